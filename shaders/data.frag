@@ -1,0 +1,25 @@
+// The passes that record something other than lit colour. Alpha marks coverage.
+#include "surface.glsl"
+#include "occlusion.glsl"
+
+layout(location = 0) out vec4 tr_output;
+
+void main() {
+    // Both of these may discard the fragment.
+#ifdef USER_SHADER
+    tr_user_main();
+#endif
+    vec3 value = tr_base_color();
+#if defined(PASS_AO)
+    value = vec3(tr_occlusion());
+#elif defined(PASS_NORMAL)
+    value = tr_normal();
+#elif defined(PASS_POSITION)
+    value = v_position;
+#elif defined(PASS_UV)
+    value = vec3(v_uv, 0.0);
+#elif defined(PASS_MASK)
+    value = vec3(u_object);
+#endif
+    tr_output = vec4(value, 1.0);
+}

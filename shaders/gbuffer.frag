@@ -1,0 +1,16 @@
+// SSAO, pass 1: view depth, and the normal with the number of the object, which names its material.
+#include "surface.glsl"
+
+layout(location = 0) out vec4 tr_depth;
+layout(location = 1) out vec4 tr_surface;
+
+void main() {
+    // Both of these may discard the fragment.
+#ifdef USER_SHADER
+    tr_user_main();
+#endif
+    tr_base_color();
+    tr_depth = vec4(-v_position.z);
+    // A normal map would tilt the kernel into the surface that the depth records.
+    tr_surface = vec4(tr_plain_normal(), u_object);
+}

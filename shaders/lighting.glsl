@@ -1,0 +1,35 @@
+// Shades a fragment: the lights, the ambient term and the reflection. Including this brings in all the helpers.
+#include "lights.glsl"
+
+#ifndef VERTEX_STAGE
+#include "surface.glsl"
+#include "occlusion.glsl"
+#include "environment.glsl"
+
+vec3 tr_ambient(vec3 base) {
+#ifdef AMBIENT_COLOR
+    base = u_material.ambient_color;
+#endif
+    return tr_occlusion() * u_material.ambient * base;
+}
+
+vec3 tr_shade(vec3 base, vec3 N) {
+#ifdef SHADING_UNLIT
+    vec3 color = base;
+#else
+#ifdef SHADING_GOURAUD
+    Illumination light = Illumination(v_diffuse[0], v_additive[0]);
+    if (tr_side() < 0.0) {
+        light = Illumination(v_diffuse[1], v_additive[1]);
+    }
+#else
+    Illumination light = tr_illuminate(v_position, N);
+#endif
+    vec3 color = tr_ambient(base) + base * light.diffuse + light.additive;
+#endif
+#ifdef ENVIRONMENT
+    color = mix(color, tr_environment(reflect(-tr_to_eye(v_position), N)), u_material.reflectivity);
+#endif
+    return color;
+}
+#endif

@@ -1,0 +1,59 @@
+// The one lighting function. It runs for each vertex in Gouraud shading and for each pixel otherwise.
+#include "interface.glsl"
+
+struct SceneLight {
+    // A point (w = 1), or the direction toward the light (w = 0).
+    vec4 position;
+    // Its colour times its intensity.
+    vec3 color;
+};
+
+// One spare, because an array cannot be empty.
+uniform SceneLight u_lights[LIGHT_COUNT + 1];
+
+// The light at a point, kept apart from the base colour so that it can be interpolated.
+struct Illumination {
+    vec3 diffuse;
+    vec3 additive;
+};
+
+// The unit vector from a point toward light i.
+vec3 tr_to_light(int i, vec3 position) {
+    return normalize(u_lights[i].position.xyz - position * u_lights[i].position.w);
+}
+
+// pow is undefined at 0, where the limit is wanted.
+float tr_power(float base, float exponent) {
+    return pow(max(base, 1e-20), exponent);
+}
+
+Illumination tr_illuminate(vec3 position, vec3 N) {
+    vec3 V = tr_to_eye(position);
+    vec3 diffuse = vec3(0.0);
+    vec3 specular = vec3(0.0);
+    for (int i = 0; i < LIGHT_COUNT; i++) {
+        vec3 L = tr_to_light(i, position);
+        float NoL = dot(N, L);
+#ifdef SHADING_BLINN_PHONG
+        float S = dot(N, normalize(L + V));
+#else
+        float S = dot(reflect(-L, N), V);
+#endif
+        diffuse += u_lights[i].color * max(NoL, 0.0);
+#ifdef SPECULAR
+        specular += u_lights[i].color * (NoL > 0.0 ? tr_power(min(S, 1.0), u_material.shininess) : 0.0);
+#endif
+    }
+    vec3 additive = u_material.specular * u_material.specular_color * specular;
+#ifdef RIM
+    float edge = smoothstep(0.0, 1.0, 1.0 - dot(N, V));
+    additive += u_material.rim * u_material.rim_color * tr_power(edge, u_material.rim_power);
+#endif
+    return Illumination(u_material.diffuse * diffuse, additive);
+}
+
+#ifdef SHADING_GOURAUD
+// The front, then the back of an open surface.
+centroid VARYING vec3 v_diffuse[2];
+centroid VARYING vec3 v_additive[2];
+#endif

@@ -1,0 +1,29 @@
+// SSAO, pass 4: the lighting pass's view of the occlusion map, which may be smaller than the picture.
+#include "surface.glsl"
+#include "screen.glsl"
+
+#ifdef SSAO
+uniform sampler2D u_occlusion;
+// Map texels to one picture pixel.
+uniform vec2 u_map_scale;
+uniform vec2 u_last_texel;
+#endif
+
+// 1 where nothing occludes.
+float tr_occlusion() {
+#ifdef SSAO
+    vec2 at = tr_frag_coord().xy * u_map_scale - 0.5;
+    vec3 N = tr_plain_normal();
+    // A sliver that the map missed altogether counts as open.
+    vec2 sum = vec2(1e-9);
+    for (int i = 0; i < 4; i++) {
+        vec2 texel = floor(at) + vec2(i & 1, i >> 1);
+        vec2 share = 1.001 - abs(texel - at);
+        texel = clamp(texel, vec2(0.0), u_last_texel);
+        sum += share.x * share.y * tr_map_tap(u_occlusion, ivec2(texel), v_position, N, u_object);
+    }
+    return sum.x / sum.y;
+#else
+    return 1.0;
+#endif
+}

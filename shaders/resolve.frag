@@ -1,0 +1,39 @@
+// Averages each pixel's samples and puts the background behind them. Samples that nothing covers are
+// zero, so the average is premultiplied, and dividing by alpha leaves no dark fringe.
+#include "srgb.glsl"
+
+// ES 3.00 has no multisample textures; there, as on any driver without them, each sample is a layer.
+#if defined(MULTISAMPLED) && __VERSION__ > 300
+uniform sampler2DMS u_samples;
+#define FETCH(texel, i) texelFetch(u_samples, texel, i)
+#else
+uniform highp sampler2DArray u_samples;
+#define FETCH(texel, i) texelFetch(u_samples, ivec3(texel, i), 0)
+#endif
+
+// Premultiplied.
+uniform vec4 u_background;
+
+layout(location = 0) out vec4 tr_output;
+
+void main() {
+    ivec2 corner = ivec2(gl_FragCoord.xy) * SCALE;
+    vec4 color = vec4(0.0);
+    for (int cell = 0; cell < SCALE * SCALE; cell++) {
+        for (int i = 0; i < SAMPLES; i++) {
+            color += FETCH(corner + ivec2(cell % SCALE, cell / SCALE), i);
+        }
+    }
+    color /= float(SCALE * SCALE * SAMPLES);
+    color += (1.0 - color.a) * u_background;
+#ifdef STRAIGHT_ALPHA
+    color.rgb /= max(color.a, 1e-6);
+#endif
+#ifdef ENCODE_SRGB
+    color.rgb = tr_srgb_encode(color.rgb);
+#endif
+#ifdef LUMINANCE
+    color.rgb = vec3(dot(color.rgb, vec3(0.2126, 0.7152, 0.0722)));
+#endif
+    tr_output = color;
+}

@@ -1,0 +1,22 @@
+// The vertex stage of every pass that draws objects. The user's own main runs as tr_user_main.
+#include "vertex.glsl"
+#include "lights.glsl"
+
+void main() {
+    tr_emit(a_position, a_normal);
+#ifdef USER_SHADER
+    tr_user_main();
+#endif
+#ifdef SHADING_GOURAUD
+    Illumination front = tr_illuminate(v_position, normalize(v_normal));
+    Illumination back = front;
+#ifdef TWO_SIDED
+    back = tr_illuminate(v_position, -normalize(v_normal));
+#endif
+    v_diffuse[0] = front.diffuse;
+    v_additive[0] = front.additive;
+    v_diffuse[1] = back.diffuse;
+    v_additive[1] = back.additive;
+#endif
+    gl_Position.xy = gl_Position.xy * u_tile.crop.xy + u_tile.crop.zw * gl_Position.w;
+}

@@ -1,0 +1,16 @@
+//! Many pictures in one process: jobs from files, sweeps and frames, their names, and the workers that draw them.
+
+pub mod check;
+mod naming;
+mod plan;
+pub mod pool;
+pub mod render;
+mod shard;
+mod source;
+mod worker;
+
+pub use naming::Naming;
+pub use plan::{Job, Plan};
+pub use shard::Shard;
+pub use source::Input;
+pub use worker::{Setup, Worker};

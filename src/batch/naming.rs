@@ -1,0 +1,125 @@
+//! Which file each picture goes to.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use crate::output::{Destination, FileKind};
+use crate::{Error, Result, input};
+
+/// What tells one picture from the others.
+pub struct Identity<'a> {
+    pub name: &'a Path,
+    /// Each swept key with its value.
+    pub labels: &'a [(String, String)],
+    /// The frame, and how many there are.
+    pub frame: Option<(u32, u32)>,
+}
+
+pub enum Naming {
+    /// Everything goes here, so there must be only one picture.
+    Exactly(Destination),
+    Folder(PathBuf),
+    /// A file if there is one picture, and otherwise a folder.
+    Either(PathBuf),
+    Pattern(String),
+}
+
+/// Extensions that someone might hope for, and that must not be taken for a folder's name.
+const UNSUPPORTED: [&str; 13] =
+    ["jpg", "jpeg", "webp", "bmp", "tga", "tif", "tiff", "hdr", "svg", "pdf", "mp4", "webm", "avif"];
+
+impl Naming {
+    /// Reads `-o`.
+    pub fn new(output: Option<&Path>) -> Result<Self> {
+        let Some(path) = output else { return Ok(Self::Folder(PathBuf::new())) };
+        let text = path.to_string_lossy();
+        Ok(if path.is_dir() || text.ends_with(std::path::is_separator) && !text.contains('{') {
+            Self::Folder(path.into())
+        } else if UNSUPPORTED.contains(&input::extension(path).as_str()) {
+            return Err(Error::input(format!("cannot write {text}: the formats are .png, .exr, .apng and .gif")));
+        } else if text.contains('{') {
+            Self::Pattern(text.into_owned())
+        } else if text == "-" || FileKind::of(path).is_some() {
+            Self::Exactly(Destination::new(path))
+        } else {
+            Self::Either(path.into())
+        })
+    }
+
+    pub fn kind(&self) -> FileKind {
+        match self {
+            Self::Exactly(Destination::File(path)) => FileKind::of(path),
+            Self::Pattern(pattern) => FileKind::of(Path::new(pattern)),
+            _ => None,
+        }
+        .unwrap_or(FileKind::Png)
+    }
+
+    pub fn destination(&self, identity: &Identity<'_>, is_alone: bool) -> Result<Destination> {
+        Ok(Destination::File(match self {
+            Self::Exactly(destination) => return Ok(destination.clone()),
+            Self::Either(path) if is_alone => path.clone(),
+            Self::Folder(folder) | Self::Either(folder) => folder.join(identity.file_name()),
+            Self::Pattern(pattern) if pattern.ends_with('/') => identity.fill(pattern)?.join(identity.file_name()),
+            Self::Pattern(pattern) if FileKind::of(Path::new(pattern)).is_some() => identity.fill(pattern)?,
+            Self::Pattern(pattern) => identity.fill(&format!("{pattern}.png"))?,
+        }))
+    }
+}
+
+impl Identity<'_> {
+    /// `name-value-value-0007.png`, under the scene's sub-folders.
+    pub fn file_name(&self) -> PathBuf {
+        let mut name = self.name.as_os_str().to_owned();
+        for part in self.labels.iter().map(|(_, value)| harmless(value)).chain(self.frame.map(|_| self.frame_number()))
+        {
+            name.push(format!("-{part}"));
+        }
+        name.push(".png");
+        name.into()
+    }
+
+    fn frame_number(&self) -> String {
+        let (frame, count) = self.frame.unwrap_or((0, 1));
+        format!("{frame:0width$}", width = (count - 1).to_string().len().max(4))
+    }
+
+    fn fill(&self, pattern: &str) -> Result<PathBuf> {
+        let fail = |cause: String| Error::input(format!("-o {pattern}: {cause}"));
+        let (mut path, mut rest) = (OsString::new(), pattern);
+        while let Some((before, after)) = rest.split_once('{') {
+            let (field, after) = after.split_once('}').ok_or_else(|| fail("a `{` is not closed".into()))?;
+            let wanted = field.to_lowercase().replace('-', "_");
+            let named =
+                |fits: &dyn Fn(&str) -> bool| self.labels.iter().filter(|(key, _)| fits(key)).collect::<Vec<_>>();
+            let (whole, ending) = (
+                named(&|key| key.to_lowercase() == wanted),
+                named(&|key| key.to_lowercase().ends_with(&format!(".{wanted}"))),
+            );
+            path.push(before);
+            match (wanted.as_str(), &whole[..], &ending[..]) {
+                ("name", ..) => path.push(self.name),
+                ("frame", ..) => path.push(self.frame_number()),
+                (_, [(_, value)], _) | (_, [], [(_, value)]) => path.push(harmless(value)),
+                _ => {
+                    let keys: String = self.labels.iter().map(|(key, _)| format!(", {{{key}}}")).collect();
+                    return Err(fail(format!(
+                        "{{{field}}} is not one of {{name}}, {{frame}}{keys} for {}",
+                        self.name.display()
+                    )));
+                }
+            }
+            rest = after;
+        }
+        path.push(rest);
+        Ok(path.into())
+    }
+}
+
+/// A swept value as part of a file name. It has no separator and no dot at either end, so it cannot leave the folder.
+fn harmless(value: &str) -> String {
+    let kept = |c: char| if c.is_alphanumeric() || ".,+-".contains(c) { c } else { '_' };
+    let name: String = value.chars().filter(|&c| c != '#').map(kept).collect();
+    let name = name.replace("..", "__");
+    if name.trim_matches('.').is_empty() { "_".into() } else { name.trim_matches('.').into() }
+}

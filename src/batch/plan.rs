@@ -1,0 +1,152 @@
+//! Lists every picture of a run, with its file, before any is drawn.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Component, PathBuf};
+use std::sync::Arc;
+
+use super::naming::{Identity, Naming};
+use super::source::{Input, Source};
+use crate::output::Destination;
+use crate::scene::{Document, Override};
+use crate::{Error, Result, Scene};
+
+/// One file to make.
+pub struct Job {
+    pub source: Arc<Source>,
+    combination: usize,
+    /// The frame and how many there are, unless it is a still or the file holds them all.
+    pub frame: Option<(u32, u32)>,
+    /// None when the scene is bad, or when only a sheet is made.
+    pub destination: Option<Destination>,
+    /// Which input it came from.
+    pub input: usize,
+}
+
+impl Job {
+    pub fn scene(&self) -> Result<Scene> {
+        Ok(self.source.document()?.scene(self.combination)?.at_frame(self.frame.map(|(frame, _)| frame)))
+    }
+
+    /// Each swept key with its value.
+    pub fn labels(&self) -> Vec<(String, String)> {
+        self.document().map_or(Vec::new(), |document| document.labels(self.combination))
+    }
+
+    fn document(&self) -> Option<&Document> {
+        self.source.kept.as_deref()?.as_ref().ok()
+    }
+
+    /// Its scene could not be read, so nothing is known of its pictures.
+    pub fn is_bad(&self) -> bool {
+        matches!(self.source.kept.as_deref(), Some(Err(_)))
+    }
+
+    fn describe(&self) -> String {
+        let labels = self.labels().into_iter().map(|(key, value)| format!(" with {key} = {value}"));
+        let frame = self.frame.map(|(frame, _)| format!(" at frame {frame}"));
+        [self.source.label()].into_iter().chain(labels).chain(frame).collect()
+    }
+}
+
+pub struct Plan {
+    pub jobs: Vec<Job>,
+    /// The files that the scenes are in or name, with links resolved.
+    inputs: HashSet<PathBuf>,
+    has_folder: bool,
+}
+
+impl Plan {
+    /// With `whole_animations`, an animation is one job rather than one for each frame.
+    pub fn new(inputs: Vec<Input>, overrides: &[Override], whole_animations: bool) -> Result<Self> {
+        let has_folder = inputs.iter().any(|input| input.folder().is_some());
+        let mut plan = Self { jobs: Vec::new(), inputs: HashSet::new(), has_folder };
+        let overrides: Arc<[Override]> = overrides.into();
+        for (index, input) in inputs.into_iter().enumerate() {
+            for (input, name) in input.scenes()? {
+                let expanded = input.document(&overrides).and_then(|document| Ok((plan.expand(&document)?, document)));
+                let (frames, document) = match expanded {
+                    Ok((frames, document)) => (frames, Ok(document)),
+                    Err(error) => (vec![None], Err(error)),
+                };
+                let is_plain_file = matches!(&input, Input::Path(path) if path.is_file())
+                    && document.as_ref().is_ok_and(|document| frames == [None] && document.labels(0).is_empty());
+                let kept = (!is_plain_file).then(|| Box::new(document));
+                let source = Arc::new(Source { input, name, overrides: overrides.clone(), kept });
+                for (combination, count) in frames.into_iter().enumerate() {
+                    let job =
+                        |frame| Job { source: source.clone(), combination, frame, destination: None, input: index };
+                    match count.filter(|_| !whole_animations) {
+                        Some(count) => plan.jobs.extend((0..count).map(|frame| job(Some((frame, count))))),
+                        None => plan.jobs.push(job(None)),
+                    }
+                }
+            }
+        }
+        Ok(plan)
+    }
+
+    /// The frame count of each combination. One that is wrong fails alone, when it is drawn, unless all are.
+    fn expand(&mut self, document: &Document) -> Result<Vec<Option<u32>>> {
+        let mut files: HashSet<PathBuf> = document.files().iter().cloned().collect();
+        let (mut frames, mut pictures, mut first_error, mut any_good) = (Vec::new(), 0, None, false);
+        let combinations = document.combinations()?;
+        for combination in 0..combinations {
+            let scene = document.scene(combination).map_err(|error| _ = first_error.get_or_insert(error)).ok();
+            let count = scene.as_ref().and_then(Scene::frame_count);
+            any_good |= scene.is_some();
+            files.extend(scene.iter().flat_map(Scene::named_files));
+            frames.push(count);
+            pictures += u64::from(count.unwrap_or(1));
+            let each = if document.sweeps("animation") { 1 } else { u64::from(count.unwrap_or(1)) };
+            document.check_count(pictures + each * (combinations - combination - 1) as u64)?;
+        }
+        self.inputs.extend(files.iter().filter_map(|file| file.canonicalize().ok()));
+        first_error.filter(|_| !any_good).map_or(Ok(frames), |error| Err(error.into()))
+    }
+
+    /// Names every file. `naming` is asked with the job's input.
+    pub fn name<'a>(&mut self, naming: impl Fn(usize) -> &'a Naming) -> Result<()> {
+        let is_alone = self.jobs.len() == 1 && !self.has_folder;
+        let mut taken: HashMap<Option<PathBuf>, usize> = HashMap::new();
+        for index in 0..self.jobs.len() {
+            let job = &self.jobs[index];
+            if job.is_bad() {
+                continue;
+            }
+            let identity = Identity { name: &job.source.name, labels: &job.labels(), frame: job.frame };
+            let destination = naming(job.input).destination(&identity, is_alone)?;
+            self.check_not_an_input(&destination)?;
+            let plain =
+                destination.path().map(|path| path.components().filter(|part| *part != Component::CurDir).collect());
+            if let Some(other) = taken.insert(plain, index) {
+                return Err(Error::input(format!(
+                    "{} and {} would both be written to {destination}; several pictures need a folder, or a pattern \
+                     with {{name}}, {{frame}} or a swept key, that gives each its own name",
+                    self.jobs[other].describe(),
+                    job.describe(),
+                )));
+            }
+            self.jobs[index].destination = Some(destination);
+        }
+        Ok(())
+    }
+
+    pub fn check_not_an_input(&self, destination: &Destination) -> Result<()> {
+        let is_input = destination
+            .path()
+            .and_then(|path| path.canonicalize().ok())
+            .is_some_and(|real| self.inputs.contains(&real));
+        if is_input { Err(destination.also_an_input()) } else { Ok(()) }
+    }
+
+    /// Whether a scene reads this file.
+    pub fn reads(&self, path: &std::path::Path) -> bool {
+        self.check_not_an_input(&Destination::File(path.into())).is_err()
+    }
+
+    /// For a sheet of one scene that sweeps several keys: the last key's values make a row.
+    pub fn row_length(&self) -> Option<usize> {
+        let (first, last) = (self.jobs.first()?, self.jobs.last()?);
+        first.document().filter(|_| Arc::ptr_eq(&first.source, &last.source) && first.frame.is_none())?.row_length()
+    }
+}

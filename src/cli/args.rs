@@ -1,0 +1,241 @@
+//! The command line's grammar. Doc comments here are the help text.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use super::scene_options::SceneOptions;
+use crate::batch::Shard;
+use crate::compare::Metric;
+use crate::output::Compression;
+
+const EXAMPLES: &str = "\
+Examples:
+  torus-render --style bump -o out.png
+  torus-render scene.toml --set torus.minor_radius=0.8
+  torus-render --model part.stl --plane --ssao -o thumb.png
+  torus-render --style all --size 400x300 --sheet styles.png
+  torus-render --frames 60 -o spin.apng
+  torus-render scenes -o pictures
+  torus-render check scenes --report report.html
+
+Exit status:
+  0 done, or the pictures are the same     2 bad usage or input
+  1 they differ, or a golden is amiss      3 no usable OpenGL, or output cannot be written";
+
+/// Draws TOML scenes with headless OpenGL and writes PNGs.
+#[derive(Parser)]
+#[command(name = "torus-render", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+#[command(args_override_self = true, max_term_width = 110)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub render: Render,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Render scenes and compare them with their goldens
+    Check(Check),
+    /// Compare two pictures, or two folders of them
+    Compare(Compare),
+    /// Print a scene with every default filled in
+    Scene {
+        /// A scene file, a PNG that carries one, or - for standard input
+        #[arg(value_name = "SCENE|PNG")]
+        path: Option<PathBuf>,
+        #[command(flatten)]
+        scene: SceneOptions,
+    },
+    /// Make a normal map: round studs, or the slopes of a height image
+    NormalMap(NormalMap),
+    /// Describe the OpenGL driver
+    Info {
+        /// Which driver to use
+        #[arg(long, default_value = "auto")]
+        device: Device,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print the JSON Schema of scene files
+    Schema,
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Args)]
+pub struct Render {
+    /// Scene files, folders of them, or - for standard input; none means the default scene
+    #[arg(value_name = "SCENE|DIR")]
+    pub scenes: Vec<PathBuf>,
+    /// A .png, .exr, .apng or .gif file, - for standard output, a folder, or a pattern with {name}, {frame} and swept keys
+    #[arg(short, long, value_name = "PATH", help_heading = "Output")]
+    pub output: Option<PathBuf>,
+    /// Lay the pictures out on one labelled contact sheet; they are written too only with -o
+    #[arg(long, value_name = "F.png", help_heading = "Output")]
+    pub sheet: Option<PathBuf>,
+    /// How hard to compress PNGs
+    #[arg(long, value_name = "LEVEL", default_value = "fast", help_heading = "Output")]
+    pub compression: Compression,
+    /// Leave the scene and the driver's name out of the PNG
+    #[arg(long, help_heading = "Output")]
+    pub no_metadata: bool,
+    /// Keep the pictures that already exist, to resume a run
+    #[arg(long, help_heading = "Output")]
+    pub skip_existing: bool,
+    #[command(flatten)]
+    pub scene: SceneOptions,
+    #[command(flatten)]
+    pub run: Run,
+    /// Read one JSON job a line from standard input, and answer each with a line
+    #[arg(long, conflicts_with_all = ["scenes", "output", "sheet", "shard"], help_heading = "Run")]
+    pub stream: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Device {
+    Auto,
+    Software,
+    Gpu,
+}
+
+impl From<Device> for crate::gl::Preference {
+    fn from(device: Device) -> Self {
+        Self::Exactly(match device {
+            Device::Auto => crate::Device::Auto,
+            Device::Software => crate::Device::Software,
+            Device::Gpu => crate::Device::Gpu,
+        })
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Run")]
+pub struct Run {
+    /// Pictures drawn at once [default: by the number of cores]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Do only part K of N, counted from 1
+    #[arg(long, value_name = "K/N")]
+    pub shard: Option<Shard>,
+    /// Stop at the first failure
+    #[arg(long)]
+    pub fail_fast: bool,
+    /// Print a line of JSON for each picture
+    #[arg(long)]
+    pub json: bool,
+    /// Print only warnings and failures
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// Print the time that each stage took
+    #[arg(long)]
+    pub timings: bool,
+    /// Which driver draws [default: auto; for check, software where there is one]
+    #[arg(long)]
+    pub device: Option<Device>,
+    /// A folder whose files replace the built-in shaders by name [env: TORUS_RENDER_SHADER_DIR]
+    #[arg(long, value_name = "DIR")]
+    pub shader_dir: Option<PathBuf>,
+    /// Another folder to search for textures; may be repeated [env: TORUS_RENDER_TEXTURE_DIR]
+    #[arg(long, value_name = "DIR")]
+    pub texture_dir: Vec<PathBuf>,
+    /// The side of the largest piece drawn at once; smaller takes less memory
+    #[arg(long, value_name = "PIXELS", default_value_t = crate::render::TILE_SIZE, value_parser = clap::value_parser!(u32).range(16..=8192))]
+    pub tile_size: u32,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Verdict and reports")]
+pub struct Verdict {
+    /// How a difference is measured [default: coherent]
+    #[arg(long)]
+    pub metric: Option<Metric>,
+    /// The highest score that passes [default: 0.1 for coherent, 0 for exact, 0.02 for flip]
+    #[arg(long, value_name = "SCORE", value_parser = non_negative, allow_negative_numbers = true)]
+    pub threshold: Option<f64>,
+    /// Write a self-contained HTML report
+    #[arg(long, value_name = "F.html")]
+    pub report: Option<PathBuf>,
+    /// Write a JUnit XML report
+    #[arg(long, value_name = "F.xml")]
+    pub junit: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(args_override_self = true)]
+pub struct Check {
+    /// Scene files, or folders of them
+    #[arg(value_name = "SCENE|DIR", required = true)]
+    pub scenes: Vec<PathBuf>,
+    /// The folder of goldens, which mirrors the scenes' paths
+    #[arg(long, value_name = "DIR", default_value = "golden")]
+    pub golden: PathBuf,
+    /// Rewrite the goldens that fail or are missing
+    #[arg(long)]
+    pub update: bool,
+    /// Remove the goldens that no scene makes
+    #[arg(long)]
+    pub prune: bool,
+    /// Where the actual and diff pictures of failures go
+    #[arg(long, value_name = "DIR", default_value = "check-failures")]
+    pub failures: PathBuf,
+    #[command(flatten)]
+    pub verdict: Verdict,
+    #[command(flatten)]
+    pub scene: SceneOptions,
+    #[command(flatten)]
+    pub run: Run,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// The picture that is known to be right, or a folder of them
+    pub expected: PathBuf,
+    /// The picture to judge, or a folder of them
+    pub actual: PathBuf,
+    /// Write a picture that shows where they differ; for two folders, a folder of them
+    #[arg(long, value_name = "F.png")]
+    pub diff: Option<PathBuf>,
+    /// Print a line of JSON for each pair
+    #[arg(long)]
+    pub json: bool,
+    /// Print only failures
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// Pairs compared at once [default: the number of cores]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub verdict: Verdict,
+}
+
+#[derive(Args)]
+pub struct NormalMap {
+    /// An image in which white is high; without one, the map is four round studs
+    #[arg(value_name = "HEIGHT_IMAGE")]
+    pub heights: Option<PathBuf>,
+    /// The PNG to write, or - for standard output
+    #[arg(short, long, value_name = "F.png")]
+    pub output: PathBuf,
+    /// The stud map's side in texels
+    #[arg(long, default_value_t = 256, conflicts_with = "heights", value_parser = clap::value_parser!(u32).range(2..=i64::from(crate::limits::SIDE)))]
+    pub size: u32,
+    /// A stud's radius in texels [default: an eighth of the size]
+    #[arg(long, conflicts_with = "heights", value_parser = non_negative, allow_negative_numbers = true)]
+    pub radius: Option<f64>,
+    /// How many texels white stands above black [default: 8]
+    #[arg(long, requires = "heights", value_parser = non_negative, allow_negative_numbers = true)]
+    pub depth: Option<f64>,
+}
+
+fn non_negative(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|number| (0.0..=crate::limits::MAGNITUDE).contains(number))
+        .ok_or("expected a number, 0 or more")
+}

@@ -1,0 +1,118 @@
+//! Messages and progress on standard error; results on standard output.
+
+use std::collections::HashSet;
+use std::io::{self, IsTerminal, Write};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::output::Destination;
+use crate::timings::Timings;
+use crate::{Error, Result};
+
+/// Writes to standard output and flushes.
+pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    let mut out = io::stdout().lock();
+    Ok(out.write_all(text.as_ref()).and_then(|()| out.flush()).map_err(|cause| Destination::Stdout.failed(cause))?)
+}
+
+#[derive(Clone, Copy)]
+pub enum Tone {
+    Bad = 31,
+    Good = 32,
+    Warning = 33,
+}
+
+pub struct Console {
+    quiet: bool,
+    is_coloured: bool,
+    bar: Option<ProgressBar>,
+    /// A fault of one scene is told once, not once for each frame.
+    told: HashSet<String>,
+}
+
+fn is_capable_terminal() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+impl Console {
+    pub fn new(quiet: bool) -> Self {
+        let is_coloured = is_capable_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        Self { quiet, is_coloured, bar: None, told: HashSet::new() }
+    }
+
+    /// On a terminal, a bar takes the place of a line for each picture.
+    pub fn expect(&mut self, total: usize) {
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}  {per_sec}  {eta} left");
+        if let Some(style) = style.ok().filter(|_| total > 1 && !self.quiet && is_capable_terminal()) {
+            let rate = |state: &indicatif::ProgressState, out: &mut dyn std::fmt::Write| {
+                _ = write!(out, "{:.1}/s", state.per_sec())
+            };
+            self.bar = Some(ProgressBar::new(total as u64).with_style(style.with_key("per_sec", rate)));
+        }
+    }
+
+    fn above_bar<T>(&self, write: impl FnOnce() -> T) -> T {
+        match &self.bar {
+            Some(bar) => bar.suspend(write),
+            None => write(),
+        }
+    }
+
+    /// Always shown. If standard error is gone there is nobody to tell.
+    pub fn line(&self, text: impl AsRef<str>) {
+        let _ = self.above_bar(|| io::stderr().write_all(format!("{}\n", text.as_ref()).as_bytes()));
+    }
+
+    pub fn result(&self, json: String) -> Result<()> {
+        self.above_bar(|| print(json + "\n"))
+    }
+
+    pub fn paint(&self, tone: Tone, word: &str) -> String {
+        if self.is_coloured { format!("\x1b[1;{}m{word}\x1b[0m", tone as u8) } else { word.to_owned() }
+    }
+
+    pub fn note(&self, text: impl AsRef<str>) {
+        if !self.quiet {
+            self.line(text);
+        }
+    }
+
+    /// One more job is done; `text` says so where there is no bar.
+    pub fn advance(&self, text: Option<String>) {
+        match (&self.bar, text) {
+            (Some(bar), _) => bar.inc(1),
+            (None, Some(text)) => self.note(text),
+            (None, None) => {}
+        }
+    }
+
+    fn once(&mut self, tone: Tone, word: &str, message: String) {
+        const REMEMBERED: usize = 1024;
+        if self.told.len() == REMEMBERED {
+            self.told.clear();
+        }
+        if !self.told.contains(&message) {
+            self.line(format!("{} {message}", self.paint(tone, word)));
+            self.told.insert(message);
+        }
+    }
+
+    pub fn error(&mut self, error: &Error) {
+        if !error.is_closed_pipe() {
+            self.once(Tone::Bad, "error:", error.to_string());
+        }
+    }
+
+    pub fn warnings(&mut self, warnings: &[String]) {
+        warnings.iter().for_each(|warning| self.once(Tone::Warning, "warning:", warning.clone()));
+    }
+
+    pub fn finish(&mut self, timings: &Timings) {
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
+        for (stage, took) in &timings.stages {
+            self.line(format!("{stage:>10} {:9.1} ms", took.as_secs_f64() * 1e3));
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Arguments, messages, progress and the exit status. Nothing outside this module prints.
+
+mod args;
+mod console;
+mod render;
+mod run;
+mod scene_options;
+mod stream;
+mod tools;
+mod verdicts;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::{Error, ErrorKind, Result, input, output};
+use args::{Cli, Command};
+
+/// The exit status. In a batch the highest wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Done = 0,
+    Different = 1,
+    BadInput = 2,
+    Fault = 3,
+}
+
+impl From<&Error> for Exit {
+    fn from(error: &Error) -> Self {
+        match error.kind() {
+            _ if error.is_closed_pipe() => Self::Done,
+            ErrorKind::Input => Self::BadInput,
+            ErrorKind::Graphics | ErrorKind::Output => Self::Fault,
+        }
+    }
+}
+
+/// Runs the `torus-render` command. It is public only for the binary's sake, and is not part of the API.
+#[doc(hidden)]
+pub fn run_command_line() -> ExitCode {
+    let cli = Cli::parse();
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !input::is_guarded() {
+            report_panic(panic);
+        }
+    }));
+    // Without the handler an interrupt still leaves only whole pictures, beside a hidden temporary file.
+    let _ = ctrlc::set_handler(|| {
+        output::discard_unfinished();
+        std::process::exit(130);
+    });
+    let exit = dispatch(cli).unwrap_or_else(|error| {
+        console::Console::new(false).error(&error);
+        Exit::from(&error)
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(cli: Cli) -> Result<Exit> {
+    match cli.command {
+        None if cli.render.stream => return stream::run(&cli.render),
+        None => return render::run(&cli.render),
+        Some(Command::Check(args)) => return verdicts::check(&args),
+        Some(Command::Compare(args)) => return verdicts::compare(&args),
+        Some(Command::Scene { path, scene }) => tools::scene(path.as_deref(), &scene),
+        Some(Command::NormalMap(args)) => tools::normal_map(&args),
+        Some(Command::Info { device, json }) => tools::info(device, json),
+        Some(Command::Schema) => console::print(crate::scene::json_schema()),
+        Some(Command::Completions { shell }) => tools::completions(shell),
+        Some(Command::Man) => tools::manual(),
+    }?;
+    Ok(Exit::Done)
+}

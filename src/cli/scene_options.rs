@@ -1,0 +1,122 @@
+//! The options that override a scene file.
+
+use clap::Args;
+
+use crate::scene::{Override, Style};
+use crate::{Error, Result};
+
+#[derive(Args)]
+#[command(next_help_heading = "Scene")]
+pub struct SceneOptions {
+    /// gouraud, phong, blinn-phong, texture, stripes, bump, rim or reflect; `all` sweeps them
+    #[arg(long, value_name = "NAME")]
+    style: Option<String>,
+    /// The picture's size [default: 1024x768]
+    #[arg(long, value_name = "WxH", allow_hyphen_values = true)]
+    size: Option<String>,
+    /// Samples in each pixel: 1, 4 or 16 [default: 4]
+    #[arg(long, value_name = "N")]
+    samples: Option<String>,
+    /// A CSS colour, or `transparent`
+    #[arg(long, value_name = "COLOR")]
+    background: Option<String>,
+    /// The base colour
+    #[arg(long, value_name = "COLOR", alias = "colour")]
+    color: Option<String>,
+    /// An image, a KTX file or a scene to lay over the surface
+    #[arg(long, value_name = "FILE")]
+    texture: Option<String>,
+    /// A tangent-space normal map
+    #[arg(long, value_name = "FILE")]
+    normal_map: Option<String>,
+    /// Draw an OBJ, glTF, GLB, STL or PLY file
+    #[arg(long, value_name = "FILE")]
+    model: Option<String>,
+    /// Darken creases with screen-space ambient occlusion
+    #[arg(long)]
+    ssao: bool,
+    /// Add light along the silhouette
+    #[arg(long)]
+    rim: bool,
+    /// Draw the axes: X red, Y green, Z blue
+    #[arg(long)]
+    axes: bool,
+    /// Put a floor under the objects
+    #[arg(long)]
+    plane: bool,
+    /// What each pixel records: color, ao, depth, normal, position, albedo, uv or mask
+    #[arg(long, value_name = "NAME")]
+    pass: Option<String>,
+    /// Animate over this many frames: a full turn about Y, unless the scene says otherwise
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    frames: Option<String>,
+    /// Set any key, as in torus.minor_radius=0.8; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Draw a picture for each value of a key; may be repeated
+    #[arg(long, value_name = "KEY=A,B,C")]
+    sweep: Vec<String>,
+}
+
+impl SceneOptions {
+    /// In the order in which they apply: `--set` and `--sweep` come last.
+    pub fn overrides(&self) -> Result<Vec<Override>> {
+        let mut all = Vec::new();
+        if let Some(style) = &self.style {
+            let style = if style.eq_ignore_ascii_case("all") { Style::ALL } else { style };
+            all.push(if style.contains(',') {
+                Override::sweep("--style", "style", style)
+            } else {
+                Override::text("--style", "style", style)
+            }?);
+        }
+        for (option, key, value) in [
+            ("--size", "image.size", &self.size),
+            ("--pass", "image.pass", &self.pass),
+            ("--texture", "material.texture", &self.texture),
+            ("--normal-map", "material.normal_map", &self.normal_map),
+            ("--model", "mesh.source", &self.model),
+        ] {
+            all.extend(value.as_ref().map(|text| Override::text(option, key, text)).transpose()?);
+        }
+        for (option, key, value) in
+            [("--background", "image.background", &self.background), ("--color", "material.color", &self.color)]
+        {
+            // `336699` is a colour, not a number.
+            let parse = |text: &String| {
+                if text.starts_with('[') { Override::set(option, key, text) } else { Override::text(option, key, text) }
+            };
+            all.extend(value.as_ref().map(parse).transpose()?);
+        }
+        for (option, key, value) in
+            [("--samples", "image.samples", &self.samples), ("--frames", "animation.frames", &self.frames)]
+        {
+            all.extend(value.as_ref().map(|text| Override::set(option, key, text)).transpose()?);
+        }
+        for (given, key, table) in
+            [(self.ssao, "ssao", "{}"), (self.axes, "axes", "{}"), (self.plane, "plane", "{ fit = true }")]
+        {
+            all.extend(given.then(|| Override::add(&format!("--{key}"), key, table)).transpose()?);
+        }
+        all.extend(self.rim.then(|| Override::preset("material", Style::Rim)).transpose()?);
+        for pair in &self.set {
+            all.push(assignment("--set", pair)?);
+        }
+        for pair in &self.sweep {
+            let (key, values) = split("--sweep", pair)?;
+            all.push(Override::sweep(&format!("--sweep {key}"), key, values)?);
+        }
+        Ok(all)
+    }
+}
+
+/// Reads `KEY=VALUE`.
+pub fn assignment(option: &str, pair: &str) -> Result<Override> {
+    let (key, value) = split(option, pair)?;
+    Ok(Override::set(option, key, value)?)
+}
+
+fn split<'a>(option: &str, pair: &'a str) -> Result<(&'a str, &'a str)> {
+    pair.split_once('=')
+        .ok_or_else(|| Error::input(format!("{option} {pair}: expected KEY=VALUE, as in torus.minor_radius=0.8")))
+}

@@ -1,0 +1,136 @@
+//! `--stream`: a JSON job on each line of standard input, and a JSON result for each on standard output.
+
+use std::io::{self, BufRead, Read};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::args::Render;
+use super::console::Console;
+use super::render::Record;
+use super::{Exit, scene_options};
+use crate::batch::{Input, Naming, Plan, Worker, render};
+use crate::gl::Preference;
+use crate::scene::Override;
+use crate::timings::Timings;
+use crate::{Device, Error, Result, input, limits};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Request {
+    /// A file; without it or `toml`, the default scene.
+    scene: Option<PathBuf>,
+    toml: Option<String>,
+    #[serde(alias = "set")]
+    overrides: Option<Overrides>,
+    output: PathBuf,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "`overrides` must be an object of keys and values, or a list of \"KEY=VALUE\"")]
+enum Overrides {
+    Values(Map<String, Value>),
+    Assignments(Vec<String>),
+}
+
+/// The record is that of the first picture to fail, or else of the first.
+#[derive(Serialize)]
+struct Answer {
+    id: Value,
+    #[serde(flatten)]
+    record: Record,
+    outputs: Vec<String>,
+}
+
+struct Session<'a> {
+    args: &'a Render,
+    overrides: Vec<Override>,
+    worker: Worker,
+    timings: Timings,
+    exit: Exit,
+}
+
+pub fn run(args: &Render) -> Result<Exit> {
+    let worker = Worker::new(&args.run.setup(Preference::Exactly(Device::Auto))?);
+    let mut session =
+        Session { args, overrides: args.scene.overrides()?, worker, timings: Timings::default(), exit: Exit::Done };
+    let mut console = Console::new(args.run.quiet);
+    while let Some(line) =
+        next_line(&mut io::stdin().lock()).map_err(|e| Error::input(format!("<stdin>: {}", input::cause(&e))))?
+    {
+        if line.trim_ascii().is_empty() {
+            continue;
+        }
+        let answer = session.answer(&line);
+        console.result(serde_json::json!(answer).to_string())?;
+        if args.run.fail_fast && !answer.record.ok {
+            break;
+        }
+    }
+    console.finish(&session.timings);
+    Ok(session.exit)
+}
+
+/// A line that is too long is cut short, and so fails as JSON; the rest of it is passed over.
+fn next_line(stdin: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
+    let mut line = Vec::new();
+    if stdin.take(limits::TEXT_BYTES).read_until(b'\n', &mut line)? as u64 == limits::TEXT_BYTES
+        && !line.ends_with(b"\n")
+    {
+        stdin.skip_until(b'\n')?;
+    }
+    Ok((!line.is_empty()).then_some(line))
+}
+
+impl Session<'_> {
+    fn answer(&mut self, line: &[u8]) -> Answer {
+        let invalid = |error: serde_json::Error| Error::input(format!("not a valid job: {error}"));
+        let mut fields = serde_json::from_str::<Map<String, Value>>(&input::decode(line));
+        let id = fields.as_mut().ok().and_then(|fields| fields.remove("id")).unwrap_or_default();
+        let request = fields.and_then(|fields| Request::deserialize(Value::Object(fields))).map_err(invalid);
+        let mut records = request.and_then(|request| self.serve(request)).unwrap_or_else(|error| {
+            self.exit = self.exit.max((&error).into());
+            vec![Record::new(None, Err(&error))]
+        });
+        let outputs = records.iter().filter(|record| record.ok).filter_map(|record| record.output.clone()).collect();
+        Answer { id, record: records.swap_remove(records.iter().position(|record| !record.ok).unwrap_or(0)), outputs }
+    }
+
+    /// Gives at least one record.
+    fn serve(&mut self, request: Request) -> Result<Vec<Record>> {
+        let is_dash = |path: &PathBuf| path.as_os_str() == "-";
+        if is_dash(&request.output)
+            || request.scene.as_ref().is_some_and(is_dash)
+            || request.output.as_os_str().is_empty()
+        {
+            return Err(Error::input("a job names files: standard input and output carry the stream"));
+        }
+        let input = match (request.scene, request.toml) {
+            (Some(_), Some(_)) => return Err(Error::input("a job has a `scene` or `toml`, not both")),
+            (Some(path), None) => Input::Path(path),
+            (None, text) => text.map_or(Input::Default, Input::Text),
+        };
+        let own: Result<Vec<Override>> = match request.overrides {
+            None => Ok(Vec::new()),
+            Some(Overrides::Values(values)) => {
+                values.iter().map(|(key, value)| Ok(Override::json("overrides", key, value)?)).collect()
+            }
+            Some(Overrides::Assignments(pairs)) => {
+                pairs.iter().map(|pair| scene_options::assignment("overrides", pair)).collect()
+            }
+        };
+        let naming = Naming::new(Some(&request.output))?;
+        let mut plan = Plan::new(vec![input], &[self.overrides.clone(), own?].concat(), naming.kind().is_animated())?;
+        plan.name(|_| &naming)?;
+        let records = plan.jobs.iter().map(|job| {
+            let result = render::run(&mut self.worker, job, self.args.options(&naming));
+            match &result {
+                Ok(done) => self.timings.absorb(&done.timings),
+                Err(error) => self.exit = self.exit.max(error.into()),
+            }
+            Record::new(Some(job), result.as_ref())
+        });
+        Ok(records.collect())
+    }
+}

@@ -1,0 +1,105 @@
+//! The small commands.
+
+use std::path::Path;
+
+use clap::CommandFactory;
+
+use super::args::{Cli, Device, NormalMap};
+use super::console::print;
+use super::scene_options::SceneOptions;
+use crate::batch::Input;
+use crate::gl::Gl;
+use crate::output::{Compression, Destination, FileKind, png};
+use crate::texture::{Image, normal_map, unusable};
+use crate::{Error, Result, input};
+
+pub fn scene(path: Option<&Path>, options: &SceneOptions) -> Result<()> {
+    print(path.map_or(Input::Default, Input::from_argument).document(&options.overrides()?)?.to_toml()?)
+}
+
+pub fn normal_map(args: &NormalMap) -> Result<()> {
+    let destination = Destination::new(&args.output);
+    destination.check_not_among(args.heights.as_deref())?;
+    if args.output.extension().is_some() && FileKind::of(&args.output) != Some(FileKind::Png) {
+        return Err(Error::input(format!("cannot write {destination}: a normal map is written as .png")));
+    }
+    let (side, picture);
+    if let Some(path) = &args.heights {
+        let image = input::read_file(path).and_then(|bytes| Image::decode(&bytes, path));
+        picture = normal_map::from_heights(
+            image.map_err(|cause| unusable(path.display(), cause))?,
+            args.depth.unwrap_or(8.0) as f32,
+        );
+    } else {
+        side = f64::from(args.size);
+        let radius = args.radius.unwrap_or(side / 8.0);
+        if radius == 0.0 || radius > side / 4.0 {
+            return Err(Error::input(format!(
+                "--radius must be above 0 and at most {}, where the studs touch",
+                side / 4.0
+            )));
+        }
+        picture = normal_map::studs(args.size, radius as f32);
+    }
+    Ok(png::save(&picture, &destination, Compression::Best)?)
+}
+
+pub fn info(device: Device, json: bool) -> Result<()> {
+    let gl = Gl::open(device.into())?;
+    let driver = gl.driver();
+    let facts = serde_json::json!({
+        "renderer": driver.renderer,
+        "vendor": driver.vendor,
+        "version": driver.version,
+        "glsl_version": driver.glsl_version,
+        "device": if driver.is_software { "software" } else { "gpu" },
+        "max_texture_size": driver.max_texture_size,
+        "max_samples": driver.max_samples,
+        "max_anisotropy": driver.max_anisotropy as u32,
+        "compressed_formats": driver.compressed_formats(),
+    });
+    if json {
+        return print(format!("{facts}\n"));
+    }
+    let line = |(name, value): (&String, &serde_json::Value)| {
+        let shown = value
+            .as_str()
+            .map_or_else(|| value.to_string().replace(['"', '[', ']'], "").replace(',', ", "), str::to_owned);
+        format!("{:20}{shown}\n", name.replace('_', " ") + ":")
+    };
+    print(facts.as_object().into_iter().flatten().map(line).collect::<String>())
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "torus-render", &mut script);
+    print(script)
+}
+
+/// One page, with a section for each command's own options.
+pub fn manual() -> Result<()> {
+    let render = || -> std::io::Result<Vec<u8>> {
+        let (mut page, cli) = (Vec::new(), Cli::command());
+        let whole = clap_mangen::Man::new(cli.clone());
+        whole.render_title(&mut page)?;
+        whole.render_name_section(&mut page)?;
+        whole.render_synopsis_section(&mut page)?;
+        whole.render_options_section(&mut page)?;
+        for command in cli.get_subcommands() {
+            let about = command.get_about().map(ToString::to_string).unwrap_or_default();
+            page.extend(format!(".SH \"COMMAND: {}\"\n{about}.\n", command.get_name()).bytes());
+            let mut options = Vec::new();
+            let shared = |option: clap::Arg| {
+                let is_shared = option.get_help_heading().is_some_and(|heading| ["Scene", "Run"].contains(&heading));
+                option.hide(is_shared)
+            };
+            clap_mangen::Man::new(command.clone().mut_args(shared).disable_help_flag(true))
+                .render_options_section(&mut options)?;
+            page.extend(String::from_utf8_lossy(&options).replace(".SH ", ".SS ").bytes());
+        }
+        let examples = cli.get_after_help().map(ToString::to_string).unwrap_or_default();
+        page.extend(format!(".SH \"EXAMPLES AND EXIT STATUS\"\n.nf\n{}\n.fi\n", examples.replace('-', r"\-")).bytes());
+        Ok(page)
+    };
+    print(render().map_err(|cause| Destination::Stdout.failed(cause))?)
+}

@@ -1,0 +1,122 @@
+//! One line of a report: a pair of pictures, and how it came out.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::{Comparison, Rule, diff, measure};
+use crate::output::{Compression, png};
+use crate::{Error, Picture, Result};
+
+/// The `verdict` in JSON.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Error,
+    Different,
+    /// There is no golden, or no actual picture.
+    Missing,
+    /// A golden with no scene, or an actual picture with no expected one.
+    Orphan,
+    Updated,
+    Pruned,
+    Same,
+}
+
+impl Status {
+    pub fn is_failure(self) -> bool {
+        self < Self::Updated
+    }
+
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+/// Encoded PNGs of a failure.
+#[derive(Default)]
+pub struct Evidence {
+    pub expected: Option<Vec<u8>>,
+    pub actual: Option<Vec<u8>>,
+    pub diff: Option<Vec<u8>>,
+}
+
+impl Evidence {
+    pub fn encode(picture: &Picture) -> Option<Vec<u8>> {
+        let mut bytes = Vec::new();
+        png::encode(picture, &mut bytes, Compression::Balanced).ok().map(|()| bytes)
+    }
+}
+
+pub struct Case {
+    pub name: String,
+    pub status: Status,
+    pub expected: Option<PathBuf>,
+    pub actual: Option<PathBuf>,
+    pub diff: Option<PathBuf>,
+    pub comparison: Option<Comparison>,
+    pub error: Option<Error>,
+    /// What to tell a person when there is neither a comparison nor an error.
+    pub remark: String,
+    pub warnings: Vec<String>,
+    pub evidence: Evidence,
+    pub timings: crate::timings::Timings,
+}
+
+impl Case {
+    pub fn new(name: &Path, status: Status, remark: impl Into<String>) -> Self {
+        Self {
+            name: name.to_string_lossy().replace('\\', "/"),
+            status,
+            expected: None,
+            actual: None,
+            diff: None,
+            comparison: None,
+            error: None,
+            remark: remark.into(),
+            warnings: Vec::new(),
+            evidence: Evidence::default(),
+            timings: Default::default(),
+        }
+    }
+
+    pub fn failed(name: &Path, error: Error) -> Self {
+        Self { error: Some(error), ..Self::new(name, Status::Error, "") }
+    }
+
+    /// Compares two pictures. `wants` says, from whether they are the same, if the diff and the two are to be kept.
+    pub fn judge(
+        name: &Path,
+        [expected, actual]: [&Picture; 2],
+        rule: Rule,
+        wants: impl Fn(bool) -> (bool, bool),
+    ) -> Self {
+        let (comparison, field) = measure(expected, actual, rule);
+        let mut case = Self::new(name, if comparison.is_same() { Status::Same } else { Status::Different }, "");
+        let (wants_diff, wants_pictures) = wants(comparison.is_same());
+        if wants_diff {
+            case.evidence.diff = Evidence::encode(&diff::draw(expected, actual, field.as_ref(), &comparison.regions));
+        }
+        if wants_pictures {
+            [case.evidence.expected, case.evidence.actual] = [expected, actual].map(Evidence::encode);
+        }
+        Self { comparison: Some(comparison), ..case }
+    }
+
+    /// Writes the diff picture, if there is one.
+    pub fn save_diff(&mut self, path: PathBuf) -> Result<()> {
+        if let Some(bytes) = &self.evidence.diff {
+            crate::output::Destination::new(&path).write(bytes)?;
+            self.diff = Some(path);
+        }
+        Ok(())
+    }
+
+    pub fn message(&self) -> String {
+        match (&self.error, &self.comparison) {
+            (Some(error), _) => error.to_string(),
+            (None, Some(comparison)) if self.remark.is_empty() => comparison.to_string(),
+            _ => self.remark.clone(),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The diff picture: the expected one, dimmed, under a heat map with a box round each region.
+
+use super::Region;
+use super::field::Field;
+use crate::Picture;
+use crate::picture::Layout;
+
+const IGNORED: [u8; 3] = [50, 80, 170];
+const FRAME: [u8; 3] = [0, 255, 255];
+const GUIDE: [u8; 3] = [0, 150, 150];
+/// So few regions get lines out to the picture's edges, which lead the eye to the smallest.
+const GUIDED_REGIONS: usize = 3;
+
+struct Canvas {
+    width: usize,
+    height: usize,
+    pixels: Vec<[u8; 3]>,
+}
+
+impl Canvas {
+    fn fill(&mut self, columns: std::ops::Range<usize>, rows: std::ops::Range<usize>, color: [u8; 3]) {
+        for row in rows.start..rows.end.min(self.height) {
+            self.pixels[row * self.width..][columns.start.min(self.width)..columns.end.min(self.width)].fill(color);
+        }
+    }
+
+    fn outline(&mut self, region: &Region, guided: bool) {
+        let stroke = (self.width.max(self.height) / 600).max(1);
+        let grown = |start: u32, length: u32| {
+            (start as usize).saturating_sub(6 * stroke)..(start + length) as usize + 6 * stroke
+        };
+        let (columns, rows) = (grown(region.x, region.width), grown(region.y, region.height));
+        if guided && 4 * columns.len() < self.width && 4 * rows.len() < self.height {
+            let (x, y) = (columns.start.midpoint(columns.end), rows.start.midpoint(rows.end));
+            self.fill(0..columns.start, y..y + stroke, GUIDE);
+            self.fill(columns.end..usize::MAX, y..y + stroke, GUIDE);
+            self.fill(x..x + stroke, 0..rows.start, GUIDE);
+            self.fill(x..x + stroke, rows.end..usize::MAX, GUIDE);
+        }
+        for (x, y) in [(columns.start, rows.start), (columns.end - stroke, rows.end - stroke)] {
+            self.fill(columns.clone(), y..y + stroke, FRAME);
+            self.fill(x..x + stroke, rows.clone(), FRAME);
+        }
+    }
+}
+
+/// With no field the sizes differ, and what only one picture has is red.
+pub fn draw(expected: &Picture, actual: &Picture, field: Option<&Field>, regions: &[Region]) -> Picture {
+    let (width, height) = (expected.width().max(actual.width()), expected.height().max(actual.height()));
+    let mut canvas = Canvas { width: width as usize, height: height as usize, pixels: Vec::new() };
+    canvas.pixels.resize(canvas.width * canvas.height, [255, 0, 0]);
+    let mut row = vec![[0; 4]; expected.width().min(actual.width()) as usize];
+    for (y, out) in
+        canvas.pixels.chunks_mut(canvas.width).enumerate().take(expected.height().min(actual.height()) as usize)
+    {
+        expected.read_rgba(y, 0, &mut row);
+        for (out, pixel) in out.iter_mut().zip(&row) {
+            let [r, g, b, a] = pixel.map(u32::from);
+            *out = [(16 + (2 * r + 5 * g + b) * a / (8 * 255 * 3)) as u8; 3];
+        }
+    }
+    for (index, region) in regions.iter().enumerate().take(200) {
+        canvas.outline(region, index < GUIDED_REGIONS);
+    }
+    if let Some(field) = field {
+        let span = (field.peak() - field.level).max(f32::MIN_POSITIVE);
+        for (x, y, value) in field.pixels() {
+            let pixel = &mut canvas.pixels[y * canvas.width + x];
+            *pixel = if value > field.level && !regions.is_empty() {
+                [255, (220.0 * (value - field.level) / span) as u8, 0]
+            } else {
+                let share = (value / field.level).min(1.0).sqrt();
+                [0, 1, 2].map(|c| (f32::from(pixel[c]) * (1.0 - share) + f32::from(IGNORED[c]) * share) as u8)
+            };
+        }
+    }
+    Picture::new(width, height, Layout::Rgb8, canvas.pixels.into_flattened())
+}

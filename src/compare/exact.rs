@@ -1,0 +1,36 @@
+//! The exact metric: how many pixels differ at all.
+
+use super::field::{Field, TILE};
+use crate::Picture;
+use crate::picture::Layout;
+
+pub fn measure(expected: &Picture, actual: &Picture) -> (f64, Field) {
+    // Sixteen bits count only when both pictures have them; otherwise the depth is a matter of encoding.
+    let is_deep = expected.shape.layout.is_deep() && actual.shape.layout.is_deep();
+    let field = Field::new(expected, actual, 0.0, |x, y| {
+        let mut values = vec![0.0; TILE * TILE];
+        let length = TILE.min(expected.width() as usize - x);
+        for (row, values) in (y..expected.height() as usize).zip(values.chunks_mut(TILE)) {
+            let [old, new] = [expected, actual].map(|picture| pixels(picture, x, row, length, is_deep));
+            for (value, (old, new)) in values.iter_mut().zip(old.iter().zip(&new)) {
+                *value = f32::from(old != new && (old[3], new[3]) != (0, 0));
+            }
+        }
+        values
+    });
+    (field.pixels().count() as f64, field)
+}
+
+fn pixels(picture: &Picture, x: usize, y: usize, length: usize, is_deep: bool) -> Vec<[u16; 4]> {
+    if !is_deep {
+        let mut bytes = vec![[0; 4]; length];
+        picture.read_rgba(y, x, &mut bytes);
+        return bytes.iter().map(|pixel| pixel.map(u16::from)).collect();
+    }
+    let channel = |index: usize| u16::from_be_bytes(picture.row(y).as_chunks().0[index]);
+    let pixel = |x: usize| match picture.shape.layout {
+        Layout::Grey16 => [channel(x), channel(x), channel(x), u16::MAX],
+        _ => [0, 1, 2, 3].map(|index| channel(4 * x + index)),
+    };
+    (x..x + length).map(pixel).collect()
+}

@@ -1,0 +1,154 @@
+//! Decides whether two pictures differ, and says where and why.
+
+mod case;
+mod coherent;
+mod diff;
+mod exact;
+mod explain;
+mod field;
+mod flip;
+pub mod folders;
+mod regions;
+pub mod report;
+
+use serde::Serialize;
+
+pub use case::{Case, Evidence, Status};
+use field::Field;
+
+use crate::Picture;
+
+/// How a difference is measured.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, serde::Deserialize, schemars::JsonSchema, clap::ValueEnum,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Metric {
+    /// The most coherent change in any small window, from 0 to 1. It ignores what drivers disagree about.
+    #[default]
+    #[serde(alias = "default")]
+    #[value(alias = "default")]
+    Coherent,
+    /// The number of pixels that differ at all.
+    Exact,
+    /// NVIDIA's mean FLIP error, from 0 to 1.
+    Flip,
+}
+
+/// A metric, and the highest score that passes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Rule {
+    metric: Metric,
+    threshold: Option<f64>,
+}
+
+impl Rule {
+    /// A metric with its own threshold.
+    pub fn new(metric: Metric) -> Self {
+        Self { metric, threshold: None }
+    }
+
+    /// The same metric with another threshold.
+    #[must_use]
+    pub fn with_threshold(self, threshold: f64) -> Self {
+        Self { threshold: Some(threshold), ..self }
+    }
+
+    /// Lays choices over this rule. A threshold means nothing to another metric, so it does not carry over.
+    pub(crate) fn overridden(self, metric: Option<Metric>, threshold: Option<f64>) -> Self {
+        let rule = metric.filter(|&metric| metric != self.metric).map_or(self, Self::new);
+        threshold.map_or(rule, |threshold| rule.with_threshold(threshold))
+    }
+
+    fn threshold(self) -> f64 {
+        self.threshold.unwrap_or(match self.metric {
+            Metric::Coherent => coherent::THRESHOLD,
+            Metric::Exact => 0.0,
+            Metric::Flip => 0.02,
+        })
+    }
+}
+
+/// A box round a change, in pixels from the top-left corner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Region {
+    /// Its first column.
+    pub x: u32,
+    /// Its first row.
+    pub y: u32,
+    /// How many columns it has.
+    pub width: u32,
+    /// How many rows it has.
+    pub height: u32,
+}
+
+/// The result of [`compare`]. Its `Display` says where and why the pictures differ.
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    metric: Metric,
+    threshold: f64,
+    /// The expected picture's, then the actual one's.
+    sizes: [[u32; 2]; 2],
+    score: Option<f64>,
+    regions: Vec<Region>,
+    changes: Vec<String>,
+}
+
+impl Comparison {
+    /// Whether the sizes are equal and the score is within the threshold.
+    pub fn is_same(&self) -> bool {
+        self.score.is_some_and(|score| score <= self.threshold)
+    }
+
+    /// The metric's score, unless the sizes differ.
+    pub fn score(&self) -> Option<f64> {
+        self.score
+    }
+
+    /// Where the pictures differ, the largest box first.
+    pub fn regions(&self) -> &[Region] {
+        &self.regions
+    }
+}
+
+impl std::fmt::Display for Comparison {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        const SHOWN: usize = 5;
+        let [[expected_width, expected_height], [width, height]] = self.sizes;
+        match self.score.map(|score| (score * 1e4).round() / 1e4) {
+            None => write!(f, "different size: expected {expected_width}x{expected_height}, got {width}x{height}")?,
+            Some(score) if self.is_same() => return write!(f, "same (score {score}, threshold {})", self.threshold),
+            Some(score) => write!(f, "different (score {score}, threshold {})", self.threshold)?,
+        }
+        for Region { x, y, width, height } in self.regions.iter().take(SHOWN) {
+            write!(f, "\n    region {width}x{height} at {x}, {y}")?;
+        }
+        if self.regions.len() > SHOWN {
+            write!(f, "\n    and {} more regions", self.regions.len() - SHOWN)?;
+        }
+        self.changes.iter().try_for_each(|change| write!(f, "\n    {change}"))
+    }
+}
+
+/// Compares two pictures. How they were encoded never counts; their size and alpha always do.
+pub fn compare(expected: &Picture, actual: &Picture, rule: Rule) -> Comparison {
+    measure(expected, actual, rule).0
+}
+
+fn measure(expected: &Picture, actual: &Picture, rule: Rule) -> (Comparison, Option<Field>) {
+    let (sizes, threshold) = ([expected, actual].map(|picture| [picture.width(), picture.height()]), rule.threshold());
+    let measured = (sizes[0] == sizes[1]).then(|| match rule.metric {
+        Metric::Coherent => coherent::measure(expected, actual, threshold),
+        Metric::Exact => exact::measure(expected, actual),
+        Metric::Flip => flip::measure(expected, actual),
+    });
+    let (score, field) = measured.unzip();
+    let changes = explain::changes(&expected.notes, &actual.notes);
+    let mut comparison = Comparison { metric: rule.metric, threshold, sizes, score, regions: Vec::new(), changes };
+    if let Some(field) = field.as_ref().filter(|_| !comparison.is_same()) {
+        comparison.regions = regions::find(field);
+    }
+    (comparison, field)
+}

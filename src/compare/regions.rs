@@ -1,0 +1,34 @@
+//! Groups changed pixels into boxes.
+
+use std::collections::BTreeMap;
+
+use super::Region;
+use super::field::Field;
+
+/// Changes in neighbouring cells of this size are one region.
+const CELL: usize = 8;
+
+pub fn find(field: &Field) -> Vec<Region> {
+    let union = |a: [usize; 4], b: [usize; 4]| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])];
+    let mut cells = BTreeMap::new();
+    for (x, y, _) in field.pixels().filter(|&(_, _, value)| value > field.level) {
+        let cell = cells.entry((y / CELL, x / CELL)).or_insert([x, y, x, y]);
+        *cell = union(*cell, [x, y, x, y]);
+    }
+    let mut regions = Vec::new();
+    while let Some((start, mut extent)) = cells.pop_first() {
+        let mut pending = vec![start];
+        while let Some((row, column)) = pending.pop() {
+            for neighbour in (0..9).map(|at| ((row + at / 3).wrapping_sub(1), (column + at % 3).wrapping_sub(1))) {
+                if let Some(cell) = cells.remove(&neighbour) {
+                    extent = union(extent, cell);
+                    pending.push(neighbour);
+                }
+            }
+        }
+        let [x, y, right, bottom] = extent.map(|at| at as u32);
+        regions.push(Region { x, y, width: right - x + 1, height: bottom - y + 1 });
+    }
+    regions.sort_by_key(|region| std::cmp::Reverse(region.width * region.height));
+    regions
+}

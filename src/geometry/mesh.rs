@@ -1,0 +1,95 @@
+//! An indexed triangle mesh.
+
+use glam::{Vec2, Vec3, Vec4};
+
+/// Front faces wind counter-clockwise. An attribute is either empty or as long as `positions`.
+#[derive(Clone, Default)]
+pub struct Mesh {
+    pub positions: Vec<[f32; 3]>,
+    pub normals: Vec<[f32; 3]>,
+    pub uvs: Vec<[f32; 2]>,
+    /// The direction in which s grows, and the sign that turns N × T into the direction in which t grows.
+    pub tangents: Vec<[f32; 4]>,
+    /// sRGB, from 0 to 1.
+    pub colors: Vec<[f32; 3]>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Mesh {
+    /// A square of side 1 in z = 0, facing +Z, with s along X and t along Y.
+    pub fn unit_square() -> Self {
+        let corners = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
+        Self {
+            positions: corners.map(|corner| (corner - 0.5).extend(0.0).into()).into(),
+            normals: vec![Vec3::Z.into(); 4],
+            uvs: corners.map(Into::into).into(),
+            tangents: vec![Vec4::new(1.0, 0.0, 0.0, 1.0).into(); 4],
+            colors: Vec::new(),
+            triangles: vec![[0, 1, 2], [0, 2, 3]],
+        }
+    }
+
+    pub fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {
+        triangle.map(|index| self.positions[index as usize].into())
+    }
+
+    /// The triangle's unit normal, or zero if it has no area. In f64, so that tiny triangles keep theirs.
+    pub fn face_normal(&self, triangle: [u32; 3]) -> Vec3 {
+        let [a, b, c] = self.corners(triangle).map(Vec3::as_dvec3);
+        (b - a).cross(c - a).normalize_or_zero().as_vec3()
+    }
+
+    /// Each attribute's floats and how many make one value, in the order of the shaders' locations.
+    pub fn attributes(&self) -> [(&[f32], usize); 5] {
+        [
+            (self.positions.as_flattened(), 3),
+            (self.normals.as_flattened(), 3),
+            (self.uvs.as_flattened(), 2),
+            (self.tangents.as_flattened(), 4),
+            (self.colors.as_flattened(), 3),
+        ]
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.attributes().iter().map(|(floats, _)| size_of_val(*floats)).sum::<usize>()
+            + size_of_val(&self.triangles[..])
+    }
+
+    /// Gives every triangle corner a value, splitting the vertices whose corners disagree.
+    /// Returns the value of each vertex.
+    pub fn split_by<T: Copy + PartialEq + Default>(&mut self, mut value_at: impl FnMut(usize, usize) -> T) -> Vec<T> {
+        /// Bounds the search at the tip of a cone, where every corner differs.
+        const MOST_COMPARED: usize = 16;
+        let mut values: Vec<Option<T>> = vec![None; self.positions.len()];
+        let mut next_copy: Vec<Option<u32>> = vec![None; self.positions.len()];
+        for triangle in 0..self.triangles.len() {
+            for corner in 0..3 {
+                let (first, value) = (self.triangles[triangle][corner], value_at(triangle, corner));
+                values[first as usize].get_or_insert(value);
+                let mut copies =
+                    std::iter::successors(Some(first), |&copy| next_copy[copy as usize]).take(MOST_COMPARED);
+                let found = copies.find(|&copy| values[copy as usize] == Some(value));
+                self.triangles[triangle][corner] = found.unwrap_or_else(|| {
+                    let copy = self.duplicate(first as usize);
+                    values.push(Some(value));
+                    let rest = next_copy[first as usize].replace(copy);
+                    next_copy.push(rest);
+                    copy
+                });
+            }
+        }
+        values.into_iter().map(Option::unwrap_or_default).collect()
+    }
+
+    fn duplicate(&mut self, vertex: usize) -> u32 {
+        fn copy<T: Copy>(attribute: &mut Vec<T>, vertex: usize) {
+            attribute.extend(attribute.get(vertex).copied());
+        }
+        copy(&mut self.positions, vertex);
+        copy(&mut self.normals, vertex);
+        copy(&mut self.uvs, vertex);
+        copy(&mut self.tangents, vertex);
+        copy(&mut self.colors, vertex);
+        self.positions.len() as u32 - 1
+    }
+}

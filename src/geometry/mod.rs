@@ -1,0 +1,10 @@
+//! Triangles: the torus, the plane, the axes and model files.
+
+pub mod axes;
+mod hull;
+mod mesh;
+pub mod model;
+pub mod torus;
+
+pub use hull::{Hull, Outline, bounds};
+pub use mesh::Mesh;

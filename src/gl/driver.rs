@@ -1,0 +1,83 @@
+//! What the driver is and what it can do.
+
+use glow::HasContext;
+
+use crate::texture::BlockFormat;
+
+#[derive(Clone, Debug)]
+pub struct Driver {
+    pub renderer: String,
+    pub vendor: String,
+    pub version: String,
+    pub glsl_version: String,
+    pub is_software: bool,
+    pub max_texture_size: u32,
+    pub max_samples: u32,
+    pub max_anisotropy: f32,
+    pub(super) has_rgb565: bool,
+    /// GL internal formats.
+    compressed: Vec<u32>,
+}
+
+impl Driver {
+    /// `api`'s context must be current.
+    pub(super) fn query(api: &glow::Context) -> Self {
+        // SAFETY: current, and the name is a string parameter.
+        let text = |name| unsafe { api.get_parameter_string(name) };
+        // SAFETY: current, and the name is a single integer.
+        let number = |name| unsafe { api.get_parameter_i32(name) }.max(0) as u32;
+        let has = |extension: &str| api.supported_extensions().contains(extension);
+
+        let mut listed = vec![0; number(glow::NUM_COMPRESSED_TEXTURE_FORMATS) as usize];
+        if !listed.is_empty() {
+            // SAFETY: current, and the slice has the length that the driver just gave.
+            unsafe { api.get_parameter_i32_slice(glow::COMPRESSED_TEXTURE_FORMATS, &mut listed) };
+        }
+        // That list leaves out formats that are not for general use; their extensions announce them.
+        let announced = BlockFormat::all().filter(|format| match format {
+            BlockFormat::Bc1 { .. } | BlockFormat::Bc2 | BlockFormat::Bc3 => {
+                has("GL_EXT_texture_compression_s3tc") && has("GL_EXT_texture_sRGB")
+            }
+            BlockFormat::Bc4 { .. } | BlockFormat::Bc5 { .. } => true,
+            BlockFormat::Bc6 { .. } | BlockFormat::Bc7 => has("GL_ARB_texture_compression_bptc"),
+            BlockFormat::Astc(_) => has("GL_KHR_texture_compression_astc_ldr"),
+            _ => has("GL_ARB_ES3_compatibility"),
+        });
+        let announced = announced.flat_map(|format| [format.gl_format(false), format.gl_format(true)]).flatten();
+
+        let renderer = text(glow::RENDERER);
+        let software = ["llvmpipe", "softpipe", "swiftshader", "software", "swrast", "basic render"];
+        let anisotropic = has("GL_EXT_texture_filter_anisotropic") || has("GL_ARB_texture_filter_anisotropic");
+        Self {
+            is_software: software.iter().any(|name| renderer.to_lowercase().contains(name)),
+            renderer,
+            vendor: text(glow::VENDOR),
+            version: text(glow::VERSION),
+            glsl_version: text(glow::SHADING_LANGUAGE_VERSION),
+            max_texture_size: number(glow::MAX_TEXTURE_SIZE),
+            max_samples: [glow::MAX_SAMPLES, glow::MAX_COLOR_TEXTURE_SAMPLES]
+                .map(number)
+                .into_iter()
+                .min()
+                .unwrap_or(0),
+            max_anisotropy: if anisotropic { number(glow::MAX_TEXTURE_MAX_ANISOTROPY) as f32 } else { 1.0 },
+            has_rgb565: has("GL_ARB_ES2_compatibility"),
+            compressed: listed.into_iter().map(|format| format as u32).chain(announced).collect(),
+        }
+    }
+
+    pub fn takes(&self, format: BlockFormat, srgb: bool) -> bool {
+        format.gl_format(srgb).is_some_and(|number| self.compressed.contains(&number))
+    }
+
+    /// The families of compressed formats that it takes as they are.
+    pub fn compressed_formats(&self) -> Vec<String> {
+        let names = BlockFormat::all().filter(|&format| self.takes(format, false)).map(BlockFormat::name);
+        names.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// How a picture's notes name it.
+    pub fn name(&self) -> String {
+        format!("{}, {}", self.renderer, self.version)
+    }
+}

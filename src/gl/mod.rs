@@ -1,0 +1,73 @@
+//! The OpenGL context, and wrappers that free their objects on drop. The only `unsafe` in the crate is here.
+//!
+//! Every GL call goes through [`Gl::api`], which makes the object's own context current on this thread.
+//! That is the condition the `SAFETY` comments call "current".
+#![allow(unsafe_code)]
+
+mod context;
+mod driver;
+mod framebuffer;
+mod mesh;
+mod program;
+mod state;
+mod texture;
+
+pub use context::{Device, Gl, Preference};
+pub use driver::Driver;
+pub use framebuffer::Framebuffer;
+pub use mesh::MeshBuffers;
+pub use program::{Program, Stage, UniformKind};
+pub use state::Faces;
+pub use texture::{Sampling, Shape, TargetFormat, Texture};
+
+use crate::{Error, ErrorKind};
+
+const INSTALL: &str = "Install Mesa's software driver, which needs no GPU and no display:
+    Debian, Ubuntu:  apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri
+    Fedora:          dnf install mesa-libEGL mesa-dri-drivers
+    Alpine:          apk add mesa-egl mesa-dri-gallium";
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum GlError {
+    #[error("no usable OpenGL: {0}. {INSTALL}")]
+    Unavailable(String),
+    #[error("a {wanted} driver was asked for, but the one here is {found}; try `--device auto`")]
+    WrongDevice { wanted: &'static str, found: String },
+    #[error("the OpenGL driver failed while {doing}: {cause}")]
+    Failed { doing: &'static str, cause: String },
+}
+
+impl GlError {
+    fn creating(cause: String) -> Self {
+        Self::Failed { doing: "creating an object", cause }
+    }
+}
+
+impl From<GlError> for Error {
+    fn from(error: GlError) -> Self {
+        Self::new(ErrorKind::Graphics, error)
+    }
+}
+
+/// A rectangle of pixels, counted from the bottom-left.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Rect {
+    pub x: u32,
+    pub y: u32,
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Rect {
+    pub fn sized([width, height]: [u32; 2]) -> Self {
+        Self { x: 0, y: 0, width, height }
+    }
+
+    pub fn size(self) -> [u32; 2] {
+        [self.width, self.height]
+    }
+
+    fn signed(self) -> [i32; 4] {
+        [self.x, self.y, self.width, self.height].map(|n| n as i32)
+    }
+}

@@ -1,0 +1,142 @@
+//! A linked shader program.
+
+use std::collections::BTreeMap;
+
+use glow::HasContext;
+
+use super::Gl;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Vertex,
+    Fragment,
+}
+
+/// The driver's log, and the stage that it is about; none if linking failed.
+pub struct CompileError {
+    pub stage: Option<Stage>,
+    pub log: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UniformKind {
+    /// With this many components.
+    Float(usize),
+    Int(usize),
+    Uint,
+    Bool,
+    /// With this many columns and rows.
+    Matrix(usize),
+    Sampler2D,
+    Other,
+}
+
+struct Uniform {
+    location: glow::UniformLocation,
+    kind: UniformKind,
+    length: usize,
+}
+
+pub struct Program {
+    gl: Gl,
+    handle: glow::Program,
+    uniforms: BTreeMap<String, Uniform>,
+}
+
+impl Program {
+    pub fn new(gl: &Gl, vertex: &str, fragment: &str) -> Result<Self, CompileError> {
+        let api = gl.api();
+        let unstaged = |log| CompileError { stage: None, log };
+        // SAFETY: current; the handles are made here, and GL copies the sources.
+        unsafe {
+            let handle = api.create_program().map_err(unstaged)?;
+            let mut program = Self { gl: gl.clone(), handle, uniforms: BTreeMap::new() };
+            let stages =
+                [(Stage::Vertex, glow::VERTEX_SHADER, vertex), (Stage::Fragment, glow::FRAGMENT_SHADER, fragment)];
+            for (stage, kind, source) in stages {
+                let shader = api.create_shader(kind).map_err(unstaged)?;
+                api.shader_source(shader, source);
+                api.compile_shader(shader);
+                api.attach_shader(handle, shader);
+                // It lives on until the program goes.
+                api.delete_shader(shader);
+                if !api.get_shader_compile_status(shader) {
+                    return Err(CompileError { stage: Some(stage), log: api.get_shader_info_log(shader) });
+                }
+            }
+            api.link_program(handle);
+            if !api.get_program_link_status(handle) {
+                return Err(unstaged(api.get_program_info_log(handle)));
+            }
+            for active in (0..api.get_active_uniforms(handle)).filter_map(|index| api.get_active_uniform(handle, index))
+            {
+                if let Some(location) = api.get_uniform_location(handle, &active.name) {
+                    let uniform = Uniform { location, kind: kind_of(active.utype), length: active.size as usize };
+                    program.uniforms.insert(active.name.trim_end_matches("[0]").to_owned(), uniform);
+                }
+            }
+            Ok(program)
+        }
+    }
+
+    pub fn bind(&self) {
+        // SAFETY: current; the handle is this object's own.
+        unsafe { self.gl.api().use_program(Some(self.handle)) }
+    }
+
+    /// The uniforms that the compiler kept: each one's name, kind and array length.
+    pub fn uniforms(&self) -> impl Iterator<Item = (&str, UniformKind, usize)> {
+        self.uniforms.iter().map(|(name, uniform)| (name.as_str(), uniform.kind, uniform.length))
+    }
+
+    /// Sets a uniform of the bound program, converted to its own type. One that the compiler removed is skipped.
+    pub fn set(&self, name: &str, values: &[f32]) {
+        let Some(Uniform { location, kind, .. }) = self.uniforms.get(name) else { return };
+        let (api, at) = (self.gl.api(), Some(location));
+        let whole = || values.iter().map(|&value| value as i32).collect::<Vec<_>>();
+        // SAFETY: current; glow takes each count from the slice's length.
+        unsafe {
+            match kind {
+                UniformKind::Float(1) => api.uniform_1_f32_slice(at, values),
+                UniformKind::Float(2) => api.uniform_2_f32_slice(at, values),
+                UniformKind::Float(3) => api.uniform_3_f32_slice(at, values),
+                UniformKind::Float(_) => api.uniform_4_f32_slice(at, values),
+                UniformKind::Matrix(2) => api.uniform_matrix_2_f32_slice(at, false, values),
+                UniformKind::Matrix(3) => api.uniform_matrix_3_f32_slice(at, false, values),
+                UniformKind::Matrix(_) => api.uniform_matrix_4_f32_slice(at, false, values),
+                UniformKind::Int(2) => api.uniform_2_i32_slice(at, &whole()),
+                UniformKind::Int(3) => api.uniform_3_i32_slice(at, &whole()),
+                UniformKind::Int(4) => api.uniform_4_i32_slice(at, &whole()),
+                UniformKind::Uint => api.uniform_1_u32_slice(at, bytemuck::cast_slice(&whole())),
+                _ => api.uniform_1_i32_slice(at, &whole()),
+            }
+        }
+    }
+
+    /// Binds a texture to a unit and points a sampler at it.
+    pub fn set_texture(&self, name: &str, unit: u32, texture: &super::Texture) {
+        texture.bind(unit);
+        self.set(name, &[unit as f32]);
+    }
+}
+
+fn kind_of(gl_type: u32) -> UniformKind {
+    match gl_type {
+        glow::FLOAT => UniformKind::Float(1),
+        glow::FLOAT_VEC2..=glow::FLOAT_VEC4 => UniformKind::Float((2 + gl_type - glow::FLOAT_VEC2) as usize),
+        glow::INT => UniformKind::Int(1),
+        glow::INT_VEC2..=glow::INT_VEC4 => UniformKind::Int((2 + gl_type - glow::INT_VEC2) as usize),
+        glow::UNSIGNED_INT => UniformKind::Uint,
+        glow::BOOL => UniformKind::Bool,
+        glow::FLOAT_MAT2..=glow::FLOAT_MAT4 => UniformKind::Matrix((2 + gl_type - glow::FLOAT_MAT2) as usize),
+        glow::SAMPLER_2D => UniformKind::Sampler2D,
+        _ => UniformKind::Other,
+    }
+}
+
+impl Drop for Program {
+    fn drop(&mut self) {
+        // SAFETY: current; the handle is this object's own.
+        unsafe { self.gl.api().delete_program(self.handle) }
+    }
+}

@@ -1,0 +1,133 @@
+//! Where bytes and text enter: bounded reads, text encodings, and decoders that may panic.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::fs;
+use std::io::{self, Read};
+use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::limits;
+
+/// An I/O error as a plain cause, without the error number.
+pub fn cause(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+/// Reads a whole regular file. Devices and pipes are refused, since they may never end.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, String> {
+    let metadata = fs::metadata(path).map_err(|e| cause(&e))?;
+    if !metadata.is_file() {
+        return Err(if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }.into());
+    }
+    let bytes = fs::read(path).map_err(|e| cause(&e))?;
+    if bytes.starts_with(b"version https://git-lfs") {
+        return Err("it is a Git LFS pointer, not the file itself; run `git lfs pull`".into());
+    }
+    if bytes.is_empty() {
+        return Err("the file is empty".into());
+    }
+    Ok(bytes)
+}
+
+/// Reads a scene or shader, giving up as soon as it passes the size limit.
+pub fn read_text(reader: impl Read) -> Result<String, String> {
+    let mut bytes = Vec::new();
+    reader.take(limits::TEXT_BYTES + 1).read_to_end(&mut bytes).map_err(|e| cause(&e))?;
+    if bytes.len() as u64 > limits::TEXT_BYTES {
+        return Err("it is larger than the limit of 1 MiB".into());
+    }
+    let text = decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
+    if text.contains('\0') {
+        return Err("it is not a text file".into());
+    }
+    Ok(text)
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Anything else is taken as Windows-1252.
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let encoding = match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) => marked,
+        (None, [1..=127, 0, _, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=127, 0, _, ..]) => UTF_16BE,
+        _ => match std::str::from_utf8(bytes) {
+            Ok(text) => return Cow::Borrowed(text),
+            Err(_) => WINDOWS_1252,
+        },
+    };
+    encoding.decode_with_bom_removal(bytes).0
+}
+
+/// The extension in lower case, or an empty string.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Finds `name` under `folder` as a case-insensitive file system would, with either kind of slash.
+pub fn find_loosely(folder: &Path, name: &str) -> Option<PathBuf> {
+    let name = name.replace('\\', "/");
+    let exact = folder.join(&name);
+    if exact.exists() {
+        return Some(exact);
+    }
+    let mut path = folder.to_owned();
+    for part in Path::new(&name) {
+        if path.join(part).exists() {
+            path.push(part);
+            continue;
+        }
+        let wanted = part.to_string_lossy().to_lowercase();
+        let entries = fs::read_dir(path.join(".")).ok()?.flatten().map(|entry| entry.file_name());
+        path.push(entries.filter(|entry| entry.to_string_lossy().to_lowercase() == wanted).min()?);
+    }
+    Some(path)
+}
+
+thread_local! {
+    static GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs another crate's decoder. Some index past the end on damaged data; that is bad input, not a crash.
+pub fn guard<T>(decoder: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    let outer = GUARDED.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(decoder));
+    GUARDED.set(outer);
+    outcome.unwrap_or_else(|_| Err("its data is damaged".into()))
+}
+
+/// Whether a panic on this thread is about to be caught by [`guard`].
+pub fn is_guarded() -> bool {
+    GUARDED.get()
+}
+
+/// The files with these extensions anywhere under `folder`, relative to it and sorted. Hidden names are
+/// passed over, and so is a link back to a folder that is being read.
+pub fn files_under(folder: &Path, extensions: &[&str]) -> crate::Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    let mut pending = vec![(PathBuf::new(), Vec::new())];
+    while let Some((relative, mut parents)) = pending.pop() {
+        let here = folder.join(&relative);
+        let fail = |error: io::Error| {
+            crate::Error::input(format!("cannot read the folder {}: {}", here.display(), cause(&error)))
+        };
+        let real = here.canonicalize().map_err(fail)?;
+        if parents.contains(&real) {
+            continue;
+        }
+        parents.push(real);
+        for entry in fs::read_dir(&here).map_err(fail)? {
+            let name = entry.map_err(fail)?.file_name();
+            if name.to_string_lossy().starts_with('.') {
+            } else if here.join(&name).is_dir() {
+                pending.push((relative.join(name), parents.clone()));
+            } else if extensions.contains(&extension(Path::new(&name)).as_str()) {
+                found.push(relative.join(name));
+            }
+        }
+    }
+    found.sort();
+    Ok(found)
+}

@@ -1,0 +1,53 @@
+//! Draws TOML scenes with headless OpenGL, and compares pictures in a way that ignores the driver.
+//!
+//! Load a [`Scene`], give it to a [`Renderer`], then save the [`Picture`] or [`compare`] it with another.
+//! A golden test in your own project looks like this:
+//!
+//! ```
+//! use torus_render::{Device, Picture, Renderer, Rule, Scene, compare};
+//!
+//! # fn main() -> Result<(), torus_render::Error> {
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let golden = folder.path().join("bump.png");
+//! let scene = Scene::from_toml("style = 'bump'\nimage.size = [160, 120]")?;
+//! let actual = Renderer::new(Device::Software)?.render(&scene)?;
+//! # actual.save(&golden)?;
+//! if std::env::var_os("UPDATE_GOLDENS").is_some() {
+//!     actual.save(&golden)?;
+//! }
+//! let comparison = compare(&Picture::load(&golden)?, &actual, Rule::default());
+//! assert!(comparison.is_same(), "{comparison}");
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! What this page lists keeps working in later releases.
+
+mod batch;
+mod cache;
+mod cli;
+mod compare;
+mod error;
+mod geometry;
+mod gl;
+mod input;
+mod limits;
+mod output;
+mod picture;
+mod render;
+mod scene;
+mod shader;
+mod srgb;
+mod stage;
+mod texture;
+mod timings;
+
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use compare::{Comparison, Metric, Region, Rule, compare};
+use error::Result;
+pub use error::{Error, ErrorKind};
+pub use gl::Device;
+pub use picture::Picture;
+pub use render::Renderer;
+pub use scene::Scene;

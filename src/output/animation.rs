@@ -1,0 +1,68 @@
+//! Looping APNG and GIF files, written a frame at a time.
+
+use std::io;
+
+use super::png::{header, io_error};
+use super::{Compression, Destination, FileKind, Writer};
+use crate::{Picture, Result};
+
+pub struct Animation {
+    pub kind: FileKind,
+    pub frames: u32,
+    pub fps: f64,
+    pub compression: Compression,
+}
+
+impl Animation {
+    /// `draw` gives each frame in turn. The first one's notes go into an APNG.
+    pub fn save(&self, destination: &Destination, mut draw: impl FnMut(u32) -> Result<Picture>) -> Result<()> {
+        let first = draw(0)?;
+        let mut writer = Writer::create(destination)?;
+        let mut failure = None;
+        let rest = (1..self.frames).map_while(|frame| draw(frame).map_err(|error| failure = Some(error)).ok());
+        let written = match self.kind {
+            FileKind::Gif => self.write_gif(&mut writer, first, rest),
+            _ => self.write_apng(&mut writer, first, rest),
+        };
+        failure.map_or(Ok(()), Err)?;
+        written.map_err(|cause| destination.failed(cause))?;
+        Ok(writer.commit()?)
+    }
+
+    fn write_apng(&self, out: &mut Writer, first: Picture, rest: impl Iterator<Item = Picture>) -> io::Result<()> {
+        let mut encoder = header(out, first.shape, &first.notes)?;
+        encoder.set_compression(match self.compression {
+            Compression::Fast => png::Compression::Fast,
+            Compression::Balanced => png::Compression::Balanced,
+            Compression::Best => png::Compression::High,
+        });
+        // The delay is a fraction of 16-bit numbers.
+        let ticks =
+            if self.fps.fract() == 0.0 { 1.0 } else { (f64::from(u16::MAX) / self.fps.max(1.0)).min(100.0).floor() };
+        encoder.set_animated(self.frames, 0).map_err(io_error)?;
+        encoder.set_frame_delay(ticks as u16, (ticks * self.fps).round() as u16).map_err(io_error)?;
+        let mut writer = encoder.write_header().map_err(io_error)?;
+        [first].into_iter().chain(rest).try_for_each(|frame| writer.write_image_data(&frame.data)).map_err(io_error)?;
+        writer.finish().map_err(io_error)
+    }
+
+    fn write_gif(&self, out: &mut Writer, first: Picture, rest: impl Iterator<Item = Picture>) -> io::Result<()> {
+        /// The quantiser looks at every tenth pixel, which its author calls the best trade.
+        const SAMPLING: i32 = 10;
+        let io_error = |error| if let gif::EncodingError::Io(error) = error { error } else { io::Error::other(error) };
+        let (width, height) = (first.width() as u16, first.height() as u16);
+        let mut encoder = gif::Encoder::new(out, width, height, &[]).map_err(io_error)?;
+        encoder.set_repeat(gif::Repeat::Infinite).map_err(io_error)?;
+        // Delays are whole hundredths, so they vary to keep the total right. Viewers slow down those under 2.
+        let start = |frame: u32| (100.0 * f64::from(frame) / self.fps).round();
+        for (picture, index) in [first].into_iter().chain(rest).zip(0..) {
+            let mut pixels = picture.to_rgba8();
+            pixels.as_chunks_mut::<4>().0.iter_mut().filter(|pixel| pixel[3] < 128).for_each(|pixel| *pixel = [0; 4]);
+            let mut frame = gif::Frame::from_rgba_speed(width, height, &mut pixels, SAMPLING);
+            frame.delay = ((start(index + 1) - start(index)) as u16).max(2);
+            frame.dispose = gif::DisposalMethod::Background;
+            encoder.write_frame(&frame).map_err(io_error)?;
+        }
+        encoder.into_inner().map(drop).map_err(io_error)
+    }
+}

@@ -1,0 +1,107 @@
+//! Writes under a temporary name and renames at the end, so that no reader ever sees half a file.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::{Destination, OutputError};
+use crate::scene::folder_of;
+
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// For a process that is about to exit: removes the temporary files, and lets no new one be made.
+pub fn discard_unfinished() {
+    let paths = unfinished();
+    paths.iter().for_each(|path| drop(fs::remove_file(path)));
+    std::mem::forget(paths);
+}
+
+pub struct Writer {
+    destination: Destination,
+    stream: BufWriter<Box<dyn Write>>,
+    /// The temporary file, and the name that it is to get.
+    rename: Option<(PathBuf, PathBuf)>,
+}
+
+impl Writer {
+    pub fn create(destination: &Destination) -> Result<Self, OutputError> {
+        let open = || -> io::Result<(Box<dyn Write>, _)> {
+            let Some(path) = destination.path() else { return Ok((Box::new(io::stdout()), None)) };
+            let existing = path.metadata().ok();
+            // A device or a pipe must be written to, not replaced.
+            if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+                return Ok((Box::new(File::options().write(true).open(path)?), None));
+            }
+            let target = if existing.is_some() { path.canonicalize()? } else { path.to_owned() };
+            let (file, temporary) = create_temporary(folder_of(&target))?;
+            if let Some(metadata) = existing {
+                // Some file systems have no permissions to keep.
+                let _ = file.set_permissions(metadata.permissions());
+            }
+            Ok((Box::new(file), Some((temporary, target))))
+        };
+        let (stream, rename) = open().map_err(|cause| destination.failed(cause))?;
+        Ok(Self { destination: destination.clone(), stream: BufWriter::with_capacity(1 << 16, stream), rename })
+    }
+
+    pub fn failed(&self, cause: io::Error) -> OutputError {
+        self.destination.failed(cause)
+    }
+
+    pub fn commit(mut self) -> Result<(), OutputError> {
+        self.stream.flush().map_err(|cause| self.failed(cause))?;
+        if let Some((temporary, target)) = &self.rename {
+            fs::rename(temporary, target).map_err(|cause| self.failed(cause))?;
+            unfinished().retain(|path| path != temporary);
+            self.rename = None;
+        }
+        Ok(())
+    }
+}
+
+fn create_temporary(folder: &Path) -> io::Result<(File, PathBuf)> {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    let (mut paths, mut made_folder) = (unfinished(), false);
+    loop {
+        let path =
+            folder.join(format!(".torus-render-{}-{}.tmp", std::process::id(), NEXT.fetch_add(1, Ordering::Relaxed)));
+        match File::create_new(&path) {
+            Ok(file) => {
+                paths.push(path.clone());
+                return Ok((file, path));
+            }
+            // Another machine on a shared file system may have the same process id.
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            Err(error) if error.kind() == io::ErrorKind::NotFound && !made_folder => {
+                fs::create_dir_all(folder)?;
+                made_folder = true;
+            }
+            Err(error) => return Err(error),
+        }
+    }
+}
+
+impl Write for Writer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.stream.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stream.flush()
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        if let Some((temporary, _)) = &self.rename {
+            let _ = fs::remove_file(temporary);
+            unfinished().retain(|path| path != temporary);
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Streams rows into a PNG. The filtering is done here rather than by the `png` crate, because most of
+//! a rendered row equals the one above it and need not be looked at twice.
+
+use std::cell::RefCell;
+use std::io::{self, Write};
+use std::rc::Rc;
+
+use flate2::write::ZlibEncoder;
+
+use super::{Compression, Destination, OutputError, Writer};
+use crate::Picture;
+use crate::picture::{Layout, Notes, Shape};
+
+const CHUNK_BYTES: usize = 1 << 18;
+const PAETH: u8 = 4;
+const UP: u8 = 2;
+
+pub fn save(picture: &Picture, destination: &Destination, compression: Compression) -> Result<(), OutputError> {
+    destination.write_with(|writer| encode(picture, writer, compression))
+}
+
+pub fn encode(picture: &Picture, out: impl Write, compression: Compression) -> io::Result<()> {
+    let mut encoder = Encoder::new(out, picture.shape, &picture.notes, compression)?;
+    picture.data.chunks(picture.shape.row_bytes()).try_for_each(|row| encoder.row(row))?;
+    encoder.finish().map(drop)
+}
+
+/// The `png` crate's encoder for a picture of this shape, with the notes as text chunks.
+pub(super) fn header<W: Write>(out: W, shape: Shape, notes: &Notes) -> io::Result<png::Encoder<'static, W>> {
+    let mut encoder = png::Encoder::new(out, shape.width, shape.height);
+    encoder.set_color(match shape.layout {
+        Layout::Grey8 | Layout::Grey16 => png::ColorType::Grayscale,
+        Layout::Rgb8 => png::ColorType::Rgb,
+        Layout::Rgba8 | Layout::Rgba16 | Layout::Float => png::ColorType::Rgba,
+    });
+    encoder.set_depth(if shape.layout.is_deep() { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
+    for (keyword, text) in notes.chunks() {
+        encoder.add_itxt_chunk(keyword.into(), text.into()).map_err(io_error)?;
+    }
+    Ok(encoder)
+}
+
+pub(super) fn io_error(error: png::EncodingError) -> io::Error {
+    if let png::EncodingError::IoError(error) = error { error } else { io::Error::other(error) }
+}
+
+/// Collects bytes from a writer that something else owns. It cannot fail, which `fdeflate` relies on.
+#[derive(Clone, Default)]
+struct Pending(Rc<RefCell<Vec<u8>>>);
+
+impl Write for Pending {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().extend_from_slice(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+enum Deflate {
+    Fast(fdeflate::Compressor<Pending>),
+    Thorough(ZlibEncoder<Pending>),
+}
+
+pub struct Encoder<W: Write> {
+    out: W,
+    /// Whole chunks, on their way to `out`. Dropping this writer ends the PNG, which must not reach a failed picture.
+    chunks: (png::Writer<Pending>, Pending),
+    deflate: (Deflate, Pending),
+    pixel_bytes: usize,
+    above: Vec<u8>,
+    /// The filter's number, then the filtered row. All zeros between rows.
+    filtered: Vec<u8>,
+}
+
+impl<W: Write> Encoder<W> {
+    pub fn new(out: W, shape: Shape, notes: &Notes, compression: Compression) -> io::Result<Self> {
+        let (chunks, compressed) = (Pending::default(), Pending::default());
+        let thorough = |level| Deflate::Thorough(ZlibEncoder::new(compressed.clone(), flate2::Compression::new(level)));
+        let deflate = match compression {
+            Compression::Fast => Deflate::Fast(fdeflate::Compressor::new(compressed.clone())?),
+            Compression::Balanced => thorough(6),
+            Compression::Best => thorough(9),
+        };
+        Ok(Self {
+            out,
+            chunks: (header(chunks.clone(), shape, notes)?.write_header().map_err(io_error)?, chunks),
+            deflate: (deflate, compressed),
+            pixel_bytes: shape.layout.bytes(),
+            above: vec![0; shape.row_bytes()],
+            filtered: vec![0; 1 + shape.row_bytes()],
+        })
+    }
+
+    pub fn row(&mut self, row: &[u8]) -> io::Result<()> {
+        // Where a pixel and its left neighbour both equal those above, Paeth predicts it exactly.
+        let changed = differing(row, &self.above);
+        let span = changed.start..if changed.is_empty() {
+            changed.start
+        } else {
+            row.len().min(changed.end + self.pixel_bytes)
+        };
+        self.filtered[0] = if span.is_empty() { UP } else { PAETH };
+        paeth(row, &self.above, self.pixel_bytes, span.clone(), &mut self.filtered[1..]);
+        match &mut self.deflate.0 {
+            Deflate::Fast(compressor) => compressor.write_data(&self.filtered)?,
+            Deflate::Thorough(compressor) => compressor.write_all(&self.filtered)?,
+        }
+        self.filtered[1..][span].fill(0);
+        self.above[changed.clone()].copy_from_slice(&row[changed]);
+        if self.deflate.1.0.borrow().len() >= CHUNK_BYTES {
+            self.chunks.0.write_chunk(png::chunk::IDAT, &self.deflate.1.0.take()).map_err(io_error)?;
+            self.out.write_all(&self.chunks.1.0.take())?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> io::Result<W> {
+        let Self { mut out, chunks: (mut writer, chunks), deflate: (deflate, compressed), .. } = self;
+        match deflate {
+            Deflate::Fast(compressor) => compressor.finish()?,
+            Deflate::Thorough(compressor) => compressor.finish()?,
+        };
+        writer.write_chunk(png::chunk::IDAT, &compressed.0.take()).map_err(io_error)?;
+        writer.finish().map_err(io_error)?;
+        out.write_all(&chunks.0.take())?;
+        Ok(out)
+    }
+}
+
+impl crate::render::RowSink for Encoder<&mut Writer> {
+    fn row(&mut self, row: &[u8]) -> crate::Result<()> {
+        Ok(Encoder::row(self, row).map_err(|cause| self.out.failed(cause))?)
+    }
+}
+
+/// A range outside which two rows of one length are equal.
+pub fn differing(a: &[u8], b: &[u8]) -> std::ops::Range<usize> {
+    const STEP: usize = 32;
+    if a == b {
+        return 0..0;
+    }
+    let from_start = a.as_chunks::<STEP>().0.iter().zip(b.as_chunks::<STEP>().0).take_while(|(a, b)| a == b).count();
+    let from_end =
+        a.as_rchunks::<STEP>().1.iter().zip(b.as_rchunks::<STEP>().1).rev().take_while(|(a, b)| a == b).count();
+    from_start * STEP..a.len() - from_end * STEP
+}
+
+fn paeth(row: &[u8], above: &[u8], pixel_bytes: usize, span: std::ops::Range<usize>, out: &mut [u8]) {
+    for at in span.start..span.end.min(pixel_bytes) {
+        out[at] = row[at].wrapping_sub(above[at]);
+    }
+    let (start, end) = (span.start.max(pixel_bytes), span.end.max(pixel_bytes));
+    let (here, left) = (start..end, start - pixel_bytes..end - pixel_bytes);
+    let neighbours = row[left.clone()].iter().zip(&above[here.clone()]).zip(&above[left]);
+    for ((out, value), ((&a, &b), &c)) in out[here.clone()].iter_mut().zip(&row[here]).zip(neighbours) {
+        // Distances of a + b - c from each, in bytes so that this vectorises. When a and b lie on the
+        // same side of c, the one from c is the sum of the others and cannot be the least.
+        let (from_a, from_b) = (b.abs_diff(c), a.abs_diff(c));
+        let from_c = if (a < c) == (c < b) { from_a.abs_diff(from_b) } else { u8::MAX };
+        let nearest = if from_b <= from_c { b } else { c };
+        *out = value.wrapping_sub(if from_a <= from_b.min(from_c) { a } else { nearest });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn seeded_pictures_decode_to_what_was_encoded() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for round in 0..300 {
+            let layout = [Layout::Grey8, Layout::Grey16, Layout::Rgb8, Layout::Rgba8][round % 4];
+            let (width, height) = (random.u32(1..90), random.u32(1..20));
+            let mut data = vec![random.u8(..); (width * height) as usize * layout.bytes()];
+            for _ in 0..random.usize(0..2 * data.len()) >> random.u32(0..8) {
+                let at = random.usize(..data.len());
+                data[at] = [random.u8(..), random.u8(0..3), random.u8(253..)][round % 3];
+            }
+            let (picture, mut bytes) = (Picture::new(width, height, layout, data), Vec::new());
+            let compression = [Compression::Fast, Compression::Balanced, Compression::Best][random.usize(..3)];
+            encode(&picture, &mut bytes, compression).unwrap();
+            let mut decoded = vec![0; picture.data.len()];
+            png::Decoder::new(io::Cursor::new(bytes)).read_info().unwrap().next_frame(&mut decoded).unwrap();
+            assert_eq!(decoded, picture.data, "round {round}");
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! From what GL reads back to the pixels of each pass's picture.
+
+use glam::{DAffine3, DVec3, Vec3};
+
+use super::{Numbers, resolve};
+use crate::picture::Layout;
+use crate::scene::{Image, Pass};
+use crate::srgb::to_byte;
+use crate::stage::Stage;
+
+pub fn layout(image: &Image, numbers: Numbers) -> Layout {
+    match image.pass {
+        _ if numbers == Numbers::Floats => Layout::Float,
+        Pass::Ao => Layout::Grey8,
+        Pass::Depth => Layout::Grey16,
+        Pass::Mask => Layout::Rgb8,
+        _ if image.background.bytes()[3] == 255 => Layout::Rgb8,
+        _ => Layout::Rgba8,
+    }
+}
+
+/// A different, bright colour for every object number, and black for 0. Multiplying by an odd number
+/// is one-to-one, and this one sends neighbours far apart.
+fn mask_color(object: u32) -> [u8; 3] {
+    let [_, r, g, b] = object.wrapping_mul(0x00e3_779b).to_be_bytes();
+    [r, g, b]
+}
+
+pub struct Converter<'a> {
+    pub layout: Layout,
+    stage: &'a Stage,
+    image: &'a Image,
+    to_world: DAffine3,
+}
+
+impl<'a> Converter<'a> {
+    pub fn new(stage: &'a Stage, numbers: Numbers) -> Self {
+        let image = &stage.scene.tables.image;
+        Self { layout: layout(image, numbers), stage, image, to_world: stage.view.from_world.inverse() }
+    }
+
+    /// The pixel where nothing is drawn.
+    pub fn blank(&self) -> Vec<u8> {
+        match self.layout {
+            layout if self.image.pass.is_measured() => vec![0; layout.bytes()],
+            Layout::Float => bytemuck::bytes_of(&resolve::working_background(self.image)).to_vec(),
+            layout => resolve::background(self.image).bytes()[..layout.bytes()].to_vec(),
+        }
+    }
+
+    /// Converts a row of RGBA into the start of `out`.
+    pub fn convert(&self, drawn: &[u8], out: &mut [u8]) {
+        let pixels = drawn.as_chunks::<4>().0;
+        match self.layout {
+            layout if self.image.pass.is_measured() => {
+                for (pixel, out) in drawn.as_chunks::<16>().0.iter().zip(out.chunks_mut(layout.bytes())) {
+                    match bytemuck::cast::<_, [f32; 4]>(*pixel) {
+                        [_, _, _, 0.0] => out.fill(0),
+                        [x, y, z, _] => self.store(self.measure(Vec3::new(x, y, z).as_dvec3()), out),
+                    }
+                }
+            }
+            Layout::Grey8 => out.iter_mut().zip(pixels).for_each(|(out, pixel)| *out = pixel[0]),
+            Layout::Rgb8 => {
+                out.as_chunks_mut().0.iter_mut().zip(pixels).for_each(|(out, &[r, g, b, _])| *out = [r, g, b])
+            }
+            _ => out[..drawn.len()].copy_from_slice(drawn),
+        }
+    }
+
+    /// The true value, from the shader's in view space.
+    fn measure(&self, drawn: DVec3) -> DVec3 {
+        match self.image.pass {
+            Pass::Depth => DVec3::splat(-drawn.z),
+            Pass::Normal => self.to_world.transform_vector3(drawn),
+            Pass::Position => self.to_world.transform_point3(drawn),
+            _ => drawn,
+        }
+    }
+
+    fn store(&self, value: DVec3, out: &mut [u8]) {
+        let shown = match self.image.pass {
+            _ if self.layout == Layout::Float => {
+                return out.copy_from_slice(bytemuck::bytes_of(&value.as_vec3().extend(1.0).to_array()));
+            }
+            Pass::Depth => {
+                let view = &self.stage.view;
+                let nearness = ((view.far - value.x) / (view.far - view.near)).clamp(0.0, 1.0);
+                return out.copy_from_slice(&((1.0 + 65534.0 * nearness).round() as u16).to_be_bytes());
+            }
+            Pass::Mask => return out.copy_from_slice(&mask_color(value.x.round() as u32)),
+            Pass::Normal => 0.5 + 0.5 * value,
+            Pass::Position => {
+                let [low, high] = self.stage.bounds;
+                0.5 + (value - low.midpoint(high)) / (high - low).max_element()
+            }
+            // Texture coordinates outside 0 to 1 wrap round.
+            _ => value.map(|x| if (-1e-3..1.001).contains(&x) { x } else { x.rem_euclid(1.0) }),
+        };
+        out.copy_from_slice(&shown.as_vec3().extend(1.0).to_array().map(to_byte)[..out.len()]);
+    }
+}

@@ -1,0 +1,92 @@
+//! The resolve pass: from samples to finished pixels. It is a shader of our own because the driver's
+//! blit is slow to start, and cannot un-premultiply or average in linear light.
+
+use std::rc::Rc;
+
+use super::Numbers;
+use super::lighting::Frame;
+use super::resources::{Attachments, Resources, Slot};
+use super::samples::Coverage;
+use crate::Result;
+use crate::gl::{Framebuffer, Rect, Shape, TargetFormat};
+use crate::scene::{Color, ColorSpace, Image, Pass};
+use crate::shader::{Define, Kind, Variant};
+
+/// What the finished pixels are for.
+#[derive(Clone, Copy)]
+pub struct Finish {
+    pub numbers: Numbers,
+    /// They go into a luminance texture.
+    pub luminance: bool,
+}
+
+/// What shows where no object is, in whole bytes.
+pub fn background(image: &Image) -> Color {
+    let bytes = if image.pass == Pass::Ao { [255; 4] } else { image.background.bytes() };
+    Color(if bytes[3] == 0 { [0.0; 4] } else { bytes.map(|byte| f64::from(byte) / 255.0) })
+}
+
+/// The same in the space that the shaders compute in, premultiplied.
+pub fn working_background(image: &Image) -> [f32; 4] {
+    let color = background(image);
+    let ([r, g, b], alpha) = (color.rgb(image.color_space), color.0[3] as f32);
+    [r * alpha, g * alpha, b * alpha, alpha]
+}
+
+fn image<'a>(frame: &Frame<'a>) -> &'a Image {
+    &frame.stage.scene.tables.image
+}
+
+fn is_light(frame: &Frame<'_>) -> bool {
+    image(frame).color_space == ColorSpace::Linear && image(frame).pass != Pass::Ao
+}
+
+/// One sample of display colour is already the finished pixel.
+fn is_direct(frame: &Frame<'_>) -> bool {
+    frame.pattern.coverage == Coverage::Centre
+        && sample_format(frame) == [TargetFormat::Rgba8]
+        && !frame.finish.luminance
+}
+
+pub fn sample_format(frame: &Frame<'_>) -> &'static [TargetFormat] {
+    if image(frame).pass.is_measured() || frame.finish.numbers == Numbers::Floats {
+        &[TargetFormat::Rgba32F]
+    } else if is_light(frame) {
+        &[TargetFormat::Rgba16F]
+    } else {
+        &[TargetFormat::Rgba8]
+    }
+}
+
+pub fn clear_color(frame: &Frame<'_>) -> [f32; 4] {
+    if is_direct(frame) { background(image(frame)).0.map(|channel| channel as f32) } else { [0.0; 4] }
+}
+
+pub fn draw(
+    resources: &mut Resources,
+    frame: &Frame<'_>,
+    samples: Rc<Framebuffer>,
+    size: [u32; 2],
+) -> Result<Rc<Framebuffer>> {
+    if is_direct(frame) || image(frame).pass.is_measured() {
+        return Ok(samples);
+    }
+    let is_bytes = frame.finish.numbers == Numbers::Integers;
+    let formats: &[TargetFormat] = if is_bytes { &[TargetFormat::Rgba8] } else { &[TargetFormat::Rgba32F] };
+    let resolved =
+        resources.framebuffer(Slot::Resolved, Attachments { shape: Shape::Flat, formats, depth: false }, size)?;
+    let background = working_background(image(frame));
+    let variant = Variant::new(Kind::Resolve)
+        .with(Define::Scale(frame.pattern.scale))
+        .with(Define::Samples(frame.pattern.count()))
+        .with_if(frame.pattern.coverage == Coverage::Multisampled, Define::Multisampled)
+        .with_if(is_bytes && background[3] < 1.0, Define::StraightAlpha)
+        .with_if(is_bytes && is_light(frame), Define::EncodeSrgb)
+        .with_if(frame.finish.luminance, Define::Luminance);
+    resolved.bind(0, Rect::sized(size));
+    let program = resources.use_program(variant, None)?;
+    program.set_texture("u_samples", 0, &samples.colors[0]);
+    program.set("u_background", &background);
+    resources.draw_screen();
+    Ok(resolved)
+}

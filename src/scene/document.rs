@@ -1,0 +1,157 @@
+//! A scene file with its `extends` chain and overrides merged in: the recipe for one or many pictures.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use super::error::SceneError;
+use super::node::{Node, Origin};
+use super::overrides::{Action, Override};
+use super::paths::{Rebase, folder_of};
+use super::sweep::{self, Sweep};
+use super::{Scene, de, parse, print, resolve};
+use crate::picture::Notes;
+use crate::{input, limits};
+
+#[derive(Clone, Debug)]
+pub struct Document {
+    root: Node,
+    sweep: Sweep,
+    folder: PathBuf,
+    name: String,
+    /// The scene files that were read, the outermost first.
+    files: Vec<PathBuf>,
+}
+
+impl Document {
+    pub fn load(path: &Path) -> Result<Self, SceneError> {
+        let name = path.display().to_string();
+        let text = read(path).map_err(|cause| whole_file(&name, &cause))?;
+        Self::parse(&text, &name, folder_of(path), vec![path.to_owned()])
+    }
+
+    /// Reads a scene that has no file; its paths are relative to the current folder.
+    pub fn from_reader(reader: impl Read, name: &str) -> Result<Self, SceneError> {
+        let text = input::read_text(reader).map_err(|cause| whole_file(name, &cause))?;
+        Self::parse(&text, name, Path::new(""), Vec::new())
+    }
+
+    fn parse(text: &str, name: &str, folder: &Path, files: Vec<PathBuf>) -> Result<Self, SceneError> {
+        let root = Node::table(&Origin { source: name.into(), line: None });
+        let mut document = Self { root, sweep: Sweep::default(), folder: folder.into(), name: name.into(), files };
+        document.absorb(text, name, folder, 0)?;
+        Ok(document)
+    }
+
+    /// Merges in what `text` extends, then `text` itself.
+    fn absorb(&mut self, text: &str, name: &str, folder: &Path, depth: usize) -> Result<(), SceneError> {
+        let rebase = Rebase::new(folder, &self.folder);
+        let mut tree = parse::document(text, name, &rebase)?;
+        resolve::check_version(&tree)?;
+        if let Some(node) = tree.take("extends") {
+            let fail = |message: String| SceneError::at(&node.origin, "extends", message);
+            let base = de::read::<String>(&node, "extends")?;
+            let base = input::find_loosely(folder, &base).unwrap_or_else(|| folder.join(base));
+            let base_name = base.display().to_string();
+            let text = read(&base).map_err(|cause| fail(format!("cannot read {base_name}: {cause}")))?;
+            let real = base.canonicalize().ok();
+            if real.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == real) {
+                return Err(fail(format!("a cycle: {base_name} ends up extending itself")));
+            }
+            if depth == limits::NESTING {
+                return Err(fail(format!("the nesting is past the limit of {}", limits::NESTING)));
+            }
+            self.files.push(base.clone());
+            self.absorb(&text, &base_name, folder_of(&base), depth + 1)?;
+        }
+        if let Some(node) = tree.take("sweep") {
+            self.sweep.extend("", node, &rebase)?;
+        }
+        self.root.merge(tree);
+        Ok(())
+    }
+
+    pub fn with(mut self, overrides: &[Override]) -> Result<Self, SceneError> {
+        if overrides.is_empty() {
+            return Ok(self);
+        }
+        let rebase = Rebase::new(Path::new(""), &self.folder);
+        for Override { path, node, action } in overrides {
+            match (action, path[0].as_str()) {
+                (_, "extends") => return Err(SceneError::at(&node.origin, "extends", "only a file can set this key")),
+                (Action::Sweep, _) => self.sweep.add(path.clone(), node.clone(), &rebase)?,
+                (_, "sweep") => self.sweep.extend(&path[1..].join("."), node.clone(), &rebase)?,
+                (Action::Add, key) if self.root.get(key).is_some_and(|table| !table.is_off()) => {}
+                _ => {
+                    self.sweep.remove(path);
+                    self.root.set(path, &parse::canonical(path, node.clone(), &rebase)?)?;
+                }
+            }
+        }
+        Ok(self)
+    }
+
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// How many scenes its sweep makes; 1 without one.
+    pub fn combinations(&self) -> Result<usize, SceneError> {
+        self.check_count(self.sweep.combinations())?;
+        Ok(self.sweep.combinations() as usize)
+    }
+
+    /// Refuses more pictures than one scene may make.
+    pub fn check_count(&self, pictures: u64) -> Result<(), SceneError> {
+        if pictures <= limits::PICTURES {
+            return Ok(());
+        }
+        let origin = self.sweep.axes.first().map_or(&self.root.origin, |axis| &axis.values[0].origin);
+        let message = format!("it makes {pictures} pictures (frames × sweep), past the limit of {}", limits::PICTURES);
+        Err(SceneError::at(origin, "sweep", message))
+    }
+
+    /// Each swept key with its value in a combination.
+    pub fn labels(&self, combination: usize) -> Vec<(String, String)> {
+        self.sweep.choices(combination).map(|(axis, node)| (axis.path.join("."), sweep::label(node))).collect()
+    }
+
+    /// Whether it sweeps a key of this table.
+    pub fn sweeps(&self, table: &str) -> bool {
+        self.sweep.axes.iter().any(|axis| axis.path[0] == table)
+    }
+
+    /// How many values the last swept key has, when there are several keys.
+    pub fn row_length(&self) -> Option<usize> {
+        self.sweep.axes.get(1..)?.last().map(|axis| axis.values.len())
+    }
+
+    pub fn scene(&self, combination: usize) -> Result<Scene, SceneError> {
+        self.combinations()?;
+        let mut root = self.root.clone();
+        for (axis, node) in self.sweep.choices(combination) {
+            root.set(&axis.path, node)?;
+        }
+        Ok(Scene { tables: resolve::tables(root)?, folder: self.folder.clone(), name: self.name.clone() })
+    }
+
+    /// The whole document as one file, with every default filled in.
+    pub fn to_toml(&self) -> Result<String, SceneError> {
+        let table = print::table(&self.scene(0)?.tables);
+        Ok(print::text(&print::with_sweep(table, &self.root, &self.sweep)))
+    }
+}
+
+fn whole_file(name: &str, cause: &str) -> SceneError {
+    SceneError::at(&Origin { source: name.into(), line: None }, "", format!("cannot read the scene: {cause}"))
+}
+
+/// The text of a scene file, or the scene inside a PNG.
+fn read(path: &Path) -> Result<String, String> {
+    let mut reader = BufReader::new(File::open(path).map_err(|e| input::cause(&e))?);
+    if !reader.fill_buf().map_err(|e| input::cause(&e))?.starts_with(b"\x89PNG") {
+        return input::read_text(reader);
+    }
+    let scene = Notes::from_png(&input::read_file(path)?).scene;
+    input::read_text(scene.ok_or("this PNG carries no scene")?.as_bytes())
+}

@@ -1,0 +1,89 @@
+//! The things that a scene draws.
+
+use glam::{DMat3, DVec3};
+
+use super::material::Material;
+use super::numbers::{Count, Each, NonZero, Positive, Vector};
+use super::style::Style;
+use super::tables::{names, table};
+use crate::limits;
+
+/// Declares an object's table: its own keys, then those that every object takes.
+macro_rules! object {
+    ($(#[$meta:meta])* $name:ident { $($fields:tt)* }) => {
+        table! {
+            $(#[$meta])*
+            $name {
+                $($fields)*
+                position: Vector = Vector::default(),
+                /// Degrees about X, then Y, then Z.
+                rotation: Vector = Vector::default(),
+                /// One factor, or one for each axis.
+                scale: Each<NonZero, 3> = Each([NonZero(1.0); 3]),
+                /// Replaces the scene's style for this object.
+                #[serde(skip_serializing)]
+                #[schemars(!skip_serializing)]
+                style: Option<Style> = None,
+                /// Laid over the scene's material.
+                material: Material = Material::default(),
+            }
+        }
+
+        impl $name {
+            /// The scale, then the turns.
+            pub fn linear(&self) -> DMat3 {
+                rotation(self.rotation.get()) * DMat3::from_diagonal(self.scale.0.map(|factor| factor.0).into())
+            }
+        }
+    };
+}
+
+/// Turns by these degrees about X, then Y, then Z.
+pub fn rotation(degrees: DVec3) -> DMat3 {
+    let [x, y, z] = degrees.to_array().map(f64::to_radians);
+    DMat3::from_rotation_z(z) * DMat3::from_rotation_y(y) * DMat3::from_rotation_x(x)
+}
+
+type Segments = Count<3, { limits::TRIANGLES as u32 }>;
+
+object! {
+    /// A ring round its own Z axis.
+    Torus {
+        /// From the centre to the middle of the tube.
+        major_radius: Positive = Positive(2.0),
+        /// The tube's radius.
+        minor_radius: Positive = Positive(0.5),
+        /// Steps round the ring.
+        major_segments: Segments = Count(128),
+        /// Steps round the tube.
+        minor_segments: Segments = Count(64),
+    }
+}
+
+impl Torus {
+    pub fn triangles(&self) -> u64 {
+        2 * u64::from(self.major_segments.0) * u64::from(self.minor_segments.0)
+    }
+}
+
+names!(UpAxis { Y, Z });
+
+object! {
+    /// A model from an OBJ, glTF, GLB, STL or PLY file.
+    Mesh {
+        /// The model's file.
+        source: String = String::new(),
+        /// The file's up axis: "y" for OBJ and glTF, "z" for STL and PLY.
+        up: Option<UpAxis> = None,
+    }
+}
+
+object! {
+    /// A square in its own z = 0, facing +Z.
+    Plane {
+        /// The length of a side.
+        size: Positive = Positive(10.0),
+        /// Makes it a floor under the tori and meshes: `size` is fitted, and `position` counts from there.
+        fit: bool = false,
+    }
+}

@@ -1,0 +1,86 @@
+//! Changes to a scene that come from outside its file.
+
+use super::error::SceneError;
+use super::node::{Node, Origin, Value};
+use super::parse;
+
+/// One change. File names in it are relative to the current folder.
+#[derive(Clone, Debug)]
+pub struct Override {
+    pub(super) path: Vec<String>,
+    pub(super) node: Node,
+    pub(super) action: Action,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Action {
+    Set,
+    /// Leaves alone what the scene already has.
+    Add,
+    /// The node is a list of values to sweep.
+    Sweep,
+}
+
+impl Override {
+    fn new(key: &str, node: Node, action: Action) -> Result<Self, SceneError> {
+        Ok(Self { path: parse::key_path(key, &node.origin)?, node, action })
+    }
+
+    /// Sets a key to TOML, or to a bare word. `source` is what messages call this override.
+    pub fn set(source: &str, key: &str, value: &str) -> Result<Self, SceneError> {
+        Self::new(key, parse::value(value, source)?, Action::Set)
+    }
+
+    /// Sets a key to this very text, whatever it looks like.
+    pub fn text(source: &str, key: &str, text: &str) -> Result<Self, SceneError> {
+        let origin = Origin { source: source.into(), line: None };
+        Self::new(key, Node::new(Value::Text(text.to_owned()), &origin), Action::Set)
+    }
+
+    /// Merges a style's keys into a material.
+    pub fn preset(key: &str, style: super::Style) -> Result<Self, SceneError> {
+        Self::new(key, style.preset()?, Action::Set)
+    }
+
+    /// Gives the scene a table unless it has one.
+    pub fn add(source: &str, key: &str, table: &str) -> Result<Self, SceneError> {
+        Self::new(key, parse::value(table, source)?, Action::Add)
+    }
+
+    /// Sweeps a key over values that are separated by commas outside brackets and quotes.
+    pub fn sweep(source: &str, key: &str, values: &str) -> Result<Self, SceneError> {
+        let (mut depth, mut quote) = (0, None);
+        let parts = values.split(|c| {
+            match (c, quote) {
+                ('"' | '\'', None) => quote = Some(c),
+                (_, Some(open)) if c == open => quote = None,
+                ('[' | '{' | '(', None) => depth += 1,
+                (']' | '}' | ')', None) => depth -= 1,
+                _ => {}
+            }
+            c == ',' && depth == 0 && quote.is_none()
+        });
+        let items = parts.map(|part| parse::value(part.trim(), source)).collect::<Result<_, _>>()?;
+        Self::new(key, Node::new(Value::List(items), &Origin { source: source.into(), line: None }), Action::Sweep)
+    }
+
+    /// Sets a key to a JSON value. `null` removes, as `false` does.
+    pub fn json(source: &str, key: &str, value: &serde_json::Value) -> Result<Self, SceneError> {
+        Self::new(key, from_json(value, &Origin { source: source.into(), line: None }), Action::Set)
+    }
+}
+
+fn from_json(value: &serde_json::Value, origin: &Origin) -> Node {
+    use serde_json::Value as Json;
+    let value = match value {
+        Json::Null => Value::Bool(false),
+        Json::Bool(value) => Value::Bool(*value),
+        Json::Number(number) => Value::Number(number.as_f64().unwrap_or(f64::NAN)),
+        Json::String(text) => Value::Text(text.clone()),
+        Json::Array(items) => Value::List(items.iter().map(|item| from_json(item, origin)).collect()),
+        Json::Object(entries) => {
+            Value::Table(entries.iter().map(|(key, value)| (key.clone(), from_json(value, origin))).collect())
+        }
+    };
+    Node::new(value, origin)
+}

@@ -1,0 +1,53 @@
+//! The JSON Schema of a scene file, generated from the scene's types.
+
+use std::borrow::Cow;
+use std::marker::PhantomData;
+
+use schemars::generate::SchemaSettings;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde_json::{Value, json};
+
+use super::Tables;
+
+/// The schema of a key written `[key]`, `[[key]]` or `key = false`.
+pub struct OneOrMany<T>(PhantomData<T>);
+
+impl<T: JsonSchema> JsonSchema for OneOrMany<T> {
+    fn inline_schema() -> bool {
+        true
+    }
+    fn schema_name() -> Cow<'static, str> {
+        format!("OneOrMany{}", T::schema_name()).into()
+    }
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let one = generator.subschema_for::<T>();
+        json_schema!({ "anyOf": [one, { "type": "array", "items": one }, { "type": "boolean" }] })
+    }
+}
+
+pub fn json_schema() -> String {
+    let mut schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<Tables>().to_value();
+    for name in ["Texture", "NormalMap", "Environment", "Mesh"] {
+        let table = &mut schema["definitions"][name];
+        *table = json!({ "anyOf": [table.take(), { "type": "string", "description": "Short for its `source`." }] });
+    }
+    if let Some(styles) = schema["definitions"]["Style"]["enum"].as_array_mut() {
+        styles.push("procedural".into());
+    }
+    for_toml(&mut schema);
+    format!("{schema:#}\n")
+}
+
+/// TOML has no null: a scene leaves the key out, or removes it with `false`.
+fn for_toml(value: &mut Value) {
+    match value {
+        Value::String(name) if name == "null" => *name = "boolean".into(),
+        Value::Array(items) => items.iter_mut().for_each(for_toml),
+        Value::Object(entries) => {
+            let is_compound = |default: &Value| default.is_object() || default.get(0).is_some_and(Value::is_object);
+            entries.retain(|key, value| !value.is_null() && !(key == "default" && is_compound(value)));
+            entries.values_mut().for_each(for_toml);
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,168 @@
+//! The tables that describe the picture as a whole. Doc comments here become the JSON Schema's descriptions.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::color::Color;
+use super::numbers::{Count, FieldOfView, NonNegative, Positive, Rate, Real, Samples, Size, Vector};
+use super::texture::Source;
+use crate::compare::Metric;
+use crate::limits;
+
+/// Declares a table whose keys are all optional, each with its default beside it.
+macro_rules! table {
+    ($(#[$meta:meta])* $name:ident { $($(#[$field_meta:meta])* $field:ident: $type:ty = $default:expr,)* }) => {
+        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+        #[serde(default, deny_unknown_fields)]
+        $(#[$meta])*
+        pub struct $name {
+            $($(#[$field_meta])* pub $field: $type,)*
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self { $($field: $default,)* }
+            }
+        }
+    };
+}
+pub(super) use table;
+
+/// Declares the names that a key may take.
+macro_rules! names {
+    ($(#[$meta:meta])* $name:ident { $($variants:tt)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+        #[serde(rename_all = "kebab-case")]
+        pub enum $name { $($variants)* }
+    };
+}
+pub(super) use names;
+
+table! {
+    /// The picture to make.
+    Image {
+        /// Width and height in pixels.
+        size: Size = Size([1024, 768]),
+        /// Samples in each pixel; 1 turns anti-aliasing off.
+        samples: Samples = Samples::Four,
+        /// A colour, or "transparent".
+        background: Color = Color::hex(0x333333),
+        /// "linear" decodes sRGB, then lights, filters and resolves in linear light.
+        color_space: ColorSpace = ColorSpace::Display,
+        /// What each pixel records.
+        pass: Pass = Pass::Color,
+    }
+}
+
+names!(ColorSpace { Display, Linear });
+names!(Pass { Color, Ao, Depth, Normal, Position, Albedo, Uv, Mask });
+names!(Projection { Perspective, Orthographic });
+names!(Space { View, World });
+names!(Kernel { Hemisphere, Sphere });
+
+table! {
+    /// The camera. Without an `eye` it frames the objects.
+    Camera {
+        /// Where the camera stands.
+        eye: Option<Vector> = None,
+        /// What it looks at: the origin when there is an `eye`, else the objects' centre.
+        target: Option<Vector> = None,
+        /// The direction that is up in the picture.
+        up: Vector = Vector::new(0.0, 0.0, 1.0),
+        /// Without an `eye`: degrees round `up`, from +X toward +Y.
+        azimuth: Real = Real(-50.0),
+        /// Without an `eye`: degrees above the horizon.
+        elevation: Real = Real(35.0),
+        /// The vertical field of view in degrees.
+        fov: FieldOfView = FieldOfView(35.0),
+        projection: Projection = Projection::Perspective,
+        /// The orthographic view's height in world units; fitted unless given.
+        height: Option<Positive> = None,
+        /// The near plane's distance; fitted unless given.
+        near: Option<Positive> = None,
+        /// The far plane's distance; fitted unless given.
+        far: Option<Positive> = None,
+    }
+}
+
+table! {
+    /// A directional light or a point light.
+    Light {
+        /// The way the light travels.
+        direction: Option<Vector> = None,
+        /// Where a point light stands. It does not fade with distance.
+        position: Option<Vector> = None,
+        /// "world" when the light gives its own direction or position, else "view".
+        space: Option<Space> = None,
+        color: Color = Color::WHITE,
+        intensity: NonNegative = NonNegative(1.0),
+    }
+}
+
+table! {
+    /// The X, Y and Z axes in red, green and blue.
+    Axes {
+        length: Positive = Positive(10.0),
+    }
+}
+
+table! {
+    /// A cube map for reflections and the sky.
+    Environment {
+        /// Six equal square images: +X, -X, +Y (the sky), -Y, +Z, -Z.
+        faces: Option<[Source; 6]> = None,
+        /// A panorama, a cube KTX or "builtin:sky".
+        source: Option<Source> = None,
+        /// Whether it is drawn behind the objects.
+        skybox: bool = true,
+    }
+}
+
+table! {
+    /// Screen-space ambient occlusion.
+    Ssao {
+        /// In world units; in proportion to the objects' size unless given.
+        radius: Option<Positive> = None,
+        /// Depth gaps beyond this many radii do not occlude.
+        range: Positive = Positive(1.5),
+        kernel: Kernel = Kernel::Hemisphere,
+        /// Points in the kernel.
+        samples: Count<1, 256> = Count(64),
+        /// The blur window in pixels of the occlusion map; 0 is none.
+        blur: Count<0, 32> = Count(4),
+        /// Picture pixels along the side of one occlusion pixel; chosen from the picture's size unless given.
+        downsample: Option<Count<1, 16>> = None,
+    }
+}
+
+table! {
+    /// Frame i of n has turned i/n of the way, so loops close.
+    Animation {
+        frames: Count<1, { limits::PICTURES as u32 }> = Count(180),
+        /// Draws only this frame, counted from 0.
+        frame: Option<Count<0, { limits::PICTURES as u32 }>> = None,
+        /// Degrees that tori and meshes turn about X, Y and Z; a full turn about Y unless there is an `orbit`.
+        spin: Option<Vector> = None,
+        /// Degrees that the camera turns about +Z.
+        orbit: Real = Real(0.0),
+        /// Frames a second, in APNG and GIF files and for `u_time`.
+        fps: Rate = Rate(30.0),
+    }
+}
+
+/// How `check` judges this scene.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Check {
+    pub metric: Option<Metric>,
+    /// The highest score that passes.
+    pub threshold: Option<NonNegative>,
+}
+
+impl Pass {
+    /// Its pixels are measurements, which averaging would falsify, so each is taken at the pixel's centre.
+    pub fn is_measured(self) -> bool {
+        !matches!(self, Self::Color | Self::Albedo | Self::Ao)
+    }
+}

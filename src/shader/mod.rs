@@ -1,0 +1,26 @@
+//! GLSL text: the built-in files, the user's own, includes, variants, and errors traced back to their lines.
+
+mod library;
+mod listing;
+mod user;
+mod variant;
+
+pub use library::Library;
+pub use listing::Listing;
+pub use user::UserShader;
+pub use variant::{Define, Kind, Variant};
+
+/// A shader file that cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum ShaderError {
+    #[error("cannot read the shader {}: {cause}", path.display())]
+    Unreadable { path: std::path::PathBuf, cause: String },
+    #[error("{file}:{line}: {cause}")]
+    AtLine { file: String, line: usize, cause: String },
+}
+
+impl From<ShaderError> for crate::Error {
+    fn from(error: ShaderError) -> Self {
+        Self::input(error)
+    }
+}

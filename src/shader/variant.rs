@@ -1,0 +1,197 @@
+//! A program's variant: which files make it, and the defines that choose its features.
+
+use super::{Library, Listing, ShaderError, UserShader};
+use crate::scene::{Pass, Shading};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    /// Draws objects for a picture's pass.
+    Surface(Pass),
+    GBuffer,
+    Ssao,
+    Blur,
+    Skybox,
+    Resolve,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Define {
+    Shading(Shading),
+    Lights(usize),
+    Samples(u32),
+    Scale(u32),
+    Window(u32),
+    AmbientColor,
+    Cutout,
+    EncodeSrgb,
+    Environment,
+    Jittered,
+    Linear,
+    Luminance,
+    Multisampled,
+    NormalMap,
+    Orthographic,
+    Rim,
+    Specular,
+    Sphere,
+    Ssao,
+    StraightAlpha,
+    Stripes,
+    Texture,
+    TextureMultiplies,
+    TwoSided,
+    VertexColors,
+}
+
+impl Define {
+    fn text(self) -> String {
+        match self {
+            Self::Shading(shading) => format!("SHADING_{}", macro_case(shading)),
+            Self::Lights(count) => format!("LIGHT_COUNT {count}"),
+            Self::Samples(count) => format!("SAMPLES {count}"),
+            Self::Scale(scale) => format!("SCALE {scale}"),
+            Self::Window(pixels) => format!("WINDOW {pixels}"),
+            flag => macro_case(flag),
+        }
+    }
+}
+
+/// `BlinnPhong` as `BLINN_PHONG`.
+fn macro_case(name: impl std::fmt::Debug) -> String {
+    let name = format!("{name:?}");
+    let spaced =
+        name.char_indices().flat_map(|(at, c)| (at > 0 && c.is_uppercase()).then_some('_').into_iter().chain([c]));
+    spaced.collect::<String>().to_uppercase()
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub kind: Kind,
+    defines: Vec<Define>,
+}
+
+impl Variant {
+    pub fn new(kind: Kind) -> Self {
+        Self { kind, defines: Vec::new() }
+    }
+
+    pub fn with(self, define: Define) -> Self {
+        self.with_if(true, define)
+    }
+
+    pub fn with_if(mut self, wanted: bool, define: Define) -> Self {
+        self.defines.extend(wanted.then_some(define));
+        self
+    }
+
+    /// The vertex and fragment sources, each round the user's shader for that stage if there is one.
+    pub fn listings(&self, library: &Library, users: [Option<&UserShader>; 2]) -> Result<[Listing; 2], ShaderError> {
+        self.listings_for("330 core", library, users)
+    }
+
+    fn listings_for(
+        &self,
+        version: &str,
+        library: &Library,
+        users: [Option<&UserShader>; 2],
+    ) -> Result<[Listing; 2], ShaderError> {
+        let (vertex, fragment) = match self.kind {
+            Kind::Surface(Pass::Color) => ("surface.vert", "surface.frag"),
+            Kind::Surface(_) => ("surface.vert", "data.frag"),
+            Kind::GBuffer => ("surface.vert", "gbuffer.frag"),
+            Kind::Ssao => ("screen.vert", "ssao.frag"),
+            Kind::Blur => ("screen.vert", "blur.frag"),
+            Kind::Skybox => ("screen.vert", "skybox.frag"),
+            Kind::Resolve => ("screen.vert", "resolve.frag"),
+        };
+        let stage = |main: &str, user: Option<&UserShader>, name: &str| {
+            let mut listing = user.map(|user| user.listing.clone()).unwrap_or_default();
+            let mut body = std::mem::take(&mut listing.lines);
+            listing.push(format!("#version {version}"));
+            user.iter().flat_map(|user| &user.extensions).for_each(|extension| listing.push(extension));
+            for kind in ["float", "int", "sampler2D", "samplerCube"] {
+                listing.push(format!("precision highp {kind};"));
+            }
+            let pass =
+                if let Kind::Surface(pass) = self.kind { Some(format!("PASS_{}", macro_case(pass))) } else { None };
+            for define in self.defines.iter().map(|define| define.text()).chain(pass).chain([name.to_owned()]) {
+                listing.push(format!("#define {define}"));
+            }
+            listing.lines.append(&mut body);
+            listing.add_built_in(main, library).map(|()| listing)
+        };
+        Ok([stage(vertex, users[0], "VERTEX_STAGE")?, stage(fragment, users[1], "FRAGMENT_STAGE")?])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Define::*;
+    use super::*;
+
+    /// Every kind bare, with each of its flags alone, and with all of them.
+    fn variants() -> Vec<Variant> {
+        let surface = [
+            AmbientColor,
+            Cutout,
+            Environment,
+            Jittered,
+            Linear,
+            NormalMap,
+            Orthographic,
+            Rim,
+            Specular,
+            Ssao,
+            Stripes,
+            Texture,
+            TextureMultiplies,
+            TwoSided,
+            VertexColors,
+        ];
+        let resolve = [EncodeSrgb, Luminance, Multisampled, StraightAlpha];
+        let phong = [Shading(super::Shading::Phong), Lights(0)];
+        let mut families: Vec<(Kind, Vec<Define>, &[Define])> = vec![
+            (Kind::GBuffer, phong.into(), &surface),
+            (Kind::Ssao, vec![Samples(64)], &[Orthographic, Sphere]),
+            (Kind::Blur, vec![Window(4)], &[Orthographic]),
+            (Kind::Skybox, vec![Environment], &[]),
+            (Kind::Resolve, vec![Scale(2), Samples(4)], &resolve),
+        ];
+        for pass in [Pass::Ao, Pass::Normal, Pass::Position, Pass::Albedo, Pass::Uv, Pass::Mask] {
+            families.push((Kind::Surface(pass), phong.into(), &surface));
+        }
+        use super::Shading::*;
+        for shading in [Phong, Gouraud, BlinnPhong, Flat, Unlit] {
+            families.push((Kind::Surface(Pass::Color), vec![Shading(shading), Lights(2)], &surface));
+        }
+        let expand = |(kind, fixed, flags): (Kind, Vec<Define>, &[Define])| {
+            let choices = [&[][..], flags].into_iter().chain(flags.chunks(1));
+            choices.map(|chosen| Variant { kind, defines: [&fixed, chosen].concat() }).collect::<Vec<_>>()
+        };
+        families.into_iter().flat_map(expand).collect()
+    }
+
+    #[test]
+    #[ignore = "needs glslangValidator; .ci/run runs it"]
+    fn every_variant_is_valid_as_330_core_and_as_300_es() {
+        let (folder, library) = (tempfile::tempdir().unwrap(), Library::default());
+        for version in ["330 core", "300 es"] {
+            let mut validator = std::process::Command::new("glslangValidator");
+            for (index, variant) in variants().iter().enumerate() {
+                let listings = variant.listings_for(version, &library, [None, None]).unwrap();
+                for (listing, extension) in listings.iter().zip(["vert", "frag"]) {
+                    let path = folder.path().join(format!("{index}.{extension}"));
+                    std::fs::write(&path, listing.text()).unwrap();
+                    validator.arg(path);
+                }
+            }
+            let output = validator.output().expect("glslangValidator is not installed");
+            let log = String::from_utf8_lossy(&output.stdout);
+            assert!(
+                output.status.success(),
+                "{version}: {:?}",
+                log.lines().filter(|l| l.contains("ERROR")).collect::<Vec<_>>()
+            );
+        }
+    }
+}

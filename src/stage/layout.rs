@@ -1,0 +1,120 @@
+//! Where each object stands in this frame, and the room it takes over the whole animation.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::Asset;
+use super::loader::Loader;
+use crate::geometry::model::{Model, Needs};
+use crate::geometry::{Hull, bounds};
+use crate::scene::{Material, Pass, Tables, UpAxis, rotation};
+use crate::{Error, Result, limits};
+
+/// A fitted floor's side, in widths of what stands on it.
+const FLOOR_SIZE: f64 = 1.5;
+/// The default SSAO radius, in diagonals of the objects' box.
+const SSAO_RADIUS: f64 = 0.14;
+
+pub struct Object<'a> {
+    pub model: Arc<Asset<Model>>,
+    pub material: &'a Material,
+    pub placement: DAffine3,
+    /// Its backs can never be seen from outside.
+    pub is_closed: bool,
+}
+
+impl Object<'_> {
+    pub fn hull(&self) -> Hull {
+        Hull::Placed(self.model.value.outline.clone(), self.placement)
+    }
+}
+
+pub struct Layout<'a> {
+    /// Tori, then meshes, then planes.
+    pub objects: Vec<Object<'a>>,
+    /// For each object, all the room that it ever takes.
+    pub rooms: Vec<Hull>,
+    /// The box round the tori and meshes at rest, or round the planes when there are none.
+    subject: Option<[DVec3; 2]>,
+    /// How many of the objects are tori and meshes.
+    solids: usize,
+}
+
+impl Layout<'_> {
+    pub fn is_displaced(&self) -> bool {
+        self.objects.iter().any(|object| object.material.vertex_shader.is_some())
+    }
+
+    pub fn ssao_radius(&self) -> f64 {
+        self.subject.map_or(1.0, |[low, high]| SSAO_RADIUS * low.distance(high))
+    }
+
+    /// The middle of the room that the tori and meshes take, or the planes when there are none.
+    pub fn centre(&self) -> DVec3 {
+        let rooms = if self.solids > 0 { &self.rooms[..self.solids] } else { &self.rooms };
+        bounds(rooms).map_or(DVec3::ZERO, |[low, high]| low.midpoint(high))
+    }
+}
+
+pub fn arrange<'a>(tables: &'a Tables, phase: f64, loader: &mut Loader<'_>) -> Result<Layout<'a>> {
+    let mut objects = solids(tables, loader)?;
+    let mut rooms: Vec<Hull> = objects.iter().map(Object::hull).collect();
+    let (subject, solids) = (bounds(&rooms), objects.len());
+
+    let spin = tables.animation.as_ref().and_then(|animation| animation.spin).map_or(DVec3::ZERO, |spin| spin.get());
+    if spin != DVec3::ZERO {
+        let axis = DVec3::AXES.into_iter().find(|&axis| spin * axis == spin);
+        for (object, room) in objects.iter_mut().zip(&mut rooms) {
+            *room = room.swept(object.placement.translation, axis);
+            object.placement.matrix3 = rotation(spin * phase) * object.placement.matrix3;
+        }
+    }
+
+    let footprint = bounds(&rooms);
+    for plane in &tables.plane {
+        let (mut size, mut position) = (plane.size.0, plane.position.get());
+        if let Some([low, high]) = footprint.filter(|_| plane.fit) {
+            size = FLOOR_SIZE * ((high - low) * DVec3::new(1.0, 1.0, 0.5)).max_element();
+            // A hair lower, so that a flat model does not fight the floor for depth.
+            position += low.midpoint(high).with_z(low.z - 1e-4 * size);
+        }
+        let placement = DAffine3::from_mat3_translation(plane.linear() * size, position);
+        let object = Object { model: loader.square()?, material: &plane.material, placement, is_closed: false };
+        rooms.push(object.hull());
+        objects.push(object);
+    }
+    Ok(Layout { subject: subject.or(bounds(&rooms)), objects, rooms, solids })
+}
+
+/// The tori and meshes at rest.
+fn solids<'a>(tables: &'a Tables, loader: &mut Loader<'_>) -> Result<Vec<Object<'a>>> {
+    let mut objects = Vec::new();
+    let mut triangles = 0;
+    for torus in &tables.torus {
+        triangles += torus.triangles();
+        let placement = DAffine3::from_mat3_translation(torus.linear(), torus.position.get());
+        objects.push(Object { model: loader.torus(torus)?, material: &torus.material, placement, is_closed: true });
+    }
+    for mesh in &tables.mesh {
+        let material = &mesh.material;
+        let needs = Needs {
+            uvs: material.stripes.is_some() || material.texture.is_some() || tables.image.pass == Pass::Uv,
+            tangents: material.normal_map.is_some() || material.has_own_shader(),
+        };
+        let model = loader.model(&mesh.source, needs)?;
+        triangles += model.value.triangles();
+        if triangles > limits::TRIANGLES {
+            return Err(Error::input(format!(
+                "{} brings it to {triangles} triangles, past the limit of 20 million",
+                mesh.source
+            )));
+        }
+        let upright =
+            if mesh.up == Some(UpAxis::Y) { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
+        let placement = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get())
+            * DAffine3::from_translation(model.value.centre);
+        objects.push(Object { model, material, placement, is_closed: false });
+    }
+    Ok(objects)
+}

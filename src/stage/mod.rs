@@ -1,0 +1,90 @@
+//! From a scene to all that one picture needs: meshes, texels, shaders and a camera. No GL is involved,
+//! so this runs while the driver starts.
+
+mod assets;
+mod camera;
+mod item;
+mod layout;
+mod loader;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use assets::{Asset, Assets, Inputs, TextureAsset};
+pub use camera::{Lens, View};
+pub use item::{Item, Map};
+
+use crate::Result;
+use crate::geometry::bounds;
+use crate::scene::{Pass, Scene};
+use loader::Loader;
+
+pub struct Stage {
+    pub scene: Scene,
+    pub view: View,
+    /// In the order of drawing.
+    pub items: Vec<Item>,
+    pub environment: Option<Arc<Asset<TextureAsset>>>,
+    /// The part of the picture that the objects can cover: left, bottom, right and top, from 0 to 1.
+    pub cover: [f64; 4],
+    /// The lowest and highest corners of the box round all objects.
+    pub bounds: [glam::DVec3; 2],
+    pub ssao_radius: f64,
+    pub moment: Moment,
+    pub inputs: Inputs,
+}
+
+/// Where a picture stands in its animation.
+#[derive(Clone, Copy, Default)]
+pub struct Moment {
+    pub frame: u32,
+    pub seconds: f64,
+    /// From 0 up to 1.
+    pub phase: f64,
+}
+
+impl Assets {
+    pub fn stage(&self, scene: &Scene) -> Result<Stage> {
+        Stage::new(scene, self, &[])
+    }
+}
+
+impl Stage {
+    /// `outer` holds the scenes that this one is a texture in.
+    fn new(scene: &Scene, assets: &Assets, outer: &[PathBuf]) -> Result<Self> {
+        Self::gather(scene, assets, outer).map_err(|error| error.within(&scene.name))
+    }
+
+    fn gather(scene: &Scene, assets: &Assets, outer: &[PathBuf]) -> Result<Self> {
+        let tables = &scene.tables;
+        let moment = tables.animation.as_ref().map_or(Moment::default(), |animation| {
+            let frame = animation.frame.map_or(0, |frame| frame.0);
+            let [seconds, phase] = [animation.fps.0, animation.frames.0.into()].map(|per| f64::from(frame) / per);
+            Moment { frame, seconds, phase }
+        });
+        let mut loader = Loader::new(assets, scene, outer);
+        let layout = layout::arrange(tables, moment.phase, &mut loader)?;
+        let view = View::new(tables, &layout, moment.phase);
+        let mut items = Vec::new();
+        for (object, number) in layout.objects.iter().zip(1..) {
+            items.extend(item::of_object(object, number, &view, &mut loader)?);
+        }
+        // The axes are a guide for the eye, not a surface to measure.
+        let axes = tables.axes.as_ref().filter(|_| matches!(tables.image.pass, Pass::Color | Pass::Albedo));
+        items.extend(axes.map(|axes| item::of_axes(axes, &view, tables.image.size.0[1])));
+
+        let has_sky = tables.image.pass == Pass::Color && tables.environment.as_ref().is_some_and(|e| e.skybox);
+        let is_unbounded = has_sky || axes.is_some() || layout.is_displaced();
+        Ok(Self {
+            scene: scene.clone(),
+            environment: tables.environment.as_ref().map(|environment| loader.environment(environment)).transpose()?,
+            cover: if is_unbounded { [0.0, 0.0, 1.0, 1.0] } else { view.cover(&layout.objects) },
+            bounds: bounds(&layout.rooms).unwrap_or_default(),
+            ssao_radius: tables.ssao.as_ref().and_then(|ssao| ssao.radius).map_or(layout.ssao_radius(), |r| r.0),
+            view,
+            items,
+            moment,
+            inputs: loader.inputs,
+        })
+    }
+}

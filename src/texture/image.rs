@@ -1,0 +1,61 @@
+//! The contents of one texture file.
+
+use std::path::Path;
+
+use super::{Surface, decode, ktx};
+use crate::scene::Builtin;
+
+pub struct Image {
+    /// One face, or a cube's six. Each holds its mip levels, the largest first, and has at least one.
+    pub faces: Vec<Vec<Surface>>,
+    /// Whether the first stored row is the top one.
+    pub top_down: bool,
+    /// Only red and green are stored, so a normal map's third component must be worked out.
+    pub two_channels: bool,
+}
+
+impl Image {
+    pub fn decode(bytes: &[u8], path: &Path) -> Result<Self, String> {
+        if bytes.starts_with(ktx::SIGNATURE) {
+            return ktx::decode(bytes);
+        }
+        let surface = Surface::from_image(decode::decode(bytes, path)?);
+        Ok(Self { faces: vec![vec![surface]], top_down: true, two_channels: false })
+    }
+
+    pub fn builtin(builtin: Builtin) -> Result<Self, String> {
+        let bytes: &[u8] = match builtin {
+            Builtin::Tiles => include_bytes!("../../textures/tiles.png"),
+            Builtin::Studs => include_bytes!("../../textures/studs.png"),
+            Builtin::Sky => include_bytes!("../../textures/sky.png"),
+        };
+        Self::decode(bytes, Path::new(""))
+    }
+
+    pub fn top_level(&self) -> &Surface {
+        &self.faces[0][0]
+    }
+
+    fn map(self, change: impl Fn(Surface) -> Surface) -> Self {
+        Self { faces: self.faces.into_iter().map(|levels| levels.into_iter().map(&change).collect()).collect(), ..self }
+    }
+
+    pub fn decoded(self) -> Self {
+        self.map(Surface::decoded)
+    }
+
+    /// Puts the rows in the wanted order. Blocks have to be decoded for that.
+    pub fn oriented(self, top_down: bool) -> Self {
+        if self.top_down == top_down { self } else { Self { top_down, ..self.map(Surface::flipped) } }
+    }
+
+    /// Completes a two-channel normal map with the blue that makes each normal a unit vector.
+    pub fn with_normal_z(self) -> Self {
+        self.decoded().map(|surface| {
+            surface.map(surface.precision(), |[r, g, _, a]| {
+                let z = (1.0 - (2.0 * r - 1.0).powi(2) - (2.0 * g - 1.0).powi(2)).max(0.0).sqrt();
+                [r, g, 0.5 + 0.5 * z, a]
+            })
+        })
+    }
+}

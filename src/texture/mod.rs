@@ -1,0 +1,37 @@
+//! From image files to texels that are ready to upload.
+
+mod blocks;
+pub mod cube;
+pub mod decode;
+mod image;
+mod ktx;
+mod mipmap;
+pub mod normal_map;
+mod plan;
+mod storage;
+mod surface;
+
+pub use blocks::BlockFormat;
+pub use image::Image;
+pub use plan::{Content, Plan, Role, Sources};
+pub use storage::Storage;
+pub use surface::{Surface, Texels};
+
+/// A texture that cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum TextureError {
+    #[error("cannot use {name}: {cause}")]
+    Unusable { name: String, cause: String },
+    #[error("cannot find {name}; it was sought at:{}", sought.iter().map(|path| format!("\n    {}", path.display())).collect::<String>())]
+    Missing { name: String, sought: Vec<std::path::PathBuf> },
+}
+
+impl From<TextureError> for crate::Error {
+    fn from(error: TextureError) -> Self {
+        Self::input(error)
+    }
+}
+
+pub fn unusable(name: impl ToString, cause: impl ToString) -> crate::Error {
+    TextureError::Unusable { name: name.to_string(), cause: cause.to_string() }.into()
+}

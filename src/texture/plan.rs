@@ -1,0 +1,235 @@
+//! Works out what must be uploaded for a scene's texture: its levels, its patches and their storage.
+
+use super::surface::Precision;
+use super::{Image, Storage, Surface, mipmap, unusable};
+use crate::Result;
+use crate::scene::{Format, Mipmaps, Source, Texture};
+
+/// What a texture is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Color,
+    /// Never sRGB-decoded.
+    Normals,
+    /// Read by the user's own shader, which expects the bottom row first.
+    Uniform,
+}
+
+/// Finds what a [`Source`] names.
+pub trait Sources {
+    fn image(&mut self, source: &Source) -> Result<Image>;
+    /// Readies another scene, and gives a number for it and its size.
+    fn scene(&mut self, name: &str) -> Result<(usize, [u32; 2])>;
+}
+
+pub enum Content {
+    Surface(Surface),
+    /// Drawn and copied within GL.
+    Scene {
+        number: usize,
+        size: [u32; 2],
+    },
+}
+
+impl Content {
+    pub fn size(&self) -> [u32; 2] {
+        match self {
+            Self::Surface(surface) => surface.size(),
+            Self::Scene { size, .. } => *size,
+        }
+    }
+}
+
+/// A sub-image update of the top level. `at` counts from the first stored row.
+pub struct Piece {
+    pub at: [u32; 2],
+    pub content: Content,
+}
+
+pub struct Plan {
+    /// One face or six, each with its levels.
+    pub faces: Vec<Vec<Content>>,
+    pub patches: Vec<Piece>,
+    pub storage: Storage,
+    /// The first stored row is the top one, so look-ups flip t.
+    pub top_down: bool,
+    pub driver_mipmaps: bool,
+}
+
+impl Plan {
+    pub fn new(spec: &Texture, role: Role, linear: bool, sources: &mut dyn Sources) -> Result<Self> {
+        let mut planner = Planner { spec, role, linear: linear && role != Role::Normals, sources, grid: None };
+        let mut plan = planner.base()?;
+        if let Mipmaps::Files(files) = &spec.mipmaps {
+            planner.add_listed_levels(&mut plan, files)?;
+        }
+        for patch in &spec.patches {
+            let piece = planner.patch(&plan, &patch.source, patch.at.map(|count| count.0))?;
+            plan.patches.push(piece);
+        }
+        if spec.mipmaps == Mipmaps::Box && spec.min_filter.uses_mipmaps() {
+            plan.add_box_levels();
+        }
+        let is_alone = plan.faces[0].len() == 1 && !matches!(spec.mipmaps, Mipmaps::Files(_));
+        plan.driver_mipmaps = is_alone && spec.min_filter.uses_mipmaps() && planner.keeps_no_blocks();
+        Ok(plan)
+    }
+
+    pub fn bytes(&self) -> usize {
+        let contents = self.faces.iter().flatten().chain(self.patches.iter().map(|patch| &patch.content));
+        contents
+            .map(|content| match content {
+                Content::Surface(surface) => surface.bytes().len(),
+                Content::Scene { size: [width, height], .. } => 4 * *width as usize * *height as usize,
+            })
+            .sum()
+    }
+
+    /// The box filter needs the texels here, so a texture with a scene in it is left to the driver.
+    fn add_box_levels(&mut self) {
+        let Content::Surface(top) = &self.faces[0][0] else { return };
+        let mut patches = Vec::new();
+        for Piece { at, content } in self.patches.iter().rev() {
+            let Content::Surface(surface) = content else { return };
+            patches.push((at, surface));
+        }
+        let patched = Surface::from_fn(top.width, top.height, top.precision(), |x, y| {
+            let mut inside = patches.iter().filter_map(|(at, patch)| {
+                let (x, y) = (x.checked_sub(at[0])?, y.checked_sub(at[1])?);
+                (x < patch.width && y < patch.height).then(|| patch.get(x, y))
+            });
+            inside.next().unwrap_or_else(|| top.get(x, y))
+        });
+        let smaller = mipmap::chain(patched, self.storage.is_srgb()).into_iter().skip(1);
+        self.faces[0].extend(smaller.map(|level| Content::Surface(self.storage.convert(level))));
+    }
+}
+
+struct Planner<'a> {
+    spec: &'a Texture,
+    role: Role,
+    linear: bool,
+    sources: &'a mut dyn Sources,
+    /// The block size and row order of a compressed source, whether or not it stays compressed.
+    grid: Option<([u32; 2], bool)>,
+}
+
+impl Planner<'_> {
+    /// A compressed file brings all the levels it is to have, so that it looks the same on every driver.
+    fn keeps_no_blocks(&self) -> bool {
+        self.grid.is_none() || self.spec.mipmaps != Mipmaps::Auto
+    }
+
+    fn image(&mut self, source: &Source, flip: bool) -> Result<Image> {
+        let mut image = self.sources.image(source)?;
+        if image.faces.len() != 1 {
+            return Err(unusable(source, "it is a cube map; give it as `environment.source`"));
+        }
+        image.top_down ^= flip;
+        Ok(if image.two_channels && self.role == Role::Normals { image.with_normal_z() } else { image })
+    }
+
+    fn base(&mut self) -> Result<Plan> {
+        let spec = self.spec;
+        let plan = |levels, storage, top_down| Plan {
+            faces: vec![levels],
+            patches: Vec::new(),
+            storage,
+            top_down,
+            driver_mipmaps: false,
+        };
+        if let Source::Scene(name) = &spec.source {
+            let (number, size) = self.sources.scene(name)?;
+            let storage = Storage::choose(Precision::Byte, spec.format, self.linear);
+            if spec.flip && (self.role == Role::Uniform || !spec.patches.is_empty()) {
+                return Err(unusable(name, "a scene cannot be flipped when it has patches or feeds a uniform"));
+            }
+            return Ok(plan(vec![Content::Scene { number, size }], storage, spec.flip));
+        }
+        let mut image = self.image(&spec.source, spec.flip)?;
+        // A file's own smaller levels would not show the patches.
+        if spec.mipmaps != Mipmaps::Auto || !spec.patches.is_empty() {
+            image.faces[0].truncate(1);
+        }
+        let blocks = image.top_level().block_format();
+        self.grid = blocks.map(|format| (format.block_size(), image.top_down));
+        let as_it_is = !spec.decompress
+            && spec.format == Format::Auto
+            && spec.mipmaps == Mipmaps::Auto
+            && !(self.role == Role::Uniform && image.top_down);
+        let kept = blocks.filter(|_| as_it_is).and_then(|format| Storage::for_blocks(format, self.linear));
+        let storage = kept.unwrap_or(Storage::choose(image.top_level().precision(), spec.format, self.linear));
+        if kept.is_none() {
+            image = image.decoded().oriented(false);
+        }
+        let levels = image.faces.remove(0).into_iter().map(|level| Content::Surface(storage.convert(level)));
+        Ok(plan(levels.collect(), storage, image.top_down))
+    }
+
+    /// The top level of an image, ready to go into `plan`.
+    fn part(&mut self, plan: &Plan, source: &Source, flip: bool) -> Result<Content> {
+        let kept = if let Storage::Blocks { format, .. } = plan.storage { Some(format) } else { None };
+        let mismatch = || {
+            unusable(
+                source,
+                "a patch for a compressed texture must be a KTX file of the same format and \
+            orientation; set `decompress = true` on the texture to paste anything else",
+            )
+        };
+        if let Source::Scene(name) = source {
+            let (number, size) = self.sources.scene(name)?;
+            return if kept.is_some() { Err(mismatch()) } else { Ok(Content::Scene { number, size }) };
+        }
+        let mut image = self.image(source, flip)?;
+        if kept.is_none() {
+            image = image.decoded().oriented(plan.top_down);
+        } else if image.top_level().block_format() != kept || image.top_down != plan.top_down {
+            return Err(mismatch());
+        }
+        Ok(Content::Surface(plan.storage.convert(image.faces.remove(0).remove(0))))
+    }
+
+    /// The list starts at level 1, or at level 0 when its first file has the texture's own size.
+    fn add_listed_levels(&mut self, plan: &mut Plan, files: &[Source]) -> Result<()> {
+        let size = plan.faces[0][0].size();
+        for (index, file) in files.iter().enumerate() {
+            let content = self.part(plan, file, self.spec.flip)?;
+            let levels = &mut plan.faces[0];
+            if index == 0 && content.size() == size {
+                levels.clear();
+            }
+            let (level, [width, height]) = (levels.len(), content.size());
+            let wanted = mipmap::level_size(size, level as u32);
+            if levels.last().is_some_and(|last| last.size() == [1, 1]) {
+                return Err(unusable(file, "the mip chain has already reached 1x1"));
+            }
+            if content.size() != wanted {
+                let cause =
+                    format!("it is {width}x{height}, but mip level {level} must be {}x{}", wanted[0], wanted[1]);
+                return Err(unusable(file, cause));
+            }
+            levels.push(content);
+        }
+        Ok(())
+    }
+
+    fn patch(&mut self, plan: &Plan, source: &Source, [x, y]: [u32; 2]) -> Result<Piece> {
+        // Blocks cannot be turned over, so those of a patch follow the texture's `flip`.
+        let content = self.part(plan, source, self.spec.flip && self.grid.is_some())?;
+        let ([width, height], [full_width, full_height]) = (content.size(), plan.faces[0][0].size());
+        let patch = format!("the {width}x{height} patch at [{x}, {y}]");
+        if x + width > full_width || y + height > full_height {
+            return Err(unusable(source, format!("{patch} reaches outside the {full_width}x{full_height} texture")));
+        }
+        let first_row = |top_down: bool| if top_down { full_height - y - height } else { y };
+        if let Some(([across, down], top_down)) = self.grid.filter(|_| !self.spec.decompress) {
+            let fits = |start: u32, length: u32, block: u32, full: u32| {
+                start.is_multiple_of(block) && (length.is_multiple_of(block) || start + length == full)
+            };
+            if !fits(x, width, across, full_width) || !fits(first_row(top_down), height, down, full_height) {
+                return Err(unusable(source, format!("{patch} is off the texture's {across}x{down} block grid")));
+            }
+        }
+        Ok(Piece { at: [x, first_row(plan.top_down)], content })
+    }
+}

@@ -1,0 +1,126 @@
+//! One rectangle of texels: a mip level, a cube face or a patch.
+
+use image::DynamicImage;
+
+use super::BlockFormat;
+
+#[derive(Clone)]
+pub struct Surface {
+    pub width: u32,
+    pub height: u32,
+    pub texels: Texels,
+}
+
+/// Red, green, blue and straight alpha, or compressed blocks.
+#[derive(Clone)]
+pub enum Texels {
+    Bytes(Vec<u8>),
+    Shorts(Vec<u16>),
+    Floats(Vec<f32>),
+    Blocks(BlockFormat, Vec<u8>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precision {
+    Byte,
+    Short,
+    Float,
+}
+
+impl Surface {
+    pub fn from_image(image: DynamicImage) -> Self {
+        let (width, height) = (image.width(), image.height());
+        let texels = match image.color().bytes_per_pixel() / image.color().channel_count() {
+            1 => Texels::Bytes(image.into_rgba8().into_raw()),
+            2 => Texels::Shorts(image.into_rgba16().into_raw()),
+            _ => Texels::Floats(image.into_rgba32f().into_raw()),
+        };
+        Self { width, height, texels }
+    }
+
+    /// Makes a surface from the value at each column and row.
+    pub fn from_fn(width: u32, height: u32, precision: Precision, texel: impl Fn(u32, u32) -> [f32; 4]) -> Self {
+        fn gather<T>(size: [u32; 2], texel: impl Fn(u32, u32) -> [f32; 4], store: impl Fn(f32) -> T) -> Vec<T> {
+            let mut channels = Vec::with_capacity(4 * size[0] as usize * size[1] as usize);
+            for y in 0..size[1] {
+                (0..size[0]).for_each(|x| channels.extend(texel(x, y).map(&store)));
+            }
+            channels
+        }
+        let size = [width, height];
+        let texels = match precision {
+            Precision::Byte => Texels::Bytes(gather(size, texel, crate::srgb::to_byte)),
+            Precision::Short => Texels::Shorts(gather(size, texel, |value| (value * 65535.0 + 0.5) as u16)),
+            // NaN or infinity in one texel would spread through every filter.
+            Precision::Float => {
+                Texels::Floats(gather(size, texel, |v| if v.is_nan() { 0.0 } else { v.clamp(-1e9, 1e9) }))
+            }
+        };
+        Self { width, height, texels }
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        [self.width, self.height]
+    }
+
+    pub fn precision(&self) -> Precision {
+        match &self.texels {
+            Texels::Bytes(_) => Precision::Byte,
+            Texels::Shorts(_) => Precision::Short,
+            Texels::Floats(_) => Precision::Float,
+            Texels::Blocks(format, _) => format.precision(),
+        }
+    }
+
+    pub fn block_format(&self) -> Option<BlockFormat> {
+        if let Texels::Blocks(format, _) = self.texels { Some(format) } else { None }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        match &self.texels {
+            Texels::Bytes(bytes) | Texels::Blocks(_, bytes) => bytes,
+            Texels::Shorts(shorts) => bytemuck::cast_slice(shorts),
+            Texels::Floats(floats) => bytemuck::cast_slice(floats),
+        }
+    }
+
+    /// One texel of a surface that is not compressed.
+    pub fn get(&self, x: u32, y: u32) -> [f32; 4] {
+        let index = y as usize * self.width as usize + x as usize;
+        match &self.texels {
+            Texels::Bytes(bytes) => bytes.as_chunks::<4>().0[index].map(|byte| f32::from(byte) / 255.0),
+            Texels::Shorts(shorts) => shorts.as_chunks::<4>().0[index].map(|short| f32::from(short) / 65535.0),
+            Texels::Floats(floats) => floats.as_chunks::<4>().0[index],
+            Texels::Blocks(..) => unreachable!("blocks are decoded before their texels are read"),
+        }
+    }
+
+    pub fn map(&self, precision: Precision, change: impl Fn([f32; 4]) -> [f32; 4]) -> Self {
+        Self::from_fn(self.width, self.height, precision, |x, y| change(self.get(x, y)))
+    }
+
+    /// The same surface without compression.
+    pub fn decoded(self) -> Self {
+        match &self.texels {
+            Texels::Blocks(format, blocks) => format.decode(blocks, self.width, self.height),
+            _ => self,
+        }
+    }
+
+    /// The same surface without compression, and with its rows in the other order.
+    pub fn flipped(self) -> Self {
+        fn flip<T>(channels: &mut [T], width: u32) {
+            let mut rows = channels.chunks_exact_mut(4 * width as usize);
+            while let (Some(first), Some(last)) = (rows.next(), rows.next_back()) {
+                first.swap_with_slice(last);
+            }
+        }
+        let mut surface = self.decoded();
+        match &mut surface.texels {
+            Texels::Bytes(bytes) | Texels::Blocks(_, bytes) => flip(bytes, surface.width),
+            Texels::Shorts(shorts) => flip(shorts, surface.width),
+            Texels::Floats(floats) => flip(floats, surface.width),
+        }
+        surface
+    }
+}

@@ -119,6 +119,7 @@ impl Identity<'_> {
 /// A swept value as part of a file name. It has no separator and no dot at either end, so it cannot leave the folder.
 fn harmless(value: &str) -> String {
     let kept = |c: char| if c.is_alphanumeric() || ".,+-".contains(c) { c } else { '_' };
+    let value = value.trim_start_matches("../");
     let name: String = value.chars().filter(|&c| c != '#').map(kept).collect();
     let name = name.replace("..", "__");
     if name.trim_matches('.').is_empty() { "_".into() } else { name.trim_matches('.').into() }

@@ -93,6 +93,7 @@ impl SceneOptions {
         {
             all.extend(value.as_ref().map(|text| Override::set(option, key, text)).transpose()?);
         }
+        all.extend(self.frames.as_ref().map(|_| Override::set("--frames", "animation.frame", "false")).transpose()?);
         for (given, key, table) in
             [(self.ssao, "ssao", "{}"), (self.axes, "axes", "{}"), (self.plane, "plane", "{ fit = true }")]
         {

@@ -13,6 +13,8 @@ pub struct Mesh {
     /// sRGB, from 0 to 1.
     pub colors: Vec<[f32; 3]>,
     pub triangles: Vec<[u32; 3]>,
+    /// For each vertex, the first one at the same place. Only a closed mesh that does not pass through itself has these.
+    pub twins: Vec<u32>,
 }
 
 impl Mesh {
@@ -24,8 +26,8 @@ impl Mesh {
             normals: vec![Vec3::Z.into(); 4],
             uvs: corners.map(Into::into).into(),
             tangents: vec![Vec4::new(1.0, 0.0, 0.0, 1.0).into(); 4],
-            colors: Vec::new(),
             triangles: vec![[0, 1, 2], [0, 2, 3]],
+            ..Self::default()
         }
     }
 

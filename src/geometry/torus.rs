@@ -22,6 +22,10 @@ pub fn mesh(major: f64, minor: f64, [around, across]: [u32; 2]) -> Mesh {
             mesh.uvs.push([s, t]);
         }
     }
+    if minor < major {
+        mesh.twins =
+            (0..=around).flat_map(|u| (0..=across).map(move |v| u % around * (across + 1) + v % across)).collect();
+    }
     for u in 0..around {
         for v in 0..across {
             let (here, next) = (u * (across + 1) + v, (u + 1) * (across + 1) + v);

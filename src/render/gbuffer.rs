@@ -25,7 +25,7 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, grid: &Grid) -> Result
     let mut window = Window::new(grid.size, Rect::sized(grid.size), 1, Vec2::ZERO);
     window.place[2] = grid.scale.y.recip();
     for call in frame.draws.iter().filter(|call| call.item.object > 0) {
-        surface::draw(resources, frame, call, Kind::GBuffer, &window)?;
+        surface::draw(resources, frame, call, Kind::GBuffer, &window, None)?;
     }
     Ok(gbuffer)
 }

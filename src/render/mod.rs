@@ -1,6 +1,7 @@
 //! Draws a [`Stage`] with OpenGL. Each pass has a file; `tiles` runs them and hands out the rows.
 
 mod blur;
+mod edges;
 mod gbuffer;
 mod lighting;
 mod pixels;
@@ -55,6 +56,9 @@ pub struct Renderer {
     assets: Arc<Assets>,
     resources: Resources,
     tile_size: u32,
+    /// Memory that pixels are read back into, kept so that it need not be mapped again.
+    band: Vec<u8>,
+    scratch: Vec<u8>,
     pub(crate) timings: Timings,
 }
 
@@ -77,7 +81,7 @@ impl Renderer {
     pub(crate) fn open(preference: Preference, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {
         let resources = Resources::new(Gl::open(preference)?, assets.library.clone())?;
         let tile_size = tile_size.min(resources.gl.driver().max_texture_size);
-        Ok(Self { assets, resources, tile_size, timings: Timings::default() })
+        Ok(Self { assets, resources, tile_size, band: Vec::new(), scratch: Vec::new(), timings: Timings::default() })
     }
 
     pub(crate) fn driver(&self) -> &Driver {

@@ -6,7 +6,7 @@ use crate::gl::{Driver, Rect, Shape};
 use crate::scene::{Image, Samples};
 
 /// The standard rotated grid of four samples, from the pixel's centre.
-const ROTATED_GRID: [Vec2; 4] =
+pub const ROTATED_GRID: [Vec2; 4] =
     [Vec2::new(-0.125, -0.375), Vec2::new(0.375, -0.125), Vec2::new(-0.375, 0.125), Vec2::new(0.125, 0.375)];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,8 +26,9 @@ pub struct SamplePattern {
 }
 
 impl SamplePattern {
-    pub fn new(image: &Image, driver: &Driver) -> Self {
-        let samples = if image.pass.is_measured() { Samples::One } else { image.samples };
+    /// With `edges_apart`, the pixels that need more than one sample get them in a pass of their own.
+    pub fn new(image: &Image, driver: &Driver, edges_apart: bool) -> Self {
+        let samples = if edges_apart || image.pass.is_measured() { Samples::One } else { image.samples };
         let coverage = match samples {
             Samples::One => Coverage::Centre,
             _ if driver.max_samples >= 4 => Coverage::Multisampled,

@@ -7,7 +7,6 @@ use super::resources::Resources;
 use super::samples::Window;
 use crate::Result;
 use crate::gl::Program;
-use crate::scene::Pass;
 use crate::shader::{Define, Kind, Variant};
 
 const UNIT: u32 = 2;
@@ -23,8 +22,7 @@ pub fn bind_environment(program: &Program, frame: &Frame<'_>) {
 }
 
 pub fn draw(resources: &mut Resources, frame: &Frame<'_>, window: &Window) -> Result<()> {
-    let tables = &frame.stage.scene.tables;
-    if tables.image.pass != Pass::Color || !tables.environment.as_ref().is_some_and(|environment| environment.skybox) {
+    if !frame.stage.scene.tables.has_sky() {
         return Ok(());
     }
     let program = resources.use_program(Variant::new(Kind::Skybox).with(Define::Environment), None)?;

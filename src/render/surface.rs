@@ -42,6 +42,7 @@ pub fn draw(
     call: &DrawCall<'_>,
     kind: Kind,
     window: &Window,
+    only: Option<&[[u32; 3]]>,
 ) -> Result<()> {
     let item = call.item;
     let program = resources.use_program(variant(frame, item, kind), Some(item))?;
@@ -58,8 +59,7 @@ pub fn draw(
     if kind == Kind::Surface(Pass::Color) {
         resources.warnings.extend(warnings.into_iter().map(|warning| format!("{}: {warning}", frame.stage.scene.name)));
     }
-    let mirrored = item.model_view.matrix3.determinant() < 0.0;
-    call.meshes[item.part].draw(Faces { cull_backs: item.fronts_only, mirrored });
+    call.meshes[item.part].draw(Faces { cull_backs: item.fronts_only, mirrored: item.is_mirrored() }, only);
     Ok(())
 }
 

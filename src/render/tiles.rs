@@ -6,8 +6,9 @@ use super::lighting::Frame;
 use super::pixels::Converter;
 use super::resolve::Finish;
 use super::samples::SamplePattern;
-use super::{Numbers, Renderer, RowSink, blur, gbuffer, lighting, ssao};
+use super::{Numbers, Renderer, RowSink, blur, edges, gbuffer, lighting, ssao};
 use crate::Result;
+use crate::geometry::Silhouette;
 use crate::gl::{Rect, Texture};
 use crate::scene::Pass;
 use crate::stage::Stage;
@@ -32,11 +33,13 @@ impl Renderer {
 
     fn stream_rows(&mut self, stage: &Stage, numbers: Numbers, sink: &mut dyn RowSink) -> Result<()> {
         let size = stage.scene.tables.image.size.0;
-        let frame = self.frame(stage, Finish { numbers, luminance: false })?;
+        let silhouette = edges::plan(stage, numbers, self.driver());
+        self.timings.lap("edges");
+        let frame = self.frame(stage, Finish { numbers, luminance: false }, silhouette)?;
         let area = covered(stage.cover, size, 1);
         let converter = Converter::new(stage, numbers);
         let (blank, pixel_bytes) = (converter.blank().repeat(size[0] as usize), converter.layout.bytes());
-        let (mut row, mut band) = (blank.clone(), Vec::new());
+        let (mut row, mut band) = (blank.clone(), std::mem::take(&mut self.band));
 
         (area.y + area.height..size[1]).try_for_each(|_| sink.row(&blank))?;
         for tiles in self.tiles(&frame, area).into_iter().rev() {
@@ -45,13 +48,11 @@ impl Renderer {
                 let finished = lighting::draw(self, &frame, tile)?;
                 row_bytes = area.width as usize * finished.pixel_bytes();
                 band.resize(row_bytes * tile.height as usize, 0);
-                finished.read(
-                    tile.size(),
-                    area.width,
-                    &mut band[(tile.x - area.x) as usize * finished.pixel_bytes()..],
-                );
-                self.resources.gl.check("drawing")?;
+                let rows = &mut band[(tile.x - area.x) as usize * finished.pixel_bytes()..];
+                finished.read(tile.size(), area.width, rows);
                 self.timings.lap("read back");
+                edges::refine(self, &frame, &finished, tile, rows, area.width)?;
+                self.resources.gl.check("drawing")?;
             }
             for drawn in band.chunks(row_bytes).rev() {
                 converter.convert(drawn, &mut row[area.x as usize * pixel_bytes..]);
@@ -59,6 +60,7 @@ impl Renderer {
             }
             self.timings.lap("encode");
         }
+        self.band = band;
         (0..area.y).try_for_each(|_| sink.row(&blank))
     }
 
@@ -71,7 +73,8 @@ impl Renderer {
         level: u32,
         at: [u32; 2],
     ) -> Result<()> {
-        let frame = self.frame(stage, Finish { numbers: Numbers::Integers, luminance: storage.is_luminance() })?;
+        let frame =
+            self.frame(stage, Finish { numbers: Numbers::Integers, luminance: storage.is_luminance() }, None)?;
         for tile in self.tiles(&frame, Rect::sized(stage.scene.tables.image.size.0)).concat() {
             lighting::draw(self, &frame, tile).map_err(|error| error.within(&stage.scene.name))?;
             texture.copy_from_framebuffer(level, Rect { x: at[0] + tile.x, y: at[1] + tile.y, ..tile });
@@ -90,13 +93,13 @@ impl Renderer {
     }
 
     /// Does all that the tiles share. Textures come first, because drawing a scene into one uses the framebuffers.
-    fn frame<'a>(&mut self, stage: &'a Stage, finish: Finish) -> Result<Frame<'a>> {
+    fn frame<'a>(&mut self, stage: &'a Stage, finish: Finish, silhouette: Option<Silhouette>) -> Result<Frame<'a>> {
         let tables = &stage.scene.tables;
         let draws = stage.items.iter().map(|item| self.draw_call(item)).collect::<Result<_>>()?;
         let environment: Option<Rc<Texture>> = stage.environment.as_ref().map(|asset| self.cube(asset)).transpose()?;
         self.lap("upload");
-        let pattern = SamplePattern::new(&tables.image, self.driver());
-        let mut frame = Frame { stage, draws, environment, occlusion: None, pattern, finish };
+        let pattern = SamplePattern::new(&tables.image, self.driver(), silhouette.is_some());
+        let mut frame = Frame { stage, draws, environment, occlusion: None, pattern, silhouette, finish };
 
         // The map covers the whole picture, so tiles cannot disagree at their joins.
         if let Some(settings) = tables.ssao.as_ref().filter(|_| matches!(tables.image.pass, Pass::Color | Pass::Ao)) {

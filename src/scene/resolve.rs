@@ -160,6 +160,11 @@ fn broken_rule(tables: &Tables) -> Option<(String, String)> {
 }
 
 impl Tables {
+    /// Whether the environment is drawn behind the objects.
+    pub fn has_sky(&self) -> bool {
+        self.image.pass == Pass::Color && self.environment.as_ref().is_some_and(|environment| environment.skybox)
+    }
+
     /// The material of every object.
     pub fn materials(&self) -> impl Iterator<Item = &Material> {
         let tori = self.torus.iter().map(|torus| &torus.material);

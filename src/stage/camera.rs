@@ -9,6 +9,8 @@ use crate::scene::{Camera, Projection, Tables};
 
 /// The share of the picture's width or height that framed objects may fill.
 const FILL: f64 = 0.88;
+/// The same on a fitted floor, leaving room for the shade round them.
+const FILL_ON_FLOOR: f64 = 0.78;
 /// How much further than its bounds a vertex shader may move an object, in sizes of the scene.
 const DISPLACEMENT: f64 = 1.0;
 
@@ -58,24 +60,25 @@ impl View {
             DAffine3::from_scale(DVec3::splat(length.unwrap_or(1.0))),
         );
         // The axes run out of the picture rather than make the objects small, but they are never clipped.
-        let mut rooms = layout.rooms.clone();
-        let framed = rooms.len().max(1);
+        let (mut rooms, mut framed) = (layout.rooms.clone(), layout.framed.clone());
+        let fill = if framed.len() < rooms.len() { FILL_ON_FLOOR } else { FILL };
+        framed.extend(framed.is_empty().then(|| axes.clone()));
         rooms.extend((length.is_some() || rooms.is_empty()).then_some(axes));
         let orbit = tables.animation.as_ref().map_or(0.0, |animation| animation.orbit.0);
         if orbit != 0.0 {
-            rooms = rooms.iter().map(|room| room.swept(target, Some(DVec3::Z))).collect();
+            rooms.iter_mut().chain(&mut framed).for_each(|room| *room = room.swept(target, Some(DVec3::Z)));
         }
 
         let [width, height] = tables.image.size.0.map(f64::from);
         let aspect = DVec2::new(width / height, 1.0);
         let sky_half = aspect * (camera.fov.0.to_radians() / 2.0).tan();
         let frame = orientation(camera, target);
-        let from_target = |direction: DVec3| reach(&rooms[..framed], direction) - direction.dot(target);
+        let from_target = |direction: DVec3| reach(&framed, direction) - direction.dot(target);
         let sides = [(frame.x_axis, 0), (-frame.x_axis, 0), (frame.y_axis, 1), (-frame.y_axis, 1)];
         let widest = |measure: &dyn Fn(DVec3, usize) -> f64| {
             sides.iter().map(|&(side, axis)| measure(side, axis)).fold(0.0, f64::max)
         };
-        let fitted_height = widest(&|side, axis| from_target(side) / aspect[axis]) / FILL;
+        let fitted_height = widest(&|side, axis| from_target(side) / aspect[axis]) / fill;
         let (lens, half) = match camera.projection {
             Projection::Perspective => (Lens::Perspective, sky_half),
             Projection::Orthographic => {
@@ -84,7 +87,7 @@ impl View {
         };
         let eye = camera.eye.map_or_else(
             || {
-                let fitted = widest(&|side, axis| from_target(side / (FILL * sky_half[axis]) + frame.z_axis));
+                let fitted = widest(&|side, axis| from_target(side / (fill * sky_half[axis]) + frame.z_axis));
                 let clear =
                     from_target(frame.z_axis) + fitted_height * if lens == Lens::Orthographic { 2.0 } else { 1e-3 };
                 target + frame.z_axis * fitted.max(clear)

@@ -44,6 +44,10 @@ impl Item {
         &self.model.value.parts[self.part]
     }
 
+    pub fn is_mirrored(&self) -> bool {
+        self.model_view.matrix3.determinant() < 0.0
+    }
+
     fn new(model: Arc<Asset<Model>>, material: Material) -> Self {
         Self {
             model,

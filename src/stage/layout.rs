@@ -12,7 +12,7 @@ use crate::scene::{Material, Pass, Tables, UpAxis, rotation};
 use crate::{Error, Result, limits};
 
 /// A fitted floor's side, in widths of what stands on it.
-const FLOOR_SIZE: f64 = 1.5;
+const FLOOR_SIZE: f64 = 2.0;
 /// The default SSAO radius, in diagonals of the objects' box.
 const SSAO_RADIUS: f64 = 0.14;
 
@@ -35,6 +35,8 @@ pub struct Layout<'a> {
     pub objects: Vec<Object<'a>>,
     /// For each object, all the room that it ever takes.
     pub rooms: Vec<Hull>,
+    /// The same, without the fitted floors, which may run out of the picture.
+    pub framed: Vec<Hull>,
     /// The box round the tori and meshes at rest, or round the planes when there are none.
     subject: Option<[DVec3; 2]>,
     /// How many of the objects are tori and meshes.
@@ -71,7 +73,7 @@ pub fn arrange<'a>(tables: &'a Tables, phase: f64, loader: &mut Loader<'_>) -> R
         }
     }
 
-    let footprint = bounds(&rooms);
+    let (footprint, mut framed) = (bounds(&rooms), rooms.clone());
     for plane in &tables.plane {
         let (mut size, mut position) = (plane.size.0, plane.position.get());
         if let Some([low, high]) = footprint.filter(|_| plane.fit) {
@@ -82,9 +84,10 @@ pub fn arrange<'a>(tables: &'a Tables, phase: f64, loader: &mut Loader<'_>) -> R
         let placement = DAffine3::from_mat3_translation(plane.linear() * size, position);
         let object = Object { model: loader.square()?, material: &plane.material, placement, is_closed: false };
         rooms.push(object.hull());
+        framed.extend((!plane.fit || solids == 0).then(|| object.hull()));
         objects.push(object);
     }
-    Ok(Layout { subject: subject.or(bounds(&rooms)), objects, rooms, solids })
+    Ok(Layout { subject: subject.or(bounds(&rooms)), objects, rooms, framed, solids })
 }
 
 /// The tori and meshes at rest.

@@ -73,8 +73,7 @@ impl Stage {
         let axes = tables.axes.as_ref().filter(|_| matches!(tables.image.pass, Pass::Color | Pass::Albedo));
         items.extend(axes.map(|axes| item::of_axes(axes, &view, tables.image.size.0[1])));
 
-        let has_sky = tables.image.pass == Pass::Color && tables.environment.as_ref().is_some_and(|e| e.skybox);
-        let is_unbounded = has_sky || axes.is_some() || layout.is_displaced();
+        let is_unbounded = tables.has_sky() || axes.is_some() || layout.is_displaced();
         Ok(Self {
             scene: scene.clone(),
             environment: tables.environment.as_ref().map(|environment| loader.environment(environment)).transpose()?,

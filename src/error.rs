@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 /// Whose problem an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -14,12 +16,23 @@ pub enum ErrorKind {
     Output,
 }
 
+/// The kinds as finely as the command line tells them apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Cause {
+    Input,
+    /// No picture at all can be drawn.
+    NoDriver,
+    Driver,
+    Output,
+    /// The reader of our output went away, which a command line takes quietly.
+    ClosedPipe,
+}
+
 /// A failure, with a message that names the file and the cause.
 #[derive(Clone, Debug)]
 pub struct Error {
-    kind: ErrorKind,
+    pub(crate) cause: Cause,
     message: String,
-    closed_pipe: bool,
 }
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -27,32 +40,28 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 impl Error {
     /// Whose problem this is.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        match self.cause {
+            Cause::Input => ErrorKind::Input,
+            Cause::NoDriver | Cause::Driver => ErrorKind::Graphics,
+            Cause::Output | Cause::ClosedPipe => ErrorKind::Output,
+        }
     }
 
-    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string(), closed_pipe: false }
+    pub(crate) fn new(cause: Cause, message: impl fmt::Display) -> Self {
+        Self { cause, message: message.to_string() }
     }
 
     pub(crate) fn input(message: impl fmt::Display) -> Self {
-        Self::new(ErrorKind::Input, message)
+        Self::new(Cause::Input, message)
     }
 
-    /// The reader of our output went away, which a command line takes quietly.
     pub(crate) fn closed_pipe() -> Self {
-        Self { closed_pipe: true, ..Self::new(ErrorKind::Output, "the pipe was closed") }
-    }
-
-    pub(crate) fn is_closed_pipe(&self) -> bool {
-        self.closed_pipe
+        Self::new(Cause::ClosedPipe, "the pipe was closed")
     }
 
     /// Says where an input error came from. Other kinds are no fault of that place.
-    pub(crate) fn within(mut self, place: impl fmt::Display) -> Self {
-        if self.kind == ErrorKind::Input {
-            self.message = format!("{place}: {}", self.message);
-        }
-        self
+    pub(crate) fn within(self, place: impl fmt::Display) -> Self {
+        if self.cause == Cause::Input { Self::input(format!("{place}: {self}")) } else { self }
     }
 }
 

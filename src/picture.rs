@@ -4,12 +4,13 @@ use std::io::Cursor;
 use std::path::Path;
 
 use image::DynamicImage;
+use serde::{Deserialize, Serialize};
 
 use crate::texture::decode;
 use crate::{Error, Result, input, limits, srgb};
 
 /// How one pixel is stored. Sixteen-bit channels are big-endian, as in PNG; floats are native.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Layout {
     Grey8,
     Grey16,
@@ -36,7 +37,7 @@ impl Layout {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shape {
     pub width: u32,
     pub height: u32,
@@ -50,7 +51,7 @@ impl Shape {
 }
 
 /// What a PNG's text chunks say about how it was made.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Notes {
     pub scene: Option<String>,
     pub driver: Option<String>,
@@ -198,4 +199,37 @@ impl Picture {
         }
         Ok(Some(Self { notes: Notes::from_info(reader.info()), ..Self::new(width, height, layout, data) }))
     }
+}
+
+/// Gathers a picture in memory as it is drawn.
+pub struct Collector(pub Picture);
+
+impl Default for Collector {
+    fn default() -> Self {
+        Self(Picture::new(0, 0, Layout::Rgba8, Vec::new()))
+    }
+}
+
+impl crate::render::Sink for Collector {
+    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()> {
+        self.0 = Picture { shape, data: Vec::with_capacity(shape.row_bytes() * shape.height as usize), notes };
+        Ok(())
+    }
+
+    fn row(&mut self, row: &[u8]) -> Result<()> {
+        self.0.data.extend_from_slice(row);
+        Ok(())
+    }
+}
+
+/// A range outside which two rows of one length are equal.
+pub fn differing(a: &[u8], b: &[u8]) -> std::ops::Range<usize> {
+    const STEP: usize = 32;
+    if a == b {
+        return 0..0;
+    }
+    let from_start = a.as_chunks::<STEP>().0.iter().zip(b.as_chunks::<STEP>().0).take_while(|(a, b)| a == b).count();
+    let from_end =
+        a.as_rchunks::<STEP>().1.iter().zip(b.as_rchunks::<STEP>().1).rev().take_while(|(a, b)| a == b).count();
+    from_start * STEP..a.len() - from_end * STEP
 }

@@ -85,8 +85,7 @@ impl Check {
         let own = scene.tables.check.unwrap_or_default();
         let rule =
             Rule::default().overridden(own.metric, own.threshold.map(|n| n.0)).overridden(self.metric, self.threshold);
-        let (renderer, stage) = worker.prepare(&scene)?;
-        let actual = renderer.picture(&stage, Numbers::Integers)?;
+        let (actual, mut report) = worker.picture(&scene, Numbers::Integers)?;
 
         let shown = |is_same: bool| (!is_same && !self.update, !is_same && !self.update);
         let mut case = match golden.exists().then(|| Picture::load(golden)) {
@@ -94,9 +93,8 @@ impl Check {
             Some(Err(error)) => Case::failed(name, error),
             None => Case::new(name, Status::Missing, format!("missing: there is no golden {}", golden.display())),
         };
-        case.warnings = stage.inputs.warnings.iter().cloned().chain(renderer.take_warnings()).collect();
-        renderer.timings.lap("compare");
-        case.timings = renderer.timings.clone();
+        report.timings.lap("compare");
+        (case.warnings, case.timings) = (report.warnings.clone(), report.timings.clone());
 
         let [actual_path, diff_path] =
             ["actual.png", "diff.png"].map(|ending| self.failures.join(name.with_extension(ending)));
@@ -104,7 +102,7 @@ impl Check {
         [&actual_path, &diff_path].into_iter().for_each(|stale| drop(fs::remove_file(stale)));
         if case.status != Status::Same && self.update {
             let destination = Destination::File(golden.into());
-            destination.check_not_among(stage.inputs.files.keys().map(AsRef::as_ref))?;
+            report.check_output(&destination)?;
             png::save(&actual, &destination, Compression::Best)?;
             (case.status, case.error, case.remark) = (Status::Updated, None, format!("updated {}", golden.display()));
         } else if case.status != Status::Same {

@@ -1,6 +1,7 @@
 //! Many pictures in one process: jobs from files, sweeps and frames, their names, and the workers that draw them.
 
 pub mod check;
+pub mod helper;
 mod naming;
 mod plan;
 pub mod pool;
@@ -13,4 +14,4 @@ pub use naming::Naming;
 pub use plan::{Job, Plan};
 pub use shard::Shard;
 pub use source::Input;
-pub use worker::{Setup, Worker};
+pub use worker::{Settings, Setup, Worker};

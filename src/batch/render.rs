@@ -1,14 +1,13 @@
 //! Draws one job and writes its file.
 
+use super::worker::Report;
 use super::{Job, Worker};
 use crate::output::animation::Animation;
 use crate::output::sheet::{Cell, Grid};
 use crate::output::{Compression, Destination, FileKind, Writer, exr, png};
-use crate::picture::Notes;
-use crate::render::{self, Numbers};
-use crate::stage::Stage;
-use crate::timings::Timings;
-use crate::{Picture, Renderer, Result, Scene};
+use crate::picture::{Notes, Shape};
+use crate::render::{Numbers, Sink};
+use crate::{Picture, Result, Scene};
 
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -19,83 +18,100 @@ pub struct Options {
     pub sheet: Option<Grid>,
 }
 
-#[derive(Default)]
+impl Options {
+    fn notes(self, notes: Notes) -> Notes {
+        if self.metadata { notes } else { Notes::default() }
+    }
+}
+
 pub struct Done {
     pub skipped: bool,
     pub size: [u32; 2],
-    pub warnings: Vec<String>,
-    pub timings: Timings,
+    pub report: Report,
     pub cell: Option<Cell>,
-}
-
-impl Done {
-    fn absorb(&mut self, renderer: &mut Renderer, stage: &Stage) {
-        renderer.timings.lap("write");
-        self.timings.absorb(&renderer.timings);
-        for warning in stage.inputs.warnings.iter().cloned().chain(renderer.take_warnings()) {
-            if !self.warnings.contains(&warning) {
-                self.warnings.push(warning);
-            }
-        }
-    }
 }
 
 pub fn run(worker: &mut Worker, job: &Job, options: Options) -> Result<Done> {
     let scene = job.scene()?;
-    let exists = job.destination.as_ref().and_then(Destination::path).and_then(|path| path.metadata().ok());
-    let skipped = options.skip_existing && exists.is_some_and(|file| file.is_file() && file.len() > 0);
-    let mut done = Done { skipped, size: scene.tables.image.size.0, ..Done::default() };
-    if let Some(destination) = job.destination.as_ref().filter(|_| options.kind.is_animated() && !skipped) {
-        animate(worker, &scene, destination, options, &mut done)?;
+    let existing = job.destination.as_ref().and_then(Destination::path).and_then(|path| path.metadata().ok());
+    let skipped = options.skip_existing && existing.is_some_and(|file| file.is_file() && file.len() > 0);
+    let mut done = Done { skipped, size: scene.tables.image.size.0, report: Report::default(), cell: None };
+    let mut drawn = None;
+    if let Some(grid) = options.sheet {
+        let (picture, report) = worker.picture(&scene, Numbers::Integers)?;
+        (done.cell, done.report, drawn) = (Some(grid.cell(&picture, caption(job))), report, Some(picture));
     }
-    let still = job.destination.as_ref().filter(|_| !options.kind.is_animated() && !skipped);
-    if still.is_none() && options.sheet.is_none() {
-        return Ok(done);
-    }
-
-    let (renderer, stage) = worker.prepare(&scene)?;
-    let picture = options.sheet.map(|_| renderer.picture(&stage, Numbers::Integers)).transpose()?;
-    done.cell = options.sheet.zip(picture.as_ref()).map(|(grid, picture)| grid.cell(picture, caption(job)));
-    if let Some(destination) = still {
-        destination.check_not_among(stage.inputs.files.keys().map(AsRef::as_ref))?;
-        let notes = if options.metadata { renderer.notes(&stage) } else { Notes::default() };
-        match (options.kind, picture) {
-            (FileKind::Exr, _) => {
-                exr::save(&Picture { notes, ..renderer.picture(&stage, Numbers::Floats)? }, destination)?
-            }
-            (_, Some(picture)) => png::save(&Picture { notes, ..picture }, destination, options.compression)?,
-            (_, None) => {
-                let (mut writer, failed) = (Writer::create(destination)?, |cause| destination.failed(cause));
-                let shape = render::shape(&stage, Numbers::Integers);
-                let mut encoder = png::Encoder::new(&mut writer, shape, &notes, options.compression).map_err(failed)?;
-                renderer.stream(&stage, Numbers::Integers, &mut encoder)?;
-                encoder.finish().map_err(failed)?;
-                writer.commit()?;
-            }
+    let Some(destination) = job.destination.as_ref().filter(|_| !skipped) else { return Ok(done) };
+    match (options.kind, drawn) {
+        (FileKind::Apng | FileKind::Gif, _) => done.report = animate(worker, &scene, destination, options)?,
+        (FileKind::Exr, _) => {
+            let (picture, report) = worker.picture(&scene, Numbers::Floats)?;
+            report.check_output(destination)?;
+            exr::save(&Picture { notes: options.notes(picture.notes), ..picture }, destination)?;
+            done.report = report;
+        }
+        (FileKind::Png, Some(picture)) => {
+            done.report.check_output(destination)?;
+            png::save(&Picture { notes: options.notes(picture.notes), ..picture }, destination, options.compression)?;
+        }
+        (FileKind::Png, None) => {
+            let mut file = PngFile { destination, options, encoder: None };
+            done.report = worker.draw(&scene, Numbers::Integers, &mut file)?;
+            done.report.check_output(destination)?;
+            file.commit()?;
         }
     }
-    done.absorb(renderer, &stage);
+    done.report.timings.lap("write");
     Ok(done)
 }
 
-fn animate(
-    worker: &mut Worker,
-    scene: &Scene,
-    destination: &Destination,
+/// Encodes rows as they come, so that a picture of any size needs little memory.
+struct PngFile<'a> {
+    destination: &'a Destination,
     options: Options,
-    done: &mut Done,
-) -> Result<()> {
+    encoder: Option<png::Encoder<Writer>>,
+}
+
+impl Sink for PngFile<'_> {
+    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()> {
+        let encoder = png::Encoder::new(
+            Writer::new(self.destination),
+            shape,
+            &self.options.notes(notes),
+            self.options.compression,
+        );
+        self.encoder = Some(encoder.map_err(|cause| self.destination.failed(cause))?);
+        Ok(())
+    }
+
+    fn row(&mut self, row: &[u8]) -> Result<()> {
+        Ok(self
+            .encoder
+            .iter_mut()
+            .try_for_each(|encoder| encoder.row(row))
+            .map_err(|cause| self.destination.failed(cause))?)
+    }
+}
+
+impl PngFile<'_> {
+    fn commit(self) -> Result<()> {
+        let committed = self.encoder.into_iter().try_for_each(|encoder| encoder.finish()?.commit());
+        Ok(committed.map_err(|cause| self.destination.failed(cause))?)
+    }
+}
+
+fn animate(worker: &mut Worker, scene: &Scene, destination: &Destination, options: Options) -> Result<Report> {
     let (frames, fps) = (scene.frame_count(), scene.tables.animation.as_ref().map_or(1.0, |animation| animation.fps.0));
     let animation =
         Animation { kind: options.kind, frames: frames.unwrap_or(1), fps, compression: options.compression };
+    let (mut total, whole) = (Report::default(), scene.to_portable_toml());
     animation.save(destination, |frame| {
-        let (renderer, stage) = worker.prepare(&scene.clone().at_frame(frames.map(|_| frame)))?;
-        destination.check_not_among(stage.inputs.files.keys().map(AsRef::as_ref))?;
-        let picture = renderer.picture(&stage, Numbers::Integers)?;
-        done.absorb(renderer, &stage);
-        let whole = || Notes { scene: Some(scene.to_portable_toml()), ..picture.notes.clone() };
-        Ok(Picture { notes: if options.metadata && frame == 0 { whole() } else { Notes::default() }, ..picture })
-    })
+        let (picture, report) = worker.picture(&scene.clone().at_frame(frames.map(|_| frame)), Numbers::Integers)?;
+        report.check_output(destination)?;
+        total.absorb(report);
+        Ok(Picture { notes: options.notes(Notes { scene: Some(whole.clone()), ..picture.notes }), ..picture })
+    })?;
+    Ok(total)
 }
 
 /// The scene's name, unless it is the default one and something else tells the pictures apart.

@@ -1,41 +1,116 @@
-//! One thread's renderer, opened when it is first needed.
+//! Draws scenes for one thread of a run: with a renderer of its own, or through a helper process.
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::gl::Preference;
-use crate::stage::{Assets, Stage};
-use crate::timings::Timings;
-use crate::{Renderer, Result, Scene};
+use serde::{Deserialize, Serialize};
 
-/// What all the workers of a run share.
-#[derive(Clone)]
-pub struct Setup {
-    pub assets: Arc<Assets>,
+use super::helper::Helper;
+use crate::gl::Preference;
+use crate::output::Destination;
+use crate::picture::Collector;
+use crate::render::{Numbers, Sink};
+use crate::shader::Library;
+use crate::stage::Assets;
+use crate::timings::Timings;
+use crate::{Picture, Renderer, Result, Scene};
+
+/// How every worker of a run draws. Paths are `OsString`s because those survive JSON whatever their bytes.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Settings {
+    pub shader_folder: Option<OsString>,
+    pub texture_folders: Vec<OsString>,
     pub preference: Preference,
     pub tile_size: u32,
     pub timings: bool,
 }
 
+/// What the workers of a run share.
+#[derive(Clone)]
+pub struct Setup {
+    settings: Settings,
+    assets: Arc<Assets>,
+}
+
+impl Setup {
+    pub fn new(settings: Settings) -> Result<Self> {
+        let library = settings
+            .shader_folder
+            .as_ref()
+            .map_or_else(|| Ok(Library::default()), |folder| Library::with_folder(folder.as_ref()))?;
+        let assets = Assets::new(library, settings.texture_folders.iter().map(PathBuf::from).collect());
+        Ok(Self { settings, assets: Arc::new(assets) })
+    }
+}
+
+/// What came up while drawing.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Report {
+    /// Every texture, model and shader that was read.
+    pub files: Vec<OsString>,
+    pub warnings: Vec<String>,
+    pub timings: Timings,
+}
+
+impl Report {
+    /// Refuses an output that would replace one of the picture's own files.
+    pub fn check_output(&self, destination: &Destination) -> Result<()> {
+        destination.check_not_among(self.files.iter().map(AsRef::as_ref))
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        self.timings.absorb(&other.timings);
+        self.files = other.files;
+        let new: Vec<String> = other.warnings.into_iter().filter(|warning| !self.warnings.contains(warning)).collect();
+        self.warnings.extend(new);
+    }
+}
+
 pub struct Worker {
     setup: Setup,
+    /// With helpers: how many threads each one's driver gets.
+    helper_threads: Option<usize>,
+    helper: Option<Helper>,
     renderer: Option<Renderer>,
 }
 
 impl Worker {
-    pub fn new(setup: &Setup) -> Self {
-        Self { setup: setup.clone(), renderer: None }
+    pub fn new(setup: &Setup, helper_threads: Option<usize>) -> Self {
+        Self { setup: setup.clone(), helper_threads, helper: None, renderer: None }
     }
 
-    /// Loads what a scene needs. The first time, that happens while the driver starts.
-    pub fn prepare(&mut self, scene: &Scene) -> Result<(&mut Renderer, Stage)> {
-        let (Setup { assets, preference, tile_size, timings }, renderer) = (&self.setup, &mut self.renderer);
-        let mut timings = Timings::new(*timings);
+    pub fn picture(&mut self, scene: &Scene, numbers: Numbers) -> Result<(Picture, Report)> {
+        let mut collector = Collector::default();
+        let report = self.draw(scene, numbers, &mut collector)?;
+        Ok((collector.0, report))
+    }
+
+    pub fn draw(&mut self, scene: &Scene, numbers: Numbers, sink: &mut dyn Sink) -> Result<Report> {
+        // One that has died is replaced; if none can be started, this process draws.
+        self.helper = self
+            .helper
+            .take()
+            .filter(Helper::is_sound)
+            .or_else(|| Helper::start(&self.setup.settings, self.helper_threads?).ok());
+        let mut report = match &mut self.helper {
+            Some(helper) => helper.draw(scene, numbers, sink),
+            None => self.draw_here(scene, numbers, sink),
+        }?;
+        report.timings.resume(self.setup.settings.timings);
+        Ok(report)
+    }
+
+    /// The first time, the scene's files load while the driver starts.
+    fn draw_here(&mut self, scene: &Scene, numbers: Numbers, sink: &mut dyn Sink) -> Result<Report> {
+        let (Setup { settings, assets }, renderer) = (&self.setup, &mut self.renderer);
+        let mut timings = Timings::new(settings.timings);
         let (renderer, stage) = match renderer {
             Some(renderer) => (renderer, assets.stage(scene)?),
             None => std::thread::scope(|scope| {
                 let stage = scope.spawn(|| assets.stage(scene));
-                let opened =
-                    Renderer::open(*preference, assets.clone(), *tile_size).map(|opened| renderer.insert(opened));
+                let opened = Renderer::open(settings.preference, assets.clone(), settings.tile_size)
+                    .map(|opened| renderer.insert(opened));
                 timings.lap("open GL");
                 // Bad input is the more useful complaint.
                 let stage = stage.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
@@ -44,11 +119,18 @@ impl Worker {
         };
         timings.lap("load");
         renderer.timings = timings;
-        renderer.take_warnings();
-        Ok((renderer, stage))
+        let warnings = renderer.draw(&stage, numbers, sink)?;
+        Ok(Report {
+            files: stage.inputs.files.into_keys().map(PathBuf::into_os_string).collect(),
+            warnings: stage.inputs.warnings.into_iter().chain(warnings).collect(),
+            timings: std::mem::take(&mut renderer.timings),
+        })
     }
+}
 
-    pub fn has_renderer(&self) -> bool {
-        self.renderer.is_some()
+impl Drop for Worker {
+    fn drop(&mut self) {
+        // A worker lasts until its process is about to end, and taking the context apart first only adds time.
+        std::mem::forget(self.renderer.take());
     }
 }

@@ -3,11 +3,12 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 
 use super::scene_options::SceneOptions;
 use crate::batch::Shard;
 use crate::compare::Metric;
+use crate::gl::Preference;
 use crate::output::Compression;
 
 const EXAMPLES: &str = "\
@@ -38,7 +39,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Render scenes and compare them with their goldens
-    Check(Check),
+    Check(Box<Check>),
     /// Compare two pictures, or two folders of them
     Compare(Compare),
     /// Print a scene with every default filled in
@@ -47,7 +48,7 @@ pub enum Command {
         #[arg(value_name = "SCENE|PNG")]
         path: Option<PathBuf>,
         #[command(flatten)]
-        scene: SceneOptions,
+        scene: Box<SceneOptions>,
     },
     /// Make a normal map: round studs, or the slopes of a height image
     NormalMap(NormalMap),
@@ -55,7 +56,7 @@ pub enum Command {
     Info {
         /// Which driver to use
         #[arg(long, default_value = "auto")]
-        device: Device,
+        device: Preference,
         /// Print JSON
         #[arg(long)]
         json: bool,
@@ -66,6 +67,8 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
     Man,
+    #[command(name = crate::batch::helper::COMMAND, hide = true)]
+    Helper,
 }
 
 #[derive(Args)]
@@ -97,23 +100,6 @@ pub struct Render {
     pub stream: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Device {
-    Auto,
-    Software,
-    Gpu,
-}
-
-impl From<Device> for crate::gl::Preference {
-    fn from(device: Device) -> Self {
-        Self::Exactly(match device {
-            Device::Auto => crate::Device::Auto,
-            Device::Software => crate::Device::Software,
-            Device::Gpu => crate::Device::Gpu,
-        })
-    }
-}
-
 #[derive(Args)]
 #[command(next_help_heading = "Run")]
 pub struct Run {
@@ -137,7 +123,7 @@ pub struct Run {
     pub timings: bool,
     /// Which driver draws [default: auto; for check, software where there is one]
     #[arg(long)]
-    pub device: Option<Device>,
+    pub device: Option<Preference>,
     /// A folder whose files replace the built-in shaders by name [env: TORUS_RENDER_SHADER_DIR]
     #[arg(long, value_name = "DIR")]
     pub shader_dir: Option<PathBuf>,

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::error::Cause;
 use crate::output::Destination;
 use crate::timings::Timings;
 use crate::{Error, Result};
@@ -98,7 +99,7 @@ impl Console {
     }
 
     pub fn error(&mut self, error: &Error) {
-        if !error.is_closed_pipe() {
+        if error.cause != Cause::ClosedPipe {
             self.once(Tone::Bad, "error:", error.to_string());
         }
     }

@@ -13,7 +13,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::{Error, ErrorKind, Result, input, output};
+use crate::error::Cause;
+use crate::{Error, Result, input, output};
 use args::{Cli, Command};
 
 /// The exit status. In a batch the highest wins.
@@ -27,10 +28,10 @@ enum Exit {
 
 impl From<&Error> for Exit {
     fn from(error: &Error) -> Self {
-        match error.kind() {
-            _ if error.is_closed_pipe() => Self::Done,
-            ErrorKind::Input => Self::BadInput,
-            ErrorKind::Graphics | ErrorKind::Output => Self::Fault,
+        match error.cause {
+            Cause::ClosedPipe => Self::Done,
+            Cause::Input => Self::BadInput,
+            Cause::NoDriver | Cause::Driver | Cause::Output => Self::Fault,
         }
     }
 }
@@ -46,9 +47,13 @@ pub fn run_command_line() -> ExitCode {
         }
     }));
     // Without the handler an interrupt still leaves only whole pictures, beside a hidden temporary file.
-    let _ = ctrlc::set_handler(|| {
-        output::discard_unfinished();
-        std::process::exit(130);
+    // A helper leaves it to the main process, which would otherwise report the helper's end as a fault.
+    let is_helper = matches!(cli.command, Some(Command::Helper));
+    let _ = ctrlc::set_handler(move || {
+        if !is_helper {
+            output::discard_unfinished();
+            std::process::exit(130);
+        }
     });
     let exit = dispatch(cli).unwrap_or_else(|error| {
         console::Console::new(false).error(&error);
@@ -69,6 +74,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Some(Command::Schema) => console::print(crate::scene::json_schema()),
         Some(Command::Completions { shell }) => tools::completions(shell),
         Some(Command::Man) => tools::manual(),
+        Some(Command::Helper) => crate::batch::helper::serve().map_err(|_| Error::closed_pipe()),
     }?;
     Ok(Exit::Done)
 }

@@ -11,12 +11,12 @@ use super::Exit;
 use super::args::Render;
 use super::console::Console;
 use crate::batch::render::{self, Done, Options};
-use crate::batch::{Input, Job, Naming, Plan, Worker, pool};
+use crate::batch::{Input, Job, Naming, Plan, Worker};
 use crate::gl::Preference;
 use crate::output::sheet::Grid;
 use crate::output::{Destination, FileKind, png};
 use crate::timings::Timings;
-use crate::{Device, Error, Result};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -55,7 +55,7 @@ impl Record {
             sweep: job.iter().flat_map(|job| job.labels()).collect(),
             width: size.map(|size| size[0]),
             height: size.map(|size| size[1]),
-            warnings: result.map_or(Vec::new(), |done| done.warnings.clone()),
+            warnings: result.map_or(Vec::new(), |done| done.report.warnings.clone()),
             error: result.err().map(Error::to_string),
             exit: result.err().map_or(0, |error| Exit::from(error) as u8),
         }
@@ -106,7 +106,7 @@ pub fn run(args: &Render) -> Result<Exit> {
     let (naming, sheet) = (Naming::new(args.output.as_deref())?, args.sheet.as_deref().map(Destination::new));
     let (jobs, grid) = args.plan(&naming, sheet.as_ref())?;
     let options = Options { sheet: grid, ..args.options(&naming) };
-    let setup = args.run.setup(Preference::Exactly(Device::Auto))?;
+    let setup = args.run.setup(Preference::Auto)?;
     timings.lap("plan");
 
     let mut console = Console::new(args.run.quiet);
@@ -114,38 +114,37 @@ pub fn run(args: &Render) -> Result<Exit> {
     let (mut exit, mut counts, mut cells, mut unheard) = (Exit::Done, [0; 3], Vec::new(), None);
     let work = |worker: &mut Worker, job: &Job| {
         let result = render::run(worker, job, options);
-        args.run.after(worker, result.is_err(), result.as_ref().err().cloned(), result)
+        args.run.after(result.is_err(), result.as_ref().err().cloned(), result)
     };
-    pool::run(
-        &jobs,
-        args.run.threads(),
-        || Worker::new(&setup),
-        work,
-        |job, result| {
-            let record = Record::new(Some(job), result.as_ref());
-            counts[record.status as usize] += 1;
-            console.warnings(&record.warnings);
-            let verb = if record.status == Status::Skipped { "kept" } else { "wrote" };
-            let written = job.destination.as_ref().and_then(Destination::path).filter(|_| record.ok && !args.run.json);
-            console.advance(written.map(|path| format!("{verb} {}", path.display())));
-            match &result {
-                Ok(done) => timings.absorb(&done.timings),
-                Err(error) => {
-                    console.error(error);
-                    exit = exit.max(error.into());
-                }
+    let mut clash = Ok(());
+    args.run.spread(&setup, &jobs, work, |job, result| {
+        let record = Record::new(Some(job), result.as_ref());
+        counts[record.status as usize] += 1;
+        console.warnings(&record.warnings);
+        let verb = if record.status == Status::Skipped { "kept" } else { "wrote" };
+        let written = job.destination.as_ref().and_then(Destination::path).filter(|_| record.ok && !args.run.json);
+        console.advance(written.map(|path| format!("{verb} {}", path.display())));
+        match &result {
+            Ok(done) => {
+                timings.absorb(&done.report.timings);
+                clash = clash.clone().and_then(|()| sheet.iter().try_for_each(|sheet| done.report.check_output(sheet)));
             }
-            cells.extend(grid.map(|_| result.ok().and_then(|done| done.cell)));
-            unheard = args.run.json.then(|| console.result(serde_json::json!(record).to_string()).err()).flatten();
-            if unheard.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        },
-    );
+            Err(error) => {
+                console.error(error);
+                exit = exit.max(error.into());
+            }
+        }
+        cells.extend(grid.map(|_| result.ok().and_then(|done| done.cell)));
+        unheard = args.run.json.then(|| console.result(serde_json::json!(record).to_string()).err()).flatten();
+        if unheard.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
     console.finish(&timings);
     if let Some(error) = unheard {
         console.error(&error);
         return Ok(exit.max((&error).into()));
     }
 
+    clash?;
     if let Some((grid, sheet)) = grid.zip(sheet).filter(|_| cells.iter().any(Option::is_some)) {
         png::save(&grid.compose(&cells), &sheet, args.compression)?;
         console.note(format!("wrote {sheet}"));

@@ -1,42 +1,55 @@
-//! From the run options to what the workers need.
+//! From the run options to workers.
 
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::args::Run;
-use crate::batch::{Setup, Shard, Worker};
+use crate::batch::{Settings, Setup, Shard, Worker, pool};
+use crate::error::Cause;
 use crate::gl::Preference;
-use crate::shader::Library;
-use crate::stage::Assets;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
-/// Each worker has framebuffers of its own, and a software driver has threads of its own besides.
-const MOST_WORKERS: usize = 8;
+/// Unless asked for more, because each takes about 100 MiB. Further cores become driver threads.
+const USUAL_WORKERS: usize = 8;
+const MOST_WORKERS: usize = 256;
+/// A helper process takes about as long to start as this many pictures take to draw.
+const PICTURES_PER_HELPER: usize = 8;
 
-pub fn cores() -> usize {
+fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
+}
+
+/// How many workers `--jobs` makes.
+pub fn workers(jobs: Option<NonZeroUsize>) -> usize {
+    jobs.map_or(cores().min(USUAL_WORKERS), |jobs| jobs.get().min(MOST_WORKERS))
 }
 
 impl Run {
     pub fn setup(&self, default: Preference) -> Result<Setup> {
         let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
-        let shaders = self.shader_dir.clone().or(variable("TORUS_RENDER_SHADER_DIR").map(PathBuf::from));
-        let library = shaders.map_or_else(|| Ok(Library::default()), |folder| Library::with_folder(&folder))?;
         let mut textures = self.texture_dir.clone();
         textures.extend(variable("TORUS_RENDER_TEXTURE_DIR").iter().flat_map(std::env::split_paths));
-        Ok(Setup {
-            assets: Arc::new(Assets::new(library, textures)),
-            preference: self.device.map_or(default, Preference::from),
+        Setup::new(Settings {
+            shader_folder: self.shader_dir.clone().map(PathBuf::into_os_string).or(variable("TORUS_RENDER_SHADER_DIR")),
+            texture_folders: textures.into_iter().map(PathBuf::into_os_string).collect(),
+            preference: self.device.unwrap_or(default),
             tile_size: self.tile_size,
             timings: self.timings,
         })
     }
 
-    /// One more than the cores, because a worker often waits for the driver.
-    pub fn threads(&self) -> usize {
-        self.jobs.map_or((cores() + 1).min(MOST_WORKERS), |jobs| jobs.get().min(256))
+    /// Runs `work` on every job, and gives `report` the results in order.
+    pub fn spread<J: Sync, R: Send>(
+        &self,
+        setup: &Setup,
+        jobs: &[J],
+        work: impl Fn(&mut Worker, &J) -> ControlFlow<R, R> + Sync,
+        report: impl FnMut(&J, R) -> ControlFlow<()>,
+    ) {
+        let workers = workers(self.jobs);
+        let helper_threads = (workers > 1 && jobs.len() >= workers * PICTURES_PER_HELPER).then(|| cores() / workers);
+        pool::run(jobs, workers, || Worker::new(setup, helper_threads), work, report);
     }
 
     pub fn shard(&self) -> Shard {
@@ -44,13 +57,8 @@ impl Run {
     }
 
     /// Whether the run goes on after a job. With no driver or no reader, nothing further can succeed.
-    pub fn after<R>(&self, worker: &Worker, failed: bool, error: Option<Error>, result: R) -> ControlFlow<R, R> {
-        let is_hopeless =
-            |error: Error| error.is_closed_pipe() || error.kind() == ErrorKind::Graphics && !worker.has_renderer();
-        if failed && self.fail_fast || error.is_some_and(is_hopeless) {
-            ControlFlow::Break(result)
-        } else {
-            ControlFlow::Continue(result)
-        }
+    pub fn after<R>(&self, failed: bool, error: Option<Error>, result: R) -> ControlFlow<R, R> {
+        let is_hopeless = error.is_some_and(|error| matches!(error.cause, Cause::NoDriver | Cause::ClosedPipe));
+        if failed && self.fail_fast || is_hopeless { ControlFlow::Break(result) } else { ControlFlow::Continue(result) }
     }
 }

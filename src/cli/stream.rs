@@ -14,7 +14,7 @@ use crate::batch::{Input, Naming, Plan, Worker, render};
 use crate::gl::Preference;
 use crate::scene::Override;
 use crate::timings::Timings;
-use crate::{Device, Error, Result, input, limits};
+use crate::{Error, Result, input, limits};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -52,7 +52,7 @@ struct Session<'a> {
 }
 
 pub fn run(args: &Render) -> Result<Exit> {
-    let worker = Worker::new(&args.run.setup(Preference::Exactly(Device::Auto))?);
+    let worker = Worker::new(&args.run.setup(Preference::Auto)?, None);
     let mut session =
         Session { args, overrides: args.scene.overrides()?, worker, timings: Timings::default(), exit: Exit::Done };
     let mut console = Console::new(args.run.quiet);
@@ -126,7 +126,7 @@ impl Session<'_> {
         let records = plan.jobs.iter().map(|job| {
             let result = render::run(&mut self.worker, job, self.args.options(&naming));
             match &result {
-                Ok(done) => self.timings.absorb(&done.timings),
+                Ok(done) => self.timings.absorb(&done.report.timings),
                 Err(error) => self.exit = self.exit.max(error.into()),
             }
             Record::new(Some(job), result.as_ref())

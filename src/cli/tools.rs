@@ -4,11 +4,11 @@ use std::path::Path;
 
 use clap::CommandFactory;
 
-use super::args::{Cli, Device, NormalMap};
+use super::args::{Cli, NormalMap};
 use super::console::print;
 use super::scene_options::SceneOptions;
 use crate::batch::Input;
-use crate::gl::Gl;
+use crate::gl::{Gl, Preference};
 use crate::output::{Compression, Destination, FileKind, png};
 use crate::texture::{Image, normal_map, unusable};
 use crate::{Error, Result, input};
@@ -23,15 +23,14 @@ pub fn normal_map(args: &NormalMap) -> Result<()> {
     if args.output.extension().is_some() && FileKind::of(&args.output) != Some(FileKind::Png) {
         return Err(Error::input(format!("cannot write {destination}: a normal map is written as .png")));
     }
-    let (side, picture);
-    if let Some(path) = &args.heights {
+    let picture = if let Some(path) = &args.heights {
         let image = input::read_file(path).and_then(|bytes| Image::decode(&bytes, path));
-        picture = normal_map::from_heights(
+        normal_map::from_heights(
             image.map_err(|cause| unusable(path.display(), cause))?,
             args.depth.unwrap_or(8.0) as f32,
-        );
+        )
     } else {
-        side = f64::from(args.size);
+        let side = f64::from(args.size);
         let radius = args.radius.unwrap_or(side / 8.0);
         if radius == 0.0 || radius > side / 4.0 {
             return Err(Error::input(format!(
@@ -39,13 +38,13 @@ pub fn normal_map(args: &NormalMap) -> Result<()> {
                 side / 4.0
             )));
         }
-        picture = normal_map::studs(args.size, radius as f32);
-    }
+        normal_map::studs(args.size, radius as f32)
+    };
     Ok(png::save(&picture, &destination, Compression::Best)?)
 }
 
-pub fn info(device: Device, json: bool) -> Result<()> {
-    let gl = Gl::open(device.into())?;
+pub fn info(device: Preference, json: bool) -> Result<()> {
+    let gl = Gl::open(device)?;
     let driver = gl.driver();
     let facts = serde_json::json!({
         "renderer": driver.renderer,
@@ -85,7 +84,7 @@ pub fn manual() -> Result<()> {
         whole.render_name_section(&mut page)?;
         whole.render_synopsis_section(&mut page)?;
         whole.render_options_section(&mut page)?;
-        for command in cli.get_subcommands() {
+        for command in cli.get_subcommands().filter(|command| !command.is_hide_set()) {
             let about = command.get_about().map(ToString::to_string).unwrap_or_default();
             page.extend(format!(".SH \"COMMAND: {}\"\n{about}.\n", command.get_name()).bytes());
             let mut options = Vec::new();

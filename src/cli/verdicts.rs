@@ -105,9 +105,9 @@ pub fn check(args: &args::Check) -> Result<Exit> {
     let mut tally = Tally::new(&args.verdict, args.run.json, args.run.quiet, jobs.len() + orphans.len());
     let work = |worker: &mut Worker, job: &_| {
         let case = check.run(worker, job);
-        args.run.after(worker, case.status.is_failure(), case.error.clone(), case)
+        args.run.after(case.status.is_failure(), case.error.clone(), case)
     };
-    pool::run(&jobs, args.run.threads(), || Worker::new(&setup), work, |_, case| tally.add(case));
+    args.run.spread(&setup, &jobs, work, |_, case| tally.add(case));
     if tally.cases.len() == jobs.len() {
         orphans.iter().for_each(|golden| _ = tally.add(check.orphan(golden)));
     }
@@ -176,12 +176,6 @@ pub fn compare(args: &args::Compare) -> Result<Exit> {
         }
         ControlFlow::Continue(case)
     };
-    pool::run(
-        &names,
-        args.jobs.map_or(run::cores(), |jobs| jobs.get().min(256)),
-        || (),
-        work,
-        |_, case| tally.add(case),
-    );
+    pool::run(&names, run::workers(args.jobs), || (), work, |_, case| tally.add(case));
     tally.finish("torus-render compare")
 }

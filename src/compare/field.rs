@@ -1,7 +1,7 @@
 //! A number for each pixel, kept only where two pictures differ.
 
 use crate::Picture;
-use crate::output::png::differing;
+use crate::picture::differing;
 
 pub const TILE: usize = 64;
 
@@ -56,9 +56,9 @@ impl Field {
 fn mark(expected: &Picture, actual: &Picture, row: usize, differs: &mut [bool]) {
     let mut mark = |a: &[u8], b: &[u8], pixel_bytes: usize| {
         let (span, step) = (differing(a, b), TILE * pixel_bytes);
-        for column in span.start / step..span.end.div_ceil(step) {
+        for (column, differs) in differs.iter_mut().enumerate().take(span.end.div_ceil(step)).skip(span.start / step) {
             let bytes = column * step..a.len().min((column + 1) * step);
-            differs[column] = differs[column] || a[bytes.clone()] != b[bytes];
+            *differs = *differs || a[bytes.clone()] != b[bytes];
         }
     };
     if expected.shape.layout == actual.shape.layout {

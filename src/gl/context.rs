@@ -27,10 +27,24 @@ pub enum Device {
     Gpu,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A [`Device`], or the choice that `check` makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]
 pub enum Preference {
-    Exactly(Device),
+    Auto,
+    Software,
+    Gpu,
+    #[value(skip)]
     SoftwareIfAny,
+}
+
+impl From<Device> for Preference {
+    fn from(device: Device) -> Self {
+        match device {
+            Device::Auto => Self::Auto,
+            Device::Software => Self::Software,
+            Device::Gpu => Self::Gpu,
+        }
+    }
 }
 
 /// EGL picks its driver once in a process, so one connection serves every context.
@@ -59,8 +73,9 @@ impl Display {
         // surfman panics when the library is missing, so it is looked for first.
         // SAFETY: libEGL's initialisers are sound to run, and surfman is about to run them anyway.
         #[cfg(target_os = "linux")]
-        let _library = unsafe { libloading::Library::new("libEGL.so.1").or(libloading::Library::new("libEGL.so")) }
-            .map_err(|_| GlError::Unavailable("libEGL cannot be loaded".into()))?;
+        let _library =
+            unsafe { libloading::Library::new("libEGL.so.1").or_else(|_| libloading::Library::new("libEGL.so")) }
+                .map_err(|_| GlError::Unavailable("libEGL cannot be loaded".into()))?;
         if software {
             // surfman's software adapter sets this too, but only after EGL has chosen.
             // SAFETY: Rust's own environment calls share a lock with this one, and no driver thread exists yet.
@@ -78,7 +93,8 @@ impl Display {
 
     fn choose(preference: Preference) -> Result<Self, GlError> {
         match preference {
-            Preference::Exactly(device) => Self::open(device == Device::Software),
+            Preference::Auto | Preference::Gpu => Self::open(false),
+            Preference::Software => Self::open(true),
             Preference::SoftwareIfAny => Self::open(true).or_else(|_| {
                 // SAFETY: as in `open`; the failed attempt started no driver thread.
                 unsafe { std::env::remove_var("LIBGL_ALWAYS_SOFTWARE") };
@@ -117,8 +133,8 @@ impl Gl {
         let gl = Self(Rc::new(Context { driver: Driver::query(&api), api, id, device, native }));
 
         let wanted = match (preference, gl.driver().is_software) {
-            (Preference::Exactly(Device::Software), false) => Some("software"),
-            (Preference::Exactly(Device::Gpu), true) => Some("GPU"),
+            (Preference::Software, false) => Some("software"),
+            (Preference::Gpu, true) => Some("GPU"),
             _ => None,
         };
         if let Some(wanted) = wanted {

@@ -20,7 +20,8 @@ pub use program::{Program, Stage, UniformKind};
 pub use state::Faces;
 pub use texture::{Sampling, Shape, TargetFormat, Texture};
 
-use crate::{Error, ErrorKind};
+use crate::Error;
+use crate::error::Cause;
 
 const INSTALL: &str = "Install Mesa's software driver, which needs no GPU and no display:
     Debian, Ubuntu:  apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri
@@ -45,7 +46,7 @@ impl GlError {
 
 impl From<GlError> for Error {
     fn from(error: GlError) -> Self {
-        Self::new(ErrorKind::Graphics, error)
+        Self::new(if matches!(error, GlError::Failed { .. }) { Cause::Driver } else { Cause::NoDriver }, error)
     }
 }
 

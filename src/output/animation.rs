@@ -17,7 +17,7 @@ impl Animation {
     /// `draw` gives each frame in turn. The first one's notes go into an APNG.
     pub fn save(&self, destination: &Destination, mut draw: impl FnMut(u32) -> Result<Picture>) -> Result<()> {
         let first = draw(0)?;
-        let mut writer = Writer::create(destination)?;
+        let mut writer = Writer::new(destination);
         let mut failure = None;
         let rest = (1..self.frames).map_while(|frame| draw(frame).map_err(|error| failure = Some(error)).ok());
         let written = match self.kind {
@@ -25,8 +25,7 @@ impl Animation {
             _ => self.write_apng(&mut writer, first, rest),
         };
         failure.map_or(Ok(()), Err)?;
-        written.map_err(|cause| destination.failed(cause))?;
-        Ok(writer.commit()?)
+        Ok(written.and_then(|()| writer.commit()).map_err(|cause| destination.failed(cause))?)
     }
 
     fn write_apng(&self, out: &mut Writer, first: Picture, rest: impl Iterator<Item = Picture>) -> io::Result<()> {

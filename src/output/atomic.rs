@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Destination, OutputError};
+use super::Destination;
 use crate::scene::folder_of;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -22,42 +22,48 @@ pub fn discard_unfinished() {
     std::mem::forget(paths);
 }
 
+/// Nothing is made on disk until the first byte is written.
 pub struct Writer {
     destination: Destination,
-    stream: BufWriter<Box<dyn Write>>,
+    stream: Option<BufWriter<Box<dyn Write>>>,
     /// The temporary file, and the name that it is to get.
     rename: Option<(PathBuf, PathBuf)>,
 }
 
 impl Writer {
-    pub fn create(destination: &Destination) -> Result<Self, OutputError> {
-        let open = || -> io::Result<(Box<dyn Write>, _)> {
-            let Some(path) = destination.path() else { return Ok((Box::new(io::stdout()), None)) };
-            let existing = path.metadata().ok();
-            // A device or a pipe must be written to, not replaced.
-            if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-                return Ok((Box::new(File::options().write(true).open(path)?), None));
-            }
-            let target = if existing.is_some() { path.canonicalize()? } else { path.to_owned() };
-            let (file, temporary) = create_temporary(folder_of(&target))?;
-            if let Some(metadata) = existing {
-                // Some file systems have no permissions to keep.
-                let _ = file.set_permissions(metadata.permissions());
-            }
-            Ok((Box::new(file), Some((temporary, target))))
+    pub fn new(destination: &Destination) -> Self {
+        Self { destination: destination.clone(), stream: None, rename: None }
+    }
+
+    fn open(&mut self) -> io::Result<Box<dyn Write>> {
+        let Some(path) = self.destination.path() else { return Ok(Box::new(io::stdout())) };
+        let existing = path.metadata().ok();
+        // A device or a pipe must be written to, not replaced.
+        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+            return Ok(Box::new(File::options().write(true).open(path)?));
+        }
+        let target = if existing.is_some() { path.canonicalize()? } else { path.to_owned() };
+        let (file, temporary) = create_temporary(folder_of(&target))?;
+        if let Some(metadata) = existing {
+            // Some file systems have no permissions to keep.
+            let _ = file.set_permissions(metadata.permissions());
+        }
+        self.rename = Some((temporary, target));
+        Ok(Box::new(file))
+    }
+
+    fn stream(&mut self) -> io::Result<&mut impl Write> {
+        let stream = match self.stream.take() {
+            Some(stream) => stream,
+            None => BufWriter::new(self.open()?),
         };
-        let (stream, rename) = open().map_err(|cause| destination.failed(cause))?;
-        Ok(Self { destination: destination.clone(), stream: BufWriter::with_capacity(1 << 16, stream), rename })
+        Ok(self.stream.insert(stream))
     }
 
-    pub fn failed(&self, cause: io::Error) -> OutputError {
-        self.destination.failed(cause)
-    }
-
-    pub fn commit(mut self) -> Result<(), OutputError> {
-        self.stream.flush().map_err(|cause| self.failed(cause))?;
+    pub fn commit(mut self) -> io::Result<()> {
+        self.flush()?;
         if let Some((temporary, target)) = &self.rename {
-            fs::rename(temporary, target).map_err(|cause| self.failed(cause))?;
+            fs::rename(temporary, target)?;
             unfinished().retain(|path| path != temporary);
             self.rename = None;
         }
@@ -89,11 +95,11 @@ fn create_temporary(folder: &Path) -> io::Result<(File, PathBuf)> {
 
 impl Write for Writer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.stream.write(bytes)
+        self.stream()?.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.stream.flush()
+        self.stream()?.flush()
     }
 }
 

@@ -13,7 +13,8 @@ use std::path::{Path, PathBuf};
 
 pub use atomic::{Writer, discard_unfinished};
 
-use crate::{Error, ErrorKind, input};
+use crate::error::Cause;
+use crate::{Error, input};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Destination {
@@ -36,9 +37,8 @@ impl Destination {
     }
 
     fn write_with(&self, fill: impl FnOnce(&mut Writer) -> io::Result<()>) -> Result<(), OutputError> {
-        let mut writer = Writer::create(self)?;
-        fill(&mut writer).map_err(|cause| self.failed(cause))?;
-        writer.commit()
+        let mut writer = Writer::new(self);
+        fill(&mut writer).and_then(|()| writer.commit()).map_err(|cause| self.failed(cause))
     }
 
     pub fn failed(&self, cause: io::Error) -> OutputError {
@@ -115,6 +115,6 @@ impl From<OutputError> for Error {
         };
         let name =
             if destination == Destination::Stdout { "to standard output".into() } else { destination.to_string() };
-        Self::new(ErrorKind::Output, format!("cannot write {name}: {}; {advice}", input::cause(&cause)))
+        Self::new(Cause::Output, format!("cannot write {name}: {}; {advice}", input::cause(&cause)))
     }
 }

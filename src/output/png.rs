@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use flate2::write::ZlibEncoder;
 
-use super::{Compression, Destination, OutputError, Writer};
+use super::{Compression, Destination, OutputError};
 use crate::Picture;
-use crate::picture::{Layout, Notes, Shape};
+use crate::picture::{Layout, Notes, Shape, differing};
 
 const CHUNK_BYTES: usize = 1 << 18;
 const PAETH: u8 = 4;
@@ -128,24 +128,6 @@ impl<W: Write> Encoder<W> {
         out.write_all(&chunks.0.take())?;
         Ok(out)
     }
-}
-
-impl crate::render::RowSink for Encoder<&mut Writer> {
-    fn row(&mut self, row: &[u8]) -> crate::Result<()> {
-        Ok(Encoder::row(self, row).map_err(|cause| self.out.failed(cause))?)
-    }
-}
-
-/// A range outside which two rows of one length are equal.
-pub fn differing(a: &[u8], b: &[u8]) -> std::ops::Range<usize> {
-    const STEP: usize = 32;
-    if a == b {
-        return 0..0;
-    }
-    let from_start = a.as_chunks::<STEP>().0.iter().zip(b.as_chunks::<STEP>().0).take_while(|(a, b)| a == b).count();
-    let from_end =
-        a.as_rchunks::<STEP>().1.iter().zip(b.as_rchunks::<STEP>().1).rev().take_while(|(a, b)| a == b).count();
-    from_start * STEP..a.len() - from_end * STEP
 }
 
 fn paeth(row: &[u8], above: &[u8], pixel_bytes: usize, span: std::ops::Range<usize>, out: &mut [u8]) {

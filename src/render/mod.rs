@@ -20,7 +20,7 @@ use std::sync::Arc;
 use resources::Resources;
 
 use crate::gl::{Device, Driver, Gl, Preference};
-use crate::picture::{Notes, Shape};
+use crate::picture::{Collector, Notes, Shape};
 use crate::shader::Library;
 use crate::stage::{Assets, Stage};
 use crate::timings::Timings;
@@ -29,20 +29,15 @@ use crate::{Picture, Result, Scene};
 /// The side of the largest piece of a picture that is drawn at once, in pixels of the framebuffer.
 pub const TILE_SIZE: u32 = 2048;
 
-/// Takes a picture's rows from the top down, as they are finished.
-pub trait RowSink {
+/// Takes a picture as it is finished.
+pub trait Sink {
+    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()>;
+    /// From the top down.
     fn row(&mut self, row: &[u8]) -> Result<()>;
 }
 
-impl RowSink for Vec<u8> {
-    fn row(&mut self, row: &[u8]) -> Result<()> {
-        self.extend_from_slice(row);
-        Ok(())
-    }
-}
-
 /// Whether a picture is for looking at, or keeps its true values.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Numbers {
     Integers,
     Floats,
@@ -68,14 +63,14 @@ impl Renderer {
     /// The first renderer in a process chooses the driver for all of them, and does so through the
     /// environment variable `LIBGL_ALWAYS_SOFTWARE`.
     pub fn new(device: Device) -> Result<Self> {
-        Self::open(Preference::Exactly(device), Arc::new(Assets::new(Library::default(), Vec::new())), TILE_SIZE)
+        Self::open(device.into(), Arc::new(Assets::new(Library::default(), Vec::new())), TILE_SIZE)
     }
 
     /// Draws one picture. Its PNG will carry the scene.
     pub fn render(&mut self, scene: &Scene) -> Result<Picture> {
-        let picture = self.picture(&self.assets.stage(scene)?, Numbers::Integers);
-        self.take_warnings();
-        picture
+        let mut collector = Collector::default();
+        self.draw(&self.assets.stage(scene)?, Numbers::Integers, &mut collector)?;
+        Ok(collector.0)
     }
 
     pub(crate) fn open(preference: Preference, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {
@@ -84,23 +79,21 @@ impl Renderer {
         Ok(Self { assets, resources, tile_size, band: Vec::new(), scratch: Vec::new(), timings: Timings::default() })
     }
 
-    pub(crate) fn driver(&self) -> &Driver {
+    fn driver(&self) -> &Driver {
         self.resources.gl.driver()
     }
 
-    /// What was amiss in the pictures since the last call.
-    pub(crate) fn take_warnings(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.resources.warnings).into_iter().collect()
+    /// Returns warnings about the user's shaders.
+    pub(crate) fn draw(&mut self, stage: &Stage, numbers: Numbers, sink: &mut dyn Sink) -> Result<Vec<String>> {
+        let image = &stage.scene.tables.image;
+        let [width, height] = image.size.0;
+        sink.begin(Shape { width, height, layout: pixels::layout(image, numbers) }, self.notes(stage))?;
+        let drawn = self.stream(stage, numbers, sink).map_err(|error| error.within(&stage.scene.name));
+        let warnings = std::mem::take(&mut self.resources.warnings);
+        drawn.map(|()| warnings.into_iter().collect())
     }
 
-    pub(crate) fn picture(&mut self, stage: &Stage, numbers: Numbers) -> Result<Picture> {
-        let shape = shape(stage, numbers);
-        let mut data = Vec::with_capacity(shape.row_bytes() * shape.height as usize);
-        self.stream(stage, numbers, &mut data)?;
-        Ok(Picture { shape, data, notes: self.notes(stage) })
-    }
-
-    pub(crate) fn notes(&self, stage: &Stage) -> Notes {
+    fn notes(&self, stage: &Stage) -> Notes {
         let folder = &stage.scene.folder;
         let files = stage.inputs.files.iter().map(|(path, fingerprint)| {
             let name = path.strip_prefix(folder).unwrap_or(path).to_string_lossy();
@@ -125,9 +118,4 @@ impl Renderer {
             self.timings.lap(stage);
         }
     }
-}
-
-pub fn shape(stage: &Stage, numbers: Numbers) -> Shape {
-    let [width, height] = stage.scene.tables.image.size.0;
-    Shape { width, height, layout: pixels::layout(&stage.scene.tables.image, numbers) }
 }

@@ -5,11 +5,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::cache::Cache;
+use crate::error::Cause;
 use crate::geometry::Mesh;
 use crate::gl::{self, Framebuffer, Gl, MeshBuffers, Program, Shape, TargetFormat, Texture};
 use crate::shader::{Library, Variant};
 use crate::stage::Item;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 const MESH_BYTES: usize = 256 << 20;
 const TEXTURE_BYTES: usize = 256 << 20;
@@ -111,7 +112,7 @@ impl Resources {
                     let (log, files) = (listing.explain(&error.log), listings.iter().filter_map(|l| l.users_file()));
                     match files.collect::<Vec<_>>().join(" and ") {
                         own if own.is_empty() => {
-                            Error::new(ErrorKind::Graphics, format!("the driver refused a shader:\n{log}"))
+                            Error::new(Cause::Driver, format!("the driver refused a shader:\n{log}"))
                         }
                         own if error.stage.is_none() => Error::input(format!("cannot link {own}:\n{log}")),
                         _ => Error::input(format!("cannot compile the shader:\n{log}")),

@@ -6,7 +6,7 @@ use super::lighting::Frame;
 use super::pixels::Converter;
 use super::resolve::Finish;
 use super::samples::SamplePattern;
-use super::{Numbers, Renderer, RowSink, blur, edges, gbuffer, lighting, ssao};
+use super::{Numbers, Renderer, Sink, blur, edges, gbuffer, lighting, ssao};
 use crate::Result;
 use crate::geometry::Silhouette;
 use crate::gl::{Rect, Texture};
@@ -27,14 +27,10 @@ pub fn covered(cover: [f64; 4], size: [u32; 2], margin: u32) -> Rect {
 
 impl Renderer {
     /// Gives `sink` the picture's rows. Only one band of tiles is ever in memory.
-    pub(crate) fn stream(&mut self, stage: &Stage, numbers: Numbers, sink: &mut dyn RowSink) -> Result<()> {
-        self.stream_rows(stage, numbers, sink).map_err(|error| error.within(&stage.scene.name))
-    }
-
-    fn stream_rows(&mut self, stage: &Stage, numbers: Numbers, sink: &mut dyn RowSink) -> Result<()> {
+    pub(super) fn stream(&mut self, stage: &Stage, numbers: Numbers, sink: &mut dyn Sink) -> Result<()> {
         let size = stage.scene.tables.image.size.0;
         let silhouette = edges::plan(stage, numbers, self.driver());
-        self.timings.lap("edges");
+        self.timings.lap("silhouette");
         let frame = self.frame(stage, Finish { numbers, luminance: false }, silhouette)?;
         let area = covered(stage.cover, size, 1);
         let converter = Converter::new(stage, numbers);

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use super::Renderer;
+use crate::error::Cause;
 use crate::gl::{Sampling, Shape, Texture};
 use crate::scene::{MagFilter, MinFilter, Wrap};
 use crate::stage::{Asset, Map, TextureAsset};
 use crate::texture::{Content, Storage, Surface};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 impl Renderer {
     pub(super) fn map(&mut self, Map { asset, spec }: &Map) -> Result<Rc<Texture>> {
@@ -29,7 +30,7 @@ impl Renderer {
         if width.max(height) > self.driver().max_texture_size {
             let most = self.driver().max_texture_size;
             let message = format!("a {width}x{height} texture is past this driver's limit of {most} pixels a side");
-            return Err(Error::new(ErrorKind::Graphics, message));
+            return Err(Error::new(Cause::Driver, message));
         }
         let must_decode =
             matches!(plan.storage, Storage::Blocks { format, srgb } if !self.driver().takes(format, srgb));

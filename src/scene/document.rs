@@ -36,7 +36,7 @@ impl Document {
         Self::parse(&text, name, Path::new(""), Vec::new())
     }
 
-    fn parse(text: &str, name: &str, folder: &Path, files: Vec<PathBuf>) -> Result<Self, SceneError> {
+    pub(super) fn parse(text: &str, name: &str, folder: &Path, files: Vec<PathBuf>) -> Result<Self, SceneError> {
         let root = Node::table(&Origin { source: name.into(), line: None });
         let mut document = Self { root, sweep: Sweep::default(), folder: folder.into(), name: name.into(), files };
         document.absorb(text, name, folder, 0)?;

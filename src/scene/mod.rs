@@ -105,7 +105,12 @@ impl Scene {
         print::text(&print::table(&self.tables))
     }
 
-    /// The same, without absolute paths, to be stored in a picture.
+    /// Reads back what [`Self::to_toml`] wrote, however long.
+    pub(crate) fn from_printed(text: &str, name: &str, folder: &Path) -> Result<Self> {
+        Ok(Document::parse(text, name, folder, Vec::new())?.scene(0)?)
+    }
+
+    /// The scene as TOML without absolute paths, to be stored in a picture.
     pub(crate) fn to_portable_toml(&self) -> String {
         print::text(&print::portable(print::table(&self.tables), &self.folder))
     }

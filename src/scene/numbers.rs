@@ -62,7 +62,7 @@ real!(NonZero, "other than 0 (by at least 1e-12)", |n| n.abs() >= 1.0 / MAGNITUD
 real!(Fraction, "from 0 to 1", |n| (0.0..=1.0).contains(&n), { "minimum": 0, "maximum": 1 });
 real!(Anisotropy, "from 1 to 16", |n| (1.0..=16.0).contains(&n), { "minimum": 1, "maximum": 16 });
 real!(Rate, "from 0.01 to 1000", |n| (0.01..=1000.0).contains(&n), { "minimum": 0.01, "maximum": 1000 });
-real!(FieldOfView, "between 0 and 180 degrees", |n| n >= 1e-6 && n < 180.0, {
+real!(FieldOfView, "between 0 and 180 degrees", |n| (1e-6..180.0).contains(&n), {
     "exclusiveMinimum": 0, "exclusiveMaximum": 180
 });
 

@@ -45,7 +45,7 @@ fn for_toml(value: &mut Value) {
         Value::Array(items) => items.iter_mut().for_each(for_toml),
         Value::Object(entries) => {
             let is_compound = |default: &Value| default.is_object() || default.get(0).is_some_and(Value::is_object);
-            entries.retain(|key, value| !value.is_null() && !(key == "default" && is_compound(value)));
+            entries.retain(|key, value| !(value.is_null() || key == "default" && is_compound(value)));
             entries.values_mut().for_each(for_toml);
         }
         _ => {}

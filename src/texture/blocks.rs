@@ -186,7 +186,11 @@ impl BlockFormat {
         let mut packed = [0xff00_0000_u32; 144];
         let mut unpack = |decode: &dyn Fn(&mut [u32])| {
             // The ASTC specification gives an invalid block the error colour, magenta.
-            if input::guard(|| Ok(decode(&mut packed))).is_err() {
+            let decoded = input::guard(|| {
+                decode(&mut packed);
+                Ok(())
+            });
+            if decoded.is_err() {
                 packed.fill(0xffff_00ff);
             }
             out.iter_mut().zip(packed.map(u32::to_le_bytes)).for_each(|(out, [b, g, r, a])| *out = [r, g, b, a]);

@@ -1,0 +1,24 @@
+//! Tests of the `torus-render` binary as its users run it. They need OpenGL, and fail without it.
+
+mod animation;
+mod batch;
+mod camera;
+mod check;
+mod compare;
+mod docs;
+mod faults;
+mod goldens;
+mod ktx;
+mod models;
+mod oracle;
+mod output;
+mod passes;
+mod properties;
+mod report;
+mod sampling;
+mod scenes;
+mod shaders;
+mod shading;
+mod ssao;
+mod support;
+mod textures;

@@ -15,6 +15,7 @@ layout(location = 4) in vec3 a_color;
 // differentiated stays at the pixel's centre.
 VARYING vec3 v_position;
 centroid VARYING vec3 v_normal;
+VARYING vec3 v_centre_normal;
 VARYING vec2 v_uv;
 centroid VARYING vec4 v_tangent;
 centroid VARYING vec3 v_color;

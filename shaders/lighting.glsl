@@ -28,7 +28,13 @@ vec3 tr_shade(vec3 base, vec3 N) {
     vec3 color = tr_ambient(base) + base * light.diffuse + light.additive;
 #endif
 #ifdef ENVIRONMENT
-    color = mix(color, tr_environment(reflect(-tr_to_eye(v_position), N)), u_material.reflectivity);
+    vec3 V = tr_to_eye(v_position);
+    // Centroid normals are unevenly spaced, and their differences would speckle the reflection.
+    vec3 steady = normalize(N + tr_side() * (normalize(v_centre_normal) - normalize(v_normal)));
+#ifdef SHADING_FLAT
+    steady = N;
+#endif
+    color = mix(color, tr_environment(reflect(-V, N), reflect(-V, steady)), u_material.reflectivity);
 #endif
     return color;
 }

@@ -23,6 +23,19 @@ vec2 tr_uv() {
 #endif
 }
 
+// GL lets each driver approximate the mip level in its own way. Working it out here, by the
+// specification's ideal formula, keeps a golden valid on all of them.
+vec4 tr_look_up(sampler2D map, vec4 place) {
+    vec2 at = tr_uv() * place.xy + place.zw;
+#ifdef ANISOTROPIC
+    return texture(map, at);
+#else
+    vec2 size = vec2(textureSize(map, 0));
+    vec2 across = dFdx(at) * size, up = dFdy(at) * size;
+    return textureLod(map, at, 0.5 * log2(max(max(dot(across, across), dot(up, up)), 1e-8)));
+#endif
+}
+
 // Discards the fragment where the texture is cut out.
 vec3 tr_base_color() {
     vec3 color = u_material.color;
@@ -33,7 +46,7 @@ vec3 tr_base_color() {
     color = tr_stripes(tr_uv().x);
 #endif
 #ifdef TEXTURE
-    vec4 texel = texture(u_color_map, tr_uv() * u_color_map_place.xy + u_color_map_place.zw);
+    vec4 texel = tr_look_up(u_color_map, u_color_map_place);
 #ifdef CUTOUT
     if (texel.a < u_color_map_cutout) {
         discard;
@@ -70,7 +83,7 @@ vec3 tr_plain_normal() {
 vec3 tr_normal() {
     vec3 N = tr_plain_normal();
 #ifdef NORMAL_MAP
-    vec3 q = 2.0 * texture(u_normal_map, tr_uv() * u_normal_map_place.xy + u_normal_map_place.zw).rgb - 1.0;
+    vec3 q = 2.0 * tr_look_up(u_normal_map, u_normal_map_place).rgb - 1.0;
     q.xy *= u_normal_map_tilt;
     vec3 T = v_tangent.xyz - N * dot(N, v_tangent.xyz);
     T *= inversesqrt(max(dot(T, T), 1e-12));

@@ -7,6 +7,7 @@ void main() {
 #ifdef USER_SHADER
     tr_user_main();
 #endif
+    v_centre_normal = v_normal;
 #ifdef SHADING_GOURAUD
     Illumination front = tr_illuminate(v_position, normalize(v_normal));
     Illumination back = front;

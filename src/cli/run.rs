@@ -13,8 +13,6 @@ use crate::{Error, Result};
 /// Unless asked for more, because each takes about 100 MiB. Further cores become driver threads.
 const USUAL_WORKERS: usize = 8;
 const MOST_WORKERS: usize = 256;
-/// A helper process takes about as long to start as this many pictures take to draw.
-const PICTURES_PER_HELPER: usize = 8;
 
 fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
@@ -47,8 +45,8 @@ impl Run {
         work: impl Fn(&mut Worker, &J) -> ControlFlow<R, R> + Sync,
         report: impl FnMut(&J, R) -> ControlFlow<()>,
     ) {
-        let workers = workers(self.jobs);
-        let helper_threads = (workers > 1 && jobs.len() >= workers * PICTURES_PER_HELPER).then(|| cores() / workers);
+        let workers = workers(self.jobs).min(jobs.len());
+        let helper_threads = (workers > 1).then(|| cores() / workers);
         pool::run(jobs, workers, || Worker::new(setup, helper_threads), work, report);
     }
 

@@ -5,6 +5,9 @@ use clap::Args;
 use crate::scene::{Override, Style};
 use crate::{Error, Result};
 
+/// What `--plane` adds. It is lit mostly by the ambient term, which is all that SSAO can darken.
+const FLOOR: &str = "{ fit = true, material = { ambient = 0.7, diffuse = 0.25 } }";
+
 #[derive(Args)]
 #[command(next_help_heading = "Scene")]
 pub struct SceneOptions {
@@ -94,8 +97,7 @@ impl SceneOptions {
             all.extend(value.as_ref().map(|text| Override::set(option, key, text)).transpose()?);
         }
         all.extend(self.frames.as_ref().map(|_| Override::set("--frames", "animation.frame", "false")).transpose()?);
-        for (given, key, table) in
-            [(self.ssao, "ssao", "{}"), (self.axes, "axes", "{}"), (self.plane, "plane", "{ fit = true }")]
+        for (given, key, table) in [(self.ssao, "ssao", "{}"), (self.axes, "axes", "{}"), (self.plane, "plane", FLOOR)]
         {
             all.extend(given.then(|| Override::add(&format!("--{key}"), key, table)).transpose()?);
         }

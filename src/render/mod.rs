@@ -15,7 +15,7 @@ mod tiles;
 mod uniforms;
 mod upload;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use resources::Resources;
 
@@ -28,6 +28,13 @@ use crate::{Picture, Result, Scene};
 
 /// The side of the largest piece of a picture that is drawn at once, in pixels of the framebuffer.
 pub const TILE_SIZE: u32 = 2048;
+
+/// Renderers on different threads take turns. llvmpipe would make them wait for its one rasteriser anyway,
+/// and this way its compiler never runs twice at once.
+fn take_turn() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Takes a picture as it is finished.
 pub trait Sink {
@@ -74,6 +81,7 @@ impl Renderer {
     }
 
     pub(crate) fn open(preference: Preference, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {
+        let _turn = take_turn();
         let resources = Resources::new(Gl::open(preference)?, assets.library.clone())?;
         let tile_size = tile_size.min(resources.gl.driver().max_texture_size);
         Ok(Self { assets, resources, tile_size, band: Vec::new(), scratch: Vec::new(), timings: Timings::default() })
@@ -85,7 +93,7 @@ impl Renderer {
 
     /// Returns warnings about the user's shaders.
     pub(crate) fn draw(&mut self, stage: &Stage, numbers: Numbers, sink: &mut dyn Sink) -> Result<Vec<String>> {
-        let image = &stage.scene.tables.image;
+        let (_turn, image) = (take_turn(), &stage.scene.tables.image);
         let [width, height] = image.size.0;
         sink.begin(Shape { width, height, layout: pixels::layout(image, numbers) }, self.notes(stage))?;
         let drawn = self.stream(stage, numbers, sink).map_err(|error| error.within(&stage.scene.name));

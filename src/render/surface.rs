@@ -86,6 +86,10 @@ fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
         .with_if(item.texture.is_some() && item.from_file, Define::TextureMultiplies)
         .with_if(item.texture.as_ref().is_some_and(|map| map.spec.cutout.0 > 0.0), Define::Cutout)
         .with_if(item.normal_map.is_some(), Define::NormalMap)
+        .with_if(
+            item.texture.iter().chain(&item.normal_map).any(|map| map.spec.anisotropy.0 > 1.0),
+            Define::Anisotropic,
+        )
         .with_if(item.from_file && !item.part().mesh.colors.is_empty(), Define::VertexColors)
 }
 

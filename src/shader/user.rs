@@ -12,6 +12,15 @@ pub struct UserShader {
     pub(super) listing: Listing,
     /// These must come before any code.
     pub(super) extensions: Vec<String>,
+    /// The inputs that a fragment shader declares itself, each with its file and line.
+    inputs: Vec<(String, String, usize)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Storage {
+    In,
+    Out,
+    Other,
 }
 
 impl UserShader {
@@ -24,7 +33,7 @@ impl UserShader {
         let preamble = listing.lines.len();
         listing.add(&File::new(path, &bytes)?, library, Some(read), &mut Vec::new())?;
 
-        let (mut output, mut extensions, mut has_main) = (None, Vec::new(), false);
+        let (mut output, mut extensions, mut inputs, mut has_main) = (None, Vec::new(), Vec::new(), false);
         for line in listing.lines[preamble..].iter_mut().filter(|line| line.is_users) {
             if line.text.trim_start().starts_with("#extension") {
                 extensions.push(std::mem::take(&mut line.text));
@@ -33,11 +42,18 @@ impl UserShader {
             for statement in line.text.split_inclusive(';') {
                 match declared(statement) {
                     Some((_, name)) if provided.iter().any(|known| known == name) => {}
-                    Some((true, name)) if is_fragment && output.is_none() => {
+                    Some((Storage::Out, name)) if is_fragment && output.is_none() => {
                         kept.push_str(&statement[word_end(statement, "out")..]);
                         output = Some(name.to_owned());
                     }
-                    _ => kept.push_str(statement),
+                    found => {
+                        let declaration =
+                            found.filter(|(storage, _)| *storage == Storage::In).zip(line.origin.as_ref());
+                        inputs.extend(
+                            declaration.map(|((_, name), (file, line))| (name.to_owned(), file.to_string(), *line)),
+                        );
+                        kept.push_str(statement);
+                    }
                 }
             }
             has_main |= words(&kept).any(|word| word == "main");
@@ -57,7 +73,22 @@ impl UserShader {
         listing.lines.append(&mut user_code);
         listing.push("#define USER_SHADER");
         listing.push(format!("#define USER_OUTPUT {}", output.as_deref().unwrap_or("frag_color")));
-        Ok(Self { listing, extensions })
+        Ok(Self { listing, extensions, inputs })
+    }
+
+    /// Refuses a fragment shader's input that nothing writes, which some drivers would fill with anything.
+    pub(super) fn check_inputs(&self, vertex: &Listing) -> Result<(), ShaderError> {
+        let is_written = |name: &str| vertex.lines.iter().any(|line| words(&line.text).any(|word| word == name));
+        match self.inputs.iter().find(|(name, ..)| !is_written(name)) {
+            None => Ok(()),
+            Some((name, file, line)) => Err(ShaderError::AtLine {
+                file: file.clone(),
+                line: *line,
+                cause: format!(
+                    "no vertex shader writes `{name}`; the built-in inputs are v_position, v_normal, v_uv, v_tangent and v_color"
+                ),
+            }),
+        }
     }
 }
 
@@ -76,16 +107,21 @@ fn word_end(text: &str, word: &str) -> usize {
         .map_or(0, |found| found.as_ptr() as usize - text.as_ptr() as usize + word.len())
 }
 
-/// For a statement such as `layout(location = 0) out vec4 color;`: whether it is an output, and its name.
-fn declared(statement: &str) -> Option<(bool, &str)> {
+/// For a statement such as `layout(location = 0) out vec4 color;`: which way it goes, and its name.
+fn declared(statement: &str) -> Option<(Storage, &str)> {
     let mut rest = statement.trim().strip_suffix(';')?;
     if rest.starts_with("layout") {
         rest = rest.split_once(')')?.1;
     }
     let parts: Vec<&str> = rest.split_whitespace().collect();
     let is_plain = parts.iter().all(|part| part.chars().all(is_word_character));
-    let is_interface = parts.iter().any(|part| ["in", "out", "uniform", "VARYING"].contains(part));
-    (is_plain && is_interface).then_some((parts.contains(&"out"), *parts.last()?))
+    let storage = parts.iter().find_map(|part| match *part {
+        "in" => Some(Storage::In),
+        "out" => Some(Storage::Out),
+        "uniform" | "VARYING" => Some(Storage::Other),
+        _ => None,
+    });
+    is_plain.then_some((storage?, *parts.last()?))
 }
 
 fn rename(text: &str) -> String {

@@ -22,6 +22,7 @@ pub enum Define {
     Scale(u32),
     Window(u32),
     AmbientColor,
+    Anisotropic,
     Cutout,
     EncodeSrgb,
     Environment,
@@ -120,7 +121,9 @@ impl Variant {
             listing.lines.append(&mut body);
             listing.add_built_in(main, library).map(|()| listing)
         };
-        Ok([stage(vertex, users[0], "VERTEX_STAGE")?, stage(fragment, users[1], "FRAGMENT_STAGE")?])
+        let vertex = stage(vertex, users[0], "VERTEX_STAGE")?;
+        users[1].map_or(Ok(()), |user| user.check_inputs(&vertex))?;
+        Ok([vertex, stage(fragment, users[1], "FRAGMENT_STAGE")?])
     }
 }
 
@@ -132,6 +135,7 @@ mod tests {
     /// Every kind bare, with each of its flags alone, and with all of them.
     fn variants() -> Vec<Variant> {
         let surface = [
+            Anisotropic,
             AmbientColor,
             Cutout,
             Environment,

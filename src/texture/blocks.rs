@@ -199,10 +199,17 @@ impl BlockFormat {
             Etc2Rgb => unpack(&|out| etc::decode_etc2_rgb_block(block, out)),
             Etc2RgbA1 => unpack(&|out| etc::decode_etc2_rgba1_block(block, out)),
             Etc2Rgba => unpack(&|out| etc::decode_etc2_rgba8_block(block, out)),
-            EacR { signed: false } => unpack(&|out| etc::decode_eacr_block(block, out)),
-            EacR { signed: true } => unpack(&|out| etc::decode_eacr_signed_block(block, out)),
-            EacRg { signed: false } => unpack(&|out| etc::decode_eacrg_block(block, out)),
-            EacRg { signed: true } => unpack(&|out| etc::decode_eacrg_signed_block(block, out)),
+            // The crate's EAC decoder reads its indices in the wrong byte order. To eight bits, an EAC channel is
+            // an ETC2 alpha block, with its base in two's complement when it is signed.
+            EacR { signed } | EacRg { signed } => {
+                out.fill([0, 0, 0, 255]);
+                for (channel, mut half) in block.as_chunks::<8>().0.iter().copied().enumerate() {
+                    half[0] ^= u8::from(signed) << 7;
+                    let mut alphas = [0; 16];
+                    etc::decode_etc2_a8_block(&half, &mut alphas);
+                    out.iter_mut().zip(alphas).for_each(|(out, packed)| out[channel] = (packed >> 24) as u8);
+                }
+            }
             Astc(_) => {
                 let [across, down] = self.block_size().map(|n| n as usize);
                 unpack(&|out| etc::decode_astc_block(block, across, down, out));

@@ -24,7 +24,6 @@ fn a_picture_from_a_batch_is_the_picture_from_a_run_of_its_own() {
     ];
     let alone = names.map(|name| sandbox.run(&format!("scenes/{name}.toml -o -")).exits(0).stdout);
     let mut paths = names.map(|name| format!("scenes/{name}.toml"));
-    // Enough pictures that two jobs become helper processes, while four stay threads.
     sandbox.write("filler.toml", "image.size = [300, 200]\nanimation.frames = 8");
     for jobs in [1, 4, 2] {
         sandbox.run(&format!("{} filler.toml --jobs {jobs} -o out", paths.join(" "))).exits(0);

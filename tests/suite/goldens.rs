@@ -25,7 +25,7 @@ fn a_small_edit_to_any_shader_fails_a_golden() {
     let edits = [
         ("blur.frag", "sum.x / sum.y", "0.97 * sum.x / sum.y", "ssao/kernels"),
         ("data.frag", "vec3(v_uv, 0.0)", "vec3(v_uv, 0.02)", "passes"),
-        ("environment.glsl", "* direction).rgb", "* direction).rgb * 0.97", "reflect"),
+        ("environment.glsl", "1e-4))).rgb", "1e-4))).rgb * 0.97", "reflect"),
         ("gbuffer.frag", "vec4(-v_position.z)", "vec4(-v_position.z * 1.05)", "ssao/kernels"),
         ("interface.glsl", "-normalize(position)", "-normalize(position + 0.2)", "phong"),
         ("lighting.glsl", "u_material.ambient * base", "u_material.ambient * base * 0.9", "phong"),

@@ -22,20 +22,29 @@ pub struct World {
     pub position: DVec3,
     pub degrees: DVec3,
     pub scale: DVec3,
+    /// 1 or 4. Only one ray can judge detail finer than a pixel, since GL shades four samples together.
+    pub samples: u32,
 }
 
 impl Default for World {
     fn default() -> Self {
-        Self { eye: DVec3::new(5.0, -6.0, 5.0), position: DVec3::ZERO, degrees: DVec3::ZERO, scale: DVec3::ONE }
+        Self {
+            eye: DVec3::new(5.0, -6.0, 5.0),
+            position: DVec3::ZERO,
+            degrees: DVec3::ZERO,
+            scale: DVec3::ONE,
+            samples: 1,
+        }
     }
 }
 
 impl World {
     /// The same as a scene, with a mesh fine enough to stand for the exact surface.
     pub fn toml(&self) -> String {
-        let Self { eye, position, degrees, scale } = self;
+        let Self { eye, position, degrees, scale, samples } = self;
         format!(
-            "image.size = {SIZE:?}\ncamera.eye = {eye}\n[torus]\nmajor_segments = 256\nminor_segments = 128\n\
+            "image.size = {SIZE:?}\nimage.samples = {samples}\n\
+             camera.eye = {eye}\n[torus]\nmajor_segments = 256\nminor_segments = 128\n\
              position = {position}\nrotation = {degrees}\nscale = {scale}\n"
         )
     }
@@ -86,17 +95,16 @@ impl World {
         self.trace(self.eye, self.ray(f64::from(x) + 0.5, f64::from(y) + 0.5))
     }
 
-    /// Nine rays a pixel.
+    /// A ray at each of the standard sample positions.
     pub fn picture(&self, shade: impl Fn(&Hit) -> DVec3) -> RgbaImage {
         RgbaImage::from_fn(SIZE[0], SIZE[1], |x, y| {
-            let sample = |index: u32| {
-                let ray = self.ray(
-                    f64::from(3 * x + index % 3) / 3.0 + 1.0 / 6.0,
-                    f64::from(3 * y + index / 3) / 3.0 + 1.0 / 6.0,
-                );
+            let sample = |(right, down): (f64, f64)| {
+                let ray = self.ray(f64::from(x) + right, f64::from(y) + down);
                 self.trace(self.eye, ray).map_or(DVec3::splat(0.2), |hit| shade(&hit).clamp(DVec3::ZERO, DVec3::ONE))
             };
-            ((0..9).map(sample).sum::<DVec3>() / 9.0).extend(1.0).to_array().map(|c| (c * 255.0).round() as u8).into()
+            let four = [(0.375, 0.875), (0.875, 0.625), (0.125, 0.375), (0.625, 0.125)];
+            let sum: DVec3 = if self.samples == 4 { four.map(sample).iter().sum() } else { sample((0.5, 0.5)) };
+            (sum / f64::from(self.samples)).extend(1.0).to_array().map(|c| (c * 255.0).round() as u8).into()
         })
     }
 
@@ -139,6 +147,13 @@ pub fn assert_matches(actual: &RgbaImage, expected: &RgbaImage) {
         let contrast = around.clone().max().unwrap() - around.min().unwrap();
         actual[(x, y)][c].abs_diff(expected[(x, y)][c]) > 2 + contrast / 3
     };
-    let off = (1..SIZE[1] - 1).flat_map(|y| (1..SIZE[0] - 1).filter(move |&x| (0..3).any(|c| is_off(x, y, c)))).count();
-    assert!(mean < 0.5 && off < 20, "mean error {mean:.3}, {off} pixels off");
+    let inner = (1..SIZE[1] - 1).flat_map(|y| (1..SIZE[0] - 1).map(move |x| (x, y)));
+    let off: Vec<_> =
+        inner.filter(|&(x, y)| (0..3).any(|c| is_off(x, y, c))).map(|at| (at, actual[at].0, expected[at].0)).collect();
+    assert!(
+        mean < 0.5 && off.len() < 20,
+        "mean error {mean:.3}, {} pixels off: {:?}",
+        off.len(),
+        &off[..off.len().min(40)]
+    );
 }

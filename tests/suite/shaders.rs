@@ -82,7 +82,7 @@ fn a_compile_error_points_at_the_users_own_line_through_includes() {
         ("\n#include \"gone.glsl\"\nvoid main() {}", &["mine.frag:2", "gone.glsl"]),
         ("#include \"lib/loop.glsl\"\nvoid main() {}", &["loop.glsl", "cycle"]),
         ("float f() { return 1.0; }", &["mine.frag", "main"]),
-        ("in float stray;\nvoid main() { frag_color = vec4(stray); }", &["mine.frag", "stray"]),
+        ("in float stray;\nvoid main() { frag_color = vec4(stray); }", &["mine.frag:1", "stray"]),
     ] {
         sandbox.refuses(scene(&sandbox, code, ""), words);
     }

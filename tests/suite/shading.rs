@@ -22,20 +22,21 @@ fn red(hit: &Hit) -> (DVec3, DVec3) {
 
 #[test]
 fn plain_styles_match_the_exact_torus() {
-    let world = World::default();
     for (style, finish) in [
         ("phong", PHONG),
         ("gouraud", Finish { shininess: 128.0, ..PHONG }),
         ("blinn-phong", Finish { blinn: true, shininess: 128.0, ..PHONG }),
         ("rim", Finish { rim: 0.8, ..PHONG }),
     ] {
-        assert_matches(&render(&world.toml(), &format!("--style {style}")), &expected(world, finish, red));
+        for world in [1, 4].map(|samples| World { samples, ..World::default() }) {
+            assert_matches(&render(&world.toml(), &format!("--style {style}")), &expected(world, finish, red));
+        }
     }
 }
 
 #[test]
 fn stripes_match_the_exact_torus_and_combine_with_rim() {
-    let world = World::default();
+    let world = World { samples: 4, ..World::default() };
     let striped = |hit: &Hit| {
         let bytes = if (TAU * 10.0 * hit.uv.x).sin() >= 0.5 { [133.0, 202.0, 93.0] } else { [255.0, 237.0, 81.0] };
         (DVec3::from(bytes) / 255.0, hit.normal)

@@ -57,8 +57,16 @@ fn a_flat_plane_stays_white_at_any_angle_and_to_the_borders() {
 #[test]
 fn something_far_in_front_of_a_floor_casts_no_halo() {
     let scene = "torus.position = [0, 0, 4]\nplane.size = 60\ncamera = { eye = [3, -4, 16], target = [0, 0, 4] }\nssao.radius = 1";
+    let mask = render(scene, "--pass mask --size 160x120");
     let darkest = |arguments| {
-        render(scene, &format!("--pass ao --size 160x120 {arguments}")).pixels().map(|pixel| pixel[0]).min().unwrap()
+        let picture = render(scene, &format!("--pass ao --size 160x120 --samples 1 {arguments}"));
+        picture
+            .pixels()
+            .zip(mask.pixels())
+            .filter(|(_, object)| **object == mask[(0, 0)])
+            .map(|(floor, _)| floor[0])
+            .min()
+            .unwrap()
     };
     assert_eq!(darkest(""), 255);
     assert!(darkest("--set ssao.range=20") < 220, "without the range check there would be one");

@@ -3,7 +3,7 @@
 use glam::DVec3;
 use image::{DynamicImage, Rgba, RgbaImage, imageops};
 
-use crate::oracle::{World, assert_matches};
+use crate::oracle::World;
 use crate::support::*;
 
 fn with_noise(width: u32, height: u32) -> (Sandbox, RgbaImage) {
@@ -25,13 +25,20 @@ fn every_kind_of_file_shows_its_texels_and_is_known_by_content() {
         ("a.webp", colour.clone()),
         ("a.bmp", colour.clone()),
         ("a.tga", colour.clone()),
-        ("a.hdr", colour.to_rgb32f().into()),
     ] {
         sandbox.save(name, image.clone());
         let disguise = if name == "a.tga" { "A.TGA" } else { "disguised.jpg" };
         sandbox.write(disguise, sandbox.read(name));
         let picture = sandbox.render(&card([13, 7], &format!("source = '{disguise}'")), "");
-        assert!(worst_difference(&picture, &image.to_rgba8()) <= u8::from(name == "a.hdr"), "{name}");
+        assert_eq!(picture, image.to_rgba8(), "{name}");
+    }
+    // Mantissas over 256, times 2 to the power of 129 - 128.
+    sandbox.write("hdr", b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 1\n\xff\x20\x00\x81");
+    for (space, green) in [("display", 64), ("linear", 137)] {
+        assert_eq!(
+            sandbox.render(&card([1, 1], "source = 'hdr'"), &format!("--set image.color_space={space}"))[(0, 0)].0,
+            [255, green, 0, 255]
+        );
     }
 }
 
@@ -274,7 +281,16 @@ fn the_sky_and_reflections_read_the_right_direction_from_faces_or_a_panorama() {
     let mirror = world.picture(|hit| (hit.position - world.eye).normalize().reflect(hit.normal) * 0.5 + 0.5);
     for source in [direction_faces(&sandbox), "source = 'pano.png'"] {
         let scene = format!("{}[material]\nreflectivity = 1\n[environment]\n{source}", world.toml());
-        assert_matches(&sandbox.render(&scene, "--samples 16 --set environment.skybox=false"), &mirror);
+        // Toward the silhouette a pixel spans a wide angle, and the mip levels rightly blur it.
+        let faces_eye =
+            |x, y| world.at_pixel(x, y).is_none_or(|hit| hit.normal.dot((world.eye - hit.position).normalize()) > 0.7);
+        for (x, y, pixel) in sandbox
+            .render(&scene, "--set environment.skybox=false")
+            .enumerate_pixels()
+            .filter(|&(x, y, _)| faces_eye(x, y))
+        {
+            assert_near(pixel.0, mirror[(x, y)].0, 6);
+        }
         let sky = sandbox.render(&scene, "--set torus=false");
         sky.enumerate_pixels().for_each(|(x, y, pixel)| {
             assert_near(pixel.0, as_colour(world.ray(f64::from(x) + 0.5, f64::from(y) + 0.5)).0, 2)

@@ -20,5 +20,5 @@ void main() {
         vec2 texel = clamp(vec2(here) + float(i) * u_step, vec2(0.0), u_last_texel);
         sum += share * tr_map_tap(u_occlusion, ivec2(texel), P, surface.xyz, surface.w);
     }
-    tr_output = vec4(tr_map_pack(surface.w, sum.x / sum.y), depth, 0.0, 0.0);
+    tr_output = tr_map_pack(sum.x / sum.y, depth, surface.xyz, surface.w);
 }

@@ -59,5 +59,5 @@ void main() {
         blocked += is_blocked ? counts : 0.0;
         counted += counts;
     }
-    tr_output = vec4(tr_map_pack(surface.w, 1.0 - blocked / max(counted, 1.0)), depth, 0.0, 0.0);
+    tr_output = tr_map_pack(1.0 - blocked / max(counted, 1.0), depth, N, surface.w);
 }

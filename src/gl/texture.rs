@@ -20,7 +20,6 @@ pub enum TargetFormat {
     Rgba16F,
     Rgba32F,
     R32F,
-    Rg32F,
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +52,6 @@ impl Texture {
             TargetFormat::Rgba16F => glow::RGBA16F,
             TargetFormat::Rgba32F => glow::RGBA32F,
             TargetFormat::R32F => glow::R32F,
-            TargetFormat::Rg32F => glow::RG32F,
         } as i32;
         let (rgba, bytes, none) = (glow::RGBA, glow::UNSIGNED_BYTE, PixelUnpackData::Slice(None));
         // SAFETY: current; no data is passed.

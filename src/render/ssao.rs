@@ -13,7 +13,7 @@ use crate::scene::{Kernel, Ssao};
 use crate::shader::{Define, Kind, Variant};
 use crate::stage::{Lens, Stage};
 
-pub const MAP: Attachments = Attachments { shape: Shape::Flat, formats: &[TargetFormat::Rg32F], depth: false };
+pub const MAP: Attachments = Attachments { shape: Shape::Flat, formats: &[TargetFormat::Rgba32F], depth: false };
 
 /// Occlusion changes slowly across a surface, so from this height and width up the map has half the pixels a side.
 const HALVED_FROM: u32 = 600;

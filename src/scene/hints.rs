@@ -19,6 +19,8 @@ pub fn explain(line: &str, parser_message: &str) -> String {
         "the key or table is given twice; remove one, or write [[name]] for several objects or lights".into()
     } else if parser_message.contains("recurs") {
         "the nesting is too deep".into()
+    } else if line.trim_start().starts_with("```") {
+        "a Markdown fence is not TOML; remove the lines of backticks".into()
     } else if line.contains(['“', '”', '‘', '’', '„']) {
         "curly quotes are not TOML; use straight quotes (\")".into()
     } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}', '\u{3000}']) {

@@ -20,8 +20,8 @@ def torus_obj(path: Path, around: int, across: int, on_floor: bool = False) -> P
         if on_floor:
             first = (around + 1) * (across + 1) + 1
             out.writelines(f"v {x} {y} 0\nvn 0 0 1\n" for x, y in [(-4.5, -4.5), (4.5, -4.5), (4.5, 4.5), (-4.5, 4.5)])
-            a, b, c, d = (f"{index}//{index}" for index in range(first, first + 4))
-            out.write(f"f {a} {b} {c}\nf {a} {c} {d}\n")
+            for corners in [(0, 1, 2), (0, 2, 3)]:
+                out.write("f " + " ".join(f"{first + corner}//{first + corner}" for corner in corners) + "\n")
     return path
 
 

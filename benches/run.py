@@ -9,6 +9,7 @@ import os
 import platform
 import subprocess
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import inputs
@@ -69,7 +70,11 @@ def against_renderers(rounds: int) -> None:
     print(f"\nOur PNG is {ours_bytes} bytes, {ours_bytes / script_bytes:.2f} times the script's.")
 
     frames = {"torus-render": 180, "F3D": 12, "script": 45}
-    spins = {"torus-render": lambda n: ours(PHONG, "--frames", n), "F3D": lambda n: f3d(torus, n), "script": script}
+    spins: dict[str, Callable[[int], Command]] = {
+        "torus-render": lambda n: ours(PHONG, "--frames", n),
+        "F3D": lambda n: f3d(torus, n),
+        "script": script,
+    }
     costs = race({f"{name} {n}": spins[name](n) for name in frames for n in (1, frames[name])}, rounds)
     ends = {name: (costs[f"{name} 1"], costs[f"{name} {count}"], count) for name, count in frames.items()}
     show("Each further frame", {name: Cost((b.ms - a.ms) / (n - 1), b.mib) for name, (a, b, n) in ends.items()})
@@ -99,7 +104,9 @@ def alone(rounds: int) -> None:
         run(Command([*words, "--update"]))
         checks[f"{count} scenes"] = Command(words)
     show("Check at 320x240", race(checks, 1))
-    models = {f"{2 * a * b:,} triangles": inputs.torus_obj(Path(f"{a}.obj"), a, b) for a, b in [(250, 200), (1000, 500)]}
+    models = {
+        f"{2 * a * b:,} triangles": inputs.torus_obj(Path(f"{a}.obj"), a, b) for a, b in [(250, 200), (1000, 500)]
+    }
     show("An OBJ model", race({name: ours("--model", path) for name, path in models.items()}, rounds))
 
 

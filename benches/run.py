@@ -84,14 +84,16 @@ def against_renderers(rounds: int) -> None:
 
 
 def against_odiff(odiff: Path, rounds: int) -> None:
+    """A speck of a few pixels changes colour. Without the speck, the torus is also sampled in another way."""
     speck = ["--set", "plane = { size = 0.02, position = [0, 0, 1] }"]
-    for name, more in [("a.png", []), ("b.png", speck)]:
-        run(Command([OURS, PHONG, "--size", "3840x2160", "--compression", "balanced", "-o", name, *more]))
-    field = {
-        "torus-render": Command([OURS, "compare", "a.png", "b.png"], exits=(1,)),
-        "odiff": Command([odiff, "a.png", "b.png"], exits=(22,)),
-    }
-    show("Compare two 3840x2160 PNGs", race(field, 3 * rounds))
+    for name, more in [("a", speck), ("speck", [*speck, "--set", "plane.material.color=blue"]), ("noise", [])]:
+        run(Command([OURS, PHONG, "--size", "3840x2160", "--compression", "balanced", "-o", f"{name}.png", *more]))
+    for other, title in [("speck.png", "one small difference"), ("noise.png", "and sampling noise too")]:
+        field = {
+            "torus-render": Command([OURS, "compare", "a.png", other], exits=(1,)),
+            "odiff": Command([odiff, "a.png", other], exits=(22,)),
+        }
+        show(f"Compare at 3840x2160, {title}", race(field, 3 * rounds))
 
 
 def alone(rounds: int) -> None:

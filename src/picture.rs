@@ -32,6 +32,10 @@ impl Layout {
         }
     }
 
+    pub fn has_alpha(self) -> bool {
+        matches!(self, Self::Rgba8 | Self::Rgba16 | Self::Float)
+    }
+
     pub fn is_deep(self) -> bool {
         matches!(self, Self::Grey16 | Self::Rgba16)
     }

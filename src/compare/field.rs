@@ -16,7 +16,7 @@ pub struct Field {
 pub struct Tile {
     pub x: usize,
     pub y: usize,
-    /// `TILE` rows of `TILE`.
+    /// `TILE` rows of `TILE`, or none if all are 0.
     pub values: Vec<f32>,
 }
 

@@ -80,7 +80,8 @@ fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
         .with_if(frame.stage.view.lens == Lens::Orthographic, Define::Orthographic)
         .with_if(frame.pattern.coverage == Coverage::Jittered, Define::Jittered)
         .with_if(tables.image.color_space == ColorSpace::Linear, Define::Linear)
-        .with_if(!item.fronts_only, Define::TwoSided)
+        // The G-buffer is small, and there one program for all objects saves more than the test costs.
+        .with_if(!item.fronts_only || kind == Kind::GBuffer, Define::TwoSided)
         .with_if(material.stripes.is_some(), Define::Stripes)
         .with_if(item.texture.is_some(), Define::Texture)
         .with_if(item.texture.is_some() && item.from_file, Define::TextureMultiplies)

@@ -160,7 +160,7 @@ inline_schema!(Source, { "type": "string" });
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Mipmaps {
-    /// The file's own levels, or else the driver's.
+    /// The file's own levels, or else the box filter's.
     Auto,
     Driver,
     Box,

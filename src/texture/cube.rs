@@ -2,7 +2,7 @@
 
 use std::f32::consts::{PI, TAU};
 
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::surface::Precision;
 use super::{Content, Image, Plan, Sources, Storage, Surface, unusable};
@@ -34,14 +34,18 @@ pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) 
     }
 
     let top = &faces[0][0];
-    let driver_mipmaps = faces[0].len() == 1 && top.block_format().is_none();
+    let lacks_levels = faces[0].len() == 1 && top.block_format().is_none();
     let kept = top.block_format().and_then(|format| Storage::for_blocks(format, linear));
     let precision = faces.iter().map(|levels| levels[0].precision()).max().unwrap_or(Precision::Byte);
     let storage = kept.unwrap_or(Storage::choose(precision, Format::Auto, linear));
     let convert =
         |level: Surface| Content::Surface(if kept.is_some() { level } else { storage.convert(level.decoded()) });
     let faces = faces.into_iter().map(|levels| levels.into_iter().map(convert).collect()).collect();
-    Ok(Plan { faces, patches: Vec::new(), storage, top_down: true, driver_mipmaps })
+    let mut plan = Plan { faces, patches: Vec::new(), storage, top_down: true, driver_mipmaps: false };
+    if lacks_levels {
+        plan.add_box_levels(false);
+    }
+    Ok(plan)
 }
 
 fn check_face(source: &Source, face: &Surface, first: &Surface) -> Result<()> {
@@ -63,26 +67,34 @@ fn from_panorama(image: Image) -> Vec<Vec<Surface>> {
     let image = image.decoded();
     let panorama = image.top_level();
     let side = (panorama.width / 4).clamp(16, LARGEST_FACE);
-    let face = |index: usize| {
-        Surface::from_fn(side, side, panorama.precision(), |x, y| {
-            let [s, t] = [x, y].map(|texel| (2 * texel + 1) as f32 / side as f32 - 1.0);
-            // The cube map face table of the OpenGL specification, solved for the direction.
-            let cube = [[1.0, -t, -s], [-1.0, -t, s], [s, 1.0, t], [s, -1.0, -t], [s, -t, 1.0], [-s, -t, -1.0]][index];
-            let world = Vec3::new(cube[0], cube[2], cube[1]).normalize();
-            bilinear(panorama, 0.5 + world.x.atan2(world.y) / TAU, world.z.acos() / PI).into()
-        })
+    // The faces are turned and mirrored copies of two, so the angles are worked out only for those.
+    let angles = |direction: fn(f32, f32) -> Vec3| -> Vec<Vec2> {
+        let texels = (0..side * side).map(|index| [index % side, index / side]);
+        let places = texels.map(|texel| texel.map(|at| (2 * at + 1) as f32 / side as f32 - 1.0));
+        let worlds = places.map(|[s, t]| direction(s, t).normalize());
+        worlds.map(|world| Vec2::new(world.x.atan2(world.y) / TAU, world.z.acos() / PI)).collect()
     };
-    (0..6).map(|index| vec![face(index)]).collect()
+    // The +Z and +Y rows of the OpenGL specification's cube map table, as world directions.
+    let (ahead, above) = (angles(|s, t| Vec3::new(s, 1.0, -t)), angles(|s, t| Vec3::new(s, t, 1.0)));
+    let face = |angles: &[Vec2], to_panorama: &dyn Fn(Vec2) -> Vec2| {
+        let texel = |x: u32, y: u32| bilinear(panorama, to_panorama(angles[(y * side + x) as usize])).into();
+        vec![Surface::from_fn(side, side, panorama.precision(), texel)]
+    };
+    let wall = |turn: f32| face(&ahead, &|at| at + Vec2::new(0.5 + turn, 0.0));
+    let (sky, ground) = (face(&above, &|at| at + Vec2::new(0.5, 0.0)), face(&above, &|at| 1.0 - at));
+    vec![wall(0.25), wall(-0.25), sky, ground, wall(0.0), wall(0.5)]
 }
 
-/// Wraps across and clamps down.
-fn bilinear(surface: &Surface, across: f32, down: f32) -> Vec4 {
-    let (width, height) = (surface.width as i32, surface.height as i32);
-    let (x, y) = (across * width as f32 - 0.5, down * height as f32 - 0.5);
-    let texel = |dx: i32, dy: i32| {
-        let (column, row) = ((x.floor() as i32 + dx).rem_euclid(width), (y.floor() as i32 + dy).clamp(0, height - 1));
-        Vec4::from(surface.get(column as u32, row as u32))
-    };
-    let row = |dy| texel(0, dy).lerp(texel(1, dy), x - x.floor());
-    row(0).lerp(row(1), y - y.floor())
+/// `at` runs across, where it wraps, and down, where it is clamped.
+fn bilinear(surface: &Surface, at: Vec2) -> Vec4 {
+    let (width, height) = (surface.width, surface.height);
+    // A whole width and one row are added, so that cutting off the fraction rounds down.
+    let (x, y) = ((at.x + 1.0) * width as f32 - 0.5, at.y * height as f32 + 0.5);
+    let (column, row) = (x as u32, y as u32);
+    let columns = [column % width, (column + 1) % width];
+    let [upper, lower] = [row.saturating_sub(1), row].map(|row| {
+        let [left, right] = columns.map(|column| Vec4::from(surface.get(column, row.min(height - 1))));
+        left.lerp(right, x - column as f32)
+    });
+    upper.lerp(lower, y - row as f32)
 }

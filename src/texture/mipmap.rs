@@ -1,44 +1,87 @@
 //! Mip chains from a box filter that weighs each texel by the area it shares, so odd sizes lose nothing.
 
-use super::Surface;
+use std::sync::LazyLock;
+
+use glam::{Vec3, Vec4};
+
+use super::{Surface, Texels};
 use crate::srgb;
+
+/// How texels are averaged.
+#[derive(Clone, Copy)]
+pub struct Averaging {
+    /// As light.
+    pub is_srgb: bool,
+    /// Colour counts by its alpha, so that hidden colour does not bleed.
+    pub by_alpha: bool,
+}
 
 pub fn level_size(size: [u32; 2], level: u32) -> [u32; 2] {
     size.map(|side| side.checked_shr(level).unwrap_or(0).max(1))
 }
 
-/// Every level from `top` down to 1x1. With `is_srgb` the texels are averaged as light.
-pub fn chain(top: Surface, is_srgb: bool) -> Vec<Surface> {
-    let mut levels = vec![top];
-    while let Some(last) = levels.last().filter(|last| last.size() != [1, 1]) {
-        levels.push(shrink(last, level_size(last.size(), 1), is_srgb));
+/// Every level under `top`, down to 1x1.
+pub fn smaller_levels(top: &Surface, averaging: Averaging) -> Vec<Surface> {
+    let mut levels: Vec<Surface> = Vec::new();
+    while let Some(last) = Some(levels.last().unwrap_or(top)).filter(|last| last.size() != [1, 1]) {
+        levels.push(halve_plainly(last, averaging).unwrap_or_else(|| shrink(last, averaging)));
     }
     levels
 }
 
-/// The source texels under texel `index` of `to`, each with its share.
-fn footprint(index: u32, from: u32, to: u32) -> impl Iterator<Item = (u32, f32)> {
-    let (start, end) = (index * from, (index + 1) * from);
-    (start / to..end.div_ceil(to)).map(move |i| (i, (end.min((i + 1) * to) - start.max(i * to)) as f32 / from as f32))
+/// The usual case, in whole numbers: bytes with even sides, all of which count alike.
+fn halve_plainly(source: &Surface, averaging: Averaging) -> Option<Surface> {
+    let Texels::Bytes(bytes) = &source.texels else { return None };
+    let is_opaque = || bytes.as_chunks::<4>().0.iter().fold(u8::MAX, |alpha, texel| alpha & texel[3]) == u8::MAX;
+    if averaging.is_srgb || source.size().iter().any(|side| side % 2 == 1) || averaging.by_alpha && !is_opaque() {
+        return None;
+    }
+    let mut halved = vec![[0; 4]; bytes.len() / 16];
+    let (width, height) = (source.width / 2, source.height / 2);
+    let pairs = bytes.as_chunks::<8>().0;
+    for (out, rows) in halved.chunks_mut(width as usize).zip(pairs.chunks(2 * width as usize)) {
+        for ((out, one), other) in out.iter_mut().zip(rows).zip(&rows[width as usize..]) {
+            let sum = |c: usize| [one[c], one[c + 4], other[c], other[c + 4]].map(u16::from).iter().sum::<u16>();
+            *out = std::array::from_fn(|channel| rounded_quarter(sum(channel)));
+        }
+    }
+    Some(Surface { width, height, texels: Texels::Bytes(halved.into_flattened()) })
 }
 
-fn shrink(source: &Surface, [width, height]: [u32; 2], is_srgb: bool) -> Surface {
-    // Colour counts by its alpha, so that hidden colour does not bleed; the floor keeps clear areas defined.
+/// Halves go to the even side; otherwise each level would be a little brighter than the last.
+fn rounded_quarter(sum: u16) -> u8 {
+    ((sum + 1 + (sum >> 2 & 1)) >> 2) as u8
+}
+
+/// For each of `to` texels, those of the `from` that lie under it, each with its share.
+fn footprints(from: u32, to: u32) -> Vec<Vec<(u32, f32)>> {
+    let footprint = |index: u32| {
+        let (start, end) = (index * from, (index + 1) * from);
+        let share = |i: u32| (end.min((i + 1) * to) - start.max(i * to)) as f32 / from as f32;
+        (start / to..end.div_ceil(to)).map(|i| (i, share(i))).collect()
+    };
+    (0..to).map(footprint).collect()
+}
+
+fn shrink(source: &Surface, Averaging { is_srgb, by_alpha }: Averaging) -> Surface {
+    /// Keeps the colour of clear areas defined.
     const CLEAR_WEIGHT: f32 = 1e-4;
+    /// Only bytes are stored as sRGB.
+    static LIGHT: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|i| srgb::decode(i as f32 / 255.0)));
+    let light = |value: f32| LIGHT[usize::from(srgb::to_byte(value))];
+    let [width, height] = level_size(source.size(), 1);
+    let (columns, rows) = (footprints(source.width, width), footprints(source.height, height));
     Surface::from_fn(width, height, source.precision(), |x, y| {
-        let (mut color, mut color_weight, mut alpha) = ([0.0; 3], 0.0, 0.0);
-        for (row, row_share) in footprint(y, source.height, height) {
-            for (column, column_share) in footprint(x, source.width, width) {
-                let (texel, share) = (source.get(column, row), row_share * column_share);
-                let weight = share * texel[3].max(CLEAR_WEIGHT);
-                for (sum, value) in color.iter_mut().zip(texel) {
-                    *sum += weight * if is_srgb { srgb::decode(value) } else { value };
-                }
-                color_weight += weight;
-                alpha += share * texel[3];
+        let (mut color, mut alpha) = (Vec4::ZERO, 0.0);
+        for &(row, row_share) in &rows[y as usize] {
+            for &(column, column_share) in &columns[x as usize] {
+                let ([r, g, b, a], share) = (source.get(column, row), row_share * column_share);
+                let rgb = Vec3::from(if is_srgb { [r, g, b].map(light) } else { [r, g, b] });
+                color += rgb.extend(1.0) * if by_alpha { share * a.max(CLEAR_WEIGHT) } else { share };
+                alpha += share * a;
             }
         }
-        let [r, g, b] = color.map(|sum| if is_srgb { srgb::encode(sum / color_weight) } else { sum / color_weight });
-        [r, g, b, alpha]
+        let mean = color.truncate() / color.w;
+        if is_srgb { mean.map(srgb::encode) } else { mean }.extend(alpha).into()
     })
 }

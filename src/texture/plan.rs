@@ -1,5 +1,6 @@
 //! Works out what must be uploaded for a scene's texture: its levels, its patches and their storage.
 
+use super::mipmap::Averaging;
 use super::surface::Precision;
 use super::{Image, Storage, Surface, mipmap, unusable};
 use crate::Result;
@@ -67,11 +68,13 @@ impl Plan {
             let piece = planner.patch(&plan, &patch.source, patch.at.map(|count| count.0))?;
             plan.patches.push(piece);
         }
-        if spec.mipmaps == Mipmaps::Box && spec.min_filter.uses_mipmaps() {
-            plan.add_box_levels();
-        }
         let is_alone = plan.faces[0].len() == 1 && !matches!(spec.mipmaps, Mipmaps::Files(_));
-        plan.driver_mipmaps = is_alone && spec.min_filter.uses_mipmaps() && planner.keeps_no_blocks();
+        if is_alone && spec.min_filter.uses_mipmaps() && planner.keeps_no_blocks() {
+            if spec.mipmaps != Mipmaps::Driver {
+                plan.add_box_levels(role == Role::Color);
+            }
+            plan.driver_mipmaps = plan.faces[0].len() == 1;
+        }
         Ok(plan)
     }
 
@@ -85,23 +88,29 @@ impl Plan {
             .sum()
     }
 
-    /// The box filter needs the texels here, so a texture with a scene in it is left to the driver.
-    fn add_box_levels(&mut self) {
-        let Content::Surface(top) = &self.faces[0][0] else { return };
+    /// These are the same on every driver, and llvmpipe takes a tenth of a second to start making its own.
+    /// The filter needs the texels here, so a texture with a scene in it gets none.
+    pub(super) fn add_box_levels(&mut self, by_alpha: bool) {
         let mut patches = Vec::new();
         for Piece { at, content } in self.patches.iter().rev() {
             let Content::Surface(surface) = content else { return };
             patches.push((at, surface));
         }
-        let patched = Surface::from_fn(top.width, top.height, top.precision(), |x, y| {
-            let mut inside = patches.iter().filter_map(|(at, patch)| {
-                let (x, y) = (x.checked_sub(at[0])?, y.checked_sub(at[1])?);
-                (x < patch.width && y < patch.height).then(|| patch.get(x, y))
+        for levels in &mut self.faces {
+            let Content::Surface(top) = &levels[0] else { return };
+            let patched = (!patches.is_empty()).then(|| {
+                Surface::from_fn(top.width, top.height, top.precision(), |x, y| {
+                    let mut inside = patches.iter().filter_map(|(at, patch)| {
+                        let (x, y) = (x.checked_sub(at[0])?, y.checked_sub(at[1])?);
+                        (x < patch.width && y < patch.height).then(|| patch.get(x, y))
+                    });
+                    inside.next().unwrap_or_else(|| top.get(x, y))
+                })
             });
-            inside.next().unwrap_or_else(|| top.get(x, y))
-        });
-        let smaller = mipmap::chain(patched, self.storage.is_srgb()).into_iter().skip(1);
-        self.faces[0].extend(smaller.map(|level| Content::Surface(self.storage.convert(level))));
+            let averaging = Averaging { is_srgb: self.storage.is_srgb(), by_alpha };
+            let smaller = mipmap::smaller_levels(patched.as_ref().unwrap_or(top), averaging);
+            levels.extend(smaller.into_iter().map(|level| Content::Surface(self.storage.convert(level))));
+        }
     }
 }
 

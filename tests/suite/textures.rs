@@ -181,6 +181,24 @@ fn the_box_filter_weighs_odd_sizes_by_area_and_the_driver_averages_too() {
 }
 
 #[test]
+fn smaller_levels_keep_the_mean_and_leave_out_hidden_colour() {
+    let sandbox = Sandbox::new();
+    let smallest = |file: &str| sandbox.render(&card([1, 1], &format!("source = '{file}'")), "")[(0, 0)].0;
+    let grain = image::DynamicImage::from(noise(256, 256, 4)).into_rgb8();
+    let mean = |channel: usize| grain.pixels().map(|pixel| f64::from(pixel[channel])).sum::<f64>() / 65536.0;
+    sandbox.save("grain.png", grain.clone());
+    let drawn = smallest("grain.png");
+    assert!((0..3).all(|channel| (f64::from(drawn[channel]) - mean(channel)).abs() < 0.8), "{drawn:?}");
+
+    let hiding = |hidden: [u8; 4]| {
+        let texel = |x, _| if x == 0 { hidden.into() } else { [0, 200, 0, 255].into() };
+        sandbox.save("half.png", image::RgbaImage::from_fn(2, 2, texel));
+        smallest("half.png")
+    };
+    assert_eq!(hiding([255, 0, 255, 0]), hiding([0, 200, 0, 0]));
+}
+
+#[test]
 fn anisotropy_keeps_detail_across_a_squeezed_direction() {
     let sandbox = Sandbox::new();
     sandbox.save("bars.png", image::GrayImage::from_fn(64, 64, |x, _| [if x / 4 % 2 == 0 { 0 } else { 255 }].into()));

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Sets up the peers, races them against torus-render, and prints medians, ratios and peak memory.
 
-It needs cargo, npm, Python's venv module and eglinfo (Debian: mesa-utils), and works in target/bench.
+It needs cargo and npm, and works in target/bench. On Debian and Ubuntu it installs Mesa and eglinfo too.
 """
 
 import argparse
@@ -26,6 +26,8 @@ STYLES = ["gouraud", "phong", "blinn-phong", "texture", "stripes", "bump", "rim"
 def set_up() -> Path:
     """Returns odiff's own binary, so that Node's start-up does not count against it."""
     (WORK / "out").mkdir(parents=True, exist_ok=True)
+    packages = ["libegl1", "libegl-mesa0", "libgl1", "libgl1-mesa-dri", "mesa-utils", "python3-venv"]
+    subprocess.run([HERE.parent / ".ci" / "install", *packages], check=True)
     subprocess.run(["cargo", "build", "--release", "--locked"], cwd=HERE.parent, check=True)
     if not PYTHON.exists():
         subprocess.run([sys.executable, "-m", "venv", WORK / "venv"], check=True)
@@ -99,6 +101,9 @@ def against_odiff(odiff: Path, rounds: int) -> None:
 def alone(rounds: int) -> None:
     show("Each style", race({style: ours(PHONG, "--style", style) for style in STYLES}, 3 * rounds))
     show("Pixels", race({size: ours(PHONG, "--size", size) for size in ["1024x768", "3238x2429"]}, rounds))
+    sky = ["--ssao", "--plane", "--set", "environment = {}"]
+    huge = {name: ours("--size", "12000x9000", *more) for name, more in [("plain", []), ("SSAO and a skybox", sky)]}
+    show("12000x9000, 4 samples", race(huge, 1))
     checks = {}
     for count in (200, 2000):
         words: list[str | Path] = [OURS, "check", inputs.scenes(Path(f"scenes-{count}"), count, STYLES)]

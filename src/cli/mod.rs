@@ -11,7 +11,7 @@ mod verdicts;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::error::Cause;
 use crate::{Error, Result, input, output};
@@ -40,6 +40,9 @@ impl From<&Error> for Exit {
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
     let cli = Cli::parse();
+    // Past a limit on file size the write then fails and is reported, where the signal would kill the process.
+    #[cfg(unix)]
+    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !input::is_guarded() {
@@ -65,7 +68,7 @@ pub fn run_command_line() -> ExitCode {
 fn dispatch(cli: Cli) -> Result<Exit> {
     match cli.command {
         None if cli.render.stream => return stream::run(&cli.render),
-        None => return render::run(&cli.render),
+        None => return check_no_stray_command(&cli.render).and_then(|()| render::run(&cli.render)),
         Some(Command::Check(args)) => return verdicts::check(&args),
         Some(Command::Compare(args)) => return verdicts::compare(&args),
         Some(Command::Scene { path, scene }) => tools::scene(path.as_deref(), &scene),
@@ -77,4 +80,17 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Some(Command::Helper) => crate::batch::helper::serve().map_err(|_| Error::closed_pipe()),
     }?;
     Ok(Exit::Done)
+}
+
+/// A command that is misspelt, or follows an option, reads as a missing scene. Going on would render the other
+/// arguments into the current folder.
+fn check_no_stray_command(args: &args::Render) -> Result<()> {
+    let first = args.scenes.first().filter(|path| path.extension().is_none() && !path.exists());
+    let Some(word) = first.and_then(|path| path.to_str()) else { return Ok(()) };
+    let grammar = Cli::command();
+    let mut names = grammar.get_subcommands().map(clap::Command::get_name);
+    names.find(|name| strsim::damerau_levenshtein(name, word) <= 1).map_or(Ok(()), |name| {
+        let advice = format!("for the command, put it before any option: `torus-render {name} ...`");
+        Err(Error::input(format!("{word}: no such scene or folder; {advice}")))
+    })
 }

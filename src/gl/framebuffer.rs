@@ -40,9 +40,10 @@ impl Framebuffer {
         // SAFETY: current.
         match unsafe { api.check_framebuffer_status(glow::FRAMEBUFFER) } {
             glow::FRAMEBUFFER_COMPLETE => Ok(made),
-            status => {
-                Err(GlError::Failed { doing: "making a framebuffer", cause: format!("incomplete, {status:#06x}") })
-            }
+            status => Err(GlError::Failed {
+                doing: "making a framebuffer",
+                cause: format!("it is incomplete ({status:#06x}); if memory is short, try a smaller `--tile-size`"),
+            }),
         }
     }
 

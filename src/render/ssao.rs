@@ -18,7 +18,7 @@ pub const MAP: Attachments = Attachments { shape: Shape::Flat, formats: &[Target
 /// Occlusion changes slowly across a surface, so from this height and width up the map has half the pixels a side.
 const HALVED_FROM: u32 = 600;
 /// The longest side of the map, which bounds its memory for any picture.
-const LONGEST_SIDE: u32 = 3072;
+const LONGEST_SIDE: u32 = 2048;
 const SEED: u32 = 0x0070_a0a0;
 /// The 4x4 Bayer matrix: neighbours get turns that are far apart.
 const NOISE_TILE: [u8; 16] = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5];

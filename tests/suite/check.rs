@@ -85,3 +85,13 @@ fn no_scenes_and_an_unreadable_golden_are_errors() {
     check(&sandbox, "").exits(2).says(&["golden/a.png", "Git LFS"]);
     assert!(sandbox.read("golden/a.png").starts_with(b"version"));
 }
+
+#[test]
+fn a_misspelt_or_misplaced_command_renders_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("scenes/a.toml", "image.size = [8, 8]");
+    for arguments in ["--quiet check scenes", "chekc scenes"] {
+        assert!(sandbox.run(arguments).exits(2).stderr.contains("`torus-render check ...`"));
+        assert_eq!(sandbox.files("."), ["scenes/a.toml"]);
+    }
+}

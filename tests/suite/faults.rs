@@ -26,7 +26,7 @@ fn output_that_cannot_be_written_is_exit_3_and_spoils_nothing() {
     sandbox.shell("torus-render --size 64x48 -o - > /dev/full").exits(3);
     sandbox.write("out.png", "earlier");
     sandbox.run("--size 64x48 -o out.png/inner.png").exits(3).says(&["out.png/inner.png"]);
-    sandbox.shell("trap '' XFSZ; ulimit -f 4; torus-render -o out.png").exits(3).says(&["out.png"]);
+    sandbox.shell("ulimit -f 4; torus-render -o out.png").exits(3).says(&["out.png"]);
     assert_eq!((sandbox.read("out.png"), sandbox.files(".")), (b"earlier".to_vec(), vec!["out.png".to_owned()]));
 }
 

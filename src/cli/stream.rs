@@ -43,7 +43,7 @@ struct Answer {
     outputs: Vec<String>,
 }
 
-struct Session<'a> {
+struct Server<'a> {
     args: &'a Render,
     overrides: Vec<Override>,
     worker: Worker,
@@ -53,8 +53,8 @@ struct Session<'a> {
 
 pub fn run(args: &Render) -> Result<Exit> {
     let worker = Worker::new(&args.run.setup(Preference::Auto)?, None);
-    let mut session =
-        Session { args, overrides: args.scene.overrides()?, worker, timings: Timings::default(), exit: Exit::Done };
+    let mut server =
+        Server { args, overrides: args.scene.overrides()?, worker, timings: Timings::default(), exit: Exit::Done };
     let mut console = Console::new(args.run.quiet);
     while let Some(line) =
         next_line(&mut io::stdin().lock()).map_err(|e| Error::input(format!("<stdin>: {}", input::cause(&e))))?
@@ -62,14 +62,14 @@ pub fn run(args: &Render) -> Result<Exit> {
         if line.trim_ascii().is_empty() {
             continue;
         }
-        let answer = session.answer(&line);
+        let answer = server.answer(&line);
         console.result(serde_json::json!(answer).to_string())?;
         if args.run.fail_fast && !answer.record.ok {
             break;
         }
     }
-    console.finish(&session.timings);
-    Ok(session.exit)
+    console.finish(&server.timings);
+    Ok(server.exit)
 }
 
 /// A line that is too long is cut short, and so fails as JSON; the rest of it is passed over.
@@ -83,7 +83,7 @@ fn next_line(stdin: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
     Ok((!line.is_empty()).then_some(line))
 }
 
-impl Session<'_> {
+impl Server<'_> {
     fn answer(&mut self, line: &[u8]) -> Answer {
         let invalid = |error: serde_json::Error| Error::input(format!("not a valid job: {error}"));
         let mut fields = serde_json::from_str::<Map<String, Value>>(&input::decode(line));

@@ -26,8 +26,7 @@ STYLES = ["gouraud", "phong", "blinn-phong", "texture", "stripes", "bump", "rim"
 def set_up() -> Path:
     """Returns odiff's own binary, so that Node's start-up does not count against it."""
     (WORK / "out").mkdir(parents=True, exist_ok=True)
-    packages = ["libegl1", "libegl-mesa0", "libgl1", "libgl1-mesa-dri", "mesa-utils", "python3-venv"]
-    subprocess.run([HERE.parent / ".ci" / "install", *packages], check=True)
+    subprocess.run([HERE.parent / ".ci" / "install", "libgl1", "mesa-utils", "python3-venv"], check=True)
     subprocess.run(["cargo", "build", "--release", "--locked"], cwd=HERE.parent, check=True)
     if not PYTHON.exists():
         subprocess.run([sys.executable, "-m", "venv", WORK / "venv"], check=True)

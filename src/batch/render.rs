@@ -104,12 +104,13 @@ fn animate(worker: &mut Worker, scene: &Scene, destination: &Destination, option
     let (frames, fps) = (scene.frame_count(), scene.tables.animation.as_ref().map_or(1.0, |animation| animation.fps.0));
     let animation =
         Animation { kind: options.kind, frames: frames.unwrap_or(1), fps, compression: options.compression };
-    let (mut total, whole) = (Report::default(), scene.to_portable_toml());
+    // Only the first frame's notes are written, and they hold the whole animation's scene.
+    let (mut total, mut whole) = (Report::default(), Some(scene.to_portable_toml()));
     animation.save(destination, |frame| {
         let (picture, report) = worker.picture(&scene.clone().at_frame(frames.map(|_| frame)), Numbers::Integers)?;
         report.check_output(destination)?;
         total.absorb(report);
-        Ok(Picture { notes: options.notes(Notes { scene: Some(whole.clone()), ..picture.notes }), ..picture })
+        Ok(Picture { notes: options.notes(Notes { scene: whole.take(), ..picture.notes }), ..picture })
     })?;
     Ok(total)
 }

@@ -36,18 +36,17 @@ impl Silhouette {
         let corners = |triangle: &[u32; 3]| triangle.map(|vertex| points[vertex as usize]);
         let place = |vertex: u32| mesh.twins[vertex as usize] as usize;
 
-        let crossed = vec![0; size[0].div_ceil(64) as usize * size[1] as usize];
-        let mut found = Self { fronts: Vec::new(), border: Vec::new(), size, crossed };
-        let mut touches_back = vec![false; points.len()];
+        let (mut fronts, mut touches_back) = (Vec::new(), vec![false; points.len()]);
         for triangle in &mesh.triangles {
             let [a, b, c] = corners(triangle);
             if ((b - a).perp_dot(c - a) > 0.0) != mirrored {
-                found.fronts.push(*triangle);
+                fronts.push(*triangle);
             } else {
                 triangle.iter().for_each(|&vertex| touches_back[place(vertex)] = true);
             }
         }
-        let fronts = std::mem::take(&mut found.fronts);
+        let crossed = vec![0; size[0].div_ceil(64) as usize * size[1] as usize];
+        let mut found = Self { fronts: Vec::new(), border: Vec::new(), size, crossed };
         for (from, to) in fronts.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
             if touches_back[place(from)] && touches_back[place(to)] {
                 found.cross(points[from as usize], points[to as usize]);

@@ -50,12 +50,12 @@ pub fn refine(
     if pixels.is_empty() {
         return Ok(());
     }
-    let mut drawn = std::mem::take(&mut renderer.scratch);
+    let drawn = &mut renderer.scratch;
     drawn.resize(4 * (tile.width * tile.height) as usize, 0);
     for offset in ROTATED_GRID {
         let window = Window::new(frame.stage.scene.tables.image.size.0, tile, 1, offset);
         lighting::draw_objects(&mut renderer.resources, frame, target, &window, Some(&silhouette.border))?;
-        target.read(tile.size(), tile.width, &mut drawn);
+        target.read(tile.size(), tile.width, drawn);
         for (x, y, sum) in &mut pixels {
             let [r, g, b, a] = drawn.as_chunks::<4>().0[(*y * tile.width + *x) as usize].map(u32::from);
             *sum = [sum[0] + r * a, sum[1] + g * a, sum[2] + b * a, sum[3] + a];
@@ -66,7 +66,6 @@ pub fn refine(
         let alpha = (a + 2) / ROTATED_GRID.len() as u32;
         rows.as_chunks_mut().0[(y * row_pixels + x) as usize] = [mean(r), mean(g), mean(b), alpha].map(|c| c as u8);
     }
-    renderer.scratch = drawn;
     renderer.timings.lap("edges");
     Ok(())
 }

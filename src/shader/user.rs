@@ -46,14 +46,11 @@ impl UserShader {
                         kept.push_str(&statement[word_end(statement, "out")..]);
                         output = Some(name.to_owned());
                     }
-                    found => {
-                        let declaration =
-                            found.filter(|(storage, _)| *storage == Storage::In).zip(line.origin.as_ref());
-                        inputs.extend(
-                            declaration.map(|((_, name), (file, line))| (name.to_owned(), file.to_string(), *line)),
-                        );
+                    Some((Storage::In, name)) => {
+                        inputs.extend(line.origin.iter().map(|(file, at)| (name.to_owned(), file.to_string(), *at)));
                         kept.push_str(statement);
                     }
+                    _ => kept.push_str(statement),
                 }
             }
             has_main |= words(&kept).any(|word| word == "main");

@@ -91,7 +91,7 @@ fn a_misspelt_or_misplaced_command_renders_nothing() {
     let sandbox = Sandbox::new();
     sandbox.write("scenes/a.toml", "image.size = [8, 8]");
     for arguments in ["--quiet check scenes", "chekc scenes"] {
-        assert!(sandbox.run(arguments).exits(2).stderr.contains("`torus-render check ...`"));
+        sandbox.run(arguments).exits(2).says(&["`torus-render check ...`"]);
         assert_eq!(sandbox.files("."), ["scenes/a.toml"]);
     }
 }

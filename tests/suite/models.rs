@@ -189,7 +189,8 @@ fn obj_materials_are_found_despite_spaces_backslashes_and_case() {
     );
     sandbox.save("m/looks/maps/a map.png", plain(2, 2, [100, 200, 50, 255]));
     let corners = |arguments| {
-        Some(sandbox.render(&from_above("m/a.obj", 4), arguments)).map(|p| [p[(0, 0)].0, p[(3, 3)].0]).unwrap()
+        let picture = sandbox.render(&from_above("m/a.obj", 4), arguments);
+        [picture[(0, 0)].0, picture[(3, 3)].0]
     };
     assert_eq!(corners(""), [[0, 102, 204, 255], [100, 120, 50, 255]]);
     assert_eq!(corners("--color lime"), [[0, 255, 0, 255]; 2]);

@@ -1,4 +1,4 @@
-//! Many pictures in one process: jobs from files, sweeps and frames, their names, and the workers that draw them.
+//! Many pictures in one run: jobs from files, sweeps and frames, their names, and the workers that draw them.
 
 pub mod check;
 pub mod helper;

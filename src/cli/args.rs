@@ -193,7 +193,7 @@ pub struct Compare {
     /// Print only failures
     #[arg(short, long)]
     pub quiet: bool,
-    /// Pairs compared at once [default: the number of cores]
+    /// Pairs compared at once [default: by the number of cores]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
     #[command(flatten)]

@@ -75,7 +75,7 @@ pub struct TextureAsset {
     pub scenes: Vec<Stage>,
 }
 
-/// Shared by all the workers of a run.
+/// Shared by the threads of one process.
 pub struct Assets {
     pub library: Arc<Library>,
     pub(super) texture_folders: Vec<PathBuf>,

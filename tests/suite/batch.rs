@@ -1,4 +1,4 @@
-//! Many pictures in one process.
+//! Many pictures in one run.
 
 use std::io::{BufRead, BufReader, Write};
 

@@ -6,9 +6,10 @@ use std::path::{Component, Path, PathBuf};
 
 use super::{Input, Job, Naming, Plan, Worker};
 use crate::compare::{Case, Evidence, Metric, Rule, Status};
+use crate::input::folder_of;
 use crate::output::{Compression, Destination, png};
 use crate::render::Numbers;
-use crate::scene::{Override, folder_of};
+use crate::scene::Override;
 use crate::{Picture, Result, input};
 
 pub struct Check {

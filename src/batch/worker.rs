@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::helper::Helper;
 use crate::gl::Preference;
+use crate::input::Ledger;
 use crate::output::Destination;
 use crate::picture::Collector;
 use crate::render::{Numbers, Sink};
-use crate::shader::Library;
 use crate::stage::Assets;
 use crate::timings::Timings;
 use crate::{Picture, Renderer, Result, Scene};
@@ -35,11 +35,10 @@ pub struct Setup {
 
 impl Setup {
     pub fn new(settings: Settings) -> Result<Self> {
-        let library = settings
-            .shader_folder
-            .as_ref()
-            .map_or_else(|| Ok(Library::default()), |folder| Library::with_folder(folder.as_ref()))?;
-        let assets = Assets::new(library, settings.texture_folders.iter().map(PathBuf::from).collect());
+        let texture_folders = settings.texture_folders.iter().map(PathBuf::from).collect();
+        let assets = Assets::new(settings.shader_folder.as_ref().map(PathBuf::from), texture_folders);
+        // A shader folder that cannot be read is told once, and not for each picture.
+        assets.library(&mut Ledger::default())?;
         Ok(Self { settings, assets: Arc::new(assets) })
     }
 }
@@ -105,10 +104,11 @@ impl Worker {
     fn draw_here(&mut self, scene: &Scene, numbers: Numbers, sink: &mut dyn Sink) -> Result<Report> {
         let (Setup { settings, assets }, renderer) = (&self.setup, &mut self.renderer);
         let mut timings = Timings::new(settings.timings);
+        let mut ledger = Ledger::default();
         let (renderer, stage) = match renderer {
-            Some(renderer) => (renderer, assets.stage(scene)?),
+            Some(renderer) => (renderer, assets.stage(scene, &mut ledger)?),
             None => std::thread::scope(|scope| {
-                let stage = scope.spawn(|| assets.stage(scene));
+                let stage = scope.spawn(|| assets.stage(scene, &mut ledger));
                 let opened = Renderer::open(settings.preference, assets.clone(), settings.tile_size)
                     .map(|opened| renderer.insert(opened));
                 timings.lap("open GL");
@@ -121,8 +121,8 @@ impl Worker {
         renderer.timings = timings;
         let warnings = renderer.draw(&stage, numbers, sink)?;
         Ok(Report {
-            files: stage.inputs.files.into_keys().map(PathBuf::into_os_string).collect(),
-            warnings: stage.inputs.warnings.into_iter().chain(warnings).collect(),
+            files: ledger.files().map(OsString::from).collect(),
+            warnings: ledger.warnings.into_iter().chain(warnings).collect(),
             timings: std::mem::take(&mut renderer.timings),
         })
     }

@@ -5,9 +5,11 @@ use super::ssao::{Grid, MAP};
 use crate::Result;
 use crate::gl::Framebuffer;
 use crate::shader::{Define, Kind};
+use crate::stage::Stage;
 
 pub fn draw(
     resources: &mut Resources,
+    stage: &Stage,
     window: u32,
     grid: &Grid,
     gbuffer: &Framebuffer,
@@ -17,7 +19,7 @@ pub fn draw(
         return Ok(());
     }
     let between = resources.framebuffer(Slot::Blurred, MAP, grid.size)?;
-    let program = resources.use_program(grid.variant(Kind::Blur).with(Define::Window(window)), None)?;
+    let program = resources.use_program(stage, grid.variant(Kind::Blur).with(Define::Window(window)), None)?;
     grid.set_uniforms(&program);
     program.set_texture("u_surface", 1, &gbuffer.colors[1]);
     for (from, to, step) in [(map, &*between, [1.0, 0.0]), (&between, map, [0.0, 1.0])] {

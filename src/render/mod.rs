@@ -20,8 +20,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use resources::Resources;
 
 use crate::gl::{Device, Driver, Gl, Preference};
+use crate::input::Ledger;
 use crate::picture::{Collector, Notes, Shape};
-use crate::shader::Library;
 use crate::stage::{Assets, Stage};
 use crate::timings::Timings;
 use crate::{Picture, Result, Scene};
@@ -70,19 +70,19 @@ impl Renderer {
     /// The first renderer in a process chooses the driver for all of them, and does so through the
     /// environment variable `LIBGL_ALWAYS_SOFTWARE`.
     pub fn new(device: Device) -> Result<Self> {
-        Self::open(device.into(), Arc::new(Assets::new(Library::default(), Vec::new())), TILE_SIZE)
+        Self::open(device.into(), Arc::new(Assets::new(None, Vec::new())), TILE_SIZE)
     }
 
     /// Draws one picture. Its PNG will carry the scene.
     pub fn render(&mut self, scene: &Scene) -> Result<Picture> {
         let mut collector = Collector::default();
-        self.draw(&self.assets.stage(scene)?, Numbers::Integers, &mut collector)?;
+        self.draw(&self.assets.stage(scene, &mut Ledger::default())?, Numbers::Integers, &mut collector)?;
         Ok(collector.0)
     }
 
     pub(crate) fn open(preference: Preference, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {
         let _turn = take_turn();
-        let resources = Resources::new(Gl::open(preference)?, assets.library.clone())?;
+        let resources = Resources::new(Gl::open(preference)?)?;
         let tile_size = tile_size.min(resources.gl.driver().max_texture_size);
         Ok(Self { assets, resources, tile_size, band: Vec::new(), scratch: Vec::new(), timings: Timings::default() })
     }
@@ -97,18 +97,19 @@ impl Renderer {
         let [width, height] = image.size.0;
         sink.begin(Shape { width, height, layout: pixels::layout(image, numbers) }, self.notes(stage))?;
         let drawn = self.stream(stage, numbers, sink).map_err(|error| error.within(&stage.scene.name));
+        self.resources.end_picture();
         let warnings = std::mem::take(&mut self.resources.warnings);
         drawn.map(|()| warnings.into_iter().collect())
     }
 
     fn notes(&self, stage: &Stage) -> Notes {
         let folder = &stage.scene.folder;
-        let files = stage.inputs.files.iter().map(|(path, fingerprint)| {
+        let files = stage.ledger.checksums().map(|(path, checksum)| {
             let name = path.strip_prefix(folder).unwrap_or(path).to_string_lossy();
-            (crate::scene::portable(&name, folder), fingerprint.crc)
+            (crate::scene::portable(&name, folder), checksum)
         });
         let shaders =
-            self.assets.library.replacements().map(|(name, file)| (name.into(), crc32fast::hash(file.text.as_bytes())));
+            stage.library.value.replacements().map(|(name, file)| (name.into(), crc32fast::hash(file.text.as_bytes())));
         let files: std::collections::BTreeSet<(String, u32)> = files.chain(shaders).collect();
         let is_depth = stage.scene.tables.image.pass == crate::scene::Pass::Depth;
         Notes {

@@ -84,7 +84,7 @@ pub fn draw(
         .with_if(is_bytes && is_light(frame), Define::EncodeSrgb)
         .with_if(frame.finish.luminance, Define::Luminance);
     resolved.bind(0, Rect::sized(size));
-    let program = resources.use_program(variant, None)?;
+    let program = resources.use_program(frame.stage, variant, None)?;
     program.set_texture("u_samples", 0, &samples.colors[0]);
     program.set("u_background", &background);
     resources.draw_screen();

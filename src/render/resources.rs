@@ -2,14 +2,13 @@
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
-use std::sync::Arc;
 
 use crate::cache::Cache;
 use crate::error::Cause;
 use crate::geometry::Mesh;
 use crate::gl::{self, Framebuffer, Gl, MeshBuffers, Program, Shape, TargetFormat, Texture};
-use crate::shader::{Library, Variant};
-use crate::stage::Item;
+use crate::shader::Variant;
+use crate::stage::{Item, Stage};
 use crate::{Error, Result};
 
 const MESH_BYTES: usize = 256 << 20;
@@ -20,6 +19,7 @@ const PROGRAMS: usize = 64;
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct ProgramKey {
     variant: Variant,
+    library: u64,
     user_shaders: [Option<u64>; 2],
     user_uniforms: Vec<String>,
 }
@@ -45,7 +45,6 @@ pub struct Resources {
     pub gl: Gl,
     pub textures: Cache<u64, Rc<Texture>>,
     pub warnings: BTreeSet<String>,
-    library: Arc<Library>,
     programs: Cache<ProgramKey, Rc<Program>>,
     meshes: Cache<u64, Rc<[MeshBuffers]>>,
     framebuffers: [Option<(Attachments, Rc<Framebuffer>)>; 5],
@@ -53,17 +52,23 @@ pub struct Resources {
 }
 
 impl Resources {
-    pub fn new(gl: Gl, library: Arc<Library>) -> Result<Self> {
+    pub fn new(gl: Gl) -> Result<Self> {
         Ok(Self {
             screen: MeshBuffers::new(&gl, &Mesh::default())?,
             gl,
-            library,
             textures: Cache::new(TEXTURE_BYTES),
             warnings: BTreeSet::new(),
             programs: Cache::new(PROGRAMS),
             meshes: Cache::new(MESH_BYTES),
             framebuffers: Default::default(),
         })
+    }
+
+    /// Frees what is over the budgets, but nothing that this picture used.
+    pub fn end_picture(&mut self) {
+        self.textures.end_picture();
+        self.programs.end_picture();
+        self.meshes.end_picture();
     }
 
     /// Runs the bound program once for each pixel of the viewport.
@@ -77,7 +82,7 @@ impl Resources {
             return Ok(known);
         }
         let parts = item.model.value.parts.iter().map(|part| MeshBuffers::new(&self.gl, &part.mesh));
-        Ok(self.meshes.insert(item.model.id, parts.collect::<Result<_, _>>()?, item.model.value.bytes()))
+        Ok(self.meshes.insert(item.model.id, parts.collect::<Result<_, _>>()?, item.model.value.mesh_bytes()))
     }
 
     /// A framebuffer of at least `size`. It is kept while it fits without much waste, since all of it is cleared.
@@ -95,18 +100,20 @@ impl Resources {
     }
 
     /// Binds the program for a variant, with the item's own shaders in it.
-    pub fn use_program(&mut self, variant: Variant, item: Option<&Item>) -> Result<Rc<Program>> {
-        let users = [0, 1].map(|stage| item.and_then(|item| item.shaders[stage].as_ref()));
+    pub fn use_program(&mut self, stage: &Stage, variant: Variant, item: Option<&Item>) -> Result<Rc<Program>> {
+        let users = [0, 1].map(|index| item.and_then(|item| item.shaders[index].as_ref()));
         let uniforms = item.into_iter().flat_map(|item| &item.material.uniforms).flat_map(|uniforms| uniforms.keys());
         let key = ProgramKey {
             variant,
+            library: stage.library.id,
             user_shaders: users.map(|user| user.map(|asset| asset.id)),
             user_uniforms: uniforms.cloned().collect(),
         };
         let program = match self.programs.get(&key) {
             Some(known) => known,
             None => {
-                let listings = key.variant.listings(&self.library, users.map(|user| user.map(|asset| &asset.value)))?;
+                let listings =
+                    key.variant.listings(&stage.library.value, users.map(|user| user.map(|asset| &asset.value)))?;
                 let program = Program::new(&self.gl, &listings[0].text(), &listings[1].text()).map_err(|error| {
                     let listing = &listings[usize::from(error.stage != Some(gl::Stage::Vertex))];
                     let (log, files) = (listing.explain(&error.log), listings.iter().filter_map(|l| l.users_file()));

@@ -25,7 +25,7 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, window: &Window) -> Re
     if !frame.stage.scene.tables.has_sky() {
         return Ok(());
     }
-    let program = resources.use_program(Variant::new(Kind::Skybox).with(Define::Environment), None)?;
+    let program = resources.use_program(frame.stage, Variant::new(Kind::Skybox).with(Define::Environment), None)?;
     bind_environment(&program, frame);
     let scale = frame.stage.view.sky_half.as_vec2() / window.crop.xy();
     let shift = -window.crop.zw() * scale;

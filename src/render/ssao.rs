@@ -87,7 +87,8 @@ pub fn draw(
     let map = resources.framebuffer(Slot::Occlusion, MAP, grid.size)?;
     map.bind(0, grid.area);
     let variant = grid.variant(Kind::Ssao).with(Define::Samples(settings.samples.0));
-    let program = resources.use_program(variant.with_if(settings.kernel == Kernel::Sphere, Define::Sphere), None)?;
+    let program =
+        resources.use_program(stage, variant.with_if(settings.kernel == Kernel::Sphere, Define::Sphere), None)?;
     grid.set_uniforms(&program);
     program.set_texture("u_depth", 0, &gbuffer.colors[0]);
     program.set_texture("u_surface", 1, &gbuffer.colors[1]);

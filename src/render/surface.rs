@@ -45,7 +45,7 @@ pub fn draw(
     only: Option<&[[u32; 3]]>,
 ) -> Result<()> {
     let item = call.item;
-    let program = resources.use_program(variant(frame, item, kind), Some(item))?;
+    let program = resources.use_program(frame.stage, variant(frame, item, kind), Some(item))?;
     set_placement(&program, frame.stage, item, window);
     set_lights(&program, frame.stage);
     set_material(&program, call, frame.stage.scene.tables.image.color_space);

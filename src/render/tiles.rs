@@ -104,7 +104,7 @@ impl Renderer {
             self.lap("g-buffer");
             let map = ssao::draw(&mut self.resources, stage, settings, &grid, &gbuffer)?;
             self.lap("occlusion");
-            blur::draw(&mut self.resources, settings.blur.0, &grid, &gbuffer, &map)?;
+            blur::draw(&mut self.resources, stage, settings.blur.0, &grid, &gbuffer, &map)?;
             self.lap("blur");
             frame.occlusion = Some((grid, map));
         }

@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use super::error::SceneError;
 use super::node::{Node, Origin};
 use super::overrides::{Action, Override};
-use super::paths::{Rebase, folder_of};
+use super::paths::Rebase;
 use super::sweep::{self, Sweep};
 use super::{Scene, de, parse, print, resolve};
+use crate::input::{self, Ledger, folder_of};
+use crate::limits;
 use crate::picture::Notes;
-use crate::{input, limits};
 
 #[derive(Clone, Debug)]
 pub struct Document {
@@ -21,48 +22,63 @@ pub struct Document {
     name: String,
     /// The scene files that were read, the outermost first.
     files: Vec<PathBuf>,
+    /// How many `extends` keys have been followed.
+    depth: usize,
 }
 
 impl Document {
     pub fn load(path: &Path) -> Result<Self, SceneError> {
+        Self::load_noting(path, &mut Ledger::default())
+    }
+
+    /// Notes every file that it reads or looks for, even if it fails.
+    pub fn load_noting(path: &Path, ledger: &mut Ledger) -> Result<Self, SceneError> {
         let name = path.display().to_string();
-        let text = read(path).map_err(|cause| whole_file(&name, &cause))?;
-        Self::parse(&text, &name, folder_of(path), vec![path.to_owned()])
+        let text = read(path, ledger).map_err(|cause| whole_file(&name, &cause))?;
+        let mut document = Self::empty(&name, folder_of(path));
+        document.files.push(path.to_owned());
+        document.absorb(&text, &name, folder_of(path), ledger)?;
+        Ok(document)
     }
 
     /// Reads a scene that has no file; its paths are relative to the current folder.
     pub fn from_reader(reader: impl Read, name: &str) -> Result<Self, SceneError> {
         let text = input::read_text(reader).map_err(|cause| whole_file(name, &cause))?;
-        Self::parse(&text, name, Path::new(""), Vec::new())
+        Self::parse(&text, name, Path::new(""))
     }
 
-    pub(super) fn parse(text: &str, name: &str, folder: &Path, files: Vec<PathBuf>) -> Result<Self, SceneError> {
-        let root = Node::table(&Origin { source: name.into(), line: None });
-        let mut document = Self { root, sweep: Sweep::default(), folder: folder.into(), name: name.into(), files };
-        document.absorb(text, name, folder, 0)?;
+    pub(super) fn parse(text: &str, name: &str, folder: &Path) -> Result<Self, SceneError> {
+        let mut document = Self::empty(name, folder);
+        document.absorb(text, name, folder, &mut Ledger::default())?;
         Ok(document)
     }
 
+    fn empty(name: &str, folder: &Path) -> Self {
+        let root = Node::table(&Origin { source: name.into(), line: None });
+        Self { root, sweep: Sweep::default(), folder: folder.into(), name: name.into(), files: Vec::new(), depth: 0 }
+    }
+
     /// Merges in what `text` extends, then `text` itself.
-    fn absorb(&mut self, text: &str, name: &str, folder: &Path, depth: usize) -> Result<(), SceneError> {
+    fn absorb(&mut self, text: &str, name: &str, folder: &Path, ledger: &mut Ledger) -> Result<(), SceneError> {
         let rebase = Rebase::new(folder, &self.folder);
         let mut tree = parse::document(text, name, &rebase)?;
         resolve::check_version(&tree)?;
         if let Some(node) = tree.take("extends") {
             let fail = |message: String| SceneError::at(&node.origin, "extends", message);
             let base = de::read::<String>(&node, "extends")?;
-            let base = input::find_loosely(folder, &base).unwrap_or_else(|| folder.join(base));
+            let base = ledger.find(folder, &base).unwrap_or_else(|| folder.join(base));
             let base_name = base.display().to_string();
-            let text = read(&base).map_err(|cause| fail(format!("cannot read {base_name}: {cause}")))?;
+            let text = read(&base, ledger).map_err(|cause| fail(format!("cannot read {base_name}: {cause}")))?;
             let real = base.canonicalize().ok();
             if real.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == real) {
                 return Err(fail(format!("a cycle: {base_name} ends up extending itself")));
             }
-            if depth == limits::NESTING {
+            if self.depth == limits::NESTING {
                 return Err(fail(format!("the nesting is past the limit of {}", limits::NESTING)));
             }
             self.files.push(base.clone());
-            self.absorb(&text, &base_name, folder_of(&base), depth + 1)?;
+            self.depth += 1;
+            self.absorb(&text, &base_name, folder_of(&base), ledger)?;
         }
         if let Some(node) = tree.take("sweep") {
             self.sweep.extend("", node, &rebase)?;
@@ -147,7 +163,8 @@ fn whole_file(name: &str, cause: &str) -> SceneError {
 }
 
 /// The text of a scene file, or the scene inside a PNG.
-fn read(path: &Path) -> Result<String, String> {
+fn read(path: &Path, ledger: &mut Ledger) -> Result<String, String> {
+    ledger.note(path);
     let mut reader = BufReader::new(File::open(path).map_err(|e| input::cause(&e))?);
     if !reader.fill_buf().map_err(|e| input::cause(&e))?.starts_with(b"\x89PNG") {
         return input::read_text(reader);

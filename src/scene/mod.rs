@@ -31,7 +31,7 @@ pub use material::{Material, Shading, Uniform};
 pub use numbers::{Count, Each, Fraction, Real, Samples};
 pub use objects::{Mesh, Plane, Torus, UpAxis, rotation};
 pub use overrides::Override;
-pub use paths::{folder_of, portable};
+pub use paths::portable;
 pub use schema::json_schema;
 pub use style::Style;
 pub use tables::{
@@ -107,7 +107,7 @@ impl Scene {
 
     /// Reads back what [`Self::to_toml`] wrote, however long.
     pub(crate) fn from_printed(text: &str, name: &str, folder: &Path) -> Result<Self> {
-        Ok(Document::parse(text, name, folder, Vec::new())?.scene(0)?)
+        Ok(Document::parse(text, name, folder)?.scene(0)?)
     }
 
     /// The scene as TOML without absolute paths, to be stored in a picture.

@@ -55,8 +55,3 @@ pub fn portable(name: &str, folder: &Path) -> String {
     let inside = path.strip_prefix(&folder).ok().filter(|_| folder.parent().is_some());
     inside.or(path.file_name().map(Path::new)).unwrap_or(Path::new("")).to_string_lossy().into_owned()
 }
-
-/// The folder that holds `file`; empty for the current one.
-pub fn folder_of(file: &Path) -> &Path {
-    file.parent().unwrap_or(Path::new(""))
-}

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::ShaderError;
-use crate::input;
+use crate::input::{self, Ledger};
 
 macro_rules! embedded {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name)))),*] };
@@ -68,13 +68,15 @@ impl Default for Library {
 
 impl Library {
     /// Every GLSL file in `folder` replaces the built-in one of its name, or can be included by it.
-    pub fn with_folder(folder: &Path) -> Result<Self, ShaderError> {
+    pub fn with_folder(folder: &Path, ledger: &mut Ledger) -> Result<Self, ShaderError> {
         let unreadable = |path: &Path, cause| ShaderError::Unreadable { path: path.into(), cause };
         let mut library = Self::default();
+        // A folder changes when a file is added to it or taken away.
+        ledger.note(folder);
         for entry in std::fs::read_dir(folder).map_err(|e| unreadable(folder, input::cause(&e)))?.flatten() {
             let path = entry.path();
             if ["glsl", "vert", "frag"].contains(&input::extension(&path).as_str()) {
-                let bytes = input::read_file(&path).map_err(|cause| unreadable(&path, cause))?;
+                let bytes = ledger.read(&path).map_err(|cause| unreadable(&path, cause))?;
                 library.files.insert(entry.file_name().to_string_lossy().into_owned(), File::new(&path, &bytes)?);
             }
         }

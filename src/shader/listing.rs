@@ -1,16 +1,12 @@
 //! One stage's source with its includes written out, remembering where each line came from.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 use std::sync::Arc;
 
 use super::library::File;
 use super::{Library, ShaderError};
-use crate::scene::folder_of;
-use crate::{input, limits};
-
-/// Reads one of the user's files.
-pub type Read<'a> = &'a mut dyn FnMut(&Path) -> Result<Vec<u8>, String>;
+use crate::input::{Ledger, folder_of};
+use crate::limits;
 
 #[derive(Clone)]
 pub struct Line {
@@ -37,12 +33,12 @@ impl Listing {
         self.add(file, library, None, &mut Vec::new())
     }
 
-    /// With `read`, the file is the user's own, and its includes are sought beside it first.
+    /// With a `ledger`, the file is the user's own, and its includes are sought beside it first.
     pub(super) fn add(
         &mut self,
         file: &File,
         library: &Library,
-        mut read: Option<Read<'_>>,
+        mut ledger: Option<&mut Ledger>,
         open: &mut Vec<Arc<str>>,
     ) -> Result<(), ShaderError> {
         let real = file.path.as_ref().and_then(|path| path.canonicalize().ok());
@@ -63,14 +59,18 @@ impl Listing {
             let directive = text.trim().strip_prefix('#').unwrap_or_default().trim_start();
             if let Some(argument) = directive.strip_prefix("include") {
                 let name = argument.trim().trim_matches(['"', '<', '>']);
-                let beside = file.path.as_deref().filter(|_| read.is_some());
-                match (beside.and_then(|path| input::find_loosely(folder_of(path), name)), &mut read) {
+                let beside = match (&file.path, &mut ledger) {
+                    (Some(path), Some(ledger)) => ledger.find(folder_of(path), name),
+                    _ => None,
+                };
+                match (beside, &mut ledger) {
                     _ if open.len() > 2 * limits::NESTING => {
                         return Err(fail("the includes are nested too deeply".into()));
                     }
-                    (Some(path), Some(read)) => {
-                        let bytes = read(&path).map_err(|cause| fail(format!("cannot include {name}: {cause}")))?;
-                        self.add(&File::new(&path, &bytes)?, library, Some(read), open)?;
+                    (Some(path), Some(ledger)) => {
+                        let bytes =
+                            ledger.read(&path).map_err(|cause| fail(format!("cannot include {name}: {cause}")))?;
+                        self.add(&File::new(&path, &bytes)?, library, Some(ledger), open)?;
                     }
                     _ => {
                         let missing =

@@ -4,8 +4,8 @@
 use std::path::Path;
 
 use super::library::File;
-use super::listing::Read;
 use super::{Library, Listing, ShaderError};
+use crate::input::Ledger;
 
 pub struct UserShader {
     /// The interface, then the user's code with its includes.
@@ -24,14 +24,14 @@ enum Storage {
 }
 
 impl UserShader {
-    pub fn load(path: &Path, is_fragment: bool, library: &Library, read: Read<'_>) -> Result<Self, ShaderError> {
-        let bytes = read(path).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
+    pub fn load(path: &Path, is_fragment: bool, library: &Library, ledger: &mut Ledger) -> Result<Self, ShaderError> {
+        let bytes = ledger.read(path).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
         let mut listing = Listing::default();
         listing.add_built_in(if is_fragment { "interface.glsl" } else { "vertex.glsl" }, library)?;
         let declarations = listing.lines.iter().filter(|line| !line.text.starts_with(' '));
         let provided: Vec<String> = declarations.filter_map(|line| Some(declared(&line.text)?.1.to_owned())).collect();
         let preamble = listing.lines.len();
-        listing.add(&File::new(path, &bytes)?, library, Some(read), &mut Vec::new())?;
+        listing.add(&File::new(path, &bytes)?, library, Some(ledger), &mut Vec::new())?;
 
         let (mut output, mut extensions, mut inputs, mut has_main) = (None, Vec::new(), Vec::new(), false);
         for line in listing.lines[preamble..].iter_mut().filter(|line| line.is_users) {

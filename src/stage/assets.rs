@@ -1,72 +1,36 @@
 //! Meshes, textures and shaders that have been loaded, kept for the next picture while their files stay the same.
 
 use std::any::Any;
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::SystemTime;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Stage;
 use crate::cache::Cache;
+use crate::error::Result;
+use crate::input::Ledger;
 use crate::shader::Library;
 use crate::texture::Plan;
-use crate::{Result, input};
 
 const BUDGET_BYTES: usize = 256 << 20;
-
-/// The files that something was made from, and what was amiss in them.
-#[derive(Clone, Default)]
-pub struct Inputs {
-    pub files: BTreeMap<PathBuf, Fingerprint>,
-    pub warnings: Vec<String>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Fingerprint {
-    pub crc: u32,
-    stamp: Option<(u64, SystemTime)>,
-}
-
-fn stamp(path: &Path) -> Option<(u64, SystemTime)> {
-    let metadata = path.metadata().ok()?;
-    Some((metadata.len(), metadata.modified().ok()?))
-}
-
-impl Inputs {
-    pub fn read(&mut self, path: &Path) -> Result<Vec<u8>, String> {
-        let stamp = stamp(path);
-        let bytes = input::read_file(path)?;
-        self.files.insert(path.to_owned(), Fingerprint { crc: crc32fast::hash(&bytes), stamp });
-        Ok(bytes)
-    }
-
-    pub fn absorb(&mut self, other: &Self) {
-        self.files.extend(other.files.iter().map(|(path, fingerprint)| (path.clone(), *fingerprint)));
-        for warning in &other.warnings {
-            if !self.warnings.contains(warning) {
-                self.warnings.push(warning.clone());
-            }
-        }
-    }
-
-    fn are_unchanged(&self) -> bool {
-        self.files.iter().all(|(path, fingerprint)| stamp(path) == fingerprint.stamp)
-    }
-}
 
 /// Something loaded. No other asset ever has its `id`, which is what the GL caches go by.
 pub struct Asset<T> {
     pub id: u64,
     pub value: T,
-    pub(super) inputs: Inputs,
+    ledger: Ledger,
 }
 
 impl<T> Asset<T> {
-    pub(super) fn new(value: T, inputs: Inputs) -> Arc<Self> {
+    pub(super) fn new(value: T, ledger: Ledger) -> Arc<Self> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
-        Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), value, inputs })
+        Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), value, ledger })
     }
+}
+
+/// What counts against a cache's budget.
+pub trait Weight {
+    fn bytes(&self) -> usize;
 }
 
 pub struct TextureAsset {
@@ -77,30 +41,50 @@ pub struct TextureAsset {
 
 /// Shared by the threads of one process.
 pub struct Assets {
-    pub library: Arc<Library>,
+    shader_folder: Option<PathBuf>,
     pub(super) texture_folders: Vec<PathBuf>,
     cache: Mutex<Cache<String, Arc<dyn Any + Send + Sync>>>,
 }
 
 impl Assets {
-    pub fn new(library: Library, texture_folders: Vec<PathBuf>) -> Self {
-        Self { library: Arc::new(library), texture_folders, cache: Mutex::new(Cache::new(BUDGET_BYTES)) }
+    pub fn new(shader_folder: Option<PathBuf>, texture_folders: Vec<PathBuf>) -> Self {
+        Self { shader_folder, texture_folders, cache: Mutex::new(Cache::new(BUDGET_BYTES)) }
     }
 
-    /// `key` must tell all that `make` depends on but the contents of files. `make` also gives a size in bytes.
-    pub(super) fn cached<T: Send + Sync + 'static>(
+    /// The built-in shaders, with those that the shader folder holds now in their place.
+    pub fn library(&self, ledger: &mut Ledger) -> Result<Arc<Asset<Library>>> {
+        self.cached("library".into(), ledger, |ledger| match &self.shader_folder {
+            Some(folder) => Ok(Library::with_folder(folder, ledger)?),
+            None => Ok(Library::default()),
+        })
+    }
+
+    /// `key` must tell all that `make` depends on but what it notes in its ledger. `ledger` gets those notes too,
+    /// even if `make` fails.
+    pub(super) fn cached<T: Weight + Send + Sync + 'static>(
         &self,
         key: String,
-        make: impl FnOnce() -> Result<(T, Inputs, usize)>,
+        ledger: &mut Ledger,
+        make: impl FnOnce(&mut Ledger) -> Result<T>,
     ) -> Result<Arc<Asset<T>>> {
-        let cache = || self.cache.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = cache().get(&key).and_then(|known| known.downcast::<Asset<T>>().ok());
-        if let Some(known) = known.filter(|known| known.inputs.are_unchanged()) {
+        let known = self.cache().get(&key).and_then(|known| known.downcast::<Asset<T>>().ok());
+        if let Some(known) = known.filter(|known| known.ledger.is_current()) {
+            ledger.absorb(&known.ledger);
             return Ok(known);
         }
-        let (value, inputs, bytes) = make()?;
-        let asset = Asset::new(value, inputs);
-        cache().insert(key, asset.clone(), bytes);
+        let mut own = Ledger::default();
+        let made = make(&mut own);
+        ledger.absorb(&own);
+        let asset = Asset::new(made?, own);
+        self.cache().insert(key, asset.clone(), asset.value.bytes());
         Ok(asset)
+    }
+
+    pub(super) fn end_picture(&self) {
+        self.cache().end_picture();
+    }
+
+    fn cache(&self) -> MutexGuard<'_, Cache<String, Arc<dyn Any + Send + Sync>>> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

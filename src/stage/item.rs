@@ -6,10 +6,11 @@ use glam::DAffine3;
 
 use super::layout::Object;
 use super::loader::Loader;
-use super::{Asset, Inputs, TextureAsset, View};
+use super::{Asset, TextureAsset, View};
 use crate::Result;
 use crate::geometry::model::{Embedded, Model, Part};
 use crate::geometry::{Outline, axes};
+use crate::input::Ledger;
 use crate::scene::{Axes, Color, Material, Shading, Texture, Uniform};
 use crate::shader::UserShader;
 use crate::texture::Role;
@@ -42,6 +43,10 @@ pub struct Map {
 impl Item {
     pub fn part(&self) -> &Part {
         &self.model.value.parts[self.part]
+    }
+
+    pub fn maps(&self) -> impl Iterator<Item = &Map> {
+        self.texture.iter().chain(&self.normal_map).chain(self.uniform_maps.iter().map(|(_, map)| map))
     }
 
     pub fn is_mirrored(&self) -> bool {
@@ -112,7 +117,7 @@ pub fn of_axes(axes: &Axes, view: &View, picture_height: u32) -> Item {
     let width_in_pixels = (f64::from(picture_height) / 384.0).max(1.5);
     let radius = |depth| view.half_height_at(depth) * width_in_pixels / f64::from(picture_height);
     let mesh = axes::mesh(axes.length.0, &view.from_world, view.near, radius);
-    let model = Asset::new(Model::from_mesh(mesh, Outline::Points(Arc::new([]))), Inputs::default());
+    let model = Asset::new(Model::from_mesh(mesh, Outline::Points(Arc::new([]))), Ledger::default());
     let material = Material { shading: Shading::Unlit, color: Some(Color::WHITE), ..Material::default() };
     Item { from_file: true, ..Item::new(model, material) }
 }

@@ -1,66 +1,57 @@
-//! Finds and loads what one scene names, noting every file that it reads.
+//! Finds and loads what one scene names, noting every file that it reads or looks for.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Asset, Assets, Inputs, Stage, TextureAsset};
+use super::assets::Weight;
+use super::{Asset, Assets, Stage, TextureAsset};
+use crate::error::Result;
 use crate::geometry::model::{self, Embedded, Model, Needs};
 use crate::geometry::{Mesh, Outline, torus};
+use crate::input::Ledger;
+use crate::limits;
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Scene, Source, Texture, Torus};
-use crate::shader::UserShader;
+use crate::shader::{Library, UserShader};
 use crate::texture::{Image, Plan, Role, Sources, TextureError, cube, unusable};
-use crate::{Result, input, limits};
 
-pub struct Loader<'a> {
-    assets: &'a Assets,
-    scene: &'a Scene,
-    outer: &'a [PathBuf],
-    pub inputs: Inputs,
-    scenes: Vec<Stage>,
-    /// Stands in for the texture's source.
-    embedded: Option<&'a Embedded>,
+/// The scene that is being loaded, and its surroundings.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub assets: &'a Assets,
+    pub library: &'a Arc<Asset<Library>>,
+    pub scene: &'a Scene,
+    /// The scenes that this one is a texture in.
+    pub outer: &'a [PathBuf],
 }
 
-impl<'a> Loader<'a> {
-    pub fn new(assets: &'a Assets, scene: &'a Scene, outer: &'a [PathBuf]) -> Self {
-        Self { assets, scene, outer, inputs: Inputs::default(), scenes: Vec::new(), embedded: None }
-    }
+pub struct Loader<'a> {
+    pub context: Context<'a>,
+    pub ledger: &'a mut Ledger,
+}
 
+impl Loader<'_> {
     /// `make` gets a loader of its own, so that the asset knows just its own files.
-    fn cached<T: Send + Sync + 'static>(
+    fn cached<T: Weight + Send + Sync + 'static>(
         &mut self,
         key: String,
-        make: impl FnOnce(&mut Loader<'a>) -> Result<(T, usize)>,
+        make: impl FnOnce(Loader<'_>) -> Result<T>,
     ) -> Result<Arc<Asset<T>>> {
-        let asset = self.assets.cached(key, || {
-            let mut loader = Self::new(self.assets, self.scene, self.outer);
-            let (value, bytes) = make(&mut loader)?;
-            Ok((value, loader.inputs, bytes))
-        })?;
-        self.inputs.absorb(&asset.inputs);
-        Ok(asset)
-    }
-
-    fn cached_model(
-        &mut self,
-        key: String,
-        make: impl FnOnce(&mut Self) -> Result<Model>,
-    ) -> Result<Arc<Asset<Model>>> {
-        self.cached(key, |loader| make(loader).map(|model| (model.bytes(), model)).map(|(bytes, model)| (model, bytes)))
+        let context = self.context;
+        context.assets.cached(key, self.ledger, |ledger| make(Loader { context, ledger }))
     }
 
     pub fn torus(&mut self, torus: &Torus) -> Result<Arc<Asset<Model>>> {
         let (major, minor) = (torus.major_radius.0, torus.minor_radius.0);
         let segments = [torus.major_segments.0, torus.minor_segments.0];
-        self.cached_model(format!("torus {major} {minor} {segments:?}"), |_| {
+        self.cached(format!("torus {major} {minor} {segments:?}"), |_| {
             Ok(Model::from_mesh(torus::mesh(major, minor, segments), Outline::Torus { major, minor }))
         })
     }
 
     pub fn square(&mut self) -> Result<Arc<Asset<Model>>> {
-        self.cached_model("square".into(), |_| {
+        self.cached("square".into(), |_| {
             let mesh = Mesh::unit_square();
             let outline = Outline::around(mesh.positions.iter().copied().map(Vec3::from));
             Ok(Model::from_mesh(mesh, outline))
@@ -69,13 +60,14 @@ impl<'a> Loader<'a> {
 
     pub fn model(&mut self, name: &str, needs: Needs) -> Result<Arc<Asset<Model>>> {
         let path = self.beside_scene(name);
-        self.cached_model(format!("model {path:?} {needs:?}"), |loader| Ok(Model::load(&path, needs, loader)?))
+        self.cached(format!("model {path:?} {needs:?}"), |mut loader| Ok(Model::load(&path, needs, &mut loader)?))
     }
 
     pub fn shader(&mut self, name: &str, is_fragment: bool) -> Result<Arc<Asset<UserShader>>> {
         let path = self.beside_scene(name);
-        self.cached(format!("shader {path:?} {is_fragment}"), |loader| {
-            Ok((UserShader::load(&path, is_fragment, &loader.assets.library, &mut |path| loader.inputs.read(path))?, 0))
+        let library = self.context.library;
+        self.cached(format!("shader {path:?} {is_fragment} {}", library.id), |loader| {
+            Ok(UserShader::load(&path, is_fragment, &library.value, loader.ledger)?)
         })
     }
 
@@ -106,27 +98,26 @@ impl<'a> Loader<'a> {
         embedded: Option<&Embedded>,
         plan: impl FnOnce(bool, &mut dyn Sources) -> Result<Plan>,
     ) -> Result<Arc<Asset<TextureAsset>>> {
-        let linear = self.scene.tables.image.color_space == ColorSpace::Linear;
-        self.cached(format!("{key} {linear} {:?} {}", self.scene.folder, self.outer.len()), |loader| {
-            let mut sources = Loader { embedded, ..Loader::new(loader.assets, loader.scene, loader.outer) };
-            let plan = plan(linear, &mut sources)?;
-            loader.inputs = sources.inputs;
-            let meshes = sources.scenes.iter().flat_map(|stage| &stage.items).map(|item| item.part().mesh.bytes());
-            let bytes = plan.bytes() + meshes.sum::<usize>();
-            Ok((TextureAsset { plan, scenes: sources.scenes }, bytes))
+        let Context { scene, outer, library, .. } = self.context;
+        let linear = scene.tables.image.color_space == ColorSpace::Linear;
+        self.cached(format!("{key} {linear} {:?} {} {}", scene.folder, outer.len(), library.id), |loader| {
+            let mut sources = TextureSources { loader, embedded, scenes: Vec::new() };
+            Ok(TextureAsset { plan: plan(linear, &mut sources)?, scenes: sources.scenes })
         })
     }
 
-    fn beside_scene(&self, name: &str) -> PathBuf {
-        input::find_loosely(&self.scene.folder, name).unwrap_or_else(|| self.scene.folder.join(name))
+    fn beside_scene(&mut self, name: &str) -> PathBuf {
+        let folder = &self.context.scene.folder;
+        self.ledger.find(folder, name).unwrap_or_else(|| folder.join(name))
     }
 
     /// Looks in `folder`, then in each texture folder, by the whole name and then by the file's own.
-    fn find(&self, folder: &Path, name: &str) -> Result<PathBuf, TextureError> {
-        let bare = name.rsplit(['/', '\\']).next().unwrap_or(name);
-        let extra = self.assets.texture_folders.iter().flat_map(|folder| [(folder.as_path(), name), (folder, bare)]);
-        let places: Vec<(&Path, &str)> = [(folder, name)].into_iter().chain(extra).collect();
-        places.iter().find_map(|(folder, name)| input::find_loosely(folder, name)).ok_or_else(|| {
+    fn find_texture(&mut self, folder: &Path, name: &str) -> Result<PathBuf, TextureError> {
+        let mut places = vec![(folder, name)];
+        for folder in &self.context.assets.texture_folders {
+            places.extend([(folder.as_path(), name), (folder, model::bare_name(name))]);
+        }
+        places.iter().find_map(|(folder, name)| self.ledger.find(folder, name)).ok_or_else(|| {
             let absolute = |path: PathBuf| std::path::absolute(&path).unwrap_or(path);
             let mut sought: Vec<PathBuf> = places.iter().map(|(folder, name)| absolute(folder.join(name))).collect();
             sought.dedup();
@@ -135,7 +126,27 @@ impl<'a> Loader<'a> {
     }
 }
 
-impl Sources for Loader<'_> {
+impl model::Files for Loader<'_> {
+    fn ledger(&mut self) -> &mut Ledger {
+        self.ledger
+    }
+
+    /// Exporters often write a path that held only on their own machine, so the bare name is tried too.
+    fn find_image(&mut self, folder: &Path, name: &str) -> Result<PathBuf, String> {
+        self.find_texture(folder, name)
+            .or_else(|missing| self.ledger.find(folder, model::bare_name(name)).ok_or(missing.to_string()))
+    }
+}
+
+/// Loads what goes into one texture.
+struct TextureSources<'a> {
+    loader: Loader<'a>,
+    /// Stands in for the texture's source.
+    embedded: Option<&'a Embedded>,
+    scenes: Vec<Stage>,
+}
+
+impl Sources for TextureSources<'_> {
     fn image(&mut self, source: &Source) -> Result<Image> {
         match (self.embedded, source) {
             (Some(Embedded { path, bytes }), _) => {
@@ -143,50 +154,35 @@ impl Sources for Loader<'_> {
             }
             (None, Source::Builtin(builtin)) => Image::builtin(*builtin).map_err(|cause| unusable(source, cause)),
             (None, Source::File(name) | Source::Scene(name)) => {
-                let path = self.find(&self.scene.folder, name)?;
-                let image = self.inputs.read(&path).and_then(|bytes| Image::decode(&bytes, &path));
+                let path = self.loader.find_texture(&self.loader.context.scene.folder, name)?;
+                let image = self.loader.ledger.read(&path).and_then(|bytes| Image::decode(&bytes, &path));
                 image.map_err(|cause| unusable(path.display(), cause))
             }
         }
     }
 
     fn scene(&mut self, name: &str) -> Result<(usize, [u32; 2])> {
-        let path = self.find(&self.scene.folder, name)?;
+        let context = self.loader.context;
+        let path = self.loader.find_texture(&context.scene.folder, name)?;
         let real = path.canonicalize().unwrap_or_else(|_| path.clone());
-        if self.outer.contains(&real) {
+        if context.outer.contains(&real) {
             return Err(unusable(name, "a cycle: the scene ends up as a texture in itself"));
         }
-        if self.outer.len() == limits::NESTING {
+        if context.outer.len() == limits::NESTING {
             return Err(unusable(name, format!("scene textures are nested past the limit of {}", limits::NESTING)));
         }
-        let document = Document::load(&path)?;
+        let document = Document::load_noting(&path, self.loader.ledger)?;
         for file in document.files() {
-            // Only to note them: an empty file, which this refuses, is a valid scene.
-            let _ = self.inputs.read(file);
+            // Only for their checksums: an empty file, which this refuses, is a valid scene.
+            let _ = self.loader.ledger.read(file);
         }
-        let stage = Stage::new(&document.scene(0)?, self.assets, &[self.outer, &[real]].concat())?;
-        if stage.scene.tables.image.pass.is_measured() {
+        let scene = document.scene(0)?;
+        let outer = [context.outer, &[real]].concat();
+        let stage = Stage::new(Context { scene: &scene, outer: &outer, ..context }, self.loader.ledger)?;
+        if scene.tables.image.pass.is_measured() {
             return Err(unusable(name, "a scene texture's `pass` must be color, albedo or ao"));
         }
-        self.inputs.absorb(&stage.inputs);
-        let size = stage.scene.tables.image.size.0;
         self.scenes.push(stage);
-        Ok((self.scenes.len() - 1, size))
-    }
-}
-
-impl model::Files for Loader<'_> {
-    fn read(&mut self, path: &Path) -> Result<Vec<u8>, String> {
-        self.inputs.read(path)
-    }
-
-    /// Exporters often write a path that held only on their own machine, so the bare name is tried too.
-    fn find_image(&mut self, folder: &Path, name: &str) -> Result<PathBuf, String> {
-        let bare = name.rsplit(['/', '\\']).next().unwrap_or(name);
-        self.find(folder, name).or_else(|missing| input::find_loosely(folder, bare).ok_or(missing.to_string()))
-    }
-
-    fn warn(&mut self, message: String) {
-        self.inputs.warnings.push(message);
+        Ok((self.scenes.len() - 1, scene.tables.image.size.0))
     }
 }

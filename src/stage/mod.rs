@@ -6,18 +6,20 @@ mod camera;
 mod item;
 mod layout;
 mod loader;
+mod weight;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use assets::{Asset, Assets, Inputs, TextureAsset};
+pub use assets::{Asset, Assets, TextureAsset};
 pub use camera::{Lens, View};
 pub use item::{Item, Map};
 
 use crate::Result;
 use crate::geometry::bounds;
+use crate::input::Ledger;
 use crate::scene::{Pass, Scene};
-use loader::Loader;
+use crate::shader::Library;
+use loader::{Context, Loader};
 
 pub struct Stage {
     pub scene: Scene,
@@ -31,7 +33,9 @@ pub struct Stage {
     pub bounds: [glam::DVec3; 2],
     pub ssao_radius: f64,
     pub moment: Moment,
-    pub inputs: Inputs,
+    pub library: Arc<Asset<Library>>,
+    /// Its textures, models and shaders.
+    pub ledger: Ledger,
 }
 
 /// Where a picture stands in its animation.
@@ -44,25 +48,32 @@ pub struct Moment {
 }
 
 impl Assets {
-    pub fn stage(&self, scene: &Scene) -> Result<Stage> {
-        Stage::new(scene, self, &[])
+    /// `ledger` gets every file that was read or looked for, even if this fails.
+    pub fn stage(&self, scene: &Scene, ledger: &mut Ledger) -> Result<Stage> {
+        let library = self.library(ledger)?;
+        let stage = Stage::new(Context { assets: self, library: &library, scene, outer: &[] }, ledger);
+        self.end_picture();
+        stage
     }
 }
 
 impl Stage {
-    /// `outer` holds the scenes that this one is a texture in.
-    fn new(scene: &Scene, assets: &Assets, outer: &[PathBuf]) -> Result<Self> {
-        Self::gather(scene, assets, outer).map_err(|error| error.within(&scene.name))
+    fn new(context: Context<'_>, ledger: &mut Ledger) -> Result<Self> {
+        let mut own = Ledger::default();
+        let stage = Self::gather(context, &mut own);
+        ledger.absorb(&own);
+        stage.map_err(|error| error.within(&context.scene.name))
     }
 
-    fn gather(scene: &Scene, assets: &Assets, outer: &[PathBuf]) -> Result<Self> {
+    fn gather(context: Context<'_>, ledger: &mut Ledger) -> Result<Self> {
+        let scene = context.scene;
         let tables = &scene.tables;
         let moment = tables.animation.as_ref().map_or(Moment::default(), |animation| {
             let frame = animation.frame.map_or(0, |frame| frame.0);
             let [seconds, phase] = [animation.fps.0, animation.frames.0.into()].map(|per| f64::from(frame) / per);
             Moment { frame, seconds, phase }
         });
-        let mut loader = Loader::new(assets, scene, outer);
+        let mut loader = Loader { context, ledger };
         let layout = layout::arrange(tables, moment.phase, &mut loader)?;
         let view = View::new(tables, &layout, moment.phase);
         let mut items = Vec::new();
@@ -83,7 +94,8 @@ impl Stage {
             view,
             items,
             moment,
-            inputs: loader.inputs,
+            library: context.library.clone(),
+            ledger: loader.ledger.clone(),
         })
     }
 }

@@ -2,6 +2,7 @@
 
 mod animation;
 mod batch;
+mod caches;
 mod camera;
 mod check;
 mod compare;

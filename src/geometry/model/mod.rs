@@ -9,6 +9,7 @@ mod ply;
 mod soup;
 mod stl;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -16,8 +17,9 @@ use glam::DVec3;
 use soup::Soup;
 
 use super::{Mesh, Outline};
+use crate::Error;
+use crate::input::{self, Ledger};
 use crate::scene::{Color, NormalMap, Texture};
-use crate::{Error, input};
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot use the model {}: {cause}", path.display())]
@@ -34,10 +36,14 @@ impl From<ModelError> for Error {
 
 /// What a reader may ask of its surroundings.
 pub trait Files {
-    fn read(&mut self, path: &Path) -> Result<Vec<u8>, String>;
+    fn ledger(&mut self) -> &mut Ledger;
     /// Finds an image that a file in `folder` names.
     fn find_image(&mut self, folder: &Path, name: &str) -> Result<PathBuf, String>;
-    fn warn(&mut self, message: String);
+}
+
+/// A file's name without its folders, whichever slash parts them.
+pub fn bare_name(name: &str) -> &str {
+    name.rsplit(['/', '\\']).next().unwrap_or(name)
 }
 
 /// Which attributes must be made if the file lacks them.
@@ -89,8 +95,20 @@ impl Model {
         self.parts.iter().map(|part| part.mesh.triangles.len() as u64).sum()
     }
 
-    pub fn bytes(&self) -> usize {
+    pub fn mesh_bytes(&self) -> usize {
         self.parts.iter().map(|part| part.mesh.bytes()).sum()
+    }
+
+    /// Each image counts once, however many parts show it.
+    pub fn image_bytes(&self) -> usize {
+        let mut lengths = BTreeMap::new();
+        for Part { look, .. } in &self.parts {
+            let texture = look.texture.iter().map(|(_, image)| image);
+            for image in texture.chain(look.normal_map.iter().map(|(_, image)| image)) {
+                lengths.insert(image.bytes.as_ptr(), image.bytes.len());
+            }
+        }
+        lengths.into_values().sum()
     }
 
     fn assemble(mut soups: Vec<Soup>, needs: Needs) -> Result<Self, String> {
@@ -125,7 +143,7 @@ impl Model {
 }
 
 fn read(path: &Path, files: &mut dyn Files) -> Result<Vec<Soup>, String> {
-    let bytes = files.read(path)?;
+    let bytes = files.ledger().read(path)?;
     match input::extension(path).as_str() {
         _ if bytes.starts_with(b"glTF") => gltf::read(&bytes, path, files),
         _ if bytes.starts_with(b"ply\n") || bytes.starts_with(b"ply\r") => ply::read(&bytes),

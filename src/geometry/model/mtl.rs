@@ -3,42 +3,48 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::{Embedded, Files, Look};
+use super::{Embedded, Files, Look, bare_name};
 use crate::input;
-use crate::scene::{Color, Each, NormalMap, Real, Texture, Wrap, folder_of};
+use crate::input::folder_of;
+use crate::scene::{Color, Each, NormalMap, Real, Texture, Wrap};
 
 /// The look of each material in `wanted`.
 pub fn read(model: &Path, libraries: &[String], wanted: &[String], files: &mut dyn Files) -> Result<Vec<Look>, String> {
     let mut found = HashMap::new();
     for path in libraries.iter().flat_map(|line| locate(model, line, files)).collect::<Vec<_>>() {
-        let parsed = files.read(&path).and_then(|bytes| {
+        let parsed = files.ledger().read(&path).and_then(|bytes| {
             tobj::load_mtl_buf(&mut tidy(&input::decode(&bytes)).as_bytes()).map_err(|error| error.to_string())
         });
         match parsed {
             Ok((materials, _)) => found.extend(materials.into_iter().map(|m| (m.name.clone(), (m, path.clone())))),
-            Err(cause) => files.warn(format!("cannot use the material library {}: {cause}", path.display())),
+            Err(cause) => files.ledger().warn(format!("cannot use the material library {}: {cause}", path.display())),
         }
     }
     let mut looks = Vec::new();
+    let mut images = HashMap::new();
     for name in wanted {
         if !found.is_empty() && !found.contains_key(name) {
-            files.warn(format!("{}: no library has the material `{name}`", model.display()));
+            files.ledger().warn(format!("{}: no library has the material `{name}`", model.display()));
         }
-        looks.push(found.get(name).map_or(Ok(Look::default()), |(material, path)| look(material, path, files))?);
+        looks.push(
+            found.get(name).map_or(Ok(Look::default()), |(material, path)| look(material, path, &mut images, files))?,
+        );
     }
     Ok(looks)
 }
 
 /// An `mtllib` line holds one name that may have spaces in it, or several names.
 fn locate(model: &Path, line: &str, files: &mut dyn Files) -> Vec<PathBuf> {
-    let find = |name: &str| {
+    let mut find = |name: &str| {
         let name = name.trim_matches('"');
-        let bare = name.rsplit(['/', '\\']).next().unwrap_or(name);
-        [name, bare].iter().find_map(|name| input::find_loosely(folder_of(model), name))
+        [name, bare_name(name)].iter().find_map(|name| files.ledger().find(folder_of(model), name))
     };
-    let paths = find(line).map_or_else(|| line.split_whitespace().filter_map(find).collect(), |path| vec![path]);
+    let paths = match find(line) {
+        Some(path) => vec![path],
+        None => line.split_whitespace().filter_map(find).collect(),
+    };
     if paths.is_empty() {
-        files.warn(format!("{}: cannot find the material library {line}", model.display()));
+        files.ledger().warn(format!("{}: cannot find the material library {line}", model.display()));
     }
     paths
 }
@@ -59,16 +65,25 @@ fn tidy(source: &str) -> String {
     source.split(['\n', '\r']).filter_map(statement).collect()
 }
 
-fn look(material: &tobj::Material, library: &Path, files: &mut dyn Files) -> Result<Look, String> {
+/// `images` holds those that other materials have read.
+fn look(
+    material: &tobj::Material,
+    library: &Path,
+    images: &mut HashMap<PathBuf, Embedded>,
+    files: &mut dyn Files,
+) -> Result<Look, String> {
     let mut load = |statement: &Option<String>| -> Result<Option<(Map, Embedded)>, String> {
         let Some((map, name)) = statement.as_deref().map(Map::parse) else { return Ok(None) };
         match files.find_image(folder_of(library), name) {
+            Ok(path) if images.contains_key(&path) => Ok(Some((map, images[&path].clone()))),
             Ok(path) => {
-                let bytes = files.read(&path).map_err(|cause| format!("{}: {cause}", path.display()))?;
-                Ok(Some((map, Embedded { path, bytes: bytes.into() })))
+                let bytes = files.ledger().read(&path).map_err(|cause| format!("{}: {cause}", path.display()))?;
+                let image = Embedded { path: path.clone(), bytes: bytes.into() };
+                images.insert(path, image.clone());
+                Ok(Some((map, image)))
             }
             Err(missing) => {
-                files.warn(format!("{}: {missing}", library.display()));
+                files.ledger().warn(format!("{}: {missing}", library.display()));
                 Ok(None)
             }
         }

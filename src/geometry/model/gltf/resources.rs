@@ -7,8 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use crate::geometry::model::{Embedded, Files};
-use crate::input;
-use crate::scene::folder_of;
+use crate::input::folder_of;
 
 pub struct Resources<'a> {
     path: &'a Path,
@@ -28,8 +27,8 @@ impl<'a> Resources<'a> {
         for buffer in document.buffers() {
             let bytes = match buffer.source() {
                 gltf::buffer::Source::Bin => blob.take().ok_or("its binary chunk is missing")?,
-                gltf::buffer::Source::Uri(uri) => resources.fetch(uri, |_, folder, name| {
-                    input::find_loosely(folder, name).ok_or_else(|| format!("cannot find its buffer {name}"))
+                gltf::buffer::Source::Uri(uri) => resources.fetch(uri, |files, folder, name| {
+                    files.ledger().find(folder, name).ok_or_else(|| format!("cannot find its buffer {name}"))
                 })?,
             };
             resources.buffers.push(bytes);
@@ -79,6 +78,6 @@ impl<'a> Resources<'a> {
         }
         let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
         let path = find(self.files, folder_of(self.path), &name)?;
-        self.files.read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
+        self.files.ledger().read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
     }
 }

@@ -1,5 +1,8 @@
 //! Where bytes and text enter: bounded reads, text encodings, and decoders that may panic.
 
+mod folders;
+mod ledger;
+
 use std::borrow::Cow;
 use std::cell::Cell;
 use std::fs;
@@ -8,6 +11,9 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+pub use folders::{files_under, folder_of};
+pub use ledger::Ledger;
 
 use crate::limits;
 
@@ -66,8 +72,8 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// Finds `name` under `folder` as a case-insensitive file system would, with either kind of slash.
-pub fn find_loosely(folder: &Path, name: &str) -> Option<PathBuf> {
+/// Private, so that every look-up goes through a [`Ledger`].
+fn find_loosely(folder: &Path, name: &str) -> Option<PathBuf> {
     let name = name.replace('\\', "/");
     let exact = folder.join(&name);
     if exact.exists() {
@@ -101,33 +107,4 @@ pub fn guard<T>(decoder: impl FnOnce() -> Result<T, String>) -> Result<T, String
 /// Whether a panic on this thread is about to be caught by [`guard`].
 pub fn is_guarded() -> bool {
     GUARDED.get()
-}
-
-/// The files with these extensions anywhere under `folder`, relative to it and sorted. Hidden names are
-/// passed over, and so is a link back to a folder that is being read.
-pub fn files_under(folder: &Path, extensions: &[&str]) -> crate::Result<Vec<PathBuf>> {
-    let mut found = Vec::new();
-    let mut pending = vec![(PathBuf::new(), Vec::new())];
-    while let Some((relative, mut parents)) = pending.pop() {
-        let here = folder.join(&relative);
-        let fail = |error: io::Error| {
-            crate::Error::input(format!("cannot read the folder {}: {}", here.display(), cause(&error)))
-        };
-        let real = here.canonicalize().map_err(fail)?;
-        if parents.contains(&real) {
-            continue;
-        }
-        parents.push(real);
-        for entry in fs::read_dir(&here).map_err(fail)? {
-            let name = entry.map_err(fail)?.file_name();
-            if name.to_string_lossy().starts_with('.') {
-            } else if here.join(&name).is_dir() {
-                pending.push((relative.join(name), parents.clone()));
-            } else if extensions.contains(&extension(Path::new(&name)).as_str()) {
-                found.push(relative.join(name));
-            }
-        }
-    }
-    found.sort();
-    Ok(found)
 }

@@ -1,0 +1,118 @@
+//! A record of every file that something was made from, and of every look-up, failed ones too.
+
+use std::collections::BTreeMap;
+use std::fs::Metadata;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+/// What something was made from, and what was amiss there. It is up to date while none of this changes.
+#[derive(Clone, Debug, Default)]
+pub struct Ledger {
+    files: BTreeMap<PathBuf, Reading>,
+    /// What was found for each folder and name.
+    searches: BTreeMap<(PathBuf, String), Option<PathBuf>>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Reading {
+    /// None if there was no such file.
+    stamp: Option<Stamp>,
+    /// It was so new that a second write could leave the same stamp.
+    was_fresh: bool,
+    /// The CRC-32 of its bytes, if they were used.
+    checksum: Option<u32>,
+}
+
+/// Changes whenever a file is written or replaced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Stamp {
+    length: u64,
+    inode: u64,
+    changed: SystemTime,
+}
+
+impl Stamp {
+    fn of(path: &Path) -> Option<Self> {
+        let metadata = path.metadata().ok()?;
+        let (inode, changed) = inode_and_time(&metadata)?;
+        Some(Self { length: metadata.len(), inode, changed })
+    }
+
+    /// Whether the file system's clock may not have ticked since.
+    fn is_fresh(self) -> bool {
+        let since_epoch = self.changed.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+        let counts_whole_seconds = since_epoch.subsec_nanos() == 0;
+        let tick = Duration::from_millis(if counts_whole_seconds { 2000 } else { 10 });
+        self.changed.elapsed().unwrap_or_else(|ahead| ahead.duration()) < tick
+    }
+}
+
+/// The time of the last change, which `cp -p` and `rsync` cannot set back as they do that of the last write.
+#[cfg(unix)]
+fn inode_and_time(metadata: &Metadata) -> Option<(u64, SystemTime)> {
+    use std::os::unix::fs::MetadataExt;
+    let since_epoch = Duration::new(metadata.ctime().try_into().ok()?, metadata.ctime_nsec() as u32);
+    Some((metadata.ino(), SystemTime::UNIX_EPOCH + since_epoch))
+}
+
+#[cfg(not(unix))]
+fn inode_and_time(metadata: &Metadata) -> Option<(u64, SystemTime)> {
+    Some((0, metadata.modified().ok()?))
+}
+
+impl Ledger {
+    /// Notes a file or folder that is about to be read some other way.
+    pub fn note(&mut self, path: &Path) {
+        let stamp = Stamp::of(path);
+        let reading = Reading { stamp, was_fresh: stamp.is_some_and(Stamp::is_fresh), checksum: None };
+        self.files.entry(path.to_owned()).or_insert(reading);
+    }
+
+    /// Reads a whole file, as [`super::read_file`] does.
+    pub fn read(&mut self, path: &Path) -> Result<Vec<u8>, String> {
+        self.note(path);
+        let bytes = super::read_file(path)?;
+        if let Some(reading) = self.files.get_mut(path) {
+            reading.checksum = Some(crc32fast::hash(&bytes));
+        }
+        Ok(bytes)
+    }
+
+    /// Finds `name` under `folder` as a case-insensitive file system would, with either kind of slash.
+    pub fn find(&mut self, folder: &Path, name: &str) -> Option<PathBuf> {
+        let found = super::find_loosely(folder, name);
+        self.searches.insert((folder.to_owned(), name.to_owned()), found.clone());
+        found
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub fn absorb(&mut self, other: &Self) {
+        self.files.extend(other.files.clone());
+        self.searches.extend(other.searches.clone());
+        for warning in &other.warnings {
+            self.warn(warning.clone());
+        }
+    }
+
+    /// Every file that was read, or that could not be.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.keys().map(PathBuf::as_path)
+    }
+
+    /// The files whose bytes were used, each with its CRC-32.
+    pub fn checksums(&self) -> impl Iterator<Item = (&Path, u32)> {
+        self.files.iter().filter_map(|(path, reading)| Some((path.as_path(), reading.checksum?)))
+    }
+
+    /// Whether doing it all again would find the same files with the same contents.
+    pub fn is_current(&self) -> bool {
+        let same_files = self.files.iter().all(|(path, old)| !old.was_fresh && Stamp::of(path) == old.stamp);
+        same_files && self.searches.iter().all(|((folder, name), found)| super::find_loosely(folder, name) == *found)
+    }
+}

@@ -1,0 +1,68 @@
+//! How much memory each kind of asset holds on to.
+
+use std::collections::BTreeMap;
+
+use super::Stage;
+use super::assets::{TextureAsset, Weight};
+use crate::geometry::model::Model;
+use crate::shader::{Library, UserShader};
+
+impl Weight for Model {
+    fn bytes(&self) -> usize {
+        self.mesh_bytes() + self.image_bytes()
+    }
+}
+
+impl Weight for TextureAsset {
+    fn bytes(&self) -> usize {
+        self.plan.bytes() + self.scenes.iter().map(Weight::bytes).sum::<usize>()
+    }
+}
+
+impl Weight for Stage {
+    fn bytes(&self) -> usize {
+        let mut by_id = BTreeMap::new();
+        for item in &self.items {
+            by_id.entry(item.model.id).or_insert_with(|| item.model.value.bytes());
+        }
+        let maps = self.items.iter().flat_map(|item| item.maps()).map(|map| &map.asset);
+        for texture in maps.chain(&self.environment) {
+            by_id.entry(texture.id).or_insert_with(|| texture.value.bytes());
+        }
+        by_id.into_values().sum()
+    }
+}
+
+/// Text is small beside the least that any entry costs.
+impl Weight for Library {
+    fn bytes(&self) -> usize {
+        0
+    }
+}
+
+impl Weight for UserShader {
+    fn bytes(&self) -> usize {
+        0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Ledger;
+    use crate::scene::Scene;
+    use crate::stage::Assets;
+
+    #[test]
+    fn a_model_weighs_its_own_images_once_each() {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+        write("m.obj", "mtllib m.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl a\nf 1 2 3\nusemtl b\nf 3 2 1");
+        write("m.mtl", "newmtl a\nmap_Kd t.png\nnewmtl b\nmap_Kd t.png");
+        write("t.png", &"x".repeat(100_000));
+        write("a.toml", "mesh = 'm.obj'\nmaterial.color = 'grey'");
+        let scene = Scene::load(folder.path().join("a.toml")).unwrap();
+        let stage = Assets::new(None, Vec::new()).stage(&scene, &mut Ledger::default()).unwrap();
+        assert!((100_000..101_000).contains(&stage.bytes()), "{}", stage.bytes());
+    }
+}

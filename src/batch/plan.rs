@@ -1,7 +1,7 @@
 //! Lists every picture of a run, with its file, before any is drawn.
 
 use std::collections::{HashMap, HashSet};
-use std::path::{Component, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use super::naming::{Identity, Naming};
@@ -11,6 +11,7 @@ use crate::scene::{Document, Override};
 use crate::{Error, Result, Scene};
 
 /// One file to make.
+#[derive(Clone)]
 pub struct Job {
     pub source: Arc<Source>,
     combination: usize,
@@ -30,6 +31,16 @@ impl Job {
     /// Each swept key with its value.
     pub fn labels(&self) -> Vec<(String, String)> {
         self.document().map_or(Vec::new(), |document| document.labels(self.combination))
+    }
+
+    /// The file that it writes, or under `check` its golden.
+    pub fn path(&self) -> Option<&Path> {
+        self.destination.as_ref()?.path()
+    }
+
+    /// Its picture's name inside a folder.
+    pub fn file_name(&self) -> PathBuf {
+        Identity { name: &self.source.name, labels: &self.labels(), frame: self.frame }.file_name()
     }
 
     fn document(&self) -> Option<&Document> {
@@ -63,26 +74,38 @@ impl Plan {
         let overrides: Arc<[Override]> = overrides.into();
         for (index, input) in inputs.into_iter().enumerate() {
             for (input, name) in input.scenes()? {
-                let expanded = input.document(&overrides).and_then(|document| Ok((plan.expand(&document)?, document)));
-                let (frames, document) = match expanded {
-                    Ok((frames, document)) => (frames, Ok(document)),
-                    Err(error) => (vec![None], Err(error)),
-                };
-                let is_plain_file = matches!(&input, Input::Path(path) if path.is_file())
-                    && document.as_ref().is_ok_and(|document| frames == [None] && document.labels(0).is_empty());
-                let kept = (!is_plain_file).then(|| Box::new(document));
-                let source = Arc::new(Source { input, name, overrides: overrides.clone(), kept });
-                for (combination, count) in frames.into_iter().enumerate() {
-                    let job =
-                        |frame| Job { source: source.clone(), combination, frame, destination: None, input: index };
-                    match count.filter(|_| !whole_animations) {
-                        Some(count) => plan.jobs.extend((0..count).map(|frame| job(Some((frame, count))))),
-                        None => plan.jobs.push(job(None)),
-                    }
-                }
+                plan.add(Source { input, name, overrides: overrides.clone(), kept: None }, index, whole_animations);
             }
         }
         Ok(plan)
+    }
+
+    /// The jobs of one scene as it is written.
+    pub(super) fn jobs_of(input: Input, name: PathBuf) -> Vec<Job> {
+        let mut plan = Self { jobs: Vec::new(), inputs: HashSet::new(), has_folder: false };
+        plan.add(Source { input, name, overrides: Arc::new([]), kept: None }, 0, false);
+        plan.jobs
+    }
+
+    fn add(&mut self, mut source: Source, input: usize, whole_animations: bool) {
+        let mut frame_counts = vec![None];
+        let document = source.input.document(&source.overrides).and_then(|document| {
+            frame_counts = self.expand(&document)?;
+            Ok(document)
+        });
+        let is_one_picture = frame_counts == [None] && document.as_ref().is_ok_and(|it| it.labels(0).is_empty());
+        let can_be_read_again = source.path().is_some_and(Path::is_file);
+        if !(is_one_picture && can_be_read_again) {
+            source.kept = Some(Box::new(document));
+        }
+        let source = Arc::new(source);
+        for (combination, count) in frame_counts.into_iter().enumerate() {
+            let job = |frame| Job { source: source.clone(), combination, frame, destination: None, input };
+            match count {
+                Some(count) if !whole_animations => self.jobs.extend((0..count).map(|frame| job(Some((frame, count))))),
+                _ => self.jobs.push(job(None)),
+            }
+        }
     }
 
     /// The frame count of each combination. One that is wrong fails alone, when it is drawn, unless all are.
@@ -137,11 +160,6 @@ impl Plan {
             .and_then(|path| path.canonicalize().ok())
             .is_some_and(|real| self.inputs.contains(&real));
         if is_input { Err(destination.also_an_input()) } else { Ok(()) }
-    }
-
-    /// Whether a scene reads this file.
-    pub fn reads(&self, path: &std::path::Path) -> bool {
-        self.check_not_an_input(&Destination::File(path.into())).is_err()
     }
 
     /// For a sheet of one scene that sweeps several keys: the last key's values make a row.

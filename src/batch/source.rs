@@ -44,13 +44,22 @@ impl Input {
             let name = stem.map_or(DEFAULT_NAME.into(), PathBuf::from);
             return Ok(vec![(self, name)]);
         };
-        let mut files = input::files_under(folder, &["toml"])?;
-        // These are only there to be extended or used as textures.
-        files.retain(|file| !file.iter().any(|part| part.to_string_lossy().starts_with('_')));
-        if files.is_empty() {
+        let scenes = Self::named(folder, input::files_under(folder, &["toml"])?);
+        if scenes.is_empty() {
             return Err(Error::input(format!("no scenes (*.toml) in {}", folder.display())));
         }
-        Ok(files.into_iter().map(|file| (Self::Path(folder.join(&file)), file.with_extension(""))).collect())
+        Ok(scenes)
+    }
+
+    /// The same for a folder, as far as it can be read.
+    pub(super) fn scenes_under(folder: &Path) -> Vec<(Self, PathBuf)> {
+        Self::named(folder, input::Listing::new(folder, &["toml"]).wanted)
+    }
+
+    fn named(folder: &Path, mut files: Vec<PathBuf>) -> Vec<(Self, PathBuf)> {
+        // These are only there to be extended or used as textures.
+        files.retain(|file| !file.iter().any(|part| part.to_string_lossy().starts_with('_')));
+        files.into_iter().map(|file| (Self::Path(folder.join(&file)), file.with_extension(""))).collect()
     }
 }
 
@@ -69,6 +78,10 @@ impl Source {
             Some(kept) => kept.as_ref().map(Cow::Borrowed).map_err(Error::clone),
             None => self.input.document(&self.overrides).map(Cow::Owned),
         }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        if let Input::Path(path) = &self.input { Some(path) } else { None }
     }
 
     /// What reports call it.

@@ -30,7 +30,7 @@ pub struct Settings {
 #[derive(Clone)]
 pub struct Setup {
     settings: Settings,
-    assets: Arc<Assets>,
+    pub(super) assets: Arc<Assets>,
 }
 
 impl Setup {
@@ -50,6 +50,8 @@ pub struct Report {
     pub files: Vec<OsString>,
     pub warnings: Vec<String>,
     pub timings: Timings,
+    /// The name of the GPU that drew, if one did.
+    pub gpu: Option<String>,
 }
 
 impl Report {
@@ -124,6 +126,7 @@ impl Worker {
             files: ledger.files().map(OsString::from).collect(),
             warnings: ledger.warnings.into_iter().chain(warnings).collect(),
             timings: std::mem::take(&mut renderer.timings),
+            gpu: (!renderer.driver().is_software).then(|| renderer.driver().renderer.clone()),
         })
     }
 }

@@ -161,6 +161,9 @@ pub struct Check {
     /// The folder of goldens, which mirrors the scenes' paths
     #[arg(long, value_name = "DIR", default_value = "golden")]
     pub golden: PathBuf,
+    /// The folder of scenes that the goldens mirror [default: the one that the goldens name, or else each argument's]
+    #[arg(long, value_name = "DIR")]
+    pub suite: Option<PathBuf>,
     /// Rewrite the goldens that fail or are missing
     #[arg(long)]
     pub update: bool,

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use super::args::{self, Verdict};
 use super::console::{Console, Tone};
 use super::{Exit, run};
-use crate::batch::check::Check;
-use crate::batch::{Input, Worker, pool};
+use crate::batch::check::{self, Checker, Leftover};
+use crate::batch::{Input, Job, Worker, pool};
 use crate::compare::folders::{self, Judge};
-use crate::compare::{Case, Evidence, Rule, Status, report};
+use crate::compare::{Case, Evidence, Keep, Rule, Status, report};
 use crate::gl::Preference;
 use crate::output::Destination;
 use crate::timings::Timings;
@@ -40,20 +40,28 @@ impl<'a> Tally<'a> {
     fn add(&mut self, mut case: Case) -> ControlFlow<()> {
         let console = &mut self.console;
         console.warnings(&case.warnings);
-        let line = |tone, word| format!("{} {}: {}", console.paint(tone, word), case.name, case.message());
-        let (passed, failed) = (line(Tone::Good, "ok  "), line(Tone::Bad, "FAIL"));
         match (&case.error, case.status) {
             (Some(error), _) => console.error(error),
             (None, Status::Updated | Status::Pruned) => console.note(case.message()),
-            (None, status) if status.is_failure() => console.line(failed),
-            _ => {}
+            (None, Status::Skipped) => console.note(verdict_line(console, Tone::Warning, "skip", &case)),
+            (None, Status::Same) => {}
+            (None, _) => console.line(verdict_line(console, Tone::Bad, "FAIL", &case)),
         }
-        console.advance((case.status == Status::Same && !self.json).then_some(passed));
-        let unheard = self.json.then(|| console.result(report::json(&case)).err()).flatten();
-        unheard.iter().for_each(|error| console.error(error));
+        let tells_of_pass = case.status == Status::Same && !self.json;
+        console.advance(tells_of_pass.then(|| verdict_line(console, Tone::Good, "ok  ", &case)));
 
-        let different = case.status.is_failure().then_some(Exit::Different);
-        self.exit = case.error.iter().chain(&unheard).map(Exit::from).chain(different).fold(self.exit, Exit::max);
+        if self.json
+            && let Err(error) = console.result(report::json(&case))
+        {
+            console.error(&error);
+            self.exit = self.exit.max(Exit::from(&error));
+        }
+        if let Some(error) = &case.error {
+            self.exit = self.exit.max(Exit::from(error));
+        }
+        if case.status.is_failure() {
+            self.exit = self.exit.max(Exit::Different);
+        }
         self.failures += usize::from(case.status.is_failure());
         self.timings.absorb(&std::mem::take(&mut case.timings));
         if self.verdict.report.is_none() || self.failures > ILLUSTRATED {
@@ -78,6 +86,10 @@ impl<'a> Tally<'a> {
     }
 }
 
+fn verdict_line(console: &Console, tone: Tone, word: &str, case: &Case) -> String {
+    format!("{} {}: {}", console.paint(tone, word), case.name, case.message())
+}
+
 impl Verdict {
     fn outputs(&self) -> impl Iterator<Item = Destination> {
         self.report.iter().chain(&self.junit).map(|path| Destination::new(path))
@@ -85,52 +97,62 @@ impl Verdict {
 }
 
 pub fn check(args: &args::Check) -> Result<Exit> {
-    let check = Check {
+    let options = check::Options {
         golden: args.golden.clone(),
+        suite: args.suite.clone(),
         failures: args.failures.clone(),
         update: args.update,
         prune: args.prune,
         metric: args.verdict.metric,
         threshold: args.verdict.threshold,
+        wants_gpu: args.run.device == Some(Preference::Gpu),
     };
     let inputs = args.scenes.iter().map(|path| Input::from_argument(path)).collect();
-    let (plan, mut orphans) = check.plan(inputs, &args.scene.overrides()?)?;
+    let setup = args.run.setup(Preference::SoftwareIfAny)?;
+    let (checker, plan) = Checker::new(options, inputs, &args.scene.overrides()?, &setup)?;
     for output in args.verdict.outputs() {
         plan.check_not_an_input(&output)?;
-        output.check_not_among(plan.jobs.iter().filter_map(|job| job.destination.as_ref()?.path()))?;
+        output.check_not_among(plan.jobs.iter().filter_map(Job::path))?;
     }
-    orphans.retain(|_| args.run.shard().is_first());
-    let (jobs, setup) = (args.run.shard().select(plan.jobs), args.run.setup(Preference::SoftwareIfAny)?);
+    let jobs = args.run.shard().select(plan.jobs);
 
-    let mut tally = Tally::new(&args.verdict, args.run.json, args.run.quiet, jobs.len() + orphans.len());
-    let work = |worker: &mut Worker, job: &_| {
-        let case = check.run(worker, job);
+    let mut tally = Tally::new(&args.verdict, args.run.json, args.run.quiet, jobs.len());
+    let work = |worker: &mut Worker, job: &Job| {
+        let case = checker.run(worker, job);
         args.run.after(case.status.is_failure(), case.error.clone(), case)
     };
     args.run.spread(&setup, &jobs, work, |_, case| tally.add(case));
-    if tally.cases.len() == jobs.len() {
-        orphans.iter().for_each(|golden| _ = tally.add(check.orphan(golden)));
+    let ran_every_job = tally.cases.len() == jobs.len();
+    if ran_every_job && args.run.shard().is_first() {
+        for leftover in checker.leftovers() {
+            match leftover {
+                Leftover::Case(case) => _ = tally.add(*case),
+                Leftover::Kept(reason) if args.prune => tally.console.note(reason),
+                Leftover::Kept(_) => {}
+            }
+        }
     }
     let exit = tally.finish("torus-render check")?;
 
-    let left_pictures = tally.cases.iter().any(|case| case.actual.is_some());
-    let has_orphans = tally.cases.iter().any(|case| case.status == Status::Orphan);
-    if left_pictures {
+    let mut flags = Vec::new();
+    if tally.cases.iter().any(|case| case.actual.is_some()) {
         tally.console.line(format!("The actual and diff pictures are in {}.", args.failures.display()));
+        flags.push("--update");
     }
-    if left_pictures || has_orphans {
-        let flags = [(left_pictures, "--update"), (has_orphans, "--prune")];
-        let flags = flags.into_iter().filter_map(|(wanted, flag)| wanted.then_some(flag));
-        tally.console.line(format!("To accept these changes, run:\n    {}", command_line_with(flags)));
+    if tally.cases.iter().any(|case| case.can_be_pruned) {
+        flags.push("--prune");
+    }
+    if !flags.is_empty() {
+        tally.console.line(format!("To accept these changes, run:\n    {}", command_line_with(&flags)));
     }
     Ok(exit)
 }
 
 /// This very command with more flags, quoted for a POSIX shell.
-fn command_line_with<'a>(flags: impl Iterator<Item = &'a str>) -> String {
+fn command_line_with(flags: &[&str]) -> String {
     let mut words: Vec<String> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
     let end = words.iter().position(|word| word == "--").unwrap_or(words.len());
-    words.splice(end..end, flags.map(str::to_owned));
+    words.splice(end..end, flags.iter().map(|&flag| flag.to_owned()));
     let is_plain = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=,:+".contains(c));
     let quoted =
         words.into_iter().map(|word| if is_plain(&word) { word } else { format!("'{}'", word.replace('\'', r"'\''")) });
@@ -149,9 +171,11 @@ pub fn compare(args: &args::Compare) -> Result<Exit> {
     let are_folders = expected.is_dir() || actual.is_dir();
     let judge = Judge {
         rule: Rule::default().overridden(args.verdict.metric, args.verdict.threshold),
-        always_diff: args.diff.is_some() && !are_folders,
-        diff_failures: args.diff.is_some(),
-        keep_failures: args.verdict.report.is_some(),
+        keep: Keep {
+            diff_of_pass: args.diff.is_some() && !are_folders,
+            diff_of_failure: args.diff.is_some() || args.verdict.report.is_some(),
+            pair_of_failure: args.verdict.report.is_some(),
+        },
     };
     let names = if are_folders { folders::names(expected, actual)? } else { vec![actual.to_owned()] };
     let diff_path = |name: &Path| {

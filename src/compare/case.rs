@@ -20,6 +20,8 @@ pub enum Status {
     Orphan,
     Updated,
     Pruned,
+    /// Its golden holds only on another driver.
+    Skipped,
     Same,
 }
 
@@ -31,6 +33,20 @@ impl Status {
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()
     }
+}
+
+/// Which pictures of a comparison are wanted afterwards.
+#[derive(Clone, Copy)]
+pub struct Keep {
+    pub diff_of_pass: bool,
+    pub diff_of_failure: bool,
+    /// The expected and the actual one.
+    pub pair_of_failure: bool,
+}
+
+impl Keep {
+    pub const NOTHING: Self = Self { diff_of_pass: false, diff_of_failure: false, pair_of_failure: false };
+    pub const FAILURES: Self = Self { diff_of_pass: false, diff_of_failure: true, pair_of_failure: true };
 }
 
 /// Encoded PNGs of a failure.
@@ -59,6 +75,8 @@ pub struct Case {
     /// What to tell a person when there is neither a comparison nor an error.
     pub remark: String,
     pub warnings: Vec<String>,
+    /// It is an orphan that `--prune` would remove.
+    pub can_be_pruned: bool,
     pub evidence: Evidence,
     pub timings: crate::timings::Timings,
 }
@@ -75,6 +93,7 @@ impl Case {
             error: None,
             remark: remark.into(),
             warnings: Vec::new(),
+            can_be_pruned: false,
             evidence: Evidence::default(),
             timings: Default::default(),
         }
@@ -84,20 +103,14 @@ impl Case {
         Self { error: Some(error), ..Self::new(name, Status::Error, "") }
     }
 
-    /// Compares two pictures. `wants` says, from whether they are the same, if the diff and the two are to be kept.
-    pub fn judge(
-        name: &Path,
-        [expected, actual]: [&Picture; 2],
-        rule: Rule,
-        wants: impl Fn(bool) -> (bool, bool),
-    ) -> Self {
+    pub fn judge(name: &Path, [expected, actual]: [&Picture; 2], rule: Rule, keep: Keep) -> Self {
         let (comparison, field) = measure(expected, actual, rule);
         let mut case = Self::new(name, if comparison.is_same() { Status::Same } else { Status::Different }, "");
-        let (wants_diff, wants_pictures) = wants(comparison.is_same());
+        let wants_diff = if comparison.is_same() { keep.diff_of_pass } else { keep.diff_of_failure };
         if wants_diff {
             case.evidence.diff = Evidence::encode(&diff::draw(expected, actual, field.as_ref(), &comparison.regions));
         }
-        if wants_pictures {
+        if keep.pair_of_failure && !comparison.is_same() {
             [case.evidence.expected, case.evidence.actual] = [expected, actual].map(Evidence::encode);
         }
         Self { comparison: Some(comparison), ..case }

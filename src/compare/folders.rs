@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::{Case, Evidence, Rule, Status};
+use super::{Case, Evidence, Keep, Rule, Status};
 use crate::{Error, Picture, Result, input};
 
 const EXTENSIONS: [&str; 6] = ["png", "jpg", "jpeg", "webp", "tga", "bmp"];
@@ -11,11 +11,7 @@ const EXTENSIONS: [&str; 6] = ["png", "jpg", "jpeg", "webp", "tga", "bmp"];
 #[derive(Clone, Copy)]
 pub struct Judge {
     pub rule: Rule,
-    /// A diff picture is wanted even if the two are the same.
-    pub always_diff: bool,
-    pub diff_failures: bool,
-    /// A report will show the pictures of a failure.
-    pub keep_failures: bool,
+    pub keep: Keep,
 }
 
 impl Judge {
@@ -25,11 +21,8 @@ impl Judge {
             let new = Picture::load(actual);
             (old.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), new)
         });
-        let wants = |is_same: bool| {
-            (self.always_diff || !is_same && (self.diff_failures || self.keep_failures), !is_same && self.keep_failures)
-        };
         let case = match (old, new) {
-            (Ok(old), Ok(new)) => Case::judge(name, [&old, &new], self.rule, wants),
+            (Ok(old), Ok(new)) => Case::judge(name, [&old, &new], self.rule, self.keep),
             (Err(error), _) | (_, Err(error)) => Case::failed(name, error),
         };
         Case { expected: Some(expected.into()), actual: Some(actual.into()), ..case }
@@ -38,7 +31,7 @@ impl Judge {
     /// Judges the picture `name` of two folders, which only one of them may have.
     pub fn in_folders(self, name: &Path, expected: &Path, actual: &Path) -> Case {
         let (old, new) = (expected.join(name), actual.join(name));
-        let shown = |path: &Path| Evidence::encode(&self.keep_failures.then(|| Picture::load(path).ok())??);
+        let shown = |path: &Path| Evidence::encode(&self.keep.pair_of_failure.then(|| Picture::load(path).ok())??);
         match (old.exists(), new.exists()) {
             (true, false) => {
                 let case = Case::new(name, Status::Missing, format!("missing from {}", actual.display()));

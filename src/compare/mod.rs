@@ -13,7 +13,7 @@ pub mod report;
 
 use serde::Serialize;
 
-pub use case::{Case, Evidence, Status};
+pub use case::{Case, Evidence, Keep, Status};
 use field::Field;
 
 use crate::Picture;

@@ -22,6 +22,7 @@ use resources::Resources;
 use crate::gl::{Device, Driver, Gl, Preference};
 use crate::input::Ledger;
 use crate::picture::{Collector, Notes, Shape};
+use crate::scene::Pass;
 use crate::stage::{Assets, Stage};
 use crate::timings::Timings;
 use crate::{Picture, Result, Scene};
@@ -87,7 +88,7 @@ impl Renderer {
         Ok(Self { assets, resources, tile_size, band: Vec::new(), scratch: Vec::new(), timings: Timings::default() })
     }
 
-    fn driver(&self) -> &Driver {
+    pub(crate) fn driver(&self) -> &Driver {
         self.resources.gl.driver()
     }
 
@@ -111,12 +112,15 @@ impl Renderer {
         let shaders =
             stage.library.value.replacements().map(|(name, file)| (name.into(), crc32fast::hash(file.text.as_bytes())));
         let files: std::collections::BTreeSet<(String, u32)> = files.chain(shaders).collect();
-        let is_depth = stage.scene.tables.image.pass == crate::scene::Pass::Depth;
+        let pass = stage.scene.tables.image.pass;
+        let (centre, side) = pixels::position_range(stage);
         Notes {
             scene: Some(stage.scene.to_portable_toml()),
             driver: Some(self.driver().name()),
             files: (!files.is_empty()).then(|| files.iter().map(|(name, crc)| format!("{crc:08x} {name}\n")).collect()),
-            depth_range: is_depth.then(|| format!("{} {}", stage.view.near as f32, stage.view.far as f32)),
+            depth_range: (pass == Pass::Depth).then(|| format!("{} {}", stage.view.near as f32, stage.view.far as f32)),
+            position_range: (pass == Pass::Position).then(|| format!("{} {} {} {side}", centre.x, centre.y, centre.z)),
+            golden_of: None,
         }
     }
 

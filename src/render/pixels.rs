@@ -26,6 +26,12 @@ fn mask_color(object: u32) -> [u8; 3] {
     [r, g, b]
 }
 
+/// The centre and the side of the cube that a position picture's colours span.
+pub fn position_range(stage: &Stage) -> (DVec3, f64) {
+    let [low, high] = stage.bounds;
+    (low.midpoint(high), (high - low).max_element())
+}
+
 pub struct Converter<'a> {
     pub layout: Layout,
     stage: &'a Stage,
@@ -91,8 +97,8 @@ impl<'a> Converter<'a> {
             Pass::Mask => return out.copy_from_slice(&mask_color(value.x.round() as u32)),
             Pass::Normal => 0.5 + 0.5 * value,
             Pass::Position => {
-                let [low, high] = self.stage.bounds;
-                0.5 + (value - low.midpoint(high)) / (high - low).max_element()
+                let (centre, side) = position_range(self.stage);
+                0.5 + (value - centre) / side
             }
             // Texture coordinates outside 0 to 1 wrap round.
             _ => value.map(|x| if (-1e-3..1.001).contains(&x) { x } else { x.rem_euclid(1.0) }),

@@ -158,6 +158,9 @@ pub struct Check {
     pub metric: Option<Metric>,
     /// The highest score that passes.
     pub threshold: Option<NonNegative>,
+    /// On any driver but the golden's, the scene is drawn and reported as skipped.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub same_driver: bool,
 }
 
 impl Pass {

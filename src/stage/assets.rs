@@ -42,7 +42,7 @@ pub struct TextureAsset {
 /// Shared by the threads of one process.
 pub struct Assets {
     shader_folder: Option<PathBuf>,
-    pub(super) texture_folders: Vec<PathBuf>,
+    pub texture_folders: Vec<PathBuf>,
     cache: Mutex<Cache<String, Arc<dyn Any + Send + Sync>>>,
 }
 

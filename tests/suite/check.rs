@@ -55,7 +55,7 @@ fn orphans_fail_once_across_shards_and_prune_spares_a_broken_scenes_goldens() {
     check(&sandbox, "--update").exits(0);
     let shards = || (1..=3).map(|k| check(&sandbox, &format!("--shard {k}/3")).code).collect::<Vec<_>>();
     assert_eq!(shards(), [0, 0, 0]);
-    sandbox.save("golden/sub/old.png", noise(2, 2, 1));
+    sandbox.run("--size 8x8 -o golden/sub/old.png").exits(0);
     assert_eq!(shards(), [1, 0, 0]);
     check(&sandbox, "--update").exits(1).says(&["golden/sub/old.png", "--prune"]);
     sandbox.shell("torus-render check 'my scenes/a.toml' 'my scenes/sub/a.toml'").exits(0);
@@ -94,4 +94,20 @@ fn a_misspelt_or_misplaced_command_renders_nothing() {
         sandbox.run(arguments).exits(2).says(&["`torus-render check ...`"]);
         assert_eq!(sandbox.files("."), ["scenes/a.toml"]);
     }
+}
+
+#[test]
+fn a_scene_that_holds_on_one_driver_is_skipped_on_another() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.toml", "image.size = [16, 12]\ncheck.same_driver = true");
+    sandbox.run("check a.toml --update").exits(0);
+    sandbox.run("check a.toml --color blue").exits(1);
+
+    let (sandbox, golden) = (sandbox.with(SOFTPIPE), "golden/a.png");
+    let before = sandbox.read(golden);
+    let outcome = sandbox.run("check a.toml --color blue --update --json --junit j.xml").exits(0).says(&["llvmpipe"]);
+    assert_eq!(outcome.json()[0]["verdict"], "skipped");
+    assert!(String::from_utf8(sandbox.read("j.xml")).unwrap().contains("<skipped "));
+    assert_eq!(sandbox.read(golden), before);
+    sandbox.run("check a.toml --texture missing.png").exits(2);
 }

@@ -13,6 +13,7 @@ mod ktx;
 mod models;
 mod oracle;
 mod output;
+mod ownership;
 mod passes;
 mod properties;
 mod report;

@@ -6,10 +6,6 @@ use serde_json::json;
 use crate::support::*;
 use crate::{ktx, models};
 
-fn rounds() -> u64 {
-    std::env::var("TORUS_RENDER_TEST_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
-}
-
 /// Some of these keys, each with one of its values, which `|` separates.
 fn keys(random: &mut Rng, prefix: &str, choices: &[(&str, &str)]) -> String {
     let mut line = |(key, values): &(&str, &str)| {

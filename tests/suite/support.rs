@@ -15,6 +15,11 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// How many times their usual length the seeded property tests run.
+pub fn rounds() -> u64 {
+    std::env::var("TORUS_RENDER_TEST_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
+}
+
 pub struct Outcome {
     pub code: i32,
     pub stdout: Vec<u8>,

@@ -6,7 +6,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::{escape, summary};
-use crate::compare::{Case, Evidence};
+use crate::compare::{Case, Evidence, Status};
 
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
@@ -25,12 +25,13 @@ pub fn html(title: &str, cases: &[Case]) -> String {
     );
     failures.iter().for_each(|case| failure(&mut page, case));
     if !passes.is_empty() {
-        let _ = writeln!(
-            page,
-            "<details{}><summary>{} passed</summary><table>",
-            if failures.is_empty() { " open" } else { "" },
-            passes.len()
-        );
+        let skipped = passes.iter().filter(|case| case.status == Status::Skipped).count();
+        let open = if failures.is_empty() { " open" } else { "" };
+        let _ = write!(page, "<details{open}><summary>{} passed", passes.len() - skipped);
+        if skipped > 0 {
+            let _ = write!(page, ", {skipped} skipped");
+        }
+        page.push_str("</summary><table>\n");
         for case in passes {
             let _ = writeln!(page, "<tr><td>{}<td>{}", escape(&case.name), escape(&case.message()));
         }

@@ -64,6 +64,9 @@ pub fn junit(suite: &str, cases: &[Case]) -> String {
             let headline = message.lines().next().unwrap_or_default();
             let _ = write!(xml, r#"<{tag} type="{}" message="{headline}">{message}</{tag}>"#, case.status.name());
         }
+        if case.status == Status::Skipped {
+            let _ = write!(xml, r#"<skipped message="{}"/>"#, escape(&case.message()));
+        }
         // GitLab and Jenkins show a file that is named in this way.
         if let Some(diff) = &case.diff {
             let _ = write!(xml, "<system-out>[[ATTACHMENT|{}]]</system-out>", escape(&diff.display().to_string()));

@@ -1,10 +1,14 @@
 //! Finished pixels, and the notes that travel with them.
 
+mod notes;
+
 use std::io::Cursor;
 use std::path::Path;
 
 use image::DynamicImage;
 use serde::{Deserialize, Serialize};
+
+pub use notes::Notes;
 
 use crate::texture::decode;
 use crate::{Error, Result, input, limits, srgb};
@@ -51,43 +55,6 @@ pub struct Shape {
 impl Shape {
     pub fn row_bytes(self) -> usize {
         self.width as usize * self.layout.bytes()
-    }
-}
-
-/// What a PNG's text chunks say about how it was made.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Notes {
-    pub scene: Option<String>,
-    pub driver: Option<String>,
-    /// A line for each texture, model and shader: its CRC-32, a space and its name.
-    pub files: Option<String>,
-    /// The depth pass's near and far distances.
-    pub depth_range: Option<String>,
-}
-
-impl Notes {
-    const KEYWORDS: [&str; 4] =
-        ["torus-render:scene", "torus-render:driver", "torus-render:files", "torus-render:depth-range"];
-
-    /// Each note with its chunk's keyword.
-    pub fn chunks(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let texts = [&self.scene, &self.driver, &self.files, &self.depth_range];
-        Self::KEYWORDS.into_iter().zip(texts).filter_map(|(keyword, text)| Some((keyword, text.as_deref()?)))
-    }
-
-    pub fn from_png(bytes: &[u8]) -> Self {
-        let Ok(mut reader) = png::Decoder::new(Cursor::new(bytes)).read_info() else { return Self::default() };
-        // Optimisers may move text behind the pixels. Damage there does not spoil what was read before it.
-        let _ = reader.finish();
-        Self::from_info(reader.info())
-    }
-
-    fn from_info(info: &png::Info<'_>) -> Self {
-        let [scene, driver, files, depth_range] = Self::KEYWORDS.map(|keyword| {
-            let mut chunk = info.utf8_text.iter().find(|chunk| chunk.keyword == keyword)?.clone();
-            chunk.decompress_text().and_then(|()| chunk.get_text()).ok()
-        });
-        Self { scene, driver, files, depth_range }
     }
 }
 

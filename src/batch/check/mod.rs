@@ -1,0 +1,225 @@
+//! Draws scenes and holds them against their goldens.
+//!
+//! `suite` finds where each golden belongs, and `keeper` decides which files may be replaced or removed.
+
+mod goldens;
+mod keeper;
+mod paths;
+mod suite;
+mod survey;
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use goldens::Golden;
+use keeper::{Keeper, Stray};
+use suite::Place;
+
+use super::worker::Report;
+use super::{Input, Job, Naming, Plan, Setup, Worker};
+use crate::compare::{Case, Evidence, Keep, Metric, Rule, Status};
+use crate::error::{Error, Result};
+use crate::input::folder_of;
+use crate::output::{Compression, Destination, png};
+use crate::picture::Picture;
+use crate::render::Numbers;
+use crate::scene::Override;
+
+pub struct Options {
+    pub golden: PathBuf,
+    /// The folder of scenes that `golden` mirrors, if the user has said.
+    pub suite: Option<PathBuf>,
+    /// Where the actual and diff pictures of a failure go.
+    pub failures: PathBuf,
+    pub update: bool,
+    pub prune: bool,
+    /// These beat the scene's own `[check]`.
+    pub metric: Option<Metric>,
+    pub threshold: Option<f64>,
+    /// The user asked for a GPU, and needs no warning about it.
+    pub wants_gpu: bool,
+}
+
+/// One run of `check`.
+pub struct Checker {
+    options: Options,
+    keeper: Keeper,
+    /// Each file that no job makes, with the number of the checked folder's place.
+    strays: Vec<(Golden, usize)>,
+}
+
+/// What became of a file that no job makes.
+pub enum Leftover {
+    Case(Box<Case>),
+    /// It is no orphan, for this reason.
+    Kept(String),
+}
+
+impl Checker {
+    /// Also gives the jobs, each with its golden as its destination.
+    pub fn new(options: Options, inputs: Vec<Input>, overrides: &[Override], setup: &Setup) -> Result<(Self, Plan)> {
+        let looks_for_orphans = inputs.iter().any(|input| input.folder().is_some());
+        let goldens = Golden::read_all(&options.golden, looks_for_orphans)?;
+        let (mut places, mut namings) = (Vec::new(), Vec::new());
+        for input in &inputs {
+            let place = Place::of(input, options.suite.as_deref(), &options.golden, &goldens)?;
+            let part = place.as_ref().map_or(Path::new(""), Place::part);
+            namings.push(Naming::Folder(options.golden.join(part)));
+            places.extend(place);
+        }
+        let mut plan = Plan::new(inputs, overrides, false)?;
+        plan.name(|input| &namings[input])?;
+
+        let made: HashSet<&Path> = plan.jobs.iter().filter_map(Job::path).collect();
+        let mut strays = Vec::new();
+        for golden in goldens {
+            let holds = |place: &Place| place.argument == place.folder && golden.name.starts_with(place.part());
+            if let Some(place) = places.iter().position(holds)
+                && !made.contains(golden.path.as_path())
+                && !options.is_evidence(&golden.path)
+            {
+                strays.push((golden, place));
+            }
+        }
+        let keeper = Keeper {
+            golden_folder: options.golden.clone(),
+            places,
+            is_suite_given: options.suite.is_some(),
+            has_overrides: !overrides.is_empty(),
+            jobs: plan.jobs.clone(),
+            assets: setup.assets.clone(),
+            survey: OnceLock::new(),
+        };
+        Ok((Self { options, keeper, strays }, plan))
+    }
+
+    pub fn run(&self, worker: &mut Worker, job: &Job) -> Case {
+        let name = match job.path() {
+            Some(golden) => golden.strip_prefix(&self.options.golden).unwrap_or(golden),
+            None => &job.source.name,
+        };
+        let case = self.judge(worker, job, name).unwrap_or_else(|error| Case::failed(name, error));
+        Case { expected: job.path().map(Path::to_owned), ..case }
+    }
+
+    fn judge(&self, worker: &mut Worker, job: &Job, name: &Path) -> Result<Case> {
+        let options = &self.options;
+        let scene = job.scene()?;
+        let own = scene.tables.check.unwrap_or_default();
+        let own_rule = Rule::default().overridden(own.metric, own.threshold.map(|threshold| threshold.0));
+        let rule = own_rule.overridden(options.metric, options.threshold);
+        let (actual, mut report) = worker.picture(&scene, Numbers::Integers)?;
+
+        let golden = options.golden.join(name);
+        let keep = if options.update { Keep::NOTHING } else { Keep::FAILURES };
+        let mut case = match golden.exists().then(|| Picture::load(&golden)) {
+            Some(Ok(expected)) => match &expected.notes.driver {
+                Some(driver) if own.same_driver && expected.notes.driver != actual.notes.driver => {
+                    let driver = driver.replace(char::is_control, " ");
+                    Case::new(name, Status::Skipped, format!("skipped: its golden holds only on {driver}"))
+                }
+                _ => Case::judge(name, [&expected, &actual], rule, keep),
+            },
+            Some(Err(error)) => Case::failed(name, error),
+            None => Case::new(name, Status::Missing, format!("missing: there is no golden {}", golden.display())),
+        };
+        report.timings.lap("compare");
+        case.timings = report.timings.clone();
+        case.warnings = report.warnings.clone();
+        if let Some(gpu) = report.gpu.as_ref().filter(|_| !options.wants_gpu) {
+            case.warnings.push(format!(
+                "check is drawing on a GPU ({gpu}), so its pictures may differ from other machines'; install Mesa's \
+                 software driver, or give `--device gpu` if that is meant"
+            ));
+        }
+
+        let [actual_path, diff_path] =
+            ["actual.png", "diff.png"].map(|ending| options.failures.join(name.with_extension(ending)));
+        self.clear_evidence(&actual_path, &report)?;
+        self.clear_evidence(&diff_path, &report)?;
+        if case.status.is_failure() && options.update {
+            self.update(job, name, actual)?;
+            case.status = Status::Updated;
+            case.error = None;
+            case.remark = format!("updated {}", golden.display());
+        } else if case.status.is_failure() {
+            case.evidence.actual = case.evidence.actual.or_else(|| Evidence::encode(&actual));
+            Destination::File(actual_path.clone()).write(case.evidence.actual.as_deref().unwrap_or_default())?;
+            case.actual = Some(actual_path);
+            case.save_diff(diff_path)?;
+        }
+        Ok(case)
+    }
+
+    fn update(&self, job: &Job, name: &Path, mut actual: Picture) -> Result<()> {
+        let golden = self.options.golden.join(name);
+        if golden.symlink_metadata().is_ok()
+            && let Some(objection) = self.keeper.objection(job, name)
+        {
+            return Err(Error::input(format!("kept {}: {objection}", golden.display())));
+        }
+        let scene = job.source.path().map(paths::absolute);
+        let way = scene.and_then(|scene| paths::seen_from(&paths::absolute(folder_of(&golden)), &scene));
+        actual.notes.golden_of = way.map(|way| way.to_string_lossy().replace('\\', "/"));
+        Ok(png::save(&actual, &Destination::File(golden), Compression::Best)?)
+    }
+
+    /// Removes the picture of an earlier failure, which would mislead.
+    fn clear_evidence(&self, path: &Path, report: &Report) -> Result<()> {
+        if path.symlink_metadata().is_err() {
+            return Ok(());
+        }
+        let destination = Destination::File(path.to_owned());
+        report.check_output(&destination)?;
+        // In a folder of their own they can be nothing else, which saves loading every scene.
+        let failures = paths::absolute(&self.options.failures);
+        let among_goldens =
+            paths::absolute(path).strip_prefix(paths::absolute(&self.options.golden)).map(Path::to_owned);
+        if among_goldens.is_ok() || self.keeper.places.iter().any(|place| place.suite == failures) {
+            let survey = self.keeper.survey();
+            if survey.is_read(path) || among_goldens.is_ok_and(|name| !survey.makers(&name).is_empty()) {
+                return Err(destination.also_an_input());
+            }
+        }
+        fs::remove_file(path).map_err(|cause| destination.failed(cause).into())
+    }
+
+    /// Judges each file that no job makes, and with `--prune` removes those that are orphans beyond doubt.
+    pub fn leftovers(&self) -> impl Iterator<Item = Leftover> {
+        self.strays.iter().map(|(golden, place)| {
+            let path = golden.path.display();
+            let case = match self.keeper.judge_stray(golden, &self.keeper.places[*place]) {
+                Stray::InUse(reason) => return Leftover::Kept(format!("kept {path}: {reason}")),
+                Stray::Doubtful(doubt) => {
+                    let remark = format!("orphan: no scene makes {path}. --prune keeps it, because {doubt}");
+                    Case::new(&golden.name, Status::Orphan, remark)
+                }
+                Stray::Orphan if self.options.prune => match fs::remove_file(&golden.path) {
+                    Ok(()) => Case::new(&golden.name, Status::Pruned, format!("pruned {path}")),
+                    Err(cause) => {
+                        Case::failed(&golden.name, Destination::File(golden.path.clone()).failed(cause).into())
+                    }
+                },
+                Stray::Orphan => {
+                    let case = Case::new(&golden.name, Status::Orphan, format!("orphan: no scene makes {path}"));
+                    Case { can_be_pruned: true, ..case }
+                }
+            };
+            Leftover::Case(Box::new(Case { expected: Some(golden.path.clone()), ..case }))
+        })
+    }
+}
+
+impl Options {
+    /// Whether this is the actual or diff picture of a failure.
+    fn is_evidence(&self, path: &Path) -> bool {
+        let name = path.to_string_lossy();
+        let is_in_folder = match (path.canonicalize(), self.failures.canonicalize()) {
+            (Ok(path), Ok(failures)) => path.starts_with(failures),
+            _ => false,
+        };
+        is_in_folder && (name.ends_with(".actual.png") || name.ends_with(".diff.png"))
+    }
+}

@@ -1,0 +1,67 @@
+//! What a picture's file says about how it was made.
+
+use std::fs::File;
+use std::io::{BufReader, Cursor};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Notes {
+    pub scene: Option<String>,
+    pub driver: Option<String>,
+    /// A line for each texture, model and shader: its CRC-32, a space and its name.
+    pub files: Option<String>,
+    /// The depth pass's near and far distances.
+    pub depth_range: Option<String>,
+    /// The position pass's centre and longest side.
+    pub position_range: Option<String>,
+    /// In a golden: its scene's file, as seen from the golden's own folder.
+    pub golden_of: Option<String>,
+}
+
+impl Notes {
+    pub const SCENE_KEYWORD: &str = "torus-render:scene";
+    const KEYWORDS: [&str; 6] = [
+        Self::SCENE_KEYWORD,
+        "torus-render:driver",
+        "torus-render:files",
+        "torus-render:depth-range",
+        "torus-render:position-range",
+        "torus-render:golden-of",
+    ];
+
+    /// Each note with its chunk's keyword.
+    pub fn chunks(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        let texts = [&self.scene, &self.driver, &self.files, &self.depth_range, &self.position_range, &self.golden_of];
+        Self::KEYWORDS.into_iter().zip(texts).filter_map(|(keyword, text)| Some((keyword, text.as_deref()?)))
+    }
+
+    pub fn from_png(bytes: &[u8]) -> Self {
+        let Ok(mut reader) = png::Decoder::new(Cursor::new(bytes)).read_info() else { return Self::default() };
+        // Optimisers may move text behind the pixels. Damage there does not spoil what was read before it.
+        let _ = reader.finish();
+        Self::from_info(reader.info())
+    }
+
+    /// Reads no more of the file than it must. One that is not a PNG has no notes.
+    pub fn from_png_file(path: &Path) -> Self {
+        // Opening a pipe would wait for a writer.
+        let file = if path.is_file() { File::open(path).ok() } else { None };
+        let Some(Ok(mut reader)) = file.map(|file| png::Decoder::new(BufReader::new(file)).read_info()) else {
+            return Self::default();
+        };
+        if reader.info().utf8_text.is_empty() {
+            let _ = reader.finish();
+        }
+        Self::from_info(reader.info())
+    }
+
+    pub fn from_info(info: &png::Info<'_>) -> Self {
+        let [scene, driver, files, depth_range, position_range, golden_of] = Self::KEYWORDS.map(|keyword| {
+            let mut chunk = info.utf8_text.iter().find(|chunk| chunk.keyword == keyword)?.clone();
+            chunk.decompress_text().and_then(|()| chunk.get_text()).ok()
+        });
+        Self { scene, driver, files, depth_range, position_range, golden_of }
+    }
+}

@@ -27,6 +27,7 @@ mod batch;
 mod cache;
 mod cli;
 mod compare;
+mod decode;
 mod error;
 mod geometry;
 mod gl;

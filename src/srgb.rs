@@ -16,3 +16,9 @@ pub fn luma([r, g, b, _]: [f32; 4]) -> f32 {
 pub fn to_byte(value: f32) -> u8 {
     (value * 255.0 + 0.5) as u8
 }
+
+/// Premultiplied linear light as encoded bytes with straight alpha.
+pub fn display([r, g, b, alpha]: [f32; 4]) -> [u8; 4] {
+    let straight = |light: f32| if alpha > 0.0 { light / alpha } else { light };
+    [encode(straight(r)), encode(straight(g)), encode(straight(b)), alpha].map(to_byte)
+}

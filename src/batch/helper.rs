@@ -13,8 +13,8 @@ use serde::{Deserialize, Serialize};
 
 use super::worker::{Report, Settings, Setup, Worker};
 use crate::error::Cause;
-use crate::picture::{Notes, Shape, differing};
-use crate::render::{Numbers, Sink};
+use crate::picture::{Notes, Shape, Sink, differing};
+use crate::render::Numbers;
 use crate::{Error, Result, Scene, input};
 
 /// The hidden command that runs [`serve`].

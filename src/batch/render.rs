@@ -5,8 +5,9 @@ use super::{Job, Worker};
 use crate::output::animation::Animation;
 use crate::output::sheet::{Cell, Grid};
 use crate::output::{Compression, Destination, FileKind, Writer, exr, png};
-use crate::picture::{Notes, Shape};
-use crate::render::{Numbers, Sink};
+use crate::picture::{Notes, Shape, Sink};
+use crate::render::Numbers;
+use crate::scene::Pass;
 use crate::{Picture, Result, Scene};
 
 #[derive(Clone, Copy)]
@@ -47,7 +48,8 @@ pub fn run(worker: &mut Worker, job: &Job, options: Options) -> Result<Done> {
         (FileKind::Exr, _) => {
             let (picture, report) = worker.picture(&scene, Numbers::Floats)?;
             report.check_output(destination)?;
-            exr::save(&Picture { notes: options.notes(picture.notes), ..picture }, destination)?;
+            let has_z = scene.tables.image.pass == Pass::Depth;
+            exr::save(&Picture { notes: options.notes(picture.notes), ..picture }, has_z, destination)?;
             done.report = report;
         }
         (FileKind::Png, Some(picture)) => {

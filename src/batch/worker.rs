@@ -10,8 +10,8 @@ use super::helper::Helper;
 use crate::gl::Preference;
 use crate::input::Ledger;
 use crate::output::Destination;
-use crate::picture::Collector;
-use crate::render::{Numbers, Sink};
+use crate::picture::{Collector, Sink};
+use crate::render::Numbers;
 use crate::stage::Assets;
 use crate::timings::Timings;
 use crate::{Picture, Renderer, Result, Scene};
@@ -84,7 +84,7 @@ impl Worker {
     pub fn picture(&mut self, scene: &Scene, numbers: Numbers) -> Result<(Picture, Report)> {
         let mut collector = Collector::default();
         let report = self.draw(scene, numbers, &mut collector)?;
-        Ok((collector.0, report))
+        Ok((collector.picture, report))
     }
 
     pub fn draw(&mut self, scene: &Scene, numbers: Numbers, sink: &mut dyn Sink) -> Result<Report> {

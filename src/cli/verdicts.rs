@@ -8,7 +8,7 @@ use super::console::{Console, Tone};
 use super::{Exit, run};
 use crate::batch::check::{self, Checker, Leftover};
 use crate::batch::{Input, Job, Worker, pool};
-use crate::compare::folders::{self, Judge};
+use crate::compare::folders::{Contents, Judge};
 use crate::compare::{Case, Evidence, Keep, Rule, Status, report};
 use crate::gl::Preference;
 use crate::output::Destination;
@@ -177,11 +177,18 @@ pub fn compare(args: &args::Compare) -> Result<Exit> {
             pair_of_failure: args.verdict.report.is_some(),
         },
     };
-    let names = if are_folders { folders::names(expected, actual)? } else { vec![actual.to_owned()] };
+    let contents = match are_folders {
+        true => Contents::new(expected, actual)?,
+        false => Contents { names: vec![actual.to_owned()], left_out: Vec::new() },
+    };
+    Console::new(args.quiet).warnings(&contents.left_out);
+    let names = &contents.names;
+    if names.is_empty() {
+        return Err(Error::input(format!("no pictures in {} or {}", expected.display(), actual.display())));
+    }
     let diff_path = |name: &Path| {
-        args.diff
-            .as_ref()
-            .map(|diff| if are_folders { diff.join(name.with_extension("diff.png")) } else { diff.clone() })
+        let diff = args.diff.as_ref()?;
+        Some(if are_folders { diff.join(contents.diff_name(name)) } else { diff.clone() })
     };
     let read: Vec<PathBuf> = match are_folders {
         true => names.iter().flat_map(|name| [expected.join(name), actual.join(name)]).collect(),
@@ -200,6 +207,6 @@ pub fn compare(args: &args::Compare) -> Result<Exit> {
         }
         ControlFlow::Continue(case)
     };
-    pool::run(&names, run::workers(args.jobs), || (), work, |_, case| tally.add(case));
+    pool::run(names, run::workers(args.jobs), || (), work, |_, case| tally.add(case));
     tally.finish("torus-render compare")
 }

@@ -1,10 +1,11 @@
 //! One line of a report: a pair of pictures, and how it came out.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::{Comparison, Rule, diff, measure};
+use super::{Comparison, Rule, Scored, diff, measure};
 use crate::output::{Compression, png};
 use crate::{Error, Picture, Result};
 
@@ -104,14 +105,20 @@ impl Case {
     }
 
     pub fn judge(name: &Path, [expected, actual]: [&Picture; 2], rule: Rule, keep: Keep) -> Self {
-        let (comparison, field) = measure(expected, actual, rule);
+        let (comparison, worst) = measure(expected, actual, rule);
         let mut case = Self::new(name, if comparison.is_same() { Status::Same } else { Status::Different }, "");
         let wants_diff = if comparison.is_same() { keep.diff_of_pass } else { keep.diff_of_failure };
-        if wants_diff {
-            case.evidence.diff = Evidence::encode(&diff::draw(expected, actual, field.as_ref(), &comparison.regions));
-        }
-        if keep.pair_of_failure && !comparison.is_same() {
-            [case.evidence.expected, case.evidence.actual] = [expected, actual].map(Evidence::encode);
+        let wants_pair = keep.pair_of_failure && !comparison.is_same();
+        if wants_diff || wants_pair {
+            let [expected, actual] = worst.as_ref().map_or([expected, actual].map(Cow::Borrowed), Scored::shown);
+            if wants_diff {
+                let field = worst.as_ref().map(|worst| &worst.field);
+                case.evidence.diff = Evidence::encode(&diff::draw(&expected, &actual, field, &comparison.regions));
+            }
+            if wants_pair {
+                case.evidence.expected = Evidence::encode(&expected);
+                case.evidence.actual = Evidence::encode(&actual);
+            }
         }
         Self { comparison: Some(comparison), ..case }
     }

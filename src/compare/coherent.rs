@@ -8,7 +8,10 @@
 //!
 //! Both are discounted by the local contrast and capped at 1, so no single pixel can decide.
 
+use std::ops::Sub;
+
 use super::field::{Field, TILE};
+use super::floats::Scale;
 use crate::Picture;
 
 /// Three novel pixels in a window pass this, and so does an edge that has moved by a whole pixel.
@@ -33,66 +36,107 @@ const BORDER: usize = DRIFT.radius + 1;
 const SIDE: usize = TILE + 2 * BORDER;
 const AREA: usize = SIDE * SIDE;
 
-pub fn measure(expected: &Picture, actual: &Picture, threshold: f64) -> (f64, Field) {
-    let field = Field::new(expected, actual, threshold as f32, |x, y| tile(expected, actual, x, y));
+/// A channel's value: a byte, or the level of a float.
+trait Level: Copy + Default + Ord + From<u8> + Sub<Output = Self> {
+    fn to_f32(self) -> f32;
+
+    /// How far it is above `other`, or 0.
+    fn over(self, other: Self) -> Self {
+        self.max(other) - other
+    }
+
+    fn distance(self, other: Self) -> Self {
+        self.max(other) - self.min(other)
+    }
+}
+
+impl Level for u8 {
+    fn to_f32(self) -> f32 {
+        self.into()
+    }
+}
+
+impl Level for u32 {
+    fn to_f32(self) -> f32 {
+        self as f32
+    }
+}
+
+/// `scale` is for pictures that hold floats.
+pub fn measure(expected: &Picture, actual: &Picture, scale: Option<Scale>, threshold: f64) -> (f64, Field) {
+    let field = Field::new(expected, actual, threshold as f32, |x, y| match scale {
+        None => tile(expected, actual, x, y, &read_bytes),
+        Some(scale) => tile(expected, actual, x, y, &|picture, y, x, out| {
+            for (out, column) in out.iter_mut().zip(x..) {
+                *out = scale.levels(picture.float(column, y));
+            }
+        }),
+    });
     (field.peak().into(), field)
 }
 
-/// The pixels round a tile, premultiplied so that colour under zero alpha is no difference.
-/// The picture's edge is repeated outward.
-fn surroundings(picture: &Picture, x: usize, y: usize) -> Vec<[u8; 4]> {
+/// Fills a span from a picture's row, starting at a column.
+type ReadRow<'a, T> = &'a dyn Fn(&Picture, usize, usize, &mut [[T; 4]]);
+
+/// Premultiplied, so that colour under zero alpha is no difference.
+fn read_bytes(picture: &Picture, y: usize, x: usize, out: &mut [[u8; 4]]) {
+    picture.read_rgba(y, x, out);
+    if picture.shape.layout.has_alpha() {
+        for [r, g, b, a] in out {
+            [*r, *g, *b] = [*r, *g, *b].map(|value| ((u16::from(value) * u16::from(*a) + 127) / 255) as u8);
+        }
+    }
+}
+
+/// The pixels round a tile. The picture's edge is repeated outward.
+fn surroundings<T: Level>(picture: &Picture, x: usize, y: usize, read: ReadRow<'_, T>) -> Vec<[T; 4]> {
     let (width, height) = (picture.width() as usize, picture.height() as usize);
     let (first, before) = (x.saturating_sub(BORDER), BORDER.saturating_sub(x));
     let end = before + (SIDE - before).min(width - first);
-    let mut pixels = vec![[0; 4]; AREA];
+    let mut pixels = vec![[T::default(); 4]; AREA];
     for (row, out) in pixels.chunks_mut(SIDE).enumerate() {
-        picture.read_rgba((y + row).saturating_sub(BORDER).min(height - 1), first, &mut out[before..end]);
+        read(picture, (y + row).saturating_sub(BORDER).min(height - 1), first, &mut out[before..end]);
         let (left, right) = (out[before], out[end - 1]);
         out[..before].fill(left);
         out[end..].fill(right);
-    }
-    if picture.shape.layout.has_alpha() {
-        for [r, g, b, a] in &mut pixels {
-            [*r, *g, *b] = [*r, *g, *b].map(|value| ((u16::from(value) * u16::from(*a) + 127) / 255) as u8);
-        }
     }
     pixels
 }
 
 /// One channel round a tile, and the least and greatest of each value's 3x3 neighbours.
-struct Plane {
-    values: [u8; AREA],
-    low: [u8; AREA],
-    high: [u8; AREA],
+struct Plane<T> {
+    values: [T; AREA],
+    low: [T; AREA],
+    high: [T; AREA],
 }
 
-impl Plane {
-    fn new(pixels: &[[u8; 4]], channel: usize) -> Self {
-        fn along(values: &[u8; AREA], step: usize, pick: impl Fn(u8, u8) -> u8) -> [u8; AREA] {
+impl<T: Level> Plane<T> {
+    fn new(pixels: &[[T; 4]], channel: usize) -> Self {
+        fn along<T: Level>(values: &[T; AREA], step: usize, pick: impl Fn(T, T) -> T) -> [T; AREA] {
             let mut out = *values;
             for ((out, &before), &after) in out[step..].iter_mut().zip(values).zip(&values[2 * step..]) {
                 *out = pick(*out, pick(before, after));
             }
             out
         }
-        let mut values = [0; AREA];
+        let mut values = [T::default(); AREA];
         for (value, pixel) in values.iter_mut().zip(pixels) {
-            *value = (u32::from_le_bytes(*pixel) >> (8 * channel)) as u8;
+            *value = pixel[channel];
         }
-        let low = along(&along(&values, 1, u8::min), SIDE, u8::min);
-        let high = along(&along(&values, 1, u8::max), SIDE, u8::max);
+        let low = along(&along(&values, 1, T::min), SIDE, T::min);
+        let high = along(&along(&values, 1, T::max), SIDE, T::max);
         Self { values, low, high }
     }
 
     /// How far `value` lies outside the range round a place.
-    fn excess(&self, at: usize, value: u8) -> u8 {
-        value.saturating_sub(self.high[at]).max(self.low[at].saturating_sub(value))
+    fn excess(&self, at: usize, value: T) -> T {
+        value.over(self.high[at]).max(self.low[at].over(value))
     }
 }
 
 /// The scores of a tile's pixels; none at all if they would all be 0.
-fn tile(expected: &Picture, actual: &Picture, x: usize, y: usize) -> Vec<f32> {
-    let (old, new) = (surroundings(expected, x, y), surroundings(actual, x, y));
+fn tile<T: Level>(expected: &Picture, actual: &Picture, x: usize, y: usize, read: ReadRow<'_, T>) -> Vec<f32> {
+    let (old, new) = (surroundings(expected, x, y, read), surroundings(actual, x, y, read));
     // The repeated edge gives context, but must not count several times.
     let within = |start: usize, length: u32| BORDER.saturating_sub(start)..SIDE.min(length as usize + BORDER - start);
     let (columns, rows) = (within(x, expected.width()), within(y, expected.height()));
@@ -104,10 +148,10 @@ fn tile(expected: &Picture, actual: &Picture, x: usize, y: usize) -> Vec<f32> {
         return Vec::new();
     }
 
-    let planes: Vec<[Plane; 2]> =
+    let planes: Vec<[Plane<T>; 2]> =
         (0..4).map(|channel| [&old, &new].map(|pixels| Plane::new(pixels, channel))).collect();
     // The lesser of the two pictures' contrasts, so that a new feature cannot excuse itself.
-    let mut contrast = [0; AREA];
+    let mut contrast = [T::default(); AREA];
     for [old, new] in &planes {
         for (at, out) in contrast.iter_mut().enumerate() {
             *out = (old.high[at] - old.low[at]).min(new.high[at] - new.low[at]).max(*out);
@@ -119,13 +163,13 @@ fn tile(expected: &Picture, actual: &Picture, x: usize, y: usize) -> Vec<f32> {
     for ([old, new], rounding) in planes.iter().zip(ROUNDING).filter(|([old, new], _)| old.values != new.values) {
         for &at in &changed {
             let (before, after) = (old.values[at], new.values[at]);
-            let weigh = |amount: u8, term: &Term| {
-                let full = term.floor + term.slope * f32::from(contrast[at]);
-                let weight = (f32::from(amount.saturating_sub(rounding)) / full).min(1.0);
+            let weigh = |amount: T, term: &Term| {
+                let full = term.floor + term.slope * contrast[at].to_f32();
+                let weight = (amount.over(rounding.into()).to_f32() / full).min(1.0);
                 if after < before { -weight } else { weight }
             };
             novelty[at] = weigh(old.excess(at, after).max(new.excess(at, before)), &NOVELTY);
-            drift[at] = weigh(after.abs_diff(before), &DRIFT);
+            drift[at] = weigh(after.distance(before), &DRIFT);
         }
         for (weights, term) in [(&novelty, NOVELTY), (&drift, DRIFT)] {
             // A picture that is smaller than a window is judged by the pixels that it has.
@@ -138,12 +182,12 @@ fn tile(expected: &Picture, actual: &Picture, x: usize, y: usize) -> Vec<f32> {
 }
 
 /// Where a channel differs by more than rounding, in order. Nothing else has any weight.
-fn changed_places(old: &[[u8; 4]], new: &[[u8; 4]], counts: impl Fn(usize) -> bool) -> Vec<usize> {
-    let mut excess = [[0; 4]; AREA];
+fn changed_places<T: Level>(old: &[[T; 4]], new: &[[T; 4]], counts: impl Fn(usize) -> bool) -> Vec<usize> {
+    let mut excess = [[T::default(); 4]; AREA];
     for ((out, old), new) in excess.iter_mut().zip(old).zip(new) {
-        *out = std::array::from_fn(|channel| old[channel].abs_diff(new[channel]).saturating_sub(ROUNDING[channel]));
+        *out = std::array::from_fn(|channel| old[channel].distance(new[channel]).over(ROUNDING[channel].into()));
     }
-    (0..AREA).filter(|&at| excess[at] != [0; 4] && counts(at)).collect()
+    (0..AREA).filter(|&at| excess[at] != [T::default(); 4] && counts(at)).collect()
 }
 
 /// Raises the score at each of `middles` to the magnitude of the signed mean over its window.

@@ -44,7 +44,7 @@ impl Canvas {
     }
 }
 
-/// With no field the sizes differ, and what only one picture has is red.
+/// With no field they could not be scored. What only one picture has is red.
 pub fn draw(expected: &Picture, actual: &Picture, field: Option<&Field>, regions: &[Region]) -> Picture {
     let (width, height) = (expected.width().max(actual.width()), expected.height().max(actual.height()));
     let mut canvas = Canvas { width: width as usize, height: height as usize, pixels: Vec::new() };

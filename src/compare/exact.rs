@@ -11,6 +11,12 @@ pub fn measure(expected: &Picture, actual: &Picture) -> (f64, Field) {
         let mut values = vec![0.0; TILE * TILE];
         let length = TILE.min(expected.width() as usize - x);
         for (row, values) in (y..expected.height() as usize).zip(values.chunks_mut(TILE)) {
+            if expected.shape.layout == Layout::Float {
+                for (value, column) in values.iter_mut().zip(x..x + length) {
+                    *value = f32::from(!same_floats(expected.float(column, row), actual.float(column, row)));
+                }
+                continue;
+            }
             let [old, new] = [expected, actual].map(|picture| pixels(picture, x, row, length, is_deep));
             for (value, (old, new)) in values.iter_mut().zip(old.iter().zip(&new)) {
                 *value = f32::from(old != new && (old[3], new[3]) != (0, 0));
@@ -19,6 +25,11 @@ pub fn measure(expected: &Picture, actual: &Picture) -> (f64, Field) {
         values
     });
     (field.pixels().count() as f64, field)
+}
+
+/// Premultiplied colour counts even under zero alpha, where it adds light.
+fn same_floats(old: [f32; 4], new: [f32; 4]) -> bool {
+    old.into_iter().zip(new).all(|(old, new)| old == new || old.is_nan() && new.is_nan())
 }
 
 fn pixels(picture: &Picture, x: usize, y: usize, length: usize, is_deep: bool) -> Vec<[u16; 4]> {

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::{Case, Evidence, Keep, Rule, Status};
-use crate::{Error, Picture, Result, input};
+use crate::{Picture, Result, input};
 
-const EXTENSIONS: [&str; 6] = ["png", "jpg", "jpeg", "webp", "tga", "bmp"];
+const EXTENSIONS: [&str; 10] = ["png", "apng", "gif", "exr", "hdr", "jpg", "jpeg", "webp", "tga", "bmp"];
 
 #[derive(Clone, Copy)]
 pub struct Judge {
@@ -50,14 +50,38 @@ impl Judge {
     }
 }
 
-/// The pictures that either folder has.
-pub fn names(expected: &Path, actual: &Path) -> Result<Vec<PathBuf>> {
-    let mut names = BTreeSet::new();
-    for folder in [expected, actual] {
-        names.extend(input::files_under(folder, &EXTENSIONS)?);
+/// What two folders hold.
+pub struct Contents {
+    /// The pictures that either has, sorted.
+    pub names: Vec<PathBuf>,
+    /// A warning for each file that is not compared.
+    pub left_out: Vec<String>,
+}
+
+impl Contents {
+    pub fn new(expected: &Path, actual: &Path) -> Result<Self> {
+        let mut names = BTreeSet::new();
+        let mut left_out = Vec::new();
+        for folder in [expected, actual] {
+            let listing = input::Listing::new(folder, &EXTENSIONS).complete()?;
+            names.extend(listing.wanted);
+            for name in listing.others {
+                let is_hidden = name.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));
+                let reason = if is_hidden { "it is hidden" } else { "it is not a kind of picture that compare reads" };
+                left_out.push(format!("{} is left out: {reason}", folder.join(name).display()));
+            }
+        }
+        Ok(Self { names: names.into_iter().collect(), left_out })
     }
-    if names.is_empty() {
-        return Err(Error::input(format!("no pictures in {} or {}", expected.display(), actual.display())));
+
+    /// `a.png` and `a.exr` must not get the same diff, so where both exist the EXR's keeps its extension.
+    pub fn diff_name(&self, name: &Path) -> PathBuf {
+        let others = EXTENSIONS.iter().map(|extension| name.with_extension(extension)).filter(|other| other != name);
+        let has_namesake = others.into_iter().any(|other| self.names.binary_search(&other).is_ok());
+        if has_namesake && input::extension(name) != "png" {
+            name.with_added_extension("diff.png")
+        } else {
+            name.with_extension("diff.png")
+        }
     }
-    Ok(names.into_iter().collect())
 }

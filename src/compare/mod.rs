@@ -7,14 +7,17 @@ mod exact;
 mod explain;
 mod field;
 mod flip;
+mod floats;
 pub mod folders;
+mod mismatch;
+mod parts;
 mod regions;
 pub mod report;
 
 use serde::Serialize;
 
 pub use case::{Case, Evidence, Keep, Status};
-use field::Field;
+use parts::Scored;
 
 use crate::Picture;
 
@@ -92,6 +95,10 @@ pub struct Comparison {
     /// The expected picture's, then the actual one's.
     sizes: [[u32; 2]; 2],
     score: Option<f64>,
+    /// Why there is no score.
+    mismatch: Option<String>,
+    /// The frame or channel that the score and the regions are of.
+    part: Option<String>,
     regions: Vec<Region>,
     changes: Vec<String>,
 }
@@ -102,7 +109,8 @@ impl Comparison {
         self.score.is_some_and(|score| score <= self.threshold)
     }
 
-    /// The metric's score, unless the sizes differ.
+    /// The metric's score, unless the pictures cannot be set side by side: their sizes differ, or their frames,
+    /// channels or ranges do.
     pub fn score(&self) -> Option<f64> {
         self.score
     }
@@ -116,11 +124,13 @@ impl Comparison {
 impl std::fmt::Display for Comparison {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         const SHOWN: usize = 5;
-        let [[expected_width, expected_height], [width, height]] = self.sizes;
         match self.score.map(|score| (score * 1e4).round() / 1e4) {
-            None => write!(f, "different size: expected {expected_width}x{expected_height}, got {width}x{height}")?,
+            None => f.write_str(self.mismatch.as_deref().unwrap_or_default())?,
             Some(score) if self.is_same() => return write!(f, "same (score {score}, threshold {})", self.threshold),
             Some(score) => write!(f, "different (score {score}, threshold {})", self.threshold)?,
+        }
+        if let Some(part) = &self.part {
+            write!(f, "\n    worst in {part}")?;
         }
         for Region { x, y, width, height } in self.regions.iter().take(SHOWN) {
             write!(f, "\n    region {width}x{height} at {x}, {y}")?;
@@ -132,23 +142,26 @@ impl std::fmt::Display for Comparison {
     }
 }
 
-/// Compares two pictures. How they were encoded never counts; their size and alpha always do.
+/// Compares two pictures, with all their frames and channels. How they were encoded never counts; their size and alpha always do.
 pub fn compare(expected: &Picture, actual: &Picture, rule: Rule) -> Comparison {
     measure(expected, actual, rule).0
 }
 
-fn measure(expected: &Picture, actual: &Picture, rule: Rule) -> (Comparison, Option<Field>) {
-    let (sizes, threshold) = ([expected, actual].map(|picture| [picture.width(), picture.height()]), rule.threshold());
-    let measured = (sizes[0] == sizes[1]).then(|| match rule.metric {
-        Metric::Coherent => coherent::measure(expected, actual, threshold),
-        Metric::Exact => exact::measure(expected, actual),
-        Metric::Flip => flip::measure(expected, actual),
-    });
-    let (score, field) = measured.unzip();
-    let changes = explain::changes(&expected.notes, &actual.notes);
-    let mut comparison = Comparison { metric: rule.metric, threshold, sizes, score, regions: Vec::new(), changes };
-    if let Some(field) = field.as_ref().filter(|_| !comparison.is_same()) {
-        comparison.regions = regions::find(field);
+fn measure<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule) -> (Comparison, Option<Scored<'a>>) {
+    let mismatch = mismatch::find(expected, actual);
+    let worst = mismatch.is_none().then(|| parts::worst(expected, actual, rule));
+    let mut comparison = Comparison {
+        metric: rule.metric,
+        threshold: rule.threshold(),
+        sizes: [expected, actual].map(|picture| [picture.width(), picture.height()]),
+        score: worst.as_ref().map(|worst| worst.score),
+        mismatch,
+        part: worst.as_ref().and_then(|worst| worst.part.clone()),
+        regions: Vec::new(),
+        changes: explain::changes(&expected.notes, &actual.notes),
+    };
+    if let Some(worst) = worst.as_ref().filter(|_| !comparison.is_same()) {
+        comparison.regions = regions::find(&worst.field);
     }
-    (comparison, field)
+    (comparison, worst)
 }

@@ -2,23 +2,29 @@
 
 use std::io::{self, Cursor};
 
-use exr::prelude::{AttributeValue, Encoding, Image, SpecificChannels, Text, Vec2, WritableImage};
+use exr::prelude::{AnyChannel, AnyChannels, AttributeValue, Encoding, FlatSamples, Image, Text, WritableImage};
 
 use super::{Destination, OutputError};
-use crate::Picture;
+use crate::picture::{Notes, Picture};
 
-/// `picture` holds floats. They become 32-bit R, G, B and A channels.
-pub fn save(picture: &Picture, destination: &Destination) -> Result<(), OutputError> {
-    let channels = SpecificChannels::rgba(|Vec2(x, y): Vec2<usize>| {
-        let [r, g, b, a]: [f32; 4] = bytemuck::cast(picture.row(y).as_chunks::<16>().0[x]);
-        (r, g, b, a)
-    });
+/// `picture` holds floats. They become 32-bit R, G, B and A channels, and with `has_z` red is also the Z channel.
+pub fn save(picture: &Picture, has_z: bool, destination: &Destination) -> Result<(), OutputError> {
+    let mut names = vec![("R", 0), ("G", 1), ("B", 2), ("A", 3)];
+    if has_z {
+        names.push(("Z", 0));
+    }
+    let channel = |(name, index): (&str, usize)| {
+        let pixels = picture.data.as_chunks::<16>().0.iter();
+        let samples = pixels.map(|pixel| bytemuck::cast::<_, [f32; 4]>(*pixel)[index]);
+        AnyChannel::new(name, FlatSamples::F32(samples.collect()))
+    };
+    let channels = AnyChannels::sort(names.into_iter().map(channel).collect());
     let size = (picture.width() as usize, picture.height() as usize);
     let mut image = Image::from_encoded_channels(size, Encoding::SMALL_LOSSLESS, channels);
     // One attribute only: the crate writes several in an order that differs from run to run.
-    if let Some((keyword, text)) = picture.notes.chunks().next() {
-        let text = Text::from_slice_unchecked(text.as_bytes());
-        image.layer_data.attributes.other.insert(Text::from(keyword), AttributeValue::Text(text));
+    if let Some(scene) = &picture.notes.scene {
+        let text = Text::from_slice_unchecked(scene.as_bytes());
+        image.layer_data.attributes.other.insert(Text::from(Notes::SCENE_KEYWORD), AttributeValue::Text(text));
     }
     let mut bytes = Cursor::new(Vec::new());
     image.write().to_buffered(&mut bytes).map_err(|error| destination.failed(io::Error::other(error)))?;

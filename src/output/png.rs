@@ -3,23 +3,38 @@
 
 use std::cell::RefCell;
 use std::io::{self, Write};
+use std::path::Path;
 use std::rc::Rc;
 
 use flate2::write::ZlibEncoder;
 
 use super::{Compression, Destination, OutputError};
-use crate::Picture;
-use crate::picture::{Layout, Notes, Shape, differing};
+use crate::error::Error;
+use crate::picture::{Layout, Notes, Picture, Shape, differing};
 
 const CHUNK_BYTES: usize = 1 << 18;
 const PAETH: u8 = 4;
 const UP: u8 = 2;
+
+impl Picture {
+    /// Writes a PNG, making its folder if need be. The file appears whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        Ok(save(self, &Destination::File(path.as_ref().to_owned()), Compression::Balanced)?)
+    }
+}
 
 pub fn save(picture: &Picture, destination: &Destination, compression: Compression) -> Result<(), OutputError> {
     destination.write_with(|writer| encode(picture, writer, compression))
 }
 
 pub fn encode(picture: &Picture, out: impl Write, compression: Compression) -> io::Result<()> {
+    if picture.shape.layout == Layout::Float {
+        return encode(
+            &Picture::new(picture.width(), picture.height(), Layout::Rgba8, picture.to_rgba8()),
+            out,
+            compression,
+        );
+    }
     let mut encoder = Encoder::new(out, picture.shape, &picture.notes, compression)?;
     picture.data.chunks(picture.shape.row_bytes()).try_for_each(|row| encoder.row(row))?;
     encoder.finish().map(drop)

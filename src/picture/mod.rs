@@ -1,19 +1,20 @@
 //! Finished pixels, and the notes that travel with them.
 
 mod notes;
+mod sink;
 
-use std::io::Cursor;
-use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
 
-use image::DynamicImage;
 use serde::{Deserialize, Serialize};
 
 pub use notes::Notes;
+pub use sink::{Collector, Sink};
 
-use crate::texture::decode;
-use crate::{Error, Result, input, limits, srgb};
+use crate::srgb;
 
-/// How one pixel is stored. Sixteen-bit channels are big-endian, as in PNG; floats are native.
+/// How one pixel is stored. Sixteen-bit channels are big-endian, as in PNG; floats are native, linear and
+/// premultiplied, as in EXR.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Layout {
     Grey8,
@@ -65,6 +66,26 @@ pub struct Picture {
     /// Rows from the top down.
     pub(crate) data: Vec<u8>,
     pub(crate) notes: Notes,
+    pub(crate) rest: Rest,
+}
+
+/// What a file holds besides its first picture.
+#[derive(Clone, Default)]
+pub enum Rest {
+    #[default]
+    Nothing,
+    Animation(Arc<Frames>),
+    /// An EXR's further channels, each by name and as a grey picture.
+    Channels(Vec<(String, Picture)>),
+}
+
+/// An animation. Its frames stay encoded until they are wanted, one at a time.
+pub struct Frames {
+    pub file: Vec<u8>,
+    /// How long each frame shows.
+    pub delays: Vec<Duration>,
+    /// How often it plays; 0 is for ever.
+    pub plays: u32,
 }
 
 impl std::fmt::Debug for Picture {
@@ -74,19 +95,6 @@ impl std::fmt::Debug for Picture {
 }
 
 impl Picture {
-    /// Reads a PNG, JPEG, WebP, TGA or BMP file.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let picture = input::read_file(path).and_then(|bytes| Self::decode(&bytes, path));
-        picture.map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))
-    }
-
-    /// Writes a PNG, making its folder if need be. The file appears whole or not at all.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let destination = crate::output::Destination::File(path.as_ref().to_owned());
-        Ok(crate::output::png::save(self, &destination, crate::output::Compression::Balanced)?)
-    }
-
     /// Its width in pixels.
     pub fn width(&self) -> u32 {
         self.shape.width
@@ -107,7 +115,16 @@ impl Picture {
     }
 
     pub(crate) fn new(width: u32, height: u32, layout: Layout, data: Vec<u8>) -> Self {
-        Self { shape: Shape { width, height, layout }, data, notes: Notes::default() }
+        Self { shape: Shape { width, height, layout }, data, notes: Notes::default(), rest: Rest::Nothing }
+    }
+
+    pub(crate) fn from_floats(width: u32, height: u32, pixels: &[[f32; 4]]) -> Self {
+        Self::new(width, height, Layout::Float, bytemuck::cast_slice(pixels).to_vec())
+    }
+
+    /// One pixel of a picture that holds floats.
+    pub(crate) fn float(&self, x: usize, y: usize) -> [f32; 4] {
+        bytemuck::cast(self.row(y).as_chunks::<16>().0[x])
     }
 
     pub(crate) fn row(&self, y: usize) -> &[u8] {
@@ -129,67 +146,8 @@ impl Picture {
             Layout::Rgb8 => fill(row, out, |&[r, g, b]| [r, g, b, 255]),
             Layout::Rgba8 => fill(row, out, |pixel| *pixel),
             Layout::Rgba16 => fill::<8>(row, out, |pixel| [0, 2, 4, 6].map(|at| narrow(pixel[at], pixel[at + 1]))),
-            Layout::Float => fill::<16>(row, out, |pixel| bytemuck::cast::<_, [f32; 4]>(*pixel).map(srgb::to_byte)),
+            Layout::Float => fill::<16>(row, out, |pixel| srgb::display(bytemuck::cast(*pixel))),
         }
-    }
-
-    fn decode(bytes: &[u8], path: &Path) -> Result<Self, String> {
-        if let Some(picture) = input::guard(|| Self::decode_plain_png(bytes))? {
-            return Ok(picture);
-        }
-        let image = decode::decode(bytes, path)?;
-        let (width, height) = (image.width(), image.height());
-        let big_endian = |channels: &[u16]| channels.iter().flat_map(|channel| channel.to_be_bytes()).collect();
-        let (layout, data) = match image {
-            DynamicImage::ImageLuma16(grey) => (Layout::Grey16, big_endian(&grey)),
-            deep if deep.color().bytes_per_pixel() > deep.color().channel_count() => {
-                (Layout::Rgba16, big_endian(&deep.into_rgba16()))
-            }
-            other => (Layout::Rgba8, other.into_rgba8().into_raw()),
-        };
-        Ok(Self { notes: Notes::from_png(bytes), ..Self::new(width, height, layout, data) })
-    }
-
-    /// The usual PNGs, read without conversion. Anything else, and any fault, is left to the general decoder.
-    fn decode_plain_png(bytes: &[u8]) -> Result<Option<Self>, String> {
-        let mut decoder = png::Decoder::new(Cursor::new(bytes));
-        decoder.set_transformations(png::Transformations::EXPAND);
-        let Ok(mut reader) = decoder.read_info() else { return Ok(None) };
-        let (width, height) = reader.info().size();
-        limits::check_sides(width, height)?;
-        decode::check_complete(bytes, image::ImageFormat::Png, width, height)?;
-        let layout = match reader.output_color_type() {
-            (png::ColorType::Grayscale, png::BitDepth::Eight) => Layout::Grey8,
-            (png::ColorType::Rgb, png::BitDepth::Eight) => Layout::Rgb8,
-            (png::ColorType::Rgba, png::BitDepth::Eight) => Layout::Rgba8,
-            _ => return Ok(None),
-        };
-        let mut data = vec![0; width as usize * height as usize * layout.bytes()];
-        if reader.next_frame(&mut data).is_err() || reader.finish().is_err() {
-            return Ok(None);
-        }
-        Ok(Some(Self { notes: Notes::from_info(reader.info()), ..Self::new(width, height, layout, data) }))
-    }
-}
-
-/// Gathers a picture in memory as it is drawn.
-pub struct Collector(pub Picture);
-
-impl Default for Collector {
-    fn default() -> Self {
-        Self(Picture::new(0, 0, Layout::Rgba8, Vec::new()))
-    }
-}
-
-impl crate::render::Sink for Collector {
-    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()> {
-        self.0 = Picture { shape, data: Vec::with_capacity(shape.row_bytes() * shape.height as usize), notes };
-        Ok(())
-    }
-
-    fn row(&mut self, row: &[u8]) -> Result<()> {
-        self.0.data.extend_from_slice(row);
-        Ok(())
     }
 }
 

@@ -21,7 +21,7 @@ use resources::Resources;
 
 use crate::gl::{Device, Driver, Gl, Preference};
 use crate::input::Ledger;
-use crate::picture::{Collector, Notes, Shape};
+use crate::picture::{Collector, Notes, Shape, Sink};
 use crate::scene::Pass;
 use crate::stage::{Assets, Stage};
 use crate::timings::Timings;
@@ -35,13 +35,6 @@ pub const TILE_SIZE: u32 = 2048;
 fn take_turn() -> MutexGuard<'static, ()> {
     static TURN: Mutex<()> = Mutex::new(());
     TURN.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Takes a picture as it is finished.
-pub trait Sink {
-    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()>;
-    /// From the top down.
-    fn row(&mut self, row: &[u8]) -> Result<()>;
 }
 
 /// Whether a picture is for looking at, or keeps its true values.
@@ -78,7 +71,7 @@ impl Renderer {
     pub fn render(&mut self, scene: &Scene) -> Result<Picture> {
         let mut collector = Collector::default();
         self.draw(&self.assets.stage(scene, &mut Ledger::default())?, Numbers::Integers, &mut collector)?;
-        Ok(collector.0)
+        Ok(collector.picture)
     }
 
     pub(crate) fn open(preference: Preference, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {

@@ -4,8 +4,8 @@ use glam::{DAffine3, DVec3, Vec3};
 
 use super::{Numbers, resolve};
 use crate::picture::Layout;
-use crate::scene::{Image, Pass};
-use crate::srgb::to_byte;
+use crate::scene::{ColorSpace, Image, Pass};
+use crate::srgb::{self, to_byte};
 use crate::stage::Stage;
 
 pub fn layout(image: &Image, numbers: Numbers) -> Layout {
@@ -49,7 +49,10 @@ impl<'a> Converter<'a> {
     pub fn blank(&self) -> Vec<u8> {
         match self.layout {
             layout if self.image.pass.is_measured() => vec![0; layout.bytes()],
-            Layout::Float => bytemuck::bytes_of(&resolve::working_background(self.image)).to_vec(),
+            Layout::Float => {
+                let background = resolve::working_background(self.image, Numbers::Floats);
+                bytemuck::bytes_of(&self.to_light(background)).to_vec()
+            }
             layout => resolve::background(self.image).bytes()[..layout.bytes()].to_vec(),
         }
     }
@@ -66,12 +69,26 @@ impl<'a> Converter<'a> {
                     }
                 }
             }
+            Layout::Float => {
+                for (pixel, out) in drawn.as_chunks::<16>().0.iter().zip(out.as_chunks_mut::<16>().0) {
+                    *out = bytemuck::cast(self.to_light(bytemuck::cast(*pixel)));
+                }
+            }
             Layout::Grey8 => out.iter_mut().zip(pixels).for_each(|(out, pixel)| *out = pixel[0]),
             Layout::Rgb8 => {
                 out.as_chunks_mut().0.iter_mut().zip(pixels).for_each(|(out, &[r, g, b, _])| *out = [r, g, b])
             }
             _ => out[..drawn.len()].copy_from_slice(drawn),
         }
+    }
+
+    /// A premultiplied colour of the space that the shaders compute in, as the linear light that an EXR holds.
+    fn to_light(&self, [r, g, b, alpha]: [f32; 4]) -> [f32; 4] {
+        if self.image.color_space == ColorSpace::Linear || self.image.pass == Pass::Ao || alpha == 0.0 {
+            return [r, g, b, alpha];
+        }
+        let [r, g, b] = [r, g, b].map(|value| srgb::decode(value / alpha) * alpha);
+        [r, g, b, alpha]
     }
 
     /// The true value, from the shader's in view space.

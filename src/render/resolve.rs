@@ -27,7 +27,11 @@ pub fn background(image: &Image) -> Color {
 }
 
 /// The same in the space that the shaders compute in, premultiplied.
-pub fn working_background(image: &Image) -> [f32; 4] {
+pub fn working_background(image: &Image, numbers: Numbers) -> [f32; 4] {
+    if image.pass == Pass::Ao && numbers == Numbers::Floats {
+        // Open, but not covered.
+        return [1.0, 1.0, 1.0, 0.0];
+    }
     let color = background(image);
     let ([r, g, b], alpha) = (color.rgb(image.color_space), color.0[3] as f32);
     [r * alpha, g * alpha, b * alpha, alpha]
@@ -75,7 +79,7 @@ pub fn draw(
     let formats: &[TargetFormat] = if is_bytes { &[TargetFormat::Rgba8] } else { &[TargetFormat::Rgba32F] };
     let resolved =
         resources.framebuffer(Slot::Resolved, Attachments { shape: Shape::Flat, formats, depth: false }, size)?;
-    let background = working_background(image(frame));
+    let background = working_background(image(frame), frame.finish.numbers);
     let variant = Variant::new(Kind::Resolve)
         .with(Define::Scale(frame.pattern.scale))
         .with(Define::Samples(frame.pattern.count()))

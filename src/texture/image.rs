@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{Surface, decode, ktx};
+use super::{Surface, ktx};
+use crate::decode;
 use crate::scene::Builtin;
 
 pub struct Image {

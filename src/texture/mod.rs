@@ -2,7 +2,6 @@
 
 mod blocks;
 pub mod cube;
-pub mod decode;
 mod image;
 mod ktx;
 mod mipmap;

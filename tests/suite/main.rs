@@ -6,6 +6,7 @@ mod caches;
 mod camera;
 mod check;
 mod compare;
+mod compare_files;
 mod docs;
 mod faults;
 mod goldens;

@@ -33,7 +33,7 @@ fn exr_files_hold_the_true_values() {
         ("position", &|hit| hit.position),
         ("normal", &|hit| hit.normal),
         ("uv", &|hit| hit.uv.extend(0.0)),
-        ("albedo", &|_| RED),
+        ("albedo", &|_| RED.map(to_light)),
         ("mask", &|_| DVec3::ONE),
     ];
     for (pass, truth) in passes {
@@ -81,4 +81,36 @@ fn the_mask_gives_each_of_a_thousand_objects_its_own_value() {
         (picture.pixels().map(|pixel| pixel.0).collect::<BTreeSet<_>>().len(), picture[(0, 0)].0),
         (1001, [0, 0, 0, 255])
     );
+}
+
+#[test]
+fn a_colour_exr_holds_the_premultiplied_linear_light_of_the_png() {
+    for space in ["display", "linear"] {
+        let arguments = format!("--size 48x36 --plane --background #4080c080 --set image.color_space={space}");
+        let (bytes, floats) = (render("", &arguments), Sandbox::new().render_floats("", &arguments));
+        for (bytes, floats) in bytes.pixels().zip(floats.pixels()) {
+            let [r, g, b, alpha] = bytes.0.map(|byte| f64::from(byte) / 255.0);
+            let expected = [to_light(r) * alpha, to_light(g) * alpha, to_light(b) * alpha, alpha];
+            let is_near = expected.iter().zip(floats.0).all(|(old, new)| (old - f64::from(new)).abs() < 0.008);
+            assert!(is_near, "{space}: {floats:?} is not {expected:?}");
+        }
+    }
+}
+
+#[test]
+fn the_alpha_of_an_occlusion_exr_is_coverage() {
+    let sandbox = Sandbox::new();
+    let occlusion = sandbox.render_floats("", "--size 48x36 --pass ao");
+    let color = sandbox.render_floats("", "--size 48x36 --background transparent");
+    assert!(occlusion.pixels().zip(color.pixels()).all(|(occlusion, color)| occlusion[3] == color[3]));
+    assert_eq!(occlusion[(0, 0)].0, [1.0, 1.0, 1.0, 0.0]);
+}
+
+#[test]
+fn a_depth_exr_has_a_z_channel() {
+    let sandbox = Sandbox::new();
+    sandbox.pipe("- --pass depth -o depth.exr", &card([4, 4], "")).exits(0);
+    let image = exr::prelude::read_first_flat_layer_from_file(sandbox.path("depth.exr")).unwrap();
+    let z = image.layer_data.channel_data.list.iter().find(|channel| channel.name == *"Z").unwrap();
+    assert_eq!(z.sample_data.values_as_f32().collect::<Vec<_>>(), [1.0; 16]);
 }

@@ -194,6 +194,11 @@ pub fn card([width, height]: [u32; 2], texture: &str) -> String {
     )
 }
 
+/// The sRGB curve, from a value to light.
+pub fn to_light(value: f64) -> f64 {
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}
+
 pub fn noise(width: u32, height: u32, seed: u64) -> RgbaImage {
     let mut random = fastrand::Rng::with_seed(seed);
     RgbaImage::from_fn(width, height, |_, _| [random.u8(..), random.u8(..), random.u8(..), 255].into())

@@ -6,9 +6,8 @@ use std::path::Path;
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
+use super::{CUT_OFF, damaged};
 use crate::{input, limits};
-
-const CUT_OFF: &str = "the file is cut off (truncated)";
 
 /// Decodes an image, turned upright. `path` matters only for TGA, which has no signature.
 pub fn decode(bytes: &[u8], path: &Path) -> Result<DynamicImage, String> {
@@ -40,7 +39,7 @@ fn explain(error: ImageError) -> String {
     match error {
         ImageError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => CUT_OFF.into(),
         ImageError::Limits(_) => format!("it is past the limit of {} pixels a side", limits::SIDE),
-        other => format!("it is damaged: {}", other.to_string().trim()),
+        other => damaged(other),
     }
 }
 

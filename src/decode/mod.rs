@@ -1,0 +1,14 @@
+//! From the bytes of a picture file to pixels, for textures and for comparing.
+
+mod exr;
+pub mod frames;
+mod picture;
+mod still;
+
+pub use still::decode;
+
+const CUT_OFF: &str = "the file is cut off (truncated)";
+
+fn damaged(cause: impl std::fmt::Display) -> String {
+    format!("it is damaged: {}", cause.to_string().trim())
+}

@@ -1,5 +1,6 @@
 //! Four samples only where they matter. A CPU driver pays for multisampling in every pixel, so a lone
 //! torus is drawn with one sample, and the triangles along its silhouette are then drawn at each of the four.
+//! Every driver does the same, because multisampling shades the inner edges a little differently.
 
 use glam::DMat4;
 
@@ -8,7 +9,7 @@ use super::samples::{ROTATED_GRID, Window};
 use super::{Numbers, Renderer};
 use crate::Result;
 use crate::geometry::Silhouette;
-use crate::gl::{Driver, Framebuffer, Rect};
+use crate::gl::{Framebuffer, Rect};
 use crate::scene::{ColorSpace, Pass, Samples, Shading};
 use crate::stage::Stage;
 
@@ -16,16 +17,17 @@ use crate::stage::Stage;
 const MOST_BORDER: f32 = 0.35;
 
 /// The silhouette, if it is the picture's only edge and this way is the quicker one.
-pub fn plan(stage: &Stage, numbers: Numbers, driver: &Driver) -> Option<Silhouette> {
+pub fn plan(stage: &Stage, numbers: Numbers) -> Option<Silhouette> {
     let (image, [item]) = (&stage.scene.tables.image, &stage.items[..]) else { return None };
     let mesh = &item.part().mesh;
-    let applies = driver.is_software
-        && (image.samples, image.color_space, image.pass) == (Samples::Four, ColorSpace::Display, Pass::Color)
+    // Multisampling speckles a reflection, so a mirror is drawn this way whenever the far plane leaves it whole.
+    let is_whole_mirror = item.material.reflectivity.0 > 0.0 && stage.is_before_far_plane;
+    let applies = (image.samples, image.color_space, image.pass) == (Samples::Four, ColorSpace::Display, Pass::Color)
         && numbers == Numbers::Integers
         && !stage.scene.tables.has_sky()
         && item.fronts_only
         && item.material.shading != Shading::Flat
-        && stage.scene.tables.camera.far.is_none()
+        && (stage.scene.tables.camera.far.is_none() || is_whole_mirror)
         && !mesh.twins.is_empty();
     let to_clip = (stage.view.projection() * DMat4::from(item.model_view)).as_mat4();
     let found = applies.then(|| Silhouette::find(mesh, to_clip, item.is_mirrored(), image.size.0))??;

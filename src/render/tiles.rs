@@ -30,7 +30,7 @@ impl Renderer {
     /// Gives `sink` the picture's rows. Only one band of tiles is ever in memory.
     pub(super) fn stream(&mut self, stage: &Stage, numbers: Numbers, sink: &mut dyn Sink) -> Result<()> {
         let size = stage.scene.tables.image.size.0;
-        let silhouette = edges::plan(stage, numbers, self.driver());
+        let silhouette = edges::plan(stage, numbers);
         self.timings.lap("silhouette");
         let frame = self.frame(stage, Finish { numbers, luminance: false }, silhouette)?;
         let area = covered(stage.cover, size, 1);

@@ -137,6 +137,10 @@ impl View {
         -self.reach(hull, DVec3::Z) > self.near
     }
 
+    pub fn is_before_far_plane(&self, hull: &Hull) -> bool {
+        self.reach(hull, -DVec3::Z) < self.far
+    }
+
     /// The left, bottom, right and top of what the objects cover, from 0 to 1.
     pub fn cover(&self, objects: &[Object<'_>]) -> [f64; 4] {
         let hulls: Vec<Hull> = objects.iter().map(Object::hull).collect();

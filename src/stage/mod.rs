@@ -31,6 +31,8 @@ pub struct Stage {
     pub cover: [f64; 4],
     /// The lowest and highest corners of the box round all objects.
     pub bounds: [glam::DVec3; 2],
+    /// The far plane cuts no object.
+    pub is_before_far_plane: bool,
     pub ssao_radius: f64,
     pub moment: Moment,
     pub library: Arc<Asset<Library>>,
@@ -91,6 +93,7 @@ impl Stage {
             cover: if is_unbounded { [0.0, 0.0, 1.0, 1.0] } else { view.cover(&layout.objects) },
             bounds: bounds(&layout.rooms).unwrap_or_default(),
             ssao_radius: tables.ssao.as_ref().and_then(|ssao| ssao.radius).map_or(layout.ssao_radius(), |r| r.0),
+            is_before_far_plane: layout.objects.iter().all(|object| view.is_before_far_plane(&object.hull())),
             view,
             items,
             moment,

@@ -151,6 +151,21 @@ impl Texture {
         unsafe { self.gl.api().copy_tex_sub_image_2d(target, level as i32, x, y, 0, 0, width, height) }
     }
 
+    /// The top level of a flat texture, which has this size.
+    pub fn read_top_level(&self, [width, height]: [u32; 2]) -> Surface {
+        let (api, target) = (self.gl.api(), self.bind(0));
+        let mut bytes = vec![0; 4 * width as usize * height as usize];
+        // SAFETY: current; the size that GL will write is checked against the slice's first.
+        unsafe {
+            let stored = [glow::TEXTURE_WIDTH, glow::TEXTURE_HEIGHT]
+                .map(|side| api.get_tex_level_parameter_i32(target, 0, side));
+            assert_eq!(stored, [width as i32, height as i32]);
+            api.pixel_store_i32(glow::PACK_ROW_LENGTH, 0);
+            api.get_tex_image(target, 0, glow::RGBA, glow::UNSIGNED_BYTE, glow::PixelPackData::Slice(Some(&mut bytes)));
+        }
+        Surface { width, height, texels: Texels::Bytes(bytes) }
+    }
+
     /// `levels` is how many were defined, so that a short chain is complete; without it the driver makes them.
     pub fn set_sampling(&self, sampling: Sampling, levels: Option<usize>) {
         let (api, target) = (self.gl.api(), self.bind(0));

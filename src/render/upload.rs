@@ -7,7 +7,7 @@ use crate::error::Cause;
 use crate::gl::{Sampling, Shape, Texture};
 use crate::scene::{MagFilter, MinFilter, Wrap};
 use crate::stage::{Asset, Map, TextureAsset};
-use crate::texture::{Content, Storage, Surface};
+use crate::texture::{Content, LateLevels, Storage, Surface, bilinear_levels};
 use crate::{Error, Result};
 
 impl Renderer {
@@ -64,7 +64,18 @@ impl Renderer {
                 Content::Scene { number, .. } => self.copy_into(&scenes[*number], &texture, storage, 0, patch.at)?,
             }
         }
-        texture.set_sampling(sampling, (!plan.driver_mipmaps).then_some(plan.faces[0].len()));
+        let levels = match plan.late_levels {
+            None => Some(plan.faces[0].len()),
+            Some(LateLevels::Driver) => None,
+            Some(LateLevels::Bilinear) => {
+                let smaller = bilinear_levels(&texture.read_top_level([width, height]));
+                for (surface, level) in smaller.iter().zip(1..) {
+                    texture.define(0, level, storage, surface.size(), Some(surface));
+                }
+                Some(1 + smaller.len())
+            }
+        };
+        texture.set_sampling(sampling, levels);
         self.resources.gl.check("storing a texture")?;
         Ok(self.resources.textures.insert(asset.id, Rc::new(texture), plan.bytes()))
     }

@@ -41,7 +41,7 @@ pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) 
     let convert =
         |level: Surface| Content::Surface(if kept.is_some() { level } else { storage.convert(level.decoded()) });
     let faces = faces.into_iter().map(|levels| levels.into_iter().map(convert).collect()).collect();
-    let mut plan = Plan { faces, patches: Vec::new(), storage, top_down: true, driver_mipmaps: false };
+    let mut plan = Plan { faces, patches: Vec::new(), storage, top_down: true, late_levels: None };
     if lacks_levels {
         plan.add_box_levels(false);
     }

@@ -85,3 +85,37 @@ fn shrink(source: &Surface, Averaging { is_srgb, by_alpha }: Averaging) -> Surfa
         if is_srgb { mean.map(srgb::encode) } else { mean }.extend(alpha).into()
     })
 }
+
+/// Every level under a drawn texture of bytes, each a bilinear look-up in the one before. It is the arithmetic of
+/// llvmpipe's `glGenerateMipmap` in Mesa 22, with weights of 8 bits; earlier releases darken each level a little.
+pub fn bilinear_levels(top: &Surface) -> Vec<Surface> {
+    let mut levels: Vec<Surface> = Vec::new();
+    while levels.last().unwrap_or(top).size() != [1, 1] {
+        levels.push(halve_bilinearly(levels.last().unwrap_or(top)));
+    }
+    levels
+}
+
+fn halve_bilinearly(source: &Surface) -> Surface {
+    /// The two texels round the middle of texel `index`, and the second one's weight in 256ths.
+    fn taps(index: u32, from: u32, to: u32) -> (usize, usize, i32) {
+        let middle = (f64::from(index) + 0.5) * f64::from(from) / f64::from(to);
+        let fixed = (256.0 * middle).round_ties_even() as usize - 128;
+        (fixed / 256, (fixed / 256 + 1).min(from as usize - 1), fixed as i32 % 256)
+    }
+    fn mix(a: [u8; 4], b: [u8; 4], weight: i32) -> [u8; 4] {
+        std::array::from_fn(|c| (i32::from(a[c]) + (((i32::from(b[c]) - i32::from(a[c])) * weight + 128) >> 8)) as u8)
+    }
+    let [width, height] = level_size(source.size(), 1);
+    let rows: Vec<&[[u8; 4]]> = source.bytes().as_chunks().0.chunks(source.width as usize).collect();
+    let mut bytes = Vec::new();
+    for y in 0..height {
+        let (lower, upper, upper_weight) = taps(y, source.height, height);
+        for x in 0..width {
+            let (left, right, right_weight) = taps(x, source.width, width);
+            let across = |row: usize| mix(rows[row][left], rows[row][right], right_weight);
+            bytes.extend(mix(across(lower), across(upper), upper_weight));
+        }
+    }
+    Surface { width, height, texels: Texels::Bytes(bytes) }
+}

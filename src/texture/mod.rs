@@ -12,7 +12,8 @@ mod surface;
 
 pub use blocks::BlockFormat;
 pub use image::Image;
-pub use plan::{Content, Plan, Role, Sources};
+pub use mipmap::bilinear_levels;
+pub use plan::{Content, LateLevels, Plan, Role, Sources};
 pub use storage::Storage;
 pub use surface::{Surface, Texels};
 

@@ -54,7 +54,15 @@ pub struct Plan {
     pub storage: Storage,
     /// The first stored row is the top one, so look-ups flip t.
     pub top_down: bool,
-    pub driver_mipmaps: bool,
+    pub late_levels: Option<LateLevels>,
+}
+
+/// How the smaller levels are made, when that must wait until the top one is in GL.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LateLevels {
+    Driver,
+    /// From the top level as it is read back.
+    Bilinear,
 }
 
 impl Plan {
@@ -73,7 +81,15 @@ impl Plan {
             if spec.mipmaps != Mipmaps::Driver {
                 plan.add_box_levels(role == Role::Color);
             }
-            plan.driver_mipmaps = plan.faces[0].len() == 1;
+            let is_plain_bytes = matches!(
+                plan.storage,
+                Storage::Small { format: Format::Auto | Format::Rgba8 | Format::Rgb8, srgb: false }
+            );
+            plan.late_levels = match plan.faces[0].len() {
+                1 if is_plain_bytes && spec.mipmaps != Mipmaps::Driver => Some(LateLevels::Bilinear),
+                1 => Some(LateLevels::Driver),
+                _ => None,
+            };
         }
         Ok(plan)
     }
@@ -145,7 +161,7 @@ impl Planner<'_> {
             patches: Vec::new(),
             storage,
             top_down,
-            driver_mipmaps: false,
+            late_levels: None,
         };
         if let Source::Scene(name) = &spec.source {
             let (number, size) = self.sources.scene(name)?;

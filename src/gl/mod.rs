@@ -5,14 +5,17 @@
 #![allow(unsafe_code)]
 
 mod context;
+mod device;
 mod driver;
 mod framebuffer;
 mod mesh;
+mod platform;
 mod program;
 mod state;
 mod texture;
 
-pub use context::{Device, Gl, Preference};
+pub use context::Gl;
+pub use device::{Device, Preference};
 pub use driver::Driver;
 pub use framebuffer::Framebuffer;
 pub use mesh::MeshBuffers;

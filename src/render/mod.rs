@@ -62,7 +62,7 @@ impl Renderer {
     /// Opens a headless context.
     ///
     /// The first renderer in a process chooses the driver for all of them, and does so through the
-    /// environment variable `LIBGL_ALWAYS_SOFTWARE`.
+    /// environment variables `LIBGL_ALWAYS_SOFTWARE` and `__EGL_VENDOR_LIBRARY_FILENAMES`.
     pub fn new(device: Device) -> Result<Self> {
         Self::open(device.into(), Arc::new(Assets::new(None, Vec::new())), TILE_SIZE)
     }

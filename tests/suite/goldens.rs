@@ -15,6 +15,11 @@ fn every_example_scene_matches_its_golden() {
 }
 
 #[test]
+fn the_goldens_hold_where_the_driver_is_taken_for_a_gpu() {
+    examples().with(AS_GPU).run("check scenes --device gpu").exits(0).says(&["2 skipped"]);
+}
+
+#[test]
 fn the_goldens_hold_on_another_rasteriser() {
     let styles = "scenes/gouraud.toml scenes/phong.toml scenes/stripes.toml scenes/bump.toml scenes/rim.toml scenes/texture.toml";
     examples().with(SOFTPIPE).run(&format!("check {styles} scenes/shaders scenes/ssao/torus.toml --quiet")).exits(0);

@@ -8,6 +8,7 @@ mod check;
 mod compare;
 mod compare_files;
 mod docs;
+mod drivers;
 mod faults;
 mod goldens;
 mod ktx;

@@ -4,12 +4,16 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 
 use image::{DynamicImage, Rgba32FImage, RgbaImage};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_torus-render");
 pub const BACKGROUND: [u8; 4] = [0x33, 0x33, 0x33, 255];
 pub const SOFTPIPE: (&str, &str) = ("GALLIUM_DRIVER", "softpipe");
+
+/// Makes Mesa's software driver pass for a GPU.
+pub const AS_GPU: (&str, &str) = ("force_gl_renderer", "SomeGPU");
 
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -51,14 +55,20 @@ impl Outcome {
     }
 }
 
+/// The tests' tolerances are those of Mesa's software drivers, so on a machine with a GPU they ask for those.
+static HAS_GPU: LazyLock<bool> =
+    LazyLock::new(|| Command::new(BINARY).args(["info", "--device", "gpu"]).output().unwrap().status.success());
+
 pub struct Sandbox {
+    /// The program chooses its driver as it would for a user, even on a machine with a GPU.
+    pub chooses_driver: bool,
     folder: tempfile::TempDir,
     environment: Vec<(String, String)>,
 }
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self { folder: tempfile::tempdir().unwrap(), environment: Vec::new() }
+        Self { chooses_driver: false, folder: tempfile::tempdir().unwrap(), environment: Vec::new() }
     }
 
     pub fn with(mut self, (name, value): (&str, &str)) -> Self {
@@ -115,10 +125,10 @@ impl Sandbox {
         let mut command = Command::new(program);
         let binaries = Path::new(BINARY).parent().unwrap().display();
         command.current_dir(self.folder.path()).env("PATH", format!("{binaries}:{}", std::env::var("PATH").unwrap()));
-        command
-            .env_remove("TORUS_RENDER_SHADER_DIR")
-            .env_remove("TORUS_RENDER_TEXTURE_DIR")
-            .env("LIBGL_ALWAYS_SOFTWARE", "1");
+        command.env_remove("TORUS_RENDER_SHADER_DIR").env_remove("TORUS_RENDER_TEXTURE_DIR");
+        if *HAS_GPU && !self.chooses_driver {
+            command.env("LIBGL_ALWAYS_SOFTWARE", "1");
+        }
         command.envs(self.environment.clone()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

@@ -7,6 +7,7 @@ layout(location = 1) in vec3 a_normal;
 layout(location = 2) in vec2 a_uv;
 layout(location = 3) in vec4 a_tangent;
 layout(location = 4) in vec3 a_color;
+layout(location = 5) in vec4 tr_vertex_uvs;
 #else
 #define VARYING in
 #endif
@@ -19,6 +20,10 @@ VARYING vec3 v_centre_normal;
 VARYING vec2 v_uv;
 centroid VARYING vec4 v_tangent;
 centroid VARYING vec3 v_color;
+#ifdef TR_MAP_COORDINATES
+// The second and third sets of texture coordinates.
+VARYING vec4 tr_more_uvs;
+#endif
 
 struct SurfaceMaterial {
     vec3 color;

@@ -2,31 +2,52 @@
 #include "interface.glsl"
 #include "stripes.glsl"
 
-// A look-up is at uv * place.xy + place.zw.
-#ifdef TEXTURE
+// Where a map lies on the surface: a look-up is at uv * scale + shift.
+struct tr_MapPlace {
+    vec2 scale;
+    vec2 shift;
+    // For a model's own maps: what t adds to s and s to t, and which of the mesh's sets uv is.
+    vec2 shear;
+    float set;
+};
+
+#ifdef TR_COLOR_MAP
 uniform sampler2D u_color_map;
-uniform vec4 u_color_map_place;
+uniform tr_MapPlace u_color_map_place;
 uniform float u_color_map_cutout;
 #endif
-#ifdef NORMAL_MAP
+#ifdef TR_NORMAL_MAP
 uniform sampler2D u_normal_map;
-uniform vec4 u_normal_map_place;
+uniform tr_MapPlace u_normal_map_place;
 uniform vec2 u_normal_map_tilt;
 #endif
 
 // Texture coordinates at the pixel's centre, where a multisampling driver would take them.
-vec2 tr_uv() {
+vec2 tr_at_centre(vec2 uv) {
 #ifdef JITTERED
-    return v_uv + dFdx(v_uv) * u_tile.to_centre.x + dFdy(v_uv) * u_tile.to_centre.y;
+    return uv + dFdx(uv) * u_tile.to_centre.x + dFdy(uv) * u_tile.to_centre.y;
 #else
-    return v_uv;
+    return uv;
+#endif
+}
+
+vec2 tr_uv() {
+    return tr_at_centre(v_uv);
+}
+
+vec2 tr_place(tr_MapPlace place) {
+#ifdef TR_MAP_COORDINATES
+    vec2 uv = tr_at_centre(place.set < 0.5 ? v_uv : place.set < 1.5 ? tr_more_uvs.xy : tr_more_uvs.zw);
+    return uv * place.scale + uv.yx * place.shear + place.shift;
+#else
+    return tr_uv() * place.scale + place.shift;
 #endif
 }
 
 // GL lets each driver approximate the mip level in its own way. Working it out here, by the
 // specification's ideal formula, keeps a golden valid on all of them.
-vec4 tr_look_up(sampler2D map, vec4 place) {
-    vec2 at = tr_uv() * place.xy + place.zw;
+vec4 tr_look_up(sampler2D map, tr_MapPlace place) {
+    vec2 at = tr_place(place);
 #ifdef ANISOTROPIC
     return texture(map, at);
 #else
@@ -45,7 +66,7 @@ vec3 tr_base_color() {
 #ifdef STRIPES
     color = tr_stripes(tr_uv().x);
 #endif
-#ifdef TEXTURE
+#ifdef TR_COLOR_MAP
     vec4 texel = tr_look_up(u_color_map, u_color_map_place);
 #ifdef CUTOUT
     if (texel.a < u_color_map_cutout) {
@@ -82,7 +103,7 @@ vec3 tr_plain_normal() {
 
 vec3 tr_normal() {
     vec3 N = tr_plain_normal();
-#ifdef NORMAL_MAP
+#ifdef TR_NORMAL_MAP
     vec3 q = 2.0 * tr_look_up(u_normal_map, u_normal_map_place).rgb - 1.0;
     q.xy *= u_normal_map_tilt;
     vec3 T = v_tangent.xyz - N * dot(N, v_tangent.xyz);

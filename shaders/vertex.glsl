@@ -12,6 +12,9 @@ void tr_emit(vec3 position, vec3 normal) {
     v_normal = normalize(u_normal_matrix * normal);
     v_tangent = vec4(normalize(linear * a_tangent.xyz), a_tangent.w * mirror);
     v_uv = a_uv;
+#ifdef TR_MAP_COORDINATES
+    tr_more_uvs = tr_vertex_uvs;
+#endif
     v_color = a_color;
 #ifdef LINEAR
     v_color = tr_srgb_decode(v_color);

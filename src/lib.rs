@@ -45,10 +45,9 @@ mod timings;
 
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use compare::{Comparison, Metric, Region, Rule, compare};
-use error::Result;
+pub use compare::{Comparison, Region, Rule, compare};
 pub use error::{Error, ErrorKind};
 pub use gl::Device;
 pub use picture::Picture;
 pub use render::Renderer;
-pub use scene::Scene;
+pub use scene::{Metric, Scene};

@@ -12,10 +12,11 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::worker::{Report, Settings, Setup, Worker};
-use crate::error::Cause;
+use crate::error::{Cause, Error, Result};
+use crate::input;
 use crate::picture::{Notes, Shape, Sink, differing};
-use crate::render::Numbers;
-use crate::{Error, Result, Scene, input};
+use crate::render::PixelType;
+use crate::scene::Scene;
 
 /// The hidden command that runs [`serve`].
 pub const COMMAND: &str = "internal-helper";
@@ -28,7 +29,7 @@ struct Request {
     toml: String,
     name: String,
     folder: OsString,
-    numbers: Numbers,
+    pixel_type: PixelType,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -77,9 +78,13 @@ impl Helper {
         send(self.child.stdin.as_mut().ok_or(io::ErrorKind::BrokenPipe)?, message)
     }
 
-    pub fn draw(&mut self, scene: &Scene, numbers: Numbers, sink: &mut dyn Sink) -> Result<Report> {
-        let request =
-            Request { toml: scene.to_toml(), name: scene.name.clone(), folder: scene.folder.clone().into(), numbers };
+    pub fn draw(&mut self, scene: &Scene, pixel_type: PixelType, sink: &mut dyn Sink) -> Result<Report> {
+        let request = Request {
+            toml: scene.to_toml(),
+            name: scene.name.clone(),
+            folder: scene.folder.clone().into(),
+            pixel_type,
+        };
         self.send(&request).and_then(|()| self.listen(sink)).unwrap_or_else(|_| {
             self.is_sound = false;
             let _ = self.child.kill();
@@ -151,10 +156,17 @@ pub fn serve() -> io::Result<()> {
     let mut requests = io::stdin().lock();
     let mut worker = Setup::new(receive(&mut requests)?).map(|setup| Worker::new(&setup, None));
     loop {
-        let Request { toml, name, folder, numbers } = receive(&mut requests)?;
+        let Request { toml, name, folder, pixel_type } = receive(&mut requests)?;
         let scene = Scene::from_printed(&toml, &name, folder.as_ref());
-        let drawn =
-            scene.and_then(|scene| worker.as_mut().map_err(|error| error.clone())?.draw(&scene, numbers, &mut pipe));
-        send(&mut pipe.out, &drawn.map_or_else(|error| Reply::Failed(error.cause, error.to_string()), Reply::Done))?;
+        let drawn = match (scene, &mut worker) {
+            (Ok(scene), Ok(worker)) => worker.draw(&scene, pixel_type, &mut pipe),
+            (Err(error), _) => Err(error),
+            (_, Err(error)) => Err(error.clone()),
+        };
+        let reply = match drawn {
+            Ok(report) => Reply::Done(report),
+            Err(error) => Reply::Failed(error.cause, error.to_string()),
+        };
+        send(&mut pipe.out, &reply)?;
     }
 }

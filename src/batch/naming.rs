@@ -3,8 +3,9 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use crate::error::{Error, Result};
+use crate::input;
 use crate::output::{Destination, FileKind};
-use crate::{Error, Result, input};
 
 /// What tells one picture from the others.
 pub struct Identity<'a> {
@@ -90,12 +91,10 @@ impl Identity<'_> {
         while let Some((before, after)) = rest.split_once('{') {
             let (field, after) = after.split_once('}').ok_or_else(|| fail("a `{` is not closed".into()))?;
             let wanted = field.to_lowercase().replace('-', "_");
-            let named =
-                |fits: &dyn Fn(&str) -> bool| self.labels.iter().filter(|(key, _)| fits(key)).collect::<Vec<_>>();
-            let (whole, ending) = (
-                named(&|key| key.to_lowercase() == wanted),
-                named(&|key| key.to_lowercase().ends_with(&format!(".{wanted}"))),
-            );
+            let ending_wanted = format!(".{wanted}");
+            let whole: Vec<_> = self.labels.iter().filter(|(key, _)| key.to_lowercase() == wanted).collect();
+            let ending: Vec<_> =
+                self.labels.iter().filter(|(key, _)| key.to_lowercase().ends_with(&ending_wanted)).collect();
             path.push(before);
             match (wanted.as_str(), &whole[..], &ending[..]) {
                 ("name", ..) => path.push(self.name),

@@ -5,15 +5,15 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use super::naming::{Identity, Naming};
-use super::source::{Input, Source};
+use super::source::{Input, SceneSource};
+use crate::error::{Error, Result};
 use crate::output::Destination;
-use crate::scene::{Document, Override};
-use crate::{Error, Result, Scene};
+use crate::scene::{Document, Override, Scene};
 
 /// One file to make.
 #[derive(Clone)]
 pub struct Job {
-    pub source: Arc<Source>,
+    pub source: Arc<SceneSource>,
     combination: usize,
     /// The frame and how many there are, unless it is a still or the file holds them all.
     pub frame: Option<(u32, u32)>,
@@ -74,7 +74,11 @@ impl Plan {
         let overrides: Arc<[Override]> = overrides.into();
         for (index, input) in inputs.into_iter().enumerate() {
             for (input, name) in input.scenes()? {
-                plan.add(Source { input, name, overrides: overrides.clone(), kept: None }, index, whole_animations);
+                plan.add(
+                    SceneSource { input, name, overrides: overrides.clone(), kept: None },
+                    index,
+                    whole_animations,
+                );
             }
         }
         Ok(plan)
@@ -83,11 +87,11 @@ impl Plan {
     /// The jobs of one scene as it is written.
     pub(super) fn jobs_of(input: Input, name: PathBuf) -> Vec<Job> {
         let mut plan = Self { jobs: Vec::new(), inputs: HashSet::new(), has_folder: false };
-        plan.add(Source { input, name, overrides: Arc::new([]), kept: None }, 0, false);
+        plan.add(SceneSource { input, name, overrides: Arc::new([]), kept: None }, 0, false);
         plan.jobs
     }
 
-    fn add(&mut self, mut source: Source, input: usize, whole_animations: bool) {
+    fn add(&mut self, mut source: SceneSource, input: usize, whole_animations: bool) {
         let mut frame_counts = vec![None];
         let document = source.input.document(&source.overrides).and_then(|document| {
             frame_counts = self.expand(&document)?;

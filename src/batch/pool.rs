@@ -18,8 +18,9 @@ pub fn run<J: Sync, S, R: Send>(
     let stop = || next.store(jobs.len(), Ordering::Relaxed);
     let drain = |deliver: &mut dyn FnMut(usize, R) -> ControlFlow<()>| {
         let mut state = start();
-        while let Some((index, job)) = Some(next.fetch_add(1, Ordering::Relaxed)).and_then(|i| Some((i, jobs.get(i)?)))
-        {
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(job) = jobs.get(index) else { break };
             let result = match work(&mut state, job) {
                 ControlFlow::Continue(result) => result,
                 ControlFlow::Break(result) => {

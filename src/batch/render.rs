@@ -2,16 +2,16 @@
 
 use super::worker::Report;
 use super::{Job, Worker};
+use crate::error::Result;
 use crate::output::animation::Animation;
 use crate::output::sheet::{Cell, Grid};
 use crate::output::{Compression, Destination, FileKind, Writer, exr, png};
-use crate::picture::{Notes, Shape, Sink};
-use crate::render::Numbers;
-use crate::scene::Pass;
-use crate::{Picture, Result, Scene};
+use crate::picture::{Notes, Picture, Shape, Sink};
+use crate::render::PixelType;
+use crate::scene::{Pass, Scene};
 
 #[derive(Clone, Copy)]
-pub struct Options {
+pub struct OutputOptions {
     pub kind: FileKind,
     pub compression: Compression,
     pub metadata: bool,
@@ -19,7 +19,7 @@ pub struct Options {
     pub sheet: Option<Grid>,
 }
 
-impl Options {
+impl OutputOptions {
     fn notes(self, notes: Notes) -> Notes {
         if self.metadata { notes } else { Notes::default() }
     }
@@ -32,21 +32,23 @@ pub struct Done {
     pub cell: Option<Cell>,
 }
 
-pub fn run(worker: &mut Worker, job: &Job, options: Options) -> Result<Done> {
+pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions) -> Result<Done> {
     let scene = job.scene()?;
     let existing = job.destination.as_ref().and_then(Destination::path).and_then(|path| path.metadata().ok());
     let skipped = options.skip_existing && existing.is_some_and(|file| file.is_file() && file.len() > 0);
     let mut done = Done { skipped, size: scene.tables.image.size.0, report: Report::default(), cell: None };
     let mut drawn = None;
     if let Some(grid) = options.sheet {
-        let (picture, report) = worker.picture(&scene, Numbers::Integers)?;
-        (done.cell, done.report, drawn) = (Some(grid.cell(&picture, caption(job))), report, Some(picture));
+        let (picture, report) = worker.picture(&scene, PixelType::Integers)?;
+        done.cell = Some(grid.cell(&picture, caption(job)));
+        done.report = report;
+        drawn = Some(picture);
     }
     let Some(destination) = job.destination.as_ref().filter(|_| !skipped) else { return Ok(done) };
     match (options.kind, drawn) {
         (FileKind::Apng | FileKind::Gif, _) => done.report = animate(worker, &scene, destination, options)?,
         (FileKind::Exr, _) => {
-            let (picture, report) = worker.picture(&scene, Numbers::Floats)?;
+            let (picture, report) = worker.picture(&scene, PixelType::Floats)?;
             report.check_output(destination)?;
             let has_z = scene.tables.image.pass == Pass::Depth;
             exr::save(&Picture { notes: options.notes(picture.notes), ..picture }, has_z, destination)?;
@@ -58,7 +60,7 @@ pub fn run(worker: &mut Worker, job: &Job, options: Options) -> Result<Done> {
         }
         (FileKind::Png, None) => {
             let mut file = PngFile { destination, options, encoder: None };
-            done.report = worker.draw(&scene, Numbers::Integers, &mut file)?;
+            done.report = worker.draw(&scene, PixelType::Integers, &mut file)?;
             done.report.check_output(destination)?;
             file.commit()?;
         }
@@ -70,7 +72,7 @@ pub fn run(worker: &mut Worker, job: &Job, options: Options) -> Result<Done> {
 /// Encodes rows as they come, so that a picture of any size needs little memory.
 struct PngFile<'a> {
     destination: &'a Destination,
-    options: Options,
+    options: OutputOptions,
     encoder: Option<png::Encoder<Writer>>,
 }
 
@@ -102,14 +104,14 @@ impl PngFile<'_> {
     }
 }
 
-fn animate(worker: &mut Worker, scene: &Scene, destination: &Destination, options: Options) -> Result<Report> {
+fn animate(worker: &mut Worker, scene: &Scene, destination: &Destination, options: OutputOptions) -> Result<Report> {
     let (frames, fps) = (scene.frame_count(), scene.tables.animation.as_ref().map_or(1.0, |animation| animation.fps.0));
     let animation =
         Animation { kind: options.kind, frames: frames.unwrap_or(1), fps, compression: options.compression };
     // Only the first frame's notes are written, and they hold the whole animation's scene.
     let (mut total, mut whole) = (Report::default(), Some(scene.to_portable_toml()));
     animation.save(destination, |frame| {
-        let (picture, report) = worker.picture(&scene.clone().at_frame(frames.map(|_| frame)), Numbers::Integers)?;
+        let (picture, report) = worker.picture(&scene.clone().at_frame(frames.map(|_| frame)), PixelType::Integers)?;
         report.check_output(destination)?;
         total.absorb(report);
         Ok(Picture { notes: options.notes(Notes { scene: whole.take(), ..picture.notes }), ..picture })

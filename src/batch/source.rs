@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::error::{Error, Result};
+use crate::input;
 use crate::scene::{Document, Override};
-use crate::{Error, Result, input};
 
 /// What the default scene's pictures, and those of a scene with no file, are called.
 const DEFAULT_NAME: &str = "torus";
@@ -53,7 +54,7 @@ impl Input {
 
     /// The same for a folder, as far as it can be read.
     pub(super) fn scenes_under(folder: &Path) -> Vec<(Self, PathBuf)> {
-        Self::named(folder, input::Listing::new(folder, &["toml"]).wanted)
+        Self::named(folder, input::FolderContents::new(folder, &["toml"]).wanted)
     }
 
     fn named(folder: &Path, mut files: Vec<PathBuf>) -> Vec<(Self, PathBuf)> {
@@ -64,7 +65,7 @@ impl Input {
 }
 
 /// One scene, shared by the jobs that draw its pictures.
-pub struct Source {
+pub struct SceneSource {
     pub input: Input,
     pub name: PathBuf,
     pub(super) overrides: Arc<[Override]>,
@@ -72,7 +73,7 @@ pub struct Source {
     pub(super) kept: Option<Box<Result<Document>>>,
 }
 
-impl Source {
+impl SceneSource {
     pub fn document(&self) -> Result<Cow<'_, Document>> {
         match self.kept.as_deref() {
             Some(kept) => kept.as_ref().map(Cow::Borrowed).map_err(Error::clone),

@@ -7,14 +7,15 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::helper::Helper;
+use crate::error::Result;
 use crate::gl::Preference;
 use crate::input::Ledger;
 use crate::output::Destination;
-use crate::picture::{Collector, Sink};
-use crate::render::Numbers;
+use crate::picture::{Collector, Picture, Sink};
+use crate::render::{PixelType, Renderer};
+use crate::scene::Scene;
 use crate::stage::Assets;
 use crate::timings::Timings;
-use crate::{Picture, Renderer, Result, Scene};
 
 /// How every worker of a run draws. Paths are `OsString`s because those survive JSON whatever their bytes.
 #[derive(Clone, Serialize, Deserialize)]
@@ -81,30 +82,30 @@ impl Worker {
         Self { setup: setup.clone(), helper_threads, helper: None, renderer: None }
     }
 
-    pub fn picture(&mut self, scene: &Scene, numbers: Numbers) -> Result<(Picture, Report)> {
+    pub fn picture(&mut self, scene: &Scene, pixel_type: PixelType) -> Result<(Picture, Report)> {
         let mut collector = Collector::default();
-        let report = self.draw(scene, numbers, &mut collector)?;
+        let report = self.draw(scene, pixel_type, &mut collector)?;
         Ok((collector.picture, report))
     }
 
-    pub fn draw(&mut self, scene: &Scene, numbers: Numbers, sink: &mut dyn Sink) -> Result<Report> {
+    pub fn draw(&mut self, scene: &Scene, pixel_type: PixelType, sink: &mut dyn Sink) -> Result<Report> {
         // One that has died is replaced; if none can be started, this process draws.
-        self.helper = self
-            .helper
-            .take()
-            .filter(Helper::is_sound)
-            .or_else(|| Helper::start(&self.setup.settings, self.helper_threads?).ok());
+        self.helper.take_if(|helper| !helper.is_sound());
+        if let (None, Some(threads)) = (&self.helper, self.helper_threads) {
+            self.helper = Helper::start(&self.setup.settings, threads).ok();
+        }
         let mut report = match &mut self.helper {
-            Some(helper) => helper.draw(scene, numbers, sink),
-            None => self.draw_here(scene, numbers, sink),
+            Some(helper) => helper.draw(scene, pixel_type, sink),
+            None => self.draw_here(scene, pixel_type, sink),
         }?;
         report.timings.resume(self.setup.settings.timings);
         Ok(report)
     }
 
     /// The first time, the scene's files load while the driver starts.
-    fn draw_here(&mut self, scene: &Scene, numbers: Numbers, sink: &mut dyn Sink) -> Result<Report> {
-        let (Setup { settings, assets }, renderer) = (&self.setup, &mut self.renderer);
+    fn draw_here(&mut self, scene: &Scene, pixel_type: PixelType, sink: &mut dyn Sink) -> Result<Report> {
+        let Setup { settings, assets } = &self.setup;
+        let renderer = &mut self.renderer;
         let mut timings = Timings::new(settings.timings);
         let mut ledger = Ledger::default();
         let (renderer, stage) = match renderer {
@@ -121,7 +122,7 @@ impl Worker {
         };
         timings.lap("load");
         renderer.timings = timings;
-        let warnings = renderer.draw(&stage, numbers, sink)?;
+        let warnings = renderer.draw(&stage, pixel_type, sink)?;
         Ok(Report {
             files: ledger.files().map(OsString::from).collect(),
             warnings: ledger.warnings.into_iter().chain(warnings).collect(),

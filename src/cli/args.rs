@@ -7,9 +7,9 @@ use clap::{Args, Parser, Subcommand};
 
 use super::scene_options::SceneOptions;
 use crate::batch::Shard;
-use crate::compare::Metric;
 use crate::gl::Preference;
 use crate::output::Compression;
+use crate::scene::Metric;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,7 +39,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Render scenes and compare them with their goldens
-    Check(Box<Check>),
+    Check(Box<CheckArgs>),
     /// Compare two pictures, or two folders of them
     Compare(Compare),
     /// Print a scene with every default filled in
@@ -154,7 +154,7 @@ pub struct Verdict {
 
 #[derive(Args)]
 #[command(args_override_self = true)]
-pub struct Check {
+pub struct CheckArgs {
     /// Scene files, or folders of them
     #[arg(value_name = "SCENE|DIR", required = true)]
     pub scenes: Vec<PathBuf>,

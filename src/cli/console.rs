@@ -5,10 +5,9 @@ use std::io::{self, IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::error::Cause;
+use crate::error::{Cause, Error, Result};
 use crate::output::Destination;
 use crate::timings::Timings;
-use crate::{Error, Result};
 
 /// Writes to standard output and flushes.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {

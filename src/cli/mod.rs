@@ -13,8 +13,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::error::Cause;
-use crate::{Error, Result, input, output};
+use crate::error::{Cause, Error, Result};
+use crate::{input, output};
 use args::{Cli, Command};
 
 /// The exit status. In a batch the highest wins.

@@ -10,17 +10,17 @@ use serde::Serialize;
 use super::Exit;
 use super::args::Render;
 use super::console::Console;
-use crate::batch::render::{self, Done, Options};
+use crate::batch::render::{self, Done, OutputOptions};
 use crate::batch::{Input, Job, Naming, Plan, Worker};
+use crate::error::{Error, Result};
 use crate::gl::Preference;
-use crate::output::sheet::Grid;
+use crate::output::sheet::{Cell, Grid};
 use crate::output::{Destination, FileKind, png};
 use crate::timings::Timings;
-use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Status {
+pub enum Outcome {
     Ok,
     Skipped,
     Error,
@@ -30,7 +30,7 @@ pub enum Status {
 #[derive(Serialize)]
 pub struct Record {
     pub ok: bool,
-    pub status: Status,
+    pub status: Outcome,
     scene: Option<String>,
     pub output: Option<String>,
     frame: Option<u32>,
@@ -48,7 +48,7 @@ impl Record {
         let size = result.ok().map(|done| done.size);
         Self {
             ok: result.is_ok(),
-            status: result.map_or(Status::Error, |done| if done.skipped { Status::Skipped } else { Status::Ok }),
+            status: result.map_or(Outcome::Error, |done| if done.skipped { Outcome::Skipped } else { Outcome::Ok }),
             scene: job.map(|job| job.source.label()),
             output: job.and_then(|job| job.destination.as_ref()).map(Destination::to_string),
             frame: job.and_then(|job| job.frame).map(|(frame, _)| frame),
@@ -63,15 +63,17 @@ impl Record {
 }
 
 impl Render {
-    pub fn options(&self, naming: &Naming) -> Options {
+    pub fn options(&self, naming: &Naming) -> OutputOptions {
         let (compression, skip_existing) = (self.compression, self.skip_existing);
-        Options { kind: naming.kind(), compression, metadata: !self.no_metadata, skip_existing, sheet: None }
+        OutputOptions { kind: naming.kind(), compression, metadata: !self.no_metadata, skip_existing, sheet: None }
     }
 
     /// The jobs of this shard, and the sheet's grid if one is wanted.
     fn plan(&self, naming: &Naming, sheet: Option<&Destination>) -> Result<(Vec<Job>, Option<Grid>)> {
         let mut inputs: Vec<Input> = self.scenes.iter().map(|path| Input::from_argument(path)).collect();
-        inputs.extend(inputs.is_empty().then_some(Input::Default));
+        if inputs.is_empty() {
+            inputs.push(Input::Default);
+        }
         let mut plan = Plan::new(inputs, &self.scene.overrides()?, naming.kind().is_animated())?;
         if sheet.is_none() || self.output.is_some() {
             plan.name(|_| naming)?;
@@ -101,61 +103,113 @@ impl Render {
     }
 }
 
+/// Tells of each picture as it comes, and keeps what the end of the run needs.
+struct Progress<'a> {
+    args: &'a Render,
+    sheet: Option<&'a Destination>,
+    console: Console,
+    timings: Timings,
+    exit: Exit,
+    counts: BTreeMap<Outcome, usize>,
+    cells: Vec<Option<Cell>>,
+    /// The sheet would replace a file that a picture read.
+    sheet_clash: Option<Error>,
+    /// Standard output could not be written, which ends the run.
+    json_failure: Option<Error>,
+}
+
+impl Progress<'_> {
+    fn add(&mut self, job: &Job, result: Result<Done>) -> ControlFlow<()> {
+        let record = Record::new(Some(job), result.as_ref());
+        *self.counts.entry(record.status).or_default() += 1;
+        self.console.warnings(&record.warnings);
+        let verb = if record.status == Outcome::Skipped { "kept" } else { "wrote" };
+        let tells_of_file = record.ok && !self.args.run.json;
+        self.console.advance(job.path().filter(|_| tells_of_file).map(|path| format!("{verb} {}", path.display())));
+        match &result {
+            Ok(done) => {
+                self.timings.absorb(&done.report.timings);
+                if let Some(Err(clash)) = self.sheet.map(|sheet| done.report.check_output(sheet)) {
+                    self.sheet_clash.get_or_insert(clash);
+                }
+            }
+            Err(error) => {
+                self.console.error(error);
+                self.exit = self.exit.max(error.into());
+            }
+        }
+        if self.sheet.is_some() {
+            self.cells.push(result.ok().and_then(|done| done.cell));
+        }
+        if self.args.run.json
+            && let Err(error) = self.console.result(serde_json::json!(record).to_string())
+        {
+            self.json_failure = Some(error);
+            return ControlFlow::Break(());
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Such as "7 rendered, 1 failed".
+    fn summary(&self, jobs: usize) -> String {
+        let count = |outcome| self.counts.get(&outcome).copied().unwrap_or(0);
+        let left = jobs - self.counts.values().sum::<usize>();
+        let mut text = format!("{} rendered", count(Outcome::Ok));
+        for (count, word) in
+            [(count(Outcome::Skipped), "skipped"), (count(Outcome::Error), "failed"), (left, "not started")]
+        {
+            if count > 0 {
+                text += &format!(", {count} {word}");
+            }
+        }
+        text
+    }
+}
+
 pub fn run(args: &Render) -> Result<Exit> {
-    let (started, mut timings) = (Instant::now(), Timings::new(args.run.timings));
-    let (naming, sheet) = (Naming::new(args.output.as_deref())?, args.sheet.as_deref().map(Destination::new));
+    let started = Instant::now();
+    let mut timings = Timings::new(args.run.timings);
+    let naming = Naming::new(args.output.as_deref())?;
+    let sheet = args.sheet.as_deref().map(Destination::new);
     let (jobs, grid) = args.plan(&naming, sheet.as_ref())?;
-    let options = Options { sheet: grid, ..args.options(&naming) };
+    let options = OutputOptions { sheet: grid, ..args.options(&naming) };
     let setup = args.run.setup(Preference::Auto)?;
     timings.lap("plan");
 
-    let mut console = Console::new(args.run.quiet);
-    console.expect(jobs.len());
-    let (mut exit, mut counts, mut cells, mut unheard) = (Exit::Done, [0; 3], Vec::new(), None);
+    let mut progress = Progress {
+        args,
+        sheet: sheet.as_ref(),
+        console: Console::new(args.run.quiet),
+        timings,
+        exit: Exit::Done,
+        counts: BTreeMap::new(),
+        cells: Vec::new(),
+        sheet_clash: None,
+        json_failure: None,
+    };
+    progress.console.expect(jobs.len());
     let work = |worker: &mut Worker, job: &Job| {
         let result = render::run(worker, job, options);
         args.run.after(result.is_err(), result.as_ref().err().cloned(), result)
     };
-    let mut clash = Ok(());
-    args.run.spread(&setup, &jobs, work, |job, result| {
-        let record = Record::new(Some(job), result.as_ref());
-        counts[record.status as usize] += 1;
-        console.warnings(&record.warnings);
-        let verb = if record.status == Status::Skipped { "kept" } else { "wrote" };
-        let written = job.destination.as_ref().and_then(Destination::path).filter(|_| record.ok && !args.run.json);
-        console.advance(written.map(|path| format!("{verb} {}", path.display())));
-        match &result {
-            Ok(done) => {
-                timings.absorb(&done.report.timings);
-                clash = clash.clone().and_then(|()| sheet.iter().try_for_each(|sheet| done.report.check_output(sheet)));
-            }
-            Err(error) => {
-                console.error(error);
-                exit = exit.max(error.into());
-            }
-        }
-        cells.extend(grid.map(|_| result.ok().and_then(|done| done.cell)));
-        unheard = args.run.json.then(|| console.result(serde_json::json!(record).to_string()).err()).flatten();
-        if unheard.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
-    console.finish(&timings);
-    if let Some(error) = unheard {
-        console.error(&error);
-        return Ok(exit.max((&error).into()));
+    args.run.spread(&setup, &jobs, work, |job, result| progress.add(job, result));
+    progress.console.finish(&progress.timings);
+    if let Some(error) = &progress.json_failure {
+        progress.console.error(error);
+        return Ok(progress.exit.max(error.into()));
+    }
+    if let Some(clash) = progress.sheet_clash {
+        return Err(clash);
     }
 
-    clash?;
-    if let Some((grid, sheet)) = grid.zip(sheet).filter(|_| cells.iter().any(Option::is_some)) {
-        png::save(&grid.compose(&cells), &sheet, args.compression)?;
-        console.note(format!("wrote {sheet}"));
+    if let (Some(grid), Some(sheet)) = (grid, &sheet)
+        && progress.cells.iter().any(Option::is_some)
+    {
+        png::save(&grid.compose(&progress.cells), sheet, args.compression)?;
+        progress.console.note(format!("wrote {sheet}"));
     }
     if jobs.len() != 1 {
-        let [drawn, skipped, failed] = counts;
-        let left = jobs.len() - drawn - skipped - failed;
-        let others = [(skipped, "skipped"), (failed, "failed"), (left, "not started")];
-        let others: String =
-            others.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!(", {count} {word}")).collect();
-        console.note(format!("{drawn} rendered{others} in {:.1} s", started.elapsed().as_secs_f64()));
+        progress.console.note(format!("{} in {:.1} s", progress.summary(jobs.len()), started.elapsed().as_secs_f64()));
     }
-    Ok(exit)
+    Ok(progress.exit)
 }

@@ -6,9 +6,8 @@ use std::path::PathBuf;
 
 use super::args::Run;
 use crate::batch::{Settings, Setup, Shard, Worker, pool};
-use crate::error::Cause;
+use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
-use crate::{Error, Result};
 
 /// Unless asked for more, because each takes about 100 MiB. Further cores become driver threads.
 const USUAL_WORKERS: usize = 8;

@@ -2,8 +2,8 @@
 
 use clap::Args;
 
+use crate::error::{Error, Result};
 use crate::scene::{Override, Style};
-use crate::{Error, Result};
 
 /// What `--plane` adds. It is lit mostly by the ambient term, which is all that SSAO can darken.
 const FLOOR: &str = "{ fit = true, material = { ambient = 0.7, diffuse = 0.25 } }";
@@ -66,42 +66,36 @@ impl SceneOptions {
     pub fn overrides(&self) -> Result<Vec<Override>> {
         let mut all = Vec::new();
         if let Some(style) = &self.style {
-            let style = if style.eq_ignore_ascii_case("all") { Style::ALL } else { style };
-            all.push(if style.contains(',') {
-                Override::sweep("--style", "style", style)
-            } else {
-                Override::text("--style", "style", style)
-            }?);
+            all.push(style_override(style)?);
         }
-        for (option, key, value) in [
-            ("--size", "image.size", &self.size),
-            ("--pass", "image.pass", &self.pass),
-            ("--texture", "material.texture", &self.texture),
-            ("--normal-map", "material.normal_map", &self.normal_map),
-            ("--model", "mesh.source", &self.model),
-        ] {
-            all.extend(value.as_ref().map(|text| Override::text(option, key, text)).transpose()?);
+        let valued: [(&str, &str, &Option<String>, ValueSyntax); 9] = [
+            ("--size", "image.size", &self.size, ValueSyntax::Text),
+            ("--pass", "image.pass", &self.pass, ValueSyntax::Text),
+            ("--texture", "material.texture", &self.texture, ValueSyntax::Text),
+            ("--normal-map", "material.normal_map", &self.normal_map, ValueSyntax::Text),
+            ("--model", "mesh.source", &self.model, ValueSyntax::Text),
+            ("--background", "image.background", &self.background, ValueSyntax::Color),
+            ("--color", "material.color", &self.color, ValueSyntax::Color),
+            ("--samples", "image.samples", &self.samples, ValueSyntax::Toml),
+            ("--frames", "animation.frames", &self.frames, ValueSyntax::Toml),
+        ];
+        for (option, key, value, reading) in valued {
+            if let Some(text) = value {
+                all.push(reading.read(option, key, text)?);
+            }
         }
-        for (option, key, value) in
-            [("--background", "image.background", &self.background), ("--color", "material.color", &self.color)]
-        {
-            // `336699` is a colour, not a number.
-            let parse = |text: &String| {
-                if text.starts_with('[') { Override::set(option, key, text) } else { Override::text(option, key, text) }
-            };
-            all.extend(value.as_ref().map(parse).transpose()?);
+        if self.frames.is_some() {
+            all.push(Override::set("--frames", "animation.frame", "false")?);
         }
-        for (option, key, value) in
-            [("--samples", "image.samples", &self.samples), ("--frames", "animation.frames", &self.frames)]
-        {
-            all.extend(value.as_ref().map(|text| Override::set(option, key, text)).transpose()?);
-        }
-        all.extend(self.frames.as_ref().map(|_| Override::set("--frames", "animation.frame", "false")).transpose()?);
         for (given, key, table) in [(self.ssao, "ssao", "{}"), (self.axes, "axes", "{}"), (self.plane, "plane", FLOOR)]
         {
-            all.extend(given.then(|| Override::add(&format!("--{key}"), key, table)).transpose()?);
+            if given {
+                all.push(Override::add(&format!("--{key}"), key, table)?);
+            }
         }
-        all.extend(self.rim.then(|| Override::preset("material", Style::Rim)).transpose()?);
+        if self.rim {
+            all.push(Override::preset("material", Style::Rim)?);
+        }
         for pair in &self.set {
             all.push(assignment("--set", pair)?);
         }
@@ -111,6 +105,33 @@ impl SceneOptions {
         }
         Ok(all)
     }
+}
+
+/// How an option's value is read.
+#[derive(Clone, Copy)]
+enum ValueSyntax {
+    Text,
+    Toml,
+    /// As a list of channels, or else as text: `336699` is a colour, not a number.
+    Color,
+}
+
+impl ValueSyntax {
+    fn read(self, option: &str, key: &str, value: &str) -> Result<Override> {
+        Ok(match self {
+            Self::Toml => Override::set(option, key, value)?,
+            Self::Color if value.starts_with('[') => Override::set(option, key, value)?,
+            Self::Text | Self::Color => Override::text(option, key, value)?,
+        })
+    }
+}
+
+fn style_override(style: &str) -> Result<Override> {
+    let styles = if style.eq_ignore_ascii_case("all") { Style::ALL } else { style };
+    if styles.contains(',') {
+        return Ok(Override::sweep("--style", "style", styles)?);
+    }
+    Ok(Override::text("--style", "style", style)?)
 }
 
 /// Reads `KEY=VALUE`.

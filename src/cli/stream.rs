@@ -11,14 +11,15 @@ use super::console::Console;
 use super::render::Record;
 use super::{Exit, scene_options};
 use crate::batch::{Input, Naming, Plan, Worker, render};
+use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::scene::Override;
 use crate::timings::Timings;
-use crate::{Error, Result, input, limits};
+use crate::{input, limits};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Request {
+struct StreamJob {
     /// A file; without it or `toml`, the default scene.
     scene: Option<PathBuf>,
     toml: Option<String>,
@@ -88,7 +89,7 @@ impl Server<'_> {
         let invalid = |error: serde_json::Error| Error::input(format!("not a valid job: {error}"));
         let mut fields = serde_json::from_str::<Map<String, Value>>(&input::decode(line));
         let id = fields.as_mut().ok().and_then(|fields| fields.remove("id")).unwrap_or_default();
-        let request = fields.and_then(|fields| Request::deserialize(Value::Object(fields))).map_err(invalid);
+        let request = fields.and_then(|fields| StreamJob::deserialize(Value::Object(fields))).map_err(invalid);
         let mut records = request.and_then(|request| self.serve(request)).unwrap_or_else(|error| {
             self.exit = self.exit.max((&error).into());
             vec![Record::new(None, Err(&error))]
@@ -98,7 +99,7 @@ impl Server<'_> {
     }
 
     /// Gives at least one record.
-    fn serve(&mut self, request: Request) -> Result<Vec<Record>> {
+    fn serve(&mut self, request: StreamJob) -> Result<Vec<Record>> {
         let is_dash = |path: &PathBuf| path.as_os_str() == "-";
         if is_dash(&request.output)
             || request.scene.as_ref().is_some_and(is_dash)

@@ -8,10 +8,11 @@ use super::args::{Cli, NormalMap};
 use super::console::print;
 use super::scene_options::SceneOptions;
 use crate::batch::Input;
+use crate::error::{Error, Result};
 use crate::gl::{Gl, Preference};
+use crate::input;
 use crate::output::{Compression, Destination, FileKind, png};
 use crate::texture::{Image, normal_map, unusable};
-use crate::{Error, Result, input};
 
 pub fn scene(path: Option<&Path>, options: &SceneOptions) -> Result<()> {
     print(path.map_or(Input::Default, Input::from_argument).document(&options.overrides()?)?.to_toml()?)

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use super::args::{self, Verdict};
 use super::console::{Console, Tone};
 use super::{Exit, run};
-use crate::batch::check::{self, Checker, Leftover};
+use crate::batch::check::{CheckOptions, Checker, Leftover};
 use crate::batch::{Input, Job, Worker, pool};
 use crate::compare::folders::{Contents, Judge};
 use crate::compare::{Case, Evidence, Keep, Rule, Status, report};
+use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::output::Destination;
 use crate::timings::Timings;
-use crate::{Error, Result};
 
 /// The HTML report shows the pictures of this many failures; more would be too large to open.
 const ILLUSTRATED: usize = 200;
@@ -96,8 +96,8 @@ impl Verdict {
     }
 }
 
-pub fn check(args: &args::Check) -> Result<Exit> {
-    let options = check::Options {
+pub fn check(args: &args::CheckArgs) -> Result<Exit> {
+    let options = CheckOptions {
         golden: args.golden.clone(),
         suite: args.suite.clone(),
         failures: args.failures.clone(),

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::{Comparison, Rule, Scored, diff, measure};
+use crate::error::{Error, Result};
 use crate::output::{Compression, png};
-use crate::{Error, Picture, Result};
+use crate::picture::Picture;
 
 /// The `verdict` in JSON.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

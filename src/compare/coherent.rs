@@ -12,7 +12,7 @@ use std::ops::Sub;
 
 use super::field::{Field, TILE};
 use super::floats::Scale;
-use crate::Picture;
+use crate::picture::Picture;
 
 /// Three novel pixels in a window pass this, and so does an edge that has moved by a whole pixel.
 pub const THRESHOLD: f64 = 0.1;

@@ -2,8 +2,7 @@
 
 use super::Region;
 use super::field::Field;
-use crate::Picture;
-use crate::picture::Layout;
+use crate::picture::{Layout, Picture};
 
 const IGNORED: [u8; 3] = [50, 80, 170];
 const FRAME: [u8; 3] = [0, 255, 255];

@@ -1,8 +1,7 @@
 //! The exact metric: how many pixels differ at all.
 
 use super::field::{Field, TILE};
-use crate::Picture;
-use crate::picture::Layout;
+use crate::picture::{Layout, Picture};
 
 pub fn measure(expected: &Picture, actual: &Picture) -> (f64, Field) {
     // Sixteen bits count only when both pictures have them; otherwise the depth is a matter of encoding.

@@ -12,7 +12,9 @@ pub fn changes(expected: &Notes, actual: &Notes) -> Vec<String> {
     if let (Some(old), Some(new)) = (keys(expected), keys(actual)) {
         for key in old.keys().chain(new.keys()).collect::<BTreeSet<_>>() {
             let [old, new] = [&old, &new].map(|keys| keys.get(key).map_or("(none)", String::as_str));
-            changes.extend((old != new).then(|| format!("{key}: {old} -> {new}")));
+            if old != new {
+                changes.push(format!("{key}: {old} -> {new}"));
+            }
         }
     }
     let (old, new) = (files(expected), files(actual));

@@ -1,7 +1,6 @@
 //! A number for each pixel, kept only where two pictures differ.
 
-use crate::Picture;
-use crate::picture::differing;
+use crate::picture::{Picture, differing};
 
 pub const TILE: usize = 64;
 

@@ -3,7 +3,7 @@
 use flip_rs::{DEFAULT_PPD, RgbImage, ldr_flip};
 
 use super::field::{Field, TILE};
-use crate::Picture;
+use crate::picture::Picture;
 
 /// Regions hold the pixels with at least this share of the greatest error.
 const REGION_SHARE: f32 = 0.25;

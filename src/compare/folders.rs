@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::{Case, Evidence, Keep, Rule, Status};
-use crate::{Picture, Result, input};
+use crate::error::Result;
+use crate::input;
+use crate::picture::Picture;
 
 const EXTENSIONS: [&str; 10] = ["png", "apng", "gif", "exr", "hdr", "jpg", "jpeg", "webp", "tga", "bmp"];
 
@@ -63,7 +65,7 @@ impl Contents {
         let mut names = BTreeSet::new();
         let mut left_out = Vec::new();
         for folder in [expected, actual] {
-            let listing = input::Listing::new(folder, &EXTENSIONS).complete()?;
+            let listing = input::FolderContents::new(folder, &EXTENSIONS).complete()?;
             names.extend(listing.wanted);
             for name in listing.others {
                 let is_hidden = name.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));

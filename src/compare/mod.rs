@@ -19,25 +19,8 @@ use serde::Serialize;
 pub use case::{Case, Evidence, Keep, Status};
 use parts::Scored;
 
-use crate::Picture;
-
-/// How a difference is measured.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, serde::Deserialize, schemars::JsonSchema, clap::ValueEnum,
-)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Metric {
-    /// The most coherent change in any small window, from 0 to 1. It ignores what drivers disagree about.
-    #[default]
-    #[serde(alias = "default")]
-    #[value(alias = "default")]
-    Coherent,
-    /// The number of pixels that differ at all.
-    Exact,
-    /// NVIDIA's mean FLIP error, from 0 to 1.
-    Flip,
-}
+use crate::picture::Picture;
+use crate::scene::Metric;
 
 /// A metric, and the highest score that passes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use super::field::Field;
 use super::floats::Scale;
-use super::{Metric, Rule, coherent, exact, flip};
+use super::{Rule, coherent, exact, flip};
 use crate::decode::frames;
 use crate::picture::{Layout, Picture, Rest};
+use crate::scene::Metric;
 
 /// One part of both files, scored.
 pub struct Scored<'a> {

@@ -4,6 +4,7 @@ use std::io::Cursor;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::raster::to_rgba;
 use super::{damaged, still};
 use crate::limits;
 use crate::picture::{Frames, Layout, Picture, Rest};
@@ -31,7 +32,7 @@ pub fn play(frames: &Frames) -> impl Iterator<Item = Picture> {
     std::iter::from_fn(move || Some(player.as_mut()?.next_frame().ok()??.0))
 }
 
-enum Source<'a> {
+enum FrameReader<'a> {
     Apng(Box<png::Reader<Cursor<&'a [u8]>>>),
     Gif(Box<gif::Decoder<&'a [u8]>>),
     WebP(Box<image_webp::WebPDecoder<Cursor<&'a [u8]>>>),
@@ -46,7 +47,7 @@ enum Disposal {
 }
 
 /// One frame as it is stored: a rectangle of straight RGBA.
-struct Patch {
+struct StoredFrame {
     left: usize,
     top: usize,
     width: usize,
@@ -57,7 +58,7 @@ struct Patch {
 }
 
 struct Player<'a> {
-    source: Source<'a>,
+    source: FrameReader<'a>,
     size: [u32; 2],
     is_deep: bool,
     /// Unknown for a GIF.
@@ -73,26 +74,25 @@ impl<'a> Player<'a> {
             options.set_color_output(gif::ColorOutput::RGBA);
             let decoder = options.read_info(bytes).map_err(damaged)?;
             let size = (decoder.width().into(), decoder.height().into());
-            (Source::Gif(Box::new(decoder)), size, None)
+            (FrameReader::Gif(Box::new(decoder)), size, None)
         } else if bytes.get(8..12) == Some(b"WEBP") {
             let decoder = image_webp::WebPDecoder::new(Cursor::new(bytes)).ok();
             let Some(decoder) = decoder.filter(|decoder| decoder.is_animated()) else { return Ok(None) };
             let (size, count) = (decoder.dimensions(), decoder.num_frames());
-            (Source::WebP(Box::new(decoder)), size, Some(count))
+            (FrameReader::WebP(Box::new(decoder)), size, Some(count))
         } else {
             let mut decoder = png::Decoder::new(Cursor::new(bytes));
             decoder.set_transformations(png::Transformations::EXPAND);
             let Ok(mut reader) = decoder.read_info() else { return Ok(None) };
             let Some(animation) = reader.info().animation_control else { return Ok(None) };
             let (width, height) = reader.info().size();
-            limits::check_sides(width, height)?;
-            still::check_complete(bytes, image::ImageFormat::Png, width, height)?;
+            still::check_size(bytes, image::ImageFormat::Png, width, height)?;
             let starts_with_a_poster = reader.info().frame_control.is_none();
             if starts_with_a_poster {
                 apng_patch(&mut reader)?;
             }
             is_deep = reader.output_color_type().1 == png::BitDepth::Sixteen;
-            (Source::Apng(Box::new(reader)), (width, height), Some(animation.num_frames))
+            (FrameReader::Apng(Box::new(reader)), (width, height), Some(animation.num_frames))
         };
         limits::check_sides(width, height)?;
         let canvas = vec![[0; 4]; width as usize * height as usize];
@@ -101,12 +101,12 @@ impl<'a> Player<'a> {
 
     fn plays(&self) -> u32 {
         match &self.source {
-            Source::Apng(reader) => reader.info().animation_control.map_or(0, |animation| animation.num_plays),
-            Source::Gif(decoder) => match decoder.repeat() {
+            FrameReader::Apng(reader) => reader.info().animation_control.map_or(0, |animation| animation.num_plays),
+            FrameReader::Gif(decoder) => match decoder.repeat() {
                 gif::Repeat::Infinite => 0,
                 gif::Repeat::Finite(repeats) => u32::from(repeats) + 1,
             },
-            Source::WebP(decoder) => match decoder.loop_count() {
+            FrameReader::WebP(decoder) => match decoder.loop_count() {
                 image_webp::LoopCount::Forever => 0,
                 image_webp::LoopCount::Times(plays) => plays.get().into(),
             },
@@ -120,9 +120,9 @@ impl<'a> Player<'a> {
             None => {}
         }
         let patch = match &mut self.source {
-            Source::Apng(reader) => apng_patch(reader)?,
-            Source::WebP(decoder) => webp_patch(decoder)?,
-            Source::Gif(decoder) => match decoder.read_next_frame().map_err(damaged)? {
+            FrameReader::Apng(reader) => apng_patch(reader)?,
+            FrameReader::WebP(decoder) => webp_patch(decoder)?,
+            FrameReader::Gif(decoder) => match decoder.read_next_frame().map_err(damaged)? {
                 Some(frame) => gif_patch(frame),
                 None => return Ok(None),
             },
@@ -139,7 +139,7 @@ impl<'a> Player<'a> {
         Ok(Some((picture, patch.delay)))
     }
 
-    fn paint(&mut self, patch: &Patch, combine: impl Fn([u16; 4], [u16; 4]) -> [u16; 4]) {
+    fn paint(&mut self, patch: &StoredFrame, combine: impl Fn([u16; 4], [u16; 4]) -> [u16; 4]) {
         let rows = self.canvas.chunks_mut(self.size[0] as usize).skip(patch.top);
         for (row, patch_row) in rows.zip(patch.pixels.chunks(patch.width.max(1))) {
             for (under, over) in row.iter_mut().skip(patch.left).zip(patch_row) {
@@ -174,22 +174,15 @@ fn blend(under: [u16; 4], over: [u16; 4]) -> [u16; 4] {
     [mixed(0), mixed(1), mixed(2), alpha].map(|value| value.round() as u16)
 }
 
-/// Grey or colour samples, with or without alpha, as RGBA.
-fn to_rgba(samples: &[u16], channels: usize) -> Vec<[u16; 4]> {
-    let pixel = |samples: &[u16]| match *samples {
-        [grey] => [grey, grey, grey, u16::MAX],
-        [grey, alpha] => [grey, grey, grey, alpha],
-        [r, g, b] => [r, g, b, u16::MAX],
-        _ => [samples[0], samples[1], samples[2], samples[3]],
-    };
-    samples.chunks_exact(channels).map(pixel).collect()
+fn to_pixels(samples: Vec<u16>, channels: usize) -> Vec<[u16; 4]> {
+    to_rgba(samples, channels, u16::MAX).as_chunks().0.to_vec()
 }
 
 fn widen(bytes: &[u8]) -> Vec<u16> {
     bytes.iter().map(|&byte| u16::from(byte) * 257).collect()
 }
 
-fn apng_patch(reader: &mut png::Reader<Cursor<&[u8]>>) -> Result<Patch, String> {
+fn apng_patch(reader: &mut png::Reader<Cursor<&[u8]>>) -> Result<StoredFrame, String> {
     let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
     let output = reader.next_frame(&mut bytes).map_err(damaged)?;
     let bytes = &bytes[..output.buffer_size()];
@@ -199,11 +192,11 @@ fn apng_patch(reader: &mut png::Reader<Cursor<&[u8]>>) -> Result<Patch, String> 
     };
     let control = reader.info().frame_control.unwrap_or_default();
     let ticks_a_second = if control.delay_den == 0 { 100 } else { control.delay_den };
-    Ok(Patch {
+    Ok(StoredFrame {
         left: control.x_offset as usize,
         top: control.y_offset as usize,
         width: output.width as usize,
-        pixels: to_rgba(&samples, output.color_type.samples()),
+        pixels: to_pixels(samples, output.color_type.samples()),
         blends: control.blend_op == png::BlendOp::Over,
         disposal: match control.dispose_op {
             png::DisposeOp::None => Disposal::Keep,
@@ -214,12 +207,12 @@ fn apng_patch(reader: &mut png::Reader<Cursor<&[u8]>>) -> Result<Patch, String> 
     })
 }
 
-fn gif_patch(frame: &gif::Frame<'_>) -> Patch {
-    Patch {
+fn gif_patch(frame: &gif::Frame<'_>) -> StoredFrame {
+    StoredFrame {
         left: frame.left.into(),
         top: frame.top.into(),
         width: frame.width.into(),
-        pixels: to_rgba(&widen(&frame.buffer), 4),
+        pixels: to_pixels(widen(&frame.buffer), 4),
         blends: true,
         disposal: match frame.dispose {
             gif::DisposalMethod::Any | gif::DisposalMethod::Keep => Disposal::Keep,
@@ -231,14 +224,14 @@ fn gif_patch(frame: &gif::Frame<'_>) -> Patch {
 }
 
 /// This decoder puts its frames together itself.
-fn webp_patch(decoder: &mut image_webp::WebPDecoder<Cursor<&[u8]>>) -> Result<Patch, String> {
+fn webp_patch(decoder: &mut image_webp::WebPDecoder<Cursor<&[u8]>>) -> Result<StoredFrame, String> {
     let mut bytes = vec![0; decoder.output_buffer_size().unwrap_or(0)];
     let milliseconds = decoder.read_frame(&mut bytes).map_err(damaged)?;
-    Ok(Patch {
+    Ok(StoredFrame {
         left: 0,
         top: 0,
         width: decoder.dimensions().0 as usize,
-        pixels: to_rgba(&widen(&bytes), if decoder.has_alpha() { 4 } else { 3 }),
+        pixels: to_pixels(widen(&bytes), if decoder.has_alpha() { 4 } else { 3 }),
         blends: false,
         disposal: Disposal::Keep,
         delay: Duration::from_millis(milliseconds.into()),

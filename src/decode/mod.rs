@@ -1,10 +1,13 @@
 //! From the bytes of a picture file to pixels, for textures and for comparing.
 
+mod exif;
 mod exr;
 pub mod frames;
 mod picture;
+mod raster;
 mod still;
 
+pub use raster::{Raster, RasterData};
 pub use still::decode;
 
 const CUT_OFF: &str = "the file is cut off (truncated)";

@@ -3,12 +3,10 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use image::DynamicImage;
-
-use super::{exr, frames, still};
+use super::{RasterData, exr, frames, still};
 use crate::error::{Error, Result};
+use crate::input;
 use crate::picture::{Layout, Notes, Picture};
-use crate::{input, limits};
 
 impl Picture {
     /// Reads a PNG, APNG, GIF, EXR, HDR, JPEG, WebP, TGA or BMP file.
@@ -31,14 +29,16 @@ fn decode(bytes: &[u8], path: &Path) -> Result<Picture, String> {
     if let Some(picture) = decode_plain_png(bytes)? {
         return Ok(picture);
     }
-    let image = still::decode(bytes, path)?;
-    let (width, height) = (image.width(), image.height());
+    let raster = still::decode(bytes, path)?.upright();
+    let (width, height) = (raster.width, raster.height);
     let big_endian = |channels: &[u16]| channels.iter().flat_map(|channel| channel.to_be_bytes()).collect();
-    let (layout, data) = match (image.color().bytes_per_pixel() / image.color().channel_count(), image) {
-        (_, DynamicImage::ImageLuma16(grey)) => (Layout::Grey16, big_endian(&grey)),
-        (1, image) => (Layout::Rgba8, image.into_rgba8().into_raw()),
-        (2, image) => (Layout::Rgba16, big_endian(&image.into_rgba16())),
-        (_, image) => (Layout::Float, bytemuck::cast_slice(&image.into_rgba32f()).to_vec()),
+    let (layout, data) = match &raster.samples {
+        RasterData::Shorts(grey) if raster.channels == 1 => (Layout::Grey16, big_endian(grey)),
+        _ => match raster.into_rgba() {
+            RasterData::Bytes(bytes) => (Layout::Rgba8, bytes),
+            RasterData::Shorts(shorts) => (Layout::Rgba16, big_endian(&shorts)),
+            RasterData::Floats(floats) => (Layout::Float, bytemuck::cast_slice(&floats).to_vec()),
+        },
     };
     Ok(Picture { notes: Notes::from_png(bytes), ..Picture::new(width, height, layout, data) })
 }
@@ -49,8 +49,7 @@ fn decode_plain_png(bytes: &[u8]) -> Result<Option<Picture>, String> {
     decoder.set_transformations(png::Transformations::EXPAND);
     let Ok(mut reader) = decoder.read_info() else { return Ok(None) };
     let (width, height) = reader.info().size();
-    limits::check_sides(width, height)?;
-    still::check_complete(bytes, image::ImageFormat::Png, width, height)?;
+    still::check_size(bytes, image::ImageFormat::Png, width, height)?;
     let layout = match reader.output_color_type() {
         (png::ColorType::Grayscale, png::BitDepth::Eight) => Layout::Grey8,
         (png::ColorType::Rgb, png::BitDepth::Eight) => Layout::Rgb8,

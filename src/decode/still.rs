@@ -3,48 +3,120 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use image::metadata::Orientation;
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+use image::codecs::{bmp::BmpDecoder, hdr::HdrDecoder, tga::TgaDecoder};
+use image::{ImageDecoder, ImageError, ImageFormat};
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::{CUT_OFF, damaged};
+use super::raster::{Raster, RasterData};
+use super::{CUT_OFF, damaged, exif};
 use crate::{input, limits};
 
-/// Decodes an image, turned upright. `path` matters only for TGA, which has no signature.
-pub fn decode(bytes: &[u8], path: &Path) -> Result<DynamicImage, String> {
+/// Decodes an image as it is stored. `path` matters only for TGA, which has no signature.
+pub fn decode(bytes: &[u8], path: &Path) -> Result<Raster, String> {
     let is_tga = input::extension(path) == "tga" || bytes.ends_with(b"TRUEVISION-XFILE.\0");
-    let format = match image::guess_format(bytes) {
-        Ok(format) if format.reading_enabled() => format,
-        _ if is_tga => ImageFormat::Tga,
-        Ok(format) => return Err(format!("{format:?} images are not supported; convert it to PNG")),
-        Err(_) if b"\x89PNG\r\n\x1a\n".starts_with(bytes) => return Err(CUT_OFF.into()),
-        Err(_) => return Err("it is not a PNG, JPEG, WebP, TGA, BMP or HDR image".into()),
-    };
-    input::guard(|| {
-        let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-        let mut allowed = image::Limits::default();
-        allowed.max_alloc = Some(16 * u64::from(limits::SIDE).pow(2));
-        reader.limits(allowed);
-        let mut decoder = reader.into_decoder().map_err(explain)?;
-        let (width, height) = decoder.dimensions();
-        limits::check_sides(width, height)?;
-        check_complete(bytes, format, width, height)?;
-        let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
-        let mut image = DynamicImage::from_decoder(decoder).map_err(explain)?;
-        image.apply_orientation(orientation);
-        Ok(image)
+    let reader = Cursor::new(bytes);
+    input::guard(|| match image::guess_format(bytes) {
+        Ok(ImageFormat::Png) => png(bytes),
+        Ok(ImageFormat::Jpeg) => jpeg(bytes),
+        Ok(ImageFormat::WebP) => webp(bytes),
+        Ok(ImageFormat::Bmp) => other(bytes, ImageFormat::Bmp, Box::new(BmpDecoder::new(reader).map_err(explain)?)),
+        Ok(ImageFormat::Hdr) => other(bytes, ImageFormat::Hdr, Box::new(HdrDecoder::new(reader).map_err(explain)?)),
+        _ if is_tga => other(bytes, ImageFormat::Tga, Box::new(TgaDecoder::new(reader).map_err(explain)?)),
+        Ok(format) => Err(format!("{format:?} images are not supported; convert it to PNG")),
+        Err(_) if b"\x89PNG\r\n\x1a\n".starts_with(bytes) => Err(CUT_OFF.into()),
+        Err(_) => Err("it is not a PNG, JPEG, WebP, TGA, BMP or HDR image".into()),
     })
+}
+
+fn png(bytes: &[u8]) -> Result<Raster, String> {
+    let explain = |error| match error {
+        png::DecodingError::IoError(error) => explain_io(&error),
+        other => damaged(other),
+    };
+    let mut decoder = png::Decoder::new_with_limits(Cursor::new(bytes), png::Limits { bytes: 1 << 30 });
+    decoder.set_transformations(png::Transformations::EXPAND);
+    let (width, height) = decoder.read_header_info().map_err(explain)?.size();
+    check_size(bytes, ImageFormat::Png, width, height)?;
+    let mut reader = decoder.read_info().map_err(explain)?;
+    let mut data = vec![0; reader.output_buffer_size().unwrap_or(0)];
+    let output = reader.next_frame(&mut data).map_err(explain)?;
+    let samples = match output.bit_depth {
+        png::BitDepth::Sixteen => {
+            RasterData::Shorts(data.as_chunks().0.iter().map(|pair| u16::from_be_bytes(*pair)).collect())
+        }
+        _ => RasterData::Bytes(data),
+    };
+    let turn = exif::turn(reader.info().exif_metadata.as_deref());
+    Ok(Raster { width, height, channels: output.color_type.samples(), samples, turn })
+}
+
+fn jpeg(bytes: &[u8]) -> Result<Raster, String> {
+    let options = DecoderOptions::default().set_strict_mode(false).set_max_width(usize::MAX).set_max_height(usize::MAX);
+    let mut headers = zune_jpeg::JpegDecoder::new_with_options(ZCursor::new(bytes), options);
+    headers.decode_headers().map_err(|error| if jpeg_has_end(bytes) { damaged(error) } else { CUT_OFF.into() })?;
+    let (width, height) = headers.dimensions().map_or((0, 0), |(width, height)| (width as u32, height as u32));
+    check_size(bytes, ImageFormat::Jpeg, width, height)?;
+    let space = match headers.input_colorspace() {
+        Some(space @ (ColorSpace::RGBA | ColorSpace::Luma | ColorSpace::LumaA)) => space,
+        _ => ColorSpace::RGB,
+    };
+    let mut decoder =
+        zune_jpeg::JpegDecoder::new_with_options(ZCursor::new(bytes), options.jpeg_set_out_colorspace(space));
+    let channels = space.num_components();
+    let mut data = vec![0; width as usize * height as usize * channels];
+    decoder.decode_into(&mut data).map_err(damaged)?;
+    let turn = exif::turn(headers.exif().map(Vec::as_slice));
+    Ok(Raster { width, height, channels, samples: RasterData::Bytes(data), turn })
+}
+
+fn webp(bytes: &[u8]) -> Result<Raster, String> {
+    let explain = |error| match error {
+        image_webp::DecodingError::IoError(error) => explain_io(&error),
+        other => damaged(other),
+    };
+    let mut decoder = image_webp::WebPDecoder::new(Cursor::new(bytes)).map_err(explain)?;
+    let (width, height) = decoder.dimensions();
+    limits::check_sides(width, height)?;
+    let channels = if decoder.has_alpha() { 4 } else { 3 };
+    let mut data = vec![0; width as usize * height as usize * channels];
+    decoder.read_image(&mut data).map_err(explain)?;
+    let turn = exif::turn(decoder.exif_metadata().ok().flatten().as_deref());
+    Ok(Raster { width, height, channels, samples: RasterData::Bytes(data), turn })
+}
+
+/// For formats whose samples are bytes or floats.
+fn other(bytes: &[u8], format: ImageFormat, decoder: Box<dyn ImageDecoder + '_>) -> Result<Raster, String> {
+    let (width, height) = decoder.dimensions();
+    check_size(bytes, format, width, height)?;
+    let channels = usize::from(decoder.color_type().channel_count());
+    let mut data = vec![0; decoder.total_bytes() as usize];
+    decoder.read_image_boxed(&mut data).map_err(explain)?;
+    let samples = match format {
+        ImageFormat::Hdr => {
+            RasterData::Floats(data.as_chunks().0.iter().map(|four| f32::from_ne_bytes(*four)).collect())
+        }
+        _ => RasterData::Bytes(data),
+    };
+    Ok(Raster { width, height, channels, samples, turn: exif::Turn::default() })
 }
 
 fn explain(error: ImageError) -> String {
     match error {
-        ImageError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => CUT_OFF.into(),
+        ImageError::IoError(error) => explain_io(&error),
         ImageError::Limits(_) => format!("it is past the limit of {} pixels a side", limits::SIDE),
         other => damaged(other),
     }
 }
 
-/// Refuses a file that lacks its end, or is too short for the size that its header claims.
-pub fn check_complete(bytes: &[u8], format: ImageFormat, width: u32, height: u32) -> Result<(), String> {
+fn explain_io(error: &std::io::Error) -> String {
+    if error.kind() == std::io::ErrorKind::UnexpectedEof { CUT_OFF.into() } else { damaged(error) }
+}
+
+/// Refuses a size past the limit, and a file that lacks its end or is too short for that size.
+pub fn check_size(bytes: &[u8], format: ImageFormat, width: u32, height: u32) -> Result<(), String> {
+    limits::check_sides(width, height)?;
     // The most pixels that one byte can stand for in each format's compression.
     let (pixels_per_byte, has_end) = match format {
         ImageFormat::Png => (8 * 1032, bytes.windows(8).rev().any(|chunk| chunk == b"IEND\xae\x42\x60\x82")),

@@ -8,16 +8,18 @@ pub struct Mesh {
     pub positions: Vec<[f32; 3]>,
     pub normals: Vec<[f32; 3]>,
     pub uvs: Vec<[f32; 2]>,
+    /// Two further sets, for the maps of a model that do not use the main one.
+    pub more_uvs: Vec<[f32; 4]>,
     /// The direction in which s grows, and the sign that turns N × T into the direction in which t grows.
     pub tangents: Vec<[f32; 4]>,
     /// sRGB, from 0 to 1.
     pub colors: Vec<[f32; 3]>,
     pub triangles: Vec<[u32; 3]>,
-    /// For each vertex, the first one at the same place. Only a closed mesh that does not pass through itself has these.
-    pub twins: Vec<u32>,
 }
 
 impl Mesh {
+    pub const UV_SETS: usize = 3;
+
     /// A square of side 1 in z = 0, facing +Z, with s along X and t along Y.
     pub fn unit_square() -> Self {
         let corners = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
@@ -28,6 +30,14 @@ impl Mesh {
             tangents: vec![Vec4::new(1.0, 0.0, 0.0, 1.0).into(); 4],
             triangles: vec![[0, 1, 2], [0, 2, 3]],
             ..Self::default()
+        }
+    }
+
+    /// A vertex's texture coordinates in one of its sets.
+    pub fn uv(&self, set: usize, vertex: usize) -> Vec2 {
+        match set {
+            0 => self.uvs[vertex].into(),
+            _ => Vec2::from_slice(&self.more_uvs[vertex][2 * (set - 1)..]),
         }
     }
 
@@ -42,13 +52,14 @@ impl Mesh {
     }
 
     /// Each attribute's floats and how many make one value, in the order of the shaders' locations.
-    pub fn attributes(&self) -> [(&[f32], usize); 5] {
+    pub fn attributes(&self) -> [(&[f32], usize); 6] {
         [
             (self.positions.as_flattened(), 3),
             (self.normals.as_flattened(), 3),
             (self.uvs.as_flattened(), 2),
             (self.tangents.as_flattened(), 4),
             (self.colors.as_flattened(), 3),
+            (self.more_uvs.as_flattened(), 4),
         ]
     }
 
@@ -90,6 +101,7 @@ impl Mesh {
         copy(&mut self.positions, vertex);
         copy(&mut self.normals, vertex);
         copy(&mut self.uvs, vertex);
+        copy(&mut self.more_uvs, vertex);
         copy(&mut self.tangents, vertex);
         copy(&mut self.colors, vertex);
         self.positions.len() as u32 - 1

@@ -1,12 +1,14 @@
 //! Triangles: the torus, the plane, the axes and model files.
 
 pub mod axes;
+mod figure;
 mod hull;
+pub mod mapping;
 mod mesh;
 pub mod model;
-mod silhouette;
+pub mod normals;
 pub mod torus;
 
+pub use figure::{Figure, Part};
 pub use hull::{Hull, Outline, bounds};
 pub use mesh::Mesh;
-pub use silhouette::Silhouette;

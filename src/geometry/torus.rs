@@ -22,10 +22,6 @@ pub fn mesh(major: f64, minor: f64, [around, across]: [u32; 2]) -> Mesh {
             mesh.uvs.push([s, t]);
         }
     }
-    if minor < major {
-        mesh.twins =
-            (0..=around).flat_map(|u| (0..=across).map(move |v| u % around * (across + 1) + v % across)).collect();
-    }
     for u in 0..around {
         for v in 0..across {
             let (here, next) = (u * (across + 1) + v, (u + 1) * (across + 1) + v);
@@ -33,6 +29,12 @@ pub fn mesh(major: f64, minor: f64, [around, across]: [u32; 2]) -> Mesh {
         }
     }
     mesh
+}
+
+/// The first vertex of such a mesh that lies where `vertex` does. Only on a seam is that another one.
+pub fn first_at_same_place(vertex: u32, [around, across]: [u32; 2]) -> u32 {
+    let (u, v) = (vertex / (across + 1), vertex % (across + 1));
+    u % around * (across + 1) + v % across
 }
 
 #[cfg(test)]

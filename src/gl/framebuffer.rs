@@ -2,7 +2,7 @@
 
 use glow::{HasContext, PixelPackData};
 
-use super::{Gl, GlError, Rect, Shape, TargetFormat, Texture};
+use super::{DrawState, Gl, GlError, Rect, TargetFormat, Texture, TextureShape};
 
 pub struct Framebuffer {
     gl: Gl,
@@ -15,7 +15,13 @@ pub struct Framebuffer {
 
 impl Framebuffer {
     /// `formats` has one or more entries. Fails unless the driver calls the result complete.
-    pub fn new(gl: &Gl, shape: Shape, formats: &[TargetFormat], depth: bool, size: [u32; 2]) -> Result<Self, GlError> {
+    pub fn new(
+        gl: &Gl,
+        shape: TextureShape,
+        formats: &[TargetFormat],
+        depth: bool,
+        size: [u32; 2],
+    ) -> Result<Self, GlError> {
         let colors =
             formats.iter().map(|&format| Texture::target(gl, shape, format, size)).collect::<Result<_, _>>()?;
         let api = gl.api();
@@ -28,7 +34,7 @@ impl Framebuffer {
             api.draw_buffers(&(glow::COLOR_ATTACHMENT0..).take(formats.len()).collect::<Vec<_>>());
             if depth {
                 made.depth = Some(api.create_renderbuffer().map_err(GlError::creating)?);
-                let samples = if let Shape::Multisampled(samples) = shape { samples as i32 } else { 0 };
+                let samples = if let TextureShape::Multisampled(samples) = shape { samples as i32 } else { 0 };
                 let ([width, height], target) = (size.map(|side| side as i32), glow::RENDERBUFFER);
                 api.bind_renderbuffer(target, made.depth);
                 api.renderbuffer_storage_multisample(target, samples, glow::DEPTH_COMPONENT32F, width, height);
@@ -55,7 +61,7 @@ impl Framebuffer {
             // SAFETY: current; the handles are this object's own.
             unsafe {
                 match color.shape {
-                    Shape::Layers(_) => {
+                    TextureShape::Layers(_) => {
                         api.framebuffer_texture_layer(glow::FRAMEBUFFER, point, texture, 0, layer as i32)
                     }
                     _ => api.framebuffer_texture(glow::FRAMEBUFFER, point, texture, 0),
@@ -72,13 +78,15 @@ impl Framebuffer {
             self.gl.api().bind_framebuffer(glow::FRAMEBUFFER, Some(self.handle));
             self.gl.api().viewport(x, y, width, height);
         }
-        if matches!(self.colors[0].shape, Shape::Layers(2..)) {
+        if matches!(self.colors[0].shape, TextureShape::Layers(2..)) {
             self.attach(layer);
         }
     }
 
     /// Clears the depth, and each colour attachment to its own value. It must be bound.
     pub fn clear(&self, colors: &[[f32; 4]]) {
+        // A draw may have masked them.
+        self.gl.set_state(DrawState::default());
         let api = self.gl.api();
         // SAFETY: current; a colour is four floats and a depth is one.
         unsafe {

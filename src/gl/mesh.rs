@@ -1,93 +1,126 @@
 //! A mesh in GL buffers.
 
+use std::rc::Rc;
+
 use glow::HasContext;
 
-use super::{Faces, Gl, GlError};
+use super::{DrawState, Gl, GlError};
 use crate::geometry::Mesh;
 
+/// Triangles, over vertices that several such may share.
 pub struct MeshBuffers {
+    vertices: Rc<Vertices>,
+    indices: Buffer,
+    triangles: usize,
+}
+
+struct Vertices {
     gl: Gl,
     array: glow::VertexArray,
-    /// The mesh's triangles, room for a selection of them, then the attributes.
-    buffers: Vec<glow::Buffer>,
-    vertices: usize,
-    triangles: usize,
+    attributes: Vec<Buffer>,
+    count: usize,
+}
+
+struct Buffer {
+    gl: Gl,
+    handle: glow::Buffer,
+}
+
+impl Buffer {
+    /// Leaves it bound to `target`.
+    fn new(gl: &Gl, target: u32, bytes: &[u8]) -> Result<Self, GlError> {
+        // SAFETY: current; the handle is made here, and GL copies the slice.
+        unsafe {
+            let handle = gl.api().create_buffer().map_err(GlError::creating)?;
+            gl.api().bind_buffer(target, Some(handle));
+            gl.api().buffer_data_u8_slice(target, bytes, glow::STATIC_DRAW);
+            Ok(Self { gl: gl.clone(), handle })
+        }
+    }
+}
+
+impl Vertices {
+    fn new(gl: &Gl, mesh: &Mesh) -> Result<Self, GlError> {
+        // SAFETY: current.
+        let array = unsafe { gl.api().create_vertex_array() }.map_err(GlError::creating)?;
+        let mut made = Self { gl: gl.clone(), array, attributes: Vec::new(), count: mesh.positions.len() };
+        made.bind();
+        for ((floats, size), location) in mesh.attributes().into_iter().zip(0..) {
+            if floats.is_empty() {
+                continue;
+            }
+            made.count = made.count.min(floats.len() / size);
+            made.attributes.push(Buffer::new(gl, glow::ARRAY_BUFFER, bytemuck::cast_slice(floats))?);
+            // SAFETY: current; the buffer that was just made is bound.
+            unsafe {
+                gl.api().enable_vertex_attrib_array(location);
+                gl.api().vertex_attrib_pointer_f32(location, size as i32, glow::FLOAT, false, 0, 0);
+            }
+        }
+        Ok(made)
+    }
+
+    fn bind(&self) {
+        // SAFETY: current; the handle is this object's own.
+        unsafe { self.gl.api().bind_vertex_array(Some(self.array)) }
+    }
 }
 
 impl MeshBuffers {
     pub fn new(gl: &Gl, mesh: &Mesh) -> Result<Self, GlError> {
-        let attributes = mesh.attributes().into_iter().zip(0..).filter(|((floats, _), _)| !floats.is_empty());
-        let vertices = attributes.clone().map(|((floats, size), _)| floats.len() / size).min().unwrap_or(0);
-        let api = gl.api();
-        // SAFETY: current; the handles are made here, and GL copies the slices.
-        unsafe {
-            let array = api.create_vertex_array().map_err(GlError::creating)?;
-            let mut made =
-                Self { gl: gl.clone(), array, buffers: Vec::new(), vertices, triangles: mesh.triangles.len() };
-            for _ in 0..2 + attributes.clone().count() {
-                made.buffers.push(api.create_buffer().map_err(GlError::creating)?);
-            }
-            api.bind_vertex_array(Some(array));
-            made.store_triangles(made.buffers[0], &mesh.triangles, glow::STATIC_DRAW);
-            for (((floats, size), location), &buffer) in attributes.zip(&made.buffers[2..]) {
-                api.bind_buffer(glow::ARRAY_BUFFER, Some(buffer));
-                api.buffer_data_u8_slice(glow::ARRAY_BUFFER, bytemuck::cast_slice(floats), glow::STATIC_DRAW);
-                api.enable_vertex_attrib_array(location);
-                api.vertex_attrib_pointer_f32(location, size as i32, glow::FLOAT, false, 0, 0);
-            }
-            gl.check("storing a mesh").map(|()| made)
-        }
+        Self::over(Rc::new(Vertices::new(gl, mesh)?), &mesh.triangles)
     }
 
-    /// The vertex array must be bound.
-    fn store_triangles(&self, buffer: glow::Buffer, triangles: &[[u32; 3]], usage: u32) {
+    /// Other triangles over the same vertices.
+    pub fn with_triangles(&self, triangles: &[[u32; 3]]) -> Result<Self, GlError> {
+        Self::over(self.vertices.clone(), triangles)
+    }
+
+    fn over(vertices: Rc<Vertices>, triangles: &[[u32; 3]]) -> Result<Self, GlError> {
         let highest = triangles.as_flattened().iter().copied().max();
-        assert!(highest.is_none_or(|index| (index as usize) < self.vertices), "a triangle indexes past the vertices");
-        // SAFETY: current; GL copies the slice.
-        unsafe {
-            self.gl.api().bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(buffer));
-            self.gl.api().buffer_data_u8_slice(glow::ELEMENT_ARRAY_BUFFER, bytemuck::cast_slice(triangles), usage);
-        }
+        assert!(highest.is_none_or(|index| (index as usize) < vertices.count), "a triangle indexes past the vertices");
+        vertices.bind();
+        let indices = Buffer::new(&vertices.gl, glow::ELEMENT_ARRAY_BUFFER, bytemuck::cast_slice(triangles))?;
+        vertices.gl.check("storing a mesh")?;
+        Ok(Self { vertices, indices, triangles: triangles.len() })
     }
 
-    /// Draws the mesh's own triangles, or `only` these.
-    pub fn draw(&self, faces: Faces, only: Option<&[[u32; 3]]>) {
-        self.gl.set_faces(faces);
-        let (api, count) = (self.gl.api(), only.map_or(self.triangles, <[_]>::len));
-        // SAFETY: current; the bound index buffer holds `count` triangles, checked against every attribute's length.
+    pub fn draw(&self, state: DrawState) {
+        self.vertices.gl.set_state(state);
+        self.vertices.bind();
+        let api = self.vertices.gl.api();
+        // SAFETY: current; the index buffer holds this many triangles, checked against every attribute's length.
         unsafe {
-            api.bind_vertex_array(Some(self.array));
-            match only {
-                Some(triangles) => self.store_triangles(self.buffers[1], triangles, glow::STREAM_DRAW),
-                None => api.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(self.buffers[0])),
-            }
+            api.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(self.indices.handle));
             // What a mesh without texture coordinates, tangents or colours reads.
             api.vertex_attrib_4_f32(2, 0.0, 0.0, 0.0, 1.0);
             api.vertex_attrib_4_f32(3, 1.0, 0.0, 0.0, 1.0);
             api.vertex_attrib_4_f32(4, 1.0, 1.0, 1.0, 1.0);
-            api.draw_elements(glow::TRIANGLES, 3 * count as i32, glow::UNSIGNED_INT, 0);
+            api.vertex_attrib_4_f32(5, 0.0, 0.0, 0.0, 0.0);
+            api.draw_elements(glow::TRIANGLES, 3 * self.triangles as i32, glow::UNSIGNED_INT, 0);
         }
     }
 
     /// Draws three vertices that the shader makes from `gl_VertexID`. The mesh must be empty.
     pub fn draw_screen(&self) {
-        assert_eq!(self.vertices, 0);
-        self.gl.set_faces(Faces { cull_backs: false, mirrored: false });
+        assert!(self.vertices.attributes.is_empty());
+        self.vertices.gl.set_state(DrawState::default());
+        self.vertices.bind();
         // SAFETY: current; no attribute is enabled, so nothing is read.
-        unsafe {
-            self.gl.api().bind_vertex_array(Some(self.array));
-            self.gl.api().draw_arrays(glow::TRIANGLES, 0, 3);
-        }
+        unsafe { self.vertices.gl.api().draw_arrays(glow::TRIANGLES, 0, 3) }
     }
 }
 
-impl Drop for MeshBuffers {
+impl Drop for Vertices {
     fn drop(&mut self) {
-        let api = self.gl.api();
-        // SAFETY: current; the handles are this object's own.
-        unsafe {
-            api.delete_vertex_array(self.array);
-            self.buffers.iter().for_each(|&buffer| api.delete_buffer(buffer));
-        }
+        // SAFETY: current; the handle is this object's own.
+        unsafe { self.gl.api().delete_vertex_array(self.array) }
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        // SAFETY: current; the handle is this object's own.
+        unsafe { self.gl.api().delete_buffer(self.handle) }
     }
 }

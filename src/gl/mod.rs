@@ -19,12 +19,11 @@ pub use device::{Device, Preference};
 pub use driver::Driver;
 pub use framebuffer::Framebuffer;
 pub use mesh::MeshBuffers;
-pub use program::{Program, Stage, UniformKind};
-pub use state::Faces;
-pub use texture::{Sampling, Shape, TargetFormat, Texture};
+pub use program::{Program, ShaderStage, UniformKind};
+pub use state::{Blend, Depth, DrawState, Faces};
+pub use texture::{Sampling, TargetFormat, Texture, TextureShape};
 
-use crate::Error;
-use crate::error::Cause;
+use crate::error::{Cause, Error};
 
 const INSTALL: &str = "Install Mesa's software driver, which needs no GPU and no display:
     Debian, Ubuntu:  apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri

@@ -7,14 +7,14 @@ use glow::HasContext;
 use super::Gl;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
+pub enum ShaderStage {
     Vertex,
     Fragment,
 }
 
 /// The driver's log, and the stage that it is about; none if linking failed.
 pub struct CompileError {
-    pub stage: Option<Stage>,
+    pub stage: Option<ShaderStage>,
     pub log: String,
 }
 
@@ -28,10 +28,12 @@ pub enum UniformKind {
     /// With this many columns and rows.
     Matrix(usize),
     Sampler2D,
+    /// Of a cube map, an array or samples.
+    OtherSampler,
     Other,
 }
 
-struct Uniform {
+struct ActiveUniform {
     location: glow::UniformLocation,
     kind: UniformKind,
     length: usize,
@@ -40,7 +42,9 @@ struct Uniform {
 pub struct Program {
     gl: Gl,
     handle: glow::Program,
-    uniforms: BTreeMap<String, Uniform>,
+    uniforms: BTreeMap<String, ActiveUniform>,
+    /// The texture unit of each sampler.
+    units: BTreeMap<String, u32>,
 }
 
 impl Program {
@@ -50,9 +54,11 @@ impl Program {
         // SAFETY: current; the handles are made here, and GL copies the sources.
         unsafe {
             let handle = api.create_program().map_err(unstaged)?;
-            let mut program = Self { gl: gl.clone(), handle, uniforms: BTreeMap::new() };
-            let stages =
-                [(Stage::Vertex, glow::VERTEX_SHADER, vertex), (Stage::Fragment, glow::FRAGMENT_SHADER, fragment)];
+            let mut program = Self { gl: gl.clone(), handle, uniforms: BTreeMap::new(), units: BTreeMap::new() };
+            let stages = [
+                (ShaderStage::Vertex, glow::VERTEX_SHADER, vertex),
+                (ShaderStage::Fragment, glow::FRAGMENT_SHADER, fragment),
+            ];
             for (stage, kind, source) in stages {
                 let shader = api.create_shader(kind).map_err(unstaged)?;
                 api.shader_source(shader, source);
@@ -71,11 +77,22 @@ impl Program {
             for active in (0..api.get_active_uniforms(handle)).filter_map(|index| api.get_active_uniform(handle, index))
             {
                 if let Some(location) = api.get_uniform_location(handle, &active.name) {
-                    let uniform = Uniform { location, kind: kind_of(active.utype), length: active.size as usize };
+                    let uniform = ActiveUniform { location, kind: kind_of(active.utype), length: active.size as usize };
                     program.uniforms.insert(active.name.trim_end_matches("[0]").to_owned(), uniform);
                 }
             }
+            program.hand_out_units();
             Ok(program)
+        }
+    }
+
+    fn hand_out_units(&mut self) {
+        let is_sampler = |kind| matches!(kind, UniformKind::Sampler2D | UniformKind::OtherSampler);
+        let samplers = self.uniforms().filter(|(_, kind, _)| is_sampler(*kind)).map(|(name, ..)| name.to_owned());
+        self.units = samplers.zip(0..).collect();
+        self.bind();
+        for (name, &unit) in &self.units {
+            self.set(name, &[unit as f32]);
         }
     }
 
@@ -91,7 +108,7 @@ impl Program {
 
     /// Sets a uniform of the bound program, converted to its own type. One that the compiler removed is skipped.
     pub fn set(&self, name: &str, values: &[f32]) {
-        let Some(Uniform { location, kind, .. }) = self.uniforms.get(name) else { return };
+        let Some(ActiveUniform { location, kind, .. }) = self.uniforms.get(name) else { return };
         let (api, at) = (self.gl.api(), Some(location));
         let whole = || values.iter().map(|&value| value as i32).collect::<Vec<_>>();
         // SAFETY: current; glow takes each count from the slice's length.
@@ -113,10 +130,11 @@ impl Program {
         }
     }
 
-    /// Binds a texture to a unit and points a sampler at it.
-    pub fn set_texture(&self, name: &str, unit: u32, texture: &super::Texture) {
-        texture.bind(unit);
-        self.set(name, &[unit as f32]);
+    /// Gives a sampler its texture. One that the compiler removed is skipped.
+    pub fn set_texture(&self, name: &str, texture: &super::Texture) {
+        if let Some(&unit) = self.units.get(name) {
+            texture.bind(unit);
+        }
     }
 }
 
@@ -130,6 +148,7 @@ fn kind_of(gl_type: u32) -> UniformKind {
         glow::BOOL => UniformKind::Bool,
         glow::FLOAT_MAT2..=glow::FLOAT_MAT4 => UniformKind::Matrix((2 + gl_type - glow::FLOAT_MAT2) as usize),
         glow::SAMPLER_2D => UniformKind::Sampler2D,
+        glow::SAMPLER_CUBE | glow::SAMPLER_2D_ARRAY | glow::SAMPLER_2D_MULTISAMPLE => UniformKind::OtherSampler,
         _ => UniformKind::Other,
     }
 }

@@ -7,7 +7,7 @@ use crate::scene::{Format, MagFilter, MinFilter, Wrap};
 use crate::texture::{Storage, Surface, Texels};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum TextureShape {
     Flat,
     Cube,
     Layers(u32),
@@ -33,18 +33,18 @@ pub struct Sampling {
 pub struct Texture {
     gl: Gl,
     pub(super) handle: glow::Texture,
-    pub(super) shape: Shape,
+    pub(super) shape: TextureShape,
 }
 
 impl Texture {
-    pub fn new(gl: &Gl, shape: Shape) -> Result<Self, GlError> {
+    pub fn new(gl: &Gl, shape: TextureShape) -> Result<Self, GlError> {
         // SAFETY: current.
         let handle = unsafe { gl.api().create_texture() }.map_err(GlError::creating)?;
         Ok(Self { gl: gl.clone(), handle, shape })
     }
 
     /// A texture to draw into and to read with `texelFetch`.
-    pub fn target(gl: &Gl, shape: Shape, format: TargetFormat, size: [u32; 2]) -> Result<Self, GlError> {
+    pub fn target(gl: &Gl, shape: TextureShape, format: TargetFormat, size: [u32; 2]) -> Result<Self, GlError> {
         let texture = Self::new(gl, shape)?;
         let (api, target, [width, height]) = (gl.api(), texture.bind(0), size.map(|side| side as i32));
         let internal = match format {
@@ -57,14 +57,18 @@ impl Texture {
         // SAFETY: current; no data is passed.
         unsafe {
             match shape {
-                Shape::Multisampled(n) => api.tex_image_2d_multisample(target, n as i32, internal, width, height, true),
-                Shape::Layers(n) => {
+                TextureShape::Multisampled(n) => {
+                    api.tex_image_2d_multisample(target, n as i32, internal, width, height, true)
+                }
+                TextureShape::Layers(n) => {
                     api.tex_image_3d(target, 0, internal, width, height, n as i32, 0, rgba, bytes, none)
                 }
-                Shape::Flat | Shape::Cube => api.tex_image_2d(target, 0, internal, width, height, 0, rgba, bytes, none),
+                TextureShape::Flat | TextureShape::Cube => {
+                    api.tex_image_2d(target, 0, internal, width, height, 0, rgba, bytes, none)
+                }
             }
         }
-        if !matches!(shape, Shape::Multisampled(_)) {
+        if !matches!(shape, TextureShape::Multisampled(_)) {
             let nearest =
                 Sampling { wrap: [Wrap::Clamp; 2], mag: MagFilter::Nearest, min: MinFilter::Nearest, anisotropy: 1.0 };
             texture.set_sampling(nearest, Some(1));
@@ -76,10 +80,10 @@ impl Texture {
     /// Binds it to a unit and gives its GL target.
     pub(super) fn bind(&self, unit: u32) -> u32 {
         let target = match self.shape {
-            Shape::Flat => glow::TEXTURE_2D,
-            Shape::Cube => glow::TEXTURE_CUBE_MAP,
-            Shape::Layers(_) => glow::TEXTURE_2D_ARRAY,
-            Shape::Multisampled(_) => glow::TEXTURE_2D_MULTISAMPLE,
+            TextureShape::Flat => glow::TEXTURE_2D,
+            TextureShape::Cube => glow::TEXTURE_CUBE_MAP,
+            TextureShape::Layers(_) => glow::TEXTURE_2D_ARRAY,
+            TextureShape::Multisampled(_) => glow::TEXTURE_2D_MULTISAMPLE,
         };
         // SAFETY: current; the handle is this object's own.
         unsafe {
@@ -92,7 +96,7 @@ impl Texture {
     /// Defines one level of one face, from `surface` or else blank.
     pub fn define(&self, face: u32, level: u32, storage: Storage, size: [u32; 2], surface: Option<&Surface>) {
         let (api, bound, level, [width, height]) = (self.gl.api(), self.bind(0), level as i32, size.map(|n| n as i32));
-        let target = if self.shape == Shape::Cube { glow::TEXTURE_CUBE_MAP_POSITIVE_X + face } else { bound };
+        let target = if self.shape == TextureShape::Cube { glow::TEXTURE_CUBE_MAP_POSITIVE_X + face } else { bound };
         let (internal, swizzle) = self.layout(storage);
         assert!(surface.is_none_or(|surface| surface.size() == size));
         // SAFETY: current; `transfer_type` checks that the bytes fill the size that GL is told.

@@ -13,7 +13,7 @@ pub fn folder_of(file: &Path) -> &Path {
 
 /// All that lies under a folder, relative to it and sorted.
 #[derive(Default)]
-pub struct Listing {
+pub struct FolderContents {
     /// The files with a wanted extension.
     pub wanted: Vec<PathBuf>,
     /// The other files, and hidden files and folders.
@@ -22,7 +22,7 @@ pub struct Listing {
     pub errors: Vec<Error>,
 }
 
-impl Listing {
+impl FolderContents {
     pub fn new(folder: &Path, extensions: &[&str]) -> Self {
         let mut listing = Self::default();
         // Each folder to read, with the real paths of those above it.
@@ -77,5 +77,5 @@ fn read_folder(folder: &Path) -> io::Result<(PathBuf, Vec<PathBuf>)> {
 
 /// The files with these extensions anywhere under `folder`, relative to it and sorted. Hidden names are passed over.
 pub fn files_under(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
-    Ok(Listing::new(folder, extensions).complete()?.wanted)
+    Ok(FolderContents::new(folder, extensions).complete()?.wanted)
 }

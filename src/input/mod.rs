@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub use folders::{Listing, files_under, folder_of};
+pub use folders::{FolderContents, files_under, folder_of};
 pub use ledger::Ledger;
 
 use crate::limits;

@@ -4,7 +4,8 @@ use std::io;
 
 use super::png::{header, io_error};
 use super::{Compression, Destination, FileKind, Writer};
-use crate::{Picture, Result};
+use crate::error::Result;
+use crate::picture::Picture;
 
 pub struct Animation {
     pub kind: FileKind,

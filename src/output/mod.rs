@@ -13,8 +13,8 @@ use std::path::{Path, PathBuf};
 
 pub use atomic::{Writer, discard_unfinished};
 
-use crate::error::Cause;
-use crate::{Error, input};
+use crate::error::{Cause, Error};
+use crate::input;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Destination {

@@ -61,11 +61,23 @@ pub(super) fn io_error(error: png::EncodingError) -> io::Error {
 
 /// Collects bytes from a writer that something else owns. It cannot fail, which `fdeflate` relies on.
 #[derive(Clone, Default)]
-struct Pending(Rc<RefCell<Vec<u8>>>);
+struct Outbox {
+    bytes: Rc<RefCell<Vec<u8>>>,
+}
 
-impl Write for Pending {
+impl Outbox {
+    fn len(&self) -> usize {
+        self.bytes.borrow().len()
+    }
+
+    fn take(&self) -> Vec<u8> {
+        self.bytes.take()
+    }
+}
+
+impl Write for Outbox {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.borrow_mut().extend_from_slice(bytes);
+        self.bytes.borrow_mut().extend_from_slice(bytes);
         Ok(bytes.len())
     }
 
@@ -74,16 +86,43 @@ impl Write for Pending {
     }
 }
 
-enum Deflate {
-    Fast(fdeflate::Compressor<Pending>),
-    Thorough(ZlibEncoder<Pending>),
+enum Compressor {
+    Fast(fdeflate::Compressor<Outbox>),
+    Thorough(ZlibEncoder<Outbox>),
 }
 
+impl Compressor {
+    fn new(compression: Compression, out: Outbox) -> io::Result<Self> {
+        Ok(match compression {
+            Compression::Fast => Self::Fast(fdeflate::Compressor::new(out)?),
+            Compression::Balanced => Self::Thorough(ZlibEncoder::new(out, flate2::Compression::new(6))),
+            Compression::Best => Self::Thorough(ZlibEncoder::new(out, flate2::Compression::new(9))),
+        })
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Self::Fast(compressor) => compressor.write_data(bytes),
+            Self::Thorough(compressor) => compressor.write_all(bytes),
+        }
+    }
+
+    fn finish(self) -> io::Result<()> {
+        match self {
+            Self::Fast(compressor) => compressor.finish().map(drop),
+            Self::Thorough(compressor) => compressor.finish().map(drop),
+        }
+    }
+}
+
+/// A row is filtered, then compressed, then put into a chunk, and only whole chunks go to `out`.
 pub struct Encoder<W: Write> {
     out: W,
-    /// Whole chunks, on their way to `out`. Dropping this writer ends the PNG, which must not reach a failed picture.
-    chunks: (png::Writer<Pending>, Pending),
-    deflate: (Deflate, Pending),
+    compressor: Compressor,
+    compressed: Outbox,
+    /// Dropping it ends the PNG. It does not write to `out` itself, so that a failed picture gets no end.
+    chunk_writer: png::Writer<Outbox>,
+    chunks: Outbox,
     pixel_bytes: usize,
     above: Vec<u8>,
     /// The filter's number, then the filtered row. All zeros between rows.
@@ -92,17 +131,14 @@ pub struct Encoder<W: Write> {
 
 impl<W: Write> Encoder<W> {
     pub fn new(out: W, shape: Shape, notes: &Notes, compression: Compression) -> io::Result<Self> {
-        let (chunks, compressed) = (Pending::default(), Pending::default());
-        let thorough = |level| Deflate::Thorough(ZlibEncoder::new(compressed.clone(), flate2::Compression::new(level)));
-        let deflate = match compression {
-            Compression::Fast => Deflate::Fast(fdeflate::Compressor::new(compressed.clone())?),
-            Compression::Balanced => thorough(6),
-            Compression::Best => thorough(9),
-        };
+        let compressed = Outbox::default();
+        let chunks = Outbox::default();
         Ok(Self {
             out,
-            chunks: (header(chunks.clone(), shape, notes)?.write_header().map_err(io_error)?, chunks),
-            deflate: (deflate, compressed),
+            compressor: Compressor::new(compression, compressed.clone())?,
+            compressed,
+            chunk_writer: header(chunks.clone(), shape, notes)?.write_header().map_err(io_error)?,
+            chunks,
             pixel_bytes: shape.layout.bytes(),
             above: vec![0; shape.row_bytes()],
             filtered: vec![0; 1 + shape.row_bytes()],
@@ -110,38 +146,32 @@ impl<W: Write> Encoder<W> {
     }
 
     pub fn row(&mut self, row: &[u8]) -> io::Result<()> {
-        // Where a pixel and its left neighbour both equal those above, Paeth predicts it exactly.
         let changed = differing(row, &self.above);
-        let span = changed.start..if changed.is_empty() {
-            changed.start
+        if changed.is_empty() {
+            self.filtered[0] = UP;
+            self.compressor.write(&self.filtered)?;
         } else {
-            row.len().min(changed.end + self.pixel_bytes)
-        };
-        self.filtered[0] = if span.is_empty() { UP } else { PAETH };
-        paeth(row, &self.above, self.pixel_bytes, span.clone(), &mut self.filtered[1..]);
-        match &mut self.deflate.0 {
-            Deflate::Fast(compressor) => compressor.write_data(&self.filtered)?,
-            Deflate::Thorough(compressor) => compressor.write_all(&self.filtered)?,
+            // Where a pixel and its left neighbour both equal those above, Paeth predicts it exactly.
+            let span = changed.start..row.len().min(changed.end + self.pixel_bytes);
+            self.filtered[0] = PAETH;
+            paeth(row, &self.above, self.pixel_bytes, span.clone(), &mut self.filtered[1..]);
+            self.compressor.write(&self.filtered)?;
+            self.filtered[1..][span].fill(0);
+            self.above[changed.clone()].copy_from_slice(&row[changed]);
         }
-        self.filtered[1..][span].fill(0);
-        self.above[changed.clone()].copy_from_slice(&row[changed]);
-        if self.deflate.1.0.borrow().len() >= CHUNK_BYTES {
-            self.chunks.0.write_chunk(png::chunk::IDAT, &self.deflate.1.0.take()).map_err(io_error)?;
-            self.out.write_all(&self.chunks.1.0.take())?;
+        if self.compressed.len() >= CHUNK_BYTES {
+            self.chunk_writer.write_chunk(png::chunk::IDAT, &self.compressed.take()).map_err(io_error)?;
+            self.out.write_all(&self.chunks.take())?;
         }
         Ok(())
     }
 
-    pub fn finish(self) -> io::Result<W> {
-        let Self { mut out, chunks: (mut writer, chunks), deflate: (deflate, compressed), .. } = self;
-        match deflate {
-            Deflate::Fast(compressor) => compressor.finish()?,
-            Deflate::Thorough(compressor) => compressor.finish()?,
-        };
-        writer.write_chunk(png::chunk::IDAT, &compressed.0.take()).map_err(io_error)?;
-        writer.finish().map_err(io_error)?;
-        out.write_all(&chunks.0.take())?;
-        Ok(out)
+    pub fn finish(mut self) -> io::Result<W> {
+        self.compressor.finish()?;
+        self.chunk_writer.write_chunk(png::chunk::IDAT, &self.compressed.take()).map_err(io_error)?;
+        self.chunk_writer.finish().map_err(io_error)?;
+        self.out.write_all(&self.chunks.take())?;
+        Ok(self.out)
     }
 }
 

@@ -3,8 +3,8 @@
 use image::{Rgba, RgbaImage, imageops};
 
 use super::font::Font;
-use crate::picture::Layout;
-use crate::{Error, Picture, Result};
+use crate::error::{Error, Result};
+use crate::picture::{Layout, Picture};
 
 /// Pictures are shrunk so that the grid stays within about this many pixels a side.
 const LONGEST_SIDE: u32 = 8192;

@@ -1,8 +1,8 @@
 //! SSAO, pass 3: blurs the occlusion map in place, across and then up, without crossing depth edges.
 
-use super::resources::{Resources, Slot};
-use super::ssao::{Grid, MAP};
-use crate::Result;
+use super::resources::{Resources, Target};
+use super::ssao::{MAP, MapGrid};
+use crate::error::Result;
 use crate::gl::Framebuffer;
 use crate::shader::{Define, Kind};
 use crate::stage::Stage;
@@ -11,20 +11,20 @@ pub fn draw(
     resources: &mut Resources,
     stage: &Stage,
     window: u32,
-    grid: &Grid,
+    grid: &MapGrid,
     gbuffer: &Framebuffer,
     map: &Framebuffer,
 ) -> Result<()> {
     if window < 2 {
         return Ok(());
     }
-    let between = resources.framebuffer(Slot::Blurred, MAP, grid.size)?;
+    let between = resources.framebuffer(Target { name: "half-blurred occlusion", ..MAP }, grid.size)?;
     let program = resources.use_program(stage, grid.variant(Kind::Blur).with(Define::Window(window)), None)?;
     grid.set_uniforms(&program);
-    program.set_texture("u_surface", 1, &gbuffer.colors[1]);
+    program.set_texture("u_surface", &gbuffer.colors[1]);
     for (from, to, step) in [(map, &*between, [1.0, 0.0]), (&between, map, [0.0, 1.0])] {
         to.bind(0, grid.area);
-        program.set_texture("u_occlusion", 0, &from.colors[0]);
+        program.set_texture("u_occlusion", &from.colors[0]);
         program.set("u_step", &step);
         resources.draw_screen();
     }

@@ -4,28 +4,32 @@ use std::rc::Rc;
 
 use glam::Vec2;
 
-use super::lighting::Frame;
-use super::resources::{Attachments, Resources, Slot};
+use super::frame::Frame;
+use super::resources::{Resources, Target};
 use super::samples::Window;
-use super::ssao::Grid;
-use super::surface;
-use crate::Result;
-use crate::gl::{Framebuffer, Rect, Shape, TargetFormat};
+use super::ssao::MapGrid;
+use super::surface::{self, State, Viewpoint};
+use crate::error::Result;
+use crate::gl::{Framebuffer, Rect, TargetFormat, TextureShape};
 use crate::shader::Kind;
 
 /// The depth of the background: further than anything, yet finite when it is squared.
 const NOTHING: f32 = 1e18;
 
-pub fn draw(resources: &mut Resources, frame: &Frame<'_>, grid: &Grid) -> Result<Rc<Framebuffer>> {
-    let attachments =
-        Attachments { shape: Shape::Flat, formats: &[TargetFormat::R32F, TargetFormat::Rgba16F], depth: true };
-    let gbuffer = resources.framebuffer(Slot::GBuffer, attachments, grid.size)?;
+const GBUFFER: Target = Target {
+    name: "g-buffer",
+    shape: TextureShape::Flat,
+    formats: &[TargetFormat::R32F, TargetFormat::Rgba16F],
+    depth: true,
+};
+
+pub fn draw(resources: &mut Resources, frame: &Frame<'_>, grid: &MapGrid) -> Result<Rc<Framebuffer>> {
+    let gbuffer = resources.framebuffer(GBUFFER, grid.size)?;
     gbuffer.bind(0, Rect::sized(grid.size));
     gbuffer.clear(&[[NOTHING; 4], [0.0, 0.0, 1.0, 0.0]]);
     let mut window = Window::new(grid.size, Rect::sized(grid.size), 1, Vec2::ZERO);
     window.place[2] = grid.scale.y.recip();
-    for call in frame.draws.iter().filter(|call| call.item.object > 0) {
-        surface::draw(resources, frame, call, Kind::GBuffer, &window, None)?;
-    }
+    let objects = frame.draws.iter().filter(|call| call.item.object > 0);
+    surface::draw(resources, frame, objects, &Viewpoint::camera(frame, window), State::opaque(Kind::GBuffer))?;
     Ok(gbuffer)
 }

@@ -1,9 +1,12 @@
 //! Draws a [`Stage`] with OpenGL. Each pass has a file; `tiles` runs them and hands out the rows.
 
+mod bind;
 mod blur;
-mod edges;
+mod draw_call;
+mod frame;
 mod gbuffer;
 mod lighting;
+mod lone_torus;
 mod pixels;
 mod resolve;
 mod resources;
@@ -19,13 +22,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use resources::Resources;
 
+use crate::error::Result;
 use crate::gl::{Device, Driver, Gl, Preference};
 use crate::input::Ledger;
-use crate::picture::{Collector, Notes, Shape, Sink};
-use crate::scene::Pass;
+use crate::picture::{Collector, Notes, Picture, Shape, Sink};
+use crate::scene::{Pass, Scene};
 use crate::stage::{Assets, Stage};
 use crate::timings::Timings;
-use crate::{Picture, Result, Scene};
 
 /// The side of the largest piece of a picture that is drawn at once, in pixels of the framebuffer.
 pub const TILE_SIZE: u32 = 2048;
@@ -39,7 +42,7 @@ fn take_turn() -> MutexGuard<'static, ()> {
 
 /// Whether a picture is for looking at, or keeps its true values.
 #[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub enum Numbers {
+pub enum PixelType {
     Integers,
     Floats,
 }
@@ -70,7 +73,7 @@ impl Renderer {
     /// Draws one picture. Its PNG will carry the scene.
     pub fn render(&mut self, scene: &Scene) -> Result<Picture> {
         let mut collector = Collector::default();
-        self.draw(&self.assets.stage(scene, &mut Ledger::default())?, Numbers::Integers, &mut collector)?;
+        self.draw(&self.assets.stage(scene, &mut Ledger::default())?, PixelType::Integers, &mut collector)?;
         Ok(collector.picture)
     }
 
@@ -86,11 +89,12 @@ impl Renderer {
     }
 
     /// Returns warnings about the user's shaders.
-    pub(crate) fn draw(&mut self, stage: &Stage, numbers: Numbers, sink: &mut dyn Sink) -> Result<Vec<String>> {
-        let (_turn, image) = (take_turn(), &stage.scene.tables.image);
+    pub(crate) fn draw(&mut self, stage: &Stage, pixel_type: PixelType, sink: &mut dyn Sink) -> Result<Vec<String>> {
+        let _turn = take_turn();
+        let image = &stage.scene.tables.image;
         let [width, height] = image.size.0;
-        sink.begin(Shape { width, height, layout: pixels::layout(image, numbers) }, self.notes(stage))?;
-        let drawn = self.stream(stage, numbers, sink).map_err(|error| error.within(&stage.scene.name));
+        sink.begin(Shape { width, height, layout: pixels::layout(image, pixel_type) }, self.notes(stage))?;
+        let drawn = self.stream(stage, pixel_type, sink).map_err(|error| error.within(&stage.scene.name));
         self.resources.end_picture();
         let warnings = std::mem::take(&mut self.resources.warnings);
         drawn.map(|()| warnings.into_iter().collect())

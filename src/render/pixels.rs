@@ -2,15 +2,15 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{Numbers, resolve};
+use super::{PixelType, resolve};
 use crate::picture::Layout;
 use crate::scene::{ColorSpace, Image, Pass};
 use crate::srgb::{self, to_byte};
 use crate::stage::Stage;
 
-pub fn layout(image: &Image, numbers: Numbers) -> Layout {
+pub fn layout(image: &Image, pixel_type: PixelType) -> Layout {
     match image.pass {
-        _ if numbers == Numbers::Floats => Layout::Float,
+        _ if pixel_type == PixelType::Floats => Layout::Float,
         Pass::Ao => Layout::Grey8,
         Pass::Depth => Layout::Grey16,
         Pass::Mask => Layout::Rgb8,
@@ -40,9 +40,9 @@ pub struct Converter<'a> {
 }
 
 impl<'a> Converter<'a> {
-    pub fn new(stage: &'a Stage, numbers: Numbers) -> Self {
+    pub fn new(stage: &'a Stage, pixel_type: PixelType) -> Self {
         let image = &stage.scene.tables.image;
-        Self { layout: layout(image, numbers), stage, image, to_world: stage.view.from_world.inverse() }
+        Self { layout: layout(image, pixel_type), stage, image, to_world: stage.view.from_world.inverse() }
     }
 
     /// The pixel where nothing is drawn.
@@ -50,7 +50,7 @@ impl<'a> Converter<'a> {
         match self.layout {
             layout if self.image.pass.is_measured() => vec![0; layout.bytes()],
             Layout::Float => {
-                let background = resolve::working_background(self.image, Numbers::Floats);
+                let background = resolve::working_background(self.image, PixelType::Floats);
                 bytemuck::bytes_of(&self.to_light(background)).to_vec()
             }
             layout => resolve::background(self.image).bytes()[..layout.bytes()].to_vec(),

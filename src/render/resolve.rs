@@ -3,22 +3,14 @@
 
 use std::rc::Rc;
 
-use super::Numbers;
-use super::lighting::Frame;
-use super::resources::{Attachments, Resources, Slot};
+use super::PixelType;
+use super::frame::Frame;
+use super::resources::{Resources, Target};
 use super::samples::Coverage;
-use crate::Result;
-use crate::gl::{Framebuffer, Rect, Shape, TargetFormat};
+use crate::error::Result;
+use crate::gl::{Framebuffer, Rect, TargetFormat, TextureShape};
 use crate::scene::{Color, ColorSpace, Image, Pass};
 use crate::shader::{Define, Kind, Variant};
-
-/// What the finished pixels are for.
-#[derive(Clone, Copy)]
-pub struct Finish {
-    pub numbers: Numbers,
-    /// They go into a luminance texture.
-    pub luminance: bool,
-}
 
 /// What shows where no object is, in whole bytes.
 pub fn background(image: &Image) -> Color {
@@ -27,8 +19,8 @@ pub fn background(image: &Image) -> Color {
 }
 
 /// The same in the space that the shaders compute in, premultiplied.
-pub fn working_background(image: &Image, numbers: Numbers) -> [f32; 4] {
-    if image.pass == Pass::Ao && numbers == Numbers::Floats {
+pub fn working_background(image: &Image, pixel_type: PixelType) -> [f32; 4] {
+    if image.pass == Pass::Ao && pixel_type == PixelType::Floats {
         // Open, but not covered.
         return [1.0, 1.0, 1.0, 0.0];
     }
@@ -37,23 +29,19 @@ pub fn working_background(image: &Image, numbers: Numbers) -> [f32; 4] {
     [r * alpha, g * alpha, b * alpha, alpha]
 }
 
-fn image<'a>(frame: &Frame<'a>) -> &'a Image {
-    &frame.stage.scene.tables.image
-}
-
 fn is_light(frame: &Frame<'_>) -> bool {
-    image(frame).color_space == ColorSpace::Linear && image(frame).pass != Pass::Ao
+    frame.image().color_space == ColorSpace::Linear && frame.image().pass != Pass::Ao
 }
 
 /// One sample of display colour is already the finished pixel.
 fn is_direct(frame: &Frame<'_>) -> bool {
     frame.pattern.coverage == Coverage::Centre
         && sample_format(frame) == [TargetFormat::Rgba8]
-        && !frame.finish.luminance
+        && !frame.output.luminance
 }
 
 pub fn sample_format(frame: &Frame<'_>) -> &'static [TargetFormat] {
-    if image(frame).pass.is_measured() || frame.finish.numbers == Numbers::Floats {
+    if frame.image().pass.is_measured() || frame.output.pixel_type == PixelType::Floats {
         &[TargetFormat::Rgba32F]
     } else if is_light(frame) {
         &[TargetFormat::Rgba16F]
@@ -63,7 +51,7 @@ pub fn sample_format(frame: &Frame<'_>) -> &'static [TargetFormat] {
 }
 
 pub fn clear_color(frame: &Frame<'_>) -> [f32; 4] {
-    if is_direct(frame) { background(image(frame)).0.map(|channel| channel as f32) } else { [0.0; 4] }
+    if is_direct(frame) { background(frame.image()).0.map(|channel| channel as f32) } else { [0.0; 4] }
 }
 
 pub fn draw(
@@ -72,24 +60,24 @@ pub fn draw(
     samples: Rc<Framebuffer>,
     size: [u32; 2],
 ) -> Result<Rc<Framebuffer>> {
-    if is_direct(frame) || image(frame).pass.is_measured() {
+    if is_direct(frame) || frame.image().pass.is_measured() {
         return Ok(samples);
     }
-    let is_bytes = frame.finish.numbers == Numbers::Integers;
+    let is_bytes = frame.output.pixel_type == PixelType::Integers;
     let formats: &[TargetFormat] = if is_bytes { &[TargetFormat::Rgba8] } else { &[TargetFormat::Rgba32F] };
     let resolved =
-        resources.framebuffer(Slot::Resolved, Attachments { shape: Shape::Flat, formats, depth: false }, size)?;
-    let background = working_background(image(frame), frame.finish.numbers);
+        resources.framebuffer(Target { name: "resolved", shape: TextureShape::Flat, formats, depth: false }, size)?;
+    let background = working_background(frame.image(), frame.output.pixel_type);
     let variant = Variant::new(Kind::Resolve)
         .with(Define::Scale(frame.pattern.scale))
         .with(Define::Samples(frame.pattern.count()))
         .with_if(frame.pattern.coverage == Coverage::Multisampled, Define::Multisampled)
         .with_if(is_bytes && background[3] < 1.0, Define::StraightAlpha)
         .with_if(is_bytes && is_light(frame), Define::EncodeSrgb)
-        .with_if(frame.finish.luminance, Define::Luminance);
+        .with_if(frame.output.luminance, Define::Luminance);
     resolved.bind(0, Rect::sized(size));
     let program = resources.use_program(frame.stage, variant, None)?;
-    program.set_texture("u_samples", 0, &samples.colors[0]);
+    program.set_texture("u_samples", &samples.colors[0]);
     program.set("u_background", &background);
     resources.draw_screen();
     Ok(resolved)

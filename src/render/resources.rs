@@ -1,15 +1,14 @@
 //! The GL objects that outlive a picture. None carries state from one picture into the next.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use crate::cache::Cache;
-use crate::error::Cause;
+use crate::error::{Cause, Error, Result};
 use crate::geometry::Mesh;
-use crate::gl::{self, Framebuffer, Gl, MeshBuffers, Program, Shape, TargetFormat, Texture};
-use crate::shader::Variant;
+use crate::gl::{Framebuffer, Gl, MeshBuffers, Program, ShaderStage, TargetFormat, Texture, TextureShape};
+use crate::shader::{Listing, Variant};
 use crate::stage::{Item, Stage};
-use crate::{Error, Result};
 
 const MESH_BYTES: usize = 256 << 20;
 const TEXTURE_BYTES: usize = 256 << 20;
@@ -24,19 +23,12 @@ struct ProgramKey {
     user_uniforms: Vec<String>,
 }
 
-/// What each framebuffer is for.
-#[derive(Clone, Copy)]
-pub enum Slot {
-    Samples,
-    Resolved,
-    GBuffer,
-    Occlusion,
-    Blurred,
-}
-
+/// A framebuffer that a pass draws into.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Attachments {
-    pub shape: Shape,
+pub struct Target {
+    /// One framebuffer is kept for each name.
+    pub name: &'static str,
+    pub shape: TextureShape,
     pub formats: &'static [TargetFormat],
     pub depth: bool,
 }
@@ -46,8 +38,8 @@ pub struct Resources {
     pub textures: Cache<u64, Rc<Texture>>,
     pub warnings: BTreeSet<String>,
     programs: Cache<ProgramKey, Rc<Program>>,
-    meshes: Cache<u64, Rc<[MeshBuffers]>>,
-    framebuffers: [Option<(Attachments, Rc<Framebuffer>)>; 5],
+    meshes: Cache<u64, Rc<[Rc<MeshBuffers>]>>,
+    framebuffers: HashMap<&'static str, (Target, Rc<Framebuffer>)>,
     screen: MeshBuffers,
 }
 
@@ -60,7 +52,7 @@ impl Resources {
             warnings: BTreeSet::new(),
             programs: Cache::new(PROGRAMS),
             meshes: Cache::new(MESH_BYTES),
-            framebuffers: Default::default(),
+            framebuffers: HashMap::new(),
         })
     }
 
@@ -76,59 +68,71 @@ impl Resources {
         self.screen.draw_screen();
     }
 
-    /// The buffers of every part of the item's model.
-    pub fn meshes(&mut self, item: &Item) -> Result<Rc<[MeshBuffers]>> {
-        if let Some(known) = self.meshes.get(&item.model.id) {
-            return Ok(known);
-        }
-        let parts = item.model.value.parts.iter().map(|part| MeshBuffers::new(&self.gl, &part.mesh));
-        Ok(self.meshes.insert(item.model.id, parts.collect::<Result<_, _>>()?, item.model.value.mesh_bytes()))
+    /// The buffers of the item's mesh. Those of a figure are made and kept together.
+    pub fn mesh(&mut self, item: &Item) -> Result<Rc<MeshBuffers>> {
+        let figure = &item.figure;
+        let meshes = match self.meshes.get(&figure.id) {
+            Some(known) => known,
+            None => {
+                let made = figure.value.meshes.iter().map(|mesh| MeshBuffers::new(&self.gl, mesh).map(Rc::new));
+                self.meshes.insert(figure.id, made.collect::<Result<_, _>>()?, figure.value.mesh_bytes())
+            }
+        };
+        Ok(meshes[item.mesh].clone())
     }
 
     /// A framebuffer of at least `size`. It is kept while it fits without much waste, since all of it is cleared.
-    pub fn framebuffer(&mut self, slot: Slot, attachments: Attachments, size: [u32; 2]) -> Result<Rc<Framebuffer>> {
+    pub fn framebuffer(&mut self, target: Target, size: [u32; 2]) -> Result<Rc<Framebuffer>> {
         let wanted = size.map(|side| side.next_multiple_of(64).min(self.gl.driver().max_texture_size).max(side));
-        let kept = &mut self.framebuffers[slot as usize];
-        if let Some((_, known)) = kept.take().filter(|(known, _)| *known == attachments) {
-            let [width, height] = known.size;
-            if width >= size[0] && height >= size[1] && 2 * width * height <= 3 * wanted[0] * wanted[1] {
-                return Ok(kept.insert((attachments, known)).1.clone());
+        if let Some((kept_target, kept)) = self.framebuffers.get(target.name) {
+            let [width, height] = kept.size;
+            let is_large_enough = width >= size[0] && height >= size[1];
+            let is_wasteful = 2 * width * height > 3 * wanted[0] * wanted[1];
+            if *kept_target == target && is_large_enough && !is_wasteful {
+                return Ok(kept.clone());
             }
         }
-        let made = Framebuffer::new(&self.gl, attachments.shape, attachments.formats, attachments.depth, wanted)?;
-        Ok(kept.insert((attachments, Rc::new(made))).1.clone())
+        // The old one goes first, to make room.
+        self.framebuffers.remove(target.name);
+        let made = Rc::new(Framebuffer::new(&self.gl, target.shape, target.formats, target.depth, wanted)?);
+        self.framebuffers.insert(target.name, (target, made.clone()));
+        Ok(made)
     }
 
     /// Binds the program for a variant, with the item's own shaders in it.
     pub fn use_program(&mut self, stage: &Stage, variant: Variant, item: Option<&Item>) -> Result<Rc<Program>> {
-        let users = [0, 1].map(|index| item.and_then(|item| item.shaders[index].as_ref()));
-        let uniforms = item.into_iter().flat_map(|item| &item.material.uniforms).flat_map(|uniforms| uniforms.keys());
+        let users = item.map_or([None, None], |item| [item.vertex_shader.as_ref(), item.fragment_shader.as_ref()]);
+        let uniforms = item.and_then(|item| item.material.uniforms.as_ref());
         let key = ProgramKey {
             variant,
             library: stage.library.id,
             user_shaders: users.map(|user| user.map(|asset| asset.id)),
-            user_uniforms: uniforms.cloned().collect(),
+            user_uniforms: uniforms.map_or(Vec::new(), |uniforms| uniforms.keys().cloned().collect()),
         };
         let program = match self.programs.get(&key) {
             Some(known) => known,
             None => {
-                let listings =
-                    key.variant.listings(&stage.library.value, users.map(|user| user.map(|asset| &asset.value)))?;
-                let program = Program::new(&self.gl, &listings[0].text(), &listings[1].text()).map_err(|error| {
-                    let listing = &listings[usize::from(error.stage != Some(gl::Stage::Vertex))];
-                    let (log, files) = (listing.explain(&error.log), listings.iter().filter_map(|l| l.users_file()));
-                    match files.collect::<Vec<_>>().join(" and ") {
-                        own if own.is_empty() => {
-                            Error::new(Cause::Driver, format!("the driver refused a shader:\n{log}"))
-                        }
-                        own if error.stage.is_none() => Error::input(format!("cannot link {own}:\n{log}")),
-                        _ => Error::input(format!("cannot compile the shader:\n{log}")),
-                    }
-                })?;
+                let users = users.map(|user| user.map(|asset| &asset.value));
+                let program = compile(&self.gl, &key.variant.listings(&stage.library.value, users)?)?;
                 self.programs.insert(key, Rc::new(program), 1)
             }
         };
         program.bind();
         Ok(program)
     }
+}
+
+fn compile(gl: &Gl, [vertex, fragment]: &[Listing; 2]) -> Result<Program> {
+    Program::new(gl, &vertex.text(), &fragment.text()).map_err(|error| {
+        let listing = if error.stage == Some(ShaderStage::Vertex) { vertex } else { fragment };
+        let log = listing.explain(&error.log);
+        let users_files: Vec<&str> = [vertex, fragment].into_iter().filter_map(Listing::users_file).collect();
+        if users_files.is_empty() {
+            Error::new(Cause::Driver, format!("the driver refused a shader:\n{log}"))
+        } else if error.stage.is_none() {
+            Error::input(format!("cannot link {}:\n{log}", users_files.join(" and ")))
+        } else {
+            Error::input(format!("cannot compile the shader:\n{log}"))
+        }
+    })
 }

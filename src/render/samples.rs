@@ -2,8 +2,8 @@
 
 use glam::{Vec2, Vec4};
 
-use crate::gl::{Driver, Rect, Shape};
-use crate::scene::{Image, Samples};
+use crate::gl::{Driver, Rect, TextureShape};
+use crate::scene::{Pass, Samples};
 
 /// The standard rotated grid of four samples, from the pixel's centre.
 pub const ROTATED_GRID: [Vec2; 4] =
@@ -26,9 +26,8 @@ pub struct SamplePattern {
 }
 
 impl SamplePattern {
-    /// With `edges_apart`, the pixels that need more than one sample get them in a pass of their own.
-    pub fn new(image: &Image, driver: &Driver, edges_apart: bool) -> Self {
-        let samples = if edges_apart || image.pass.is_measured() { Samples::One } else { image.samples };
+    pub fn new(pass: Pass, samples: Samples, driver: &Driver) -> Self {
+        let samples = if pass.is_measured() { Samples::One } else { samples };
         let coverage = match samples {
             Samples::One => Coverage::Centre,
             _ if driver.max_samples >= 4 => Coverage::Multisampled,
@@ -42,8 +41,12 @@ impl SamplePattern {
         if self.coverage == Coverage::Centre { 1 } else { 4 }
     }
 
-    pub fn shape(self) -> Shape {
-        if self.coverage == Coverage::Multisampled { Shape::Multisampled(4) } else { Shape::Layers(self.count()) }
+    pub fn shape(self) -> TextureShape {
+        if self.coverage == Coverage::Multisampled {
+            TextureShape::Multisampled(4)
+        } else {
+            TextureShape::Layers(self.count())
+        }
     }
 
     /// Where each draw samples.

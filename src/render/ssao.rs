@@ -5,15 +5,16 @@ use std::rc::Rc;
 
 use glam::{UVec2, Vec2, Vec3};
 
-use super::resources::{Attachments, Resources, Slot};
+use super::resources::{Resources, Target};
 use super::tiles::covered;
-use crate::Result;
-use crate::gl::{Framebuffer, Program, Rect, Shape, TargetFormat};
+use crate::error::Result;
+use crate::gl::{Framebuffer, Program, Rect, TargetFormat, TextureShape};
 use crate::scene::{Kernel, Ssao};
 use crate::shader::{Define, Kind, Variant};
 use crate::stage::{Lens, Stage};
 
-pub const MAP: Attachments = Attachments { shape: Shape::Flat, formats: &[TargetFormat::Rgba32F], depth: false };
+pub const MAP: Target =
+    Target { name: "occlusion", shape: TextureShape::Flat, formats: &[TargetFormat::Rgba32F], depth: false };
 
 /// Occlusion changes slowly across a surface, so from this height and width up the map has half the pixels a side.
 const HALVED_FROM: u32 = 600;
@@ -24,7 +25,7 @@ const SEED: u32 = 0x0070_a0a0;
 const NOISE_TILE: [u8; 16] = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5];
 
 /// The occlusion map's pixels.
-pub struct Grid {
+pub struct MapGrid {
     pub size: [u32; 2],
     /// Map pixels to one picture pixel.
     pub scale: Vec2,
@@ -34,7 +35,7 @@ pub struct Grid {
     half: Vec2,
 }
 
-impl Grid {
+impl MapGrid {
     pub fn new(stage: &Stage, settings: &Ssao, driver_limit: u32) -> Self {
         let picture = UVec2::from(stage.scene.tables.image.size.0);
         let wanted =
@@ -81,17 +82,17 @@ pub fn draw(
     resources: &mut Resources,
     stage: &Stage,
     settings: &Ssao,
-    grid: &Grid,
+    grid: &MapGrid,
     gbuffer: &Framebuffer,
 ) -> Result<Rc<Framebuffer>> {
-    let map = resources.framebuffer(Slot::Occlusion, MAP, grid.size)?;
+    let map = resources.framebuffer(MAP, grid.size)?;
     map.bind(0, grid.area);
     let variant = grid.variant(Kind::Ssao).with(Define::Samples(settings.samples.0));
     let program =
         resources.use_program(stage, variant.with_if(settings.kernel == Kernel::Sphere, Define::Sphere), None)?;
     grid.set_uniforms(&program);
-    program.set_texture("u_depth", 0, &gbuffer.colors[0]);
-    program.set_texture("u_surface", 1, &gbuffer.colors[1]);
+    program.set_texture("u_depth", &gbuffer.colors[0]);
+    program.set_texture("u_surface", &gbuffer.colors[1]);
     program.set("u_kernel", kernel(settings.kernel, settings.samples.0).as_flattened());
     let noise = NOISE_TILE.map(|step| Vec2::from_angle(TAU * f32::from(step) / 16.0).to_array());
     program.set("u_noise", noise.as_flattened());

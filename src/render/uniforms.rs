@@ -1,15 +1,15 @@
 //! Sets the uniforms of the user's own shaders, checking each against what the shader declares.
 
-use super::surface::DrawCall;
+use super::draw_call::DrawCall;
+use crate::error::{Error, Result};
 use crate::gl::{Program, UniformKind};
-use crate::scene::{ColorSpace, Uniform};
-use crate::{Error, Result};
+use crate::scene::{ColorSpace, MapSlot, Uniform};
 
-/// The built-in shaders use the units below these; GL 3.3 promises 16.
-const UNITS: std::ops::Range<u32> = 4..16;
+/// GL 3.3 promises 16 samplers, and the built-in shaders need some.
+const MOST_TEXTURES: usize = 12;
 
 /// The uniforms that the renderer sets, by the start of their names.
-const BUILT_IN: [&str; 20] = [
+const BUILT_IN: [&str; 19] = [
     "u_model_view",
     "u_normal_matrix",
     "u_projection",
@@ -23,8 +23,7 @@ const BUILT_IN: [&str; 20] = [
     "u_time",
     "u_phase",
     "u_frame",
-    "u_color_map",
-    "u_normal_map",
+    "tr_",
     "u_stripe_",
     "u_environment",
     "u_occlusion",
@@ -36,17 +35,19 @@ const BUILT_IN: [&str; 20] = [
 pub fn set(program: &Program, call: &DrawCall<'_>, space: ColorSpace) -> Result<Vec<String>> {
     let material = &call.item.material;
     let mut warnings = Vec::new();
-    let mut units = UNITS;
+    let mut textures = 0;
     for (name, value) in material.uniforms.iter().flatten() {
         let fail = |cause: String| Error::input(format!("material.uniforms.{name}: {cause}"));
         let Some((_, kind, length)) = program.uniforms().find(|(found, ..)| found == name) else {
             warnings.push(format!("material.uniforms.{name}: the shader does not use this uniform"));
             continue;
         };
-        let map = call.item.uniform_maps.iter().position(|(found, _)| found == name);
-        if let Some(index) = map.filter(|_| (kind, length) == (UniformKind::Sampler2D, 1)) {
-            let unit = units.next().ok_or_else(|| fail(format!("past the limit of {} textures", UNITS.len())))?;
-            program.set_texture(name, unit, &call.uniform_maps[index]);
+        if let (Some(map), UniformKind::Sampler2D, 1) = (call.item.uniform_maps.get(name), kind, length) {
+            textures += 1;
+            if textures > MOST_TEXTURES {
+                return Err(fail(format!("past the limit of {MOST_TEXTURES} textures")));
+            }
+            program.set_texture(name, call.texture(map));
         } else {
             let mismatch =
                 || fail(format!("the shader declares {}, but this is {}", type_name(kind, length), describe(value)));
@@ -55,10 +56,9 @@ pub fn set(program: &Program, call: &DrawCall<'_>, space: ColorSpace) -> Result<
     }
     if material.has_own_shader() {
         let is_given = |name: &str| material.uniforms.as_ref().is_some_and(|given| given.contains_key(name));
-        let is_built_in = |name: &str| BUILT_IN.iter().any(|start| name.starts_with(start));
         for (name, kind, _) in program.uniforms().filter(|(name, ..)| !is_given(name) && !is_built_in(name)) {
             // An unset sampler would read whatever texture happens to be bound.
-            if matches!(kind, UniformKind::Sampler2D | UniformKind::Other) {
+            if matches!(kind, UniformKind::Sampler2D | UniformKind::OtherSampler | UniformKind::Other) {
                 return Err(Error::input(format!("the shader reads `{name}`, but material.uniforms does not give it")));
             }
             warnings.push(format!(
@@ -67,6 +67,11 @@ pub fn set(program: &Program, call: &DrawCall<'_>, space: ColorSpace) -> Result<
         }
     }
     Ok(warnings)
+}
+
+fn is_built_in(name: &str) -> bool {
+    let is_of_map = |rest: &str| MapSlot::ALL.iter().any(|slot| rest.starts_with(slot.name()));
+    BUILT_IN.iter().any(|start| name.starts_with(start)) || name.strip_prefix("u_").is_some_and(is_of_map)
 }
 
 /// The value as numbers, if it suits the type.
@@ -104,7 +109,7 @@ fn type_name(kind: UniformKind, length: usize) -> String {
         UniformKind::Bool => "bool".into(),
         UniformKind::Matrix(n) => format!("mat{n}"),
         UniformKind::Sampler2D => "sampler2D".into(),
-        UniformKind::Other => return "a type that a scene cannot set".into(),
+        UniformKind::OtherSampler | UniformKind::Other => return "a type that a scene cannot set".into(),
     };
     if length > 1 { format!("`{name}[{length}]`") } else { format!("`{name}`") }
 }

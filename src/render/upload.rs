@@ -3,17 +3,16 @@
 use std::rc::Rc;
 
 use super::Renderer;
-use crate::error::Cause;
-use crate::gl::{Sampling, Shape, Texture};
+use crate::error::{Cause, Error, Result};
+use crate::gl::{Sampling, Texture, TextureShape};
 use crate::scene::{MagFilter, MinFilter, Wrap};
 use crate::stage::{Asset, Map, TextureAsset};
 use crate::texture::{Content, LateLevels, Storage, Surface, bilinear_levels};
-use crate::{Error, Result};
 
 impl Renderer {
-    pub(super) fn map(&mut self, Map { asset, spec }: &Map) -> Result<Rc<Texture>> {
-        let anisotropy = spec.anisotropy.0 as f32;
-        self.texture(asset, Sampling { wrap: spec.wrap.0, mag: spec.mag_filter, min: spec.min_filter, anisotropy })
+    pub(super) fn map(&mut self, Map { asset, keys, .. }: &Map) -> Result<Rc<Texture>> {
+        let anisotropy = keys.anisotropy.0 as f32;
+        self.texture(asset, Sampling { wrap: keys.wrap.0, mag: keys.mag_filter, min: keys.min_filter, anisotropy })
     }
 
     pub(super) fn cube(&mut self, asset: &Asset<TextureAsset>) -> Result<Rc<Texture>> {
@@ -40,7 +39,10 @@ impl Renderer {
             false => upload(surface),
         };
 
-        let texture = Texture::new(&self.resources.gl, if plan.faces.len() == 6 { Shape::Cube } else { Shape::Flat })?;
+        let texture = Texture::new(
+            &self.resources.gl,
+            if plan.faces.len() == 6 { TextureShape::Cube } else { TextureShape::Flat },
+        )?;
         for (levels, face) in plan.faces.iter().zip(0..) {
             for (content, level) in levels.iter().zip(0..) {
                 match content {

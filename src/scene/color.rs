@@ -73,8 +73,8 @@ impl Serialize for Color {
 
 impl<'de> Deserialize<'de> for Color {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Forms;
-        impl<'de> Visitor<'de> for Forms {
+        struct ColorForms;
+        impl<'de> Visitor<'de> for ColorForms {
             type Value = Color;
             fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.write_str("a CSS colour in quotes, or [r, g, b] from 0 to 1")
@@ -87,7 +87,7 @@ impl<'de> Deserialize<'de> for Color {
                 Color::from_channels(&channels).map_err(de::Error::custom)
             }
         }
-        deserializer.deserialize_any(Forms)
+        deserializer.deserialize_any(ColorForms)
     }
 }
 

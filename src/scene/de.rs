@@ -11,16 +11,16 @@ use super::parse::plain_name;
 pub const EACH: &str = "Each";
 
 pub fn read<T: DeserializeOwned>(node: &Node, key: &str) -> Result<T, SceneError> {
-    T::deserialize(Reader { node, key }).map_err(|error| error.or_at(&node.origin, key))
+    T::deserialize(NodeReader { node, key }).map_err(|error| error.or_at(&node.origin, key))
 }
 
 #[derive(Clone, Copy)]
-struct Reader<'a> {
+struct NodeReader<'a> {
     node: &'a Node,
     key: &'a str,
 }
 
-impl Reader<'_> {
+impl NodeReader<'_> {
     fn expected(&self, wanted: &str) -> SceneError {
         let found = match &self.node.value {
             Value::Table(_) => "a table".to_owned(),
@@ -43,7 +43,7 @@ impl Reader<'_> {
     }
 }
 
-impl<'de> de::Deserializer<'de> for Reader<'_> {
+impl<'de> de::Deserializer<'de> for NodeReader<'_> {
     type Error = SceneError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, SceneError> {
@@ -141,7 +141,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
 }
 
 fn child<'de, S: DeserializeSeed<'de>>(seed: S, node: &Node, key: &str) -> Result<S::Value, SceneError> {
-    seed.deserialize(Reader { node, key }).map_err(|error| error.or_at(&node.origin, key))
+    seed.deserialize(NodeReader { node, key }).map_err(|error| error.or_at(&node.origin, key))
 }
 
 struct Items<'a, I> {

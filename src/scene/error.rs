@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::node::Origin;
-use crate::Error;
+use crate::error::Error;
 
 #[derive(Debug)]
 pub struct SceneError {

@@ -3,12 +3,14 @@
 //! `parse` makes an untyped tree of each file, `document` merges those with the command line's overrides,
 //! and `resolve` turns the result into the typed tables declared here.
 
+mod check;
 mod color;
 mod de;
 mod document;
 mod error;
 mod hints;
 mod material;
+mod material_table;
 mod node;
 mod numbers;
 mod objects;
@@ -22,12 +24,15 @@ mod style;
 mod sweep;
 mod tables;
 mod texture;
+mod uniform;
 
 use std::path::{Path, PathBuf};
 
+pub use check::{Check, Metric};
 pub use color::Color;
 pub use document::Document;
-pub use material::{Material, Shading, Uniform};
+pub use material::{MapSlot, Material, Shading};
+pub use material_table::Role;
 pub use numbers::{Count, Each, Fraction, Real, Samples};
 pub use objects::{Mesh, Plane, Torus, UpAxis, rotation};
 pub use overrides::Override;
@@ -35,11 +40,12 @@ pub use paths::portable;
 pub use schema::json_schema;
 pub use style::Style;
 pub use tables::{
-    Animation, Axes, Camera, Check, ColorSpace, Environment, Image, Kernel, Light, Pass, Projection, Space, Ssao,
+    Animation, Axes, Camera, ColorSpace, Environment, Image, Kernel, Light, Pass, Projection, Space, Ssao,
 };
-pub use texture::{Builtin, Format, Green, MagFilter, MinFilter, Mipmaps, NormalMap, Source, Texture, Wrap};
+pub use texture::{Builtin, Format, Green, MagFilter, MinFilter, Mipmaps, Source, Texture, Wrap};
+pub use uniform::Uniform;
 
-use crate::Result;
+use crate::error::Result;
 use schema::OneOrMany;
 
 /// The newest scene format that this build reads, and the one that it writes.
@@ -129,7 +135,12 @@ impl Scene {
         }
         for material in tables.materials() {
             names.extend(material.vertex_shader.iter().chain(&material.fragment_shader).cloned());
-            names.extend(material.textures().iter().flat_map(Texture::sources).map(Source::to_string));
+            for (_, texture) in material.maps() {
+                names.extend(texture.sources().map(Source::to_string));
+            }
+            for (_, texture) in material.uniform_textures() {
+                names.extend(texture.sources().map(Source::to_string));
+            }
         }
         names.iter().map(|name| self.folder.join(name)).collect()
     }

@@ -9,11 +9,10 @@ use toml::de::{DeTable, DeValue};
 
 use super::error::SceneError;
 use super::hints;
+use super::material::MapSlot;
 use super::node::{Node, Origin, Value};
 use super::paths::Rebase;
 
-/// Keys whose table may be given as just its `source`.
-const SOURCE_TABLES: [&str; 4] = ["texture", "normal_map", "environment", "mesh"];
 /// Keys whose text, or list of texts, names files.
 const FILE_KEYS: [&str; 4] = ["source", "faces", "fragment_shader", "vertex_shader"];
 /// No table has nearly this many keys; merging one that did would take quadratic time.
@@ -23,7 +22,7 @@ const MOST_PARTS: usize = 16;
 
 /// Parses a scene file.
 pub fn document(text: &str, source: &str, rebase: &Rebase) -> Result<Node, SceneError> {
-    let reader = Reader::new(text, source, true);
+    let reader = TomlReader::new(text, source, true);
     let table = DeTable::parse(text).map_err(|error| {
         let offset = error.span().map_or(0, |span| span.start);
         let origin = reader.origin(offset);
@@ -37,7 +36,7 @@ pub fn document(text: &str, source: &str, rebase: &Rebase) -> Result<Node, Scene
 
 /// Parses the value of `--set`: TOML if it is that, and otherwise a bare word.
 pub fn value(text: &str, source: &str) -> Result<Node, SceneError> {
-    let reader = Reader::new(text, source, false);
+    let reader = TomlReader::new(text, source, false);
     match DeValue::parse(text.trim()) {
         Ok(value) => reader.node(&value),
         Err(error) if text.trim_start().starts_with(['[', '{']) => {
@@ -71,26 +70,62 @@ fn canonical_key(parent: &[String], key: &str) -> String {
 
 /// Puts `node`, which stands at `path` in a scene, into canonical form.
 pub fn canonical(path: &[String], node: Node, rebase: &Rebase) -> Result<Node, SceneError> {
-    let mut names = path.iter().rev().map(String::as_str).filter(|name| name.parse::<usize>().is_err());
-    let (key, parent) = (names.next().unwrap_or_default(), names.next().unwrap_or_default());
     let Node { value, origin } = node;
     let value = match value {
-        Value::Text(text) if parent == "uniforms" && csscolorparser::parse(&text).is_ok() => Value::Text(text),
-        Value::Text(text) if parent == "uniforms" || SOURCE_TABLES.contains(&key) => {
-            Value::Table(vec![("source".into(), Node::new(Value::Text(rebase.apply(&text)), &origin))])
-        }
-        Value::Text(text) if FILE_KEYS.contains(&key) => Value::Text(rebase.apply(&text)),
-        Value::List(items) => {
-            // A `mipmaps` text names a method; only its list names files.
-            let files = ["source".to_owned()];
-            let path = if key == "mipmaps" { &files } else { path };
-            Value::List(items.into_iter().map(|item| canonical(path, item, rebase)).collect::<Result<_, _>>()?)
-        }
+        Value::Text(text) => match meaning_of_text(path, &text) {
+            Text::Plain => Value::Text(text),
+            Text::FileName => Value::Text(rebase.apply(&text)),
+            Text::ShortForSource => {
+                let source = Node::new(Value::Text(rebase.apply(&text)), &origin);
+                Value::Table(vec![("source".into(), source)])
+            }
+        },
+        Value::List(items) => Value::List(canonical_items(path, items, rebase)?),
         // Sweep values are made canonical once their full keys are known.
         Value::Table(entries) if path != ["sweep"] => Value::Table(canonical_entries(path, entries, rebase)?),
         other => other,
     };
     Ok(Node { value, origin })
+}
+
+/// What a text in a scene stands for.
+enum Text {
+    Plain,
+    FileName,
+    /// A table with only a `source`.
+    ShortForSource,
+}
+
+fn meaning_of_text(path: &[String], text: &str) -> Text {
+    let (key, parent) = key_and_parent(path);
+    if parent == "uniforms" {
+        let is_color = csscolorparser::parse(text).is_ok();
+        return if is_color { Text::Plain } else { Text::ShortForSource };
+    }
+    let is_map = MapSlot::ALL.iter().any(|slot| slot.key() == key);
+    if is_map || key == "environment" || key == "mesh" {
+        Text::ShortForSource
+    } else if FILE_KEYS.contains(&key) {
+        Text::FileName
+    } else {
+        Text::Plain
+    }
+}
+
+/// The last two names of a path, passing over the numbers of list items.
+fn key_and_parent(path: &[String]) -> (&str, &str) {
+    let mut names = path.iter().rev().map(String::as_str).filter(|name| name.parse::<usize>().is_err());
+    let key = names.next().unwrap_or_default();
+    let parent = names.next().unwrap_or_default();
+    (key, parent)
+}
+
+fn canonical_items(path: &[String], items: Vec<Node>, rebase: &Rebase) -> Result<Vec<Node>, SceneError> {
+    // A `mipmaps` text names a method, but the items of its list are files, like a `source`.
+    let source = ["source".to_owned()];
+    let (key, _) = key_and_parent(path);
+    let path = if key == "mipmaps" { &source } else { path };
+    items.into_iter().map(|item| canonical(path, item, rebase)).collect()
 }
 
 fn canonical_entries(
@@ -112,14 +147,14 @@ fn canonical_entries(
     Ok(done)
 }
 
-struct Reader<'a> {
+struct TomlReader<'a> {
     text: &'a str,
     source: Arc<str>,
     /// Byte offsets of the line ends, when the text is a file.
     line_ends: Option<Vec<usize>>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> TomlReader<'a> {
     fn new(text: &'a str, source: &str, is_file: bool) -> Self {
         let line_ends = is_file.then(|| text.match_indices('\n').map(|(offset, _)| offset).collect());
         Self { text, source: source.into(), line_ends }
@@ -150,13 +185,13 @@ impl<'a> Reader<'a> {
             DeValue::Table(table) if table.len() > MOST_KEYS => {
                 return Err(fail(&format!("a table has more keys than the limit of {MOST_KEYS}")));
             }
-            DeValue::Table(table) => Value::Table(
-                table.iter().map(|(key, value)| Ok((key.get_ref().to_string(), self.node(value)?))).collect::<Result<
-                    _,
-                    SceneError,
-                >>(
-                )?,
-            ),
+            DeValue::Table(table) => {
+                let mut entries = Vec::new();
+                for (key, value) in table {
+                    entries.push((key.get_ref().to_string(), self.node(value)?));
+                }
+                Value::Table(entries)
+            }
         };
         Ok(Node { value, origin })
     }

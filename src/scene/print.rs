@@ -15,7 +15,9 @@ pub fn table(tables: &Tables) -> Table {
     for kind in ["torus", "mesh"] {
         for object in root[kind].as_array_mut().into_iter().flatten().filter_map(Value::as_table_mut) {
             let own = object.remove("material").and_then(|own| Some(difference(own.as_table()?, &shared)));
-            object.extend(own.filter(|own| !own.is_empty()).map(|own| ("material".into(), own.into())));
+            if let Some(own) = own.filter(|own| !own.is_empty()) {
+                object.insert("material".into(), own.into());
+            }
         }
     }
     // What the scene took away from its style must stay away when the style is applied again.
@@ -62,7 +64,9 @@ pub fn with_sweep(mut root: Table, written: &Node, sweep: &Sweep) -> Table {
         }
         axes.insert(axis.path.join("."), Value::Array(axis.values.iter().map(Node::to_toml).collect()));
     }
-    root.extend((!axes.is_empty()).then(|| ("sweep".into(), axes.into())));
+    if !axes.is_empty() {
+        root.insert("sweep".into(), axes.into());
+    }
     root
 }
 

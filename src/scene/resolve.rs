@@ -87,7 +87,7 @@ fn layer_materials(root: &mut Node) -> Result<(), SceneError> {
 fn fill_defaults(tables: &mut Tables) {
     let tori = tables.torus.iter_mut().map(|torus| &mut torus.material);
     for material in tori.chain(tables.plane.iter_mut().map(|plane| &mut plane.material)).chain([&mut tables.material]) {
-        material.color.get_or_insert(Material::default_color());
+        material.color = Some(material.color());
     }
     for mesh in &mut tables.mesh {
         let z_up = ["stl", "ply"].contains(&input::extension(Path::new(&mesh.source)).as_str());

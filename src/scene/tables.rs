@@ -1,12 +1,8 @@
 //! The tables that describe the picture as a whole. Doc comments here become the JSON Schema's descriptions.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
 use super::color::Color;
 use super::numbers::{Count, FieldOfView, NonNegative, Positive, Rate, Real, Samples, Size, Vector};
 use super::texture::Source;
-use crate::compare::Metric;
 use crate::limits;
 
 /// Declares a table whose keys are all optional, each with its default beside it.
@@ -149,18 +145,6 @@ table! {
         /// Frames a second, in APNG and GIF files and for `u_time`.
         fps: Rate = Rate(30.0),
     }
-}
-
-/// How `check` judges this scene.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct Check {
-    pub metric: Option<Metric>,
-    /// The highest score that passes.
-    pub threshold: Option<NonNegative>,
-    /// On any driver but the golden's, the scene is drawn and reported as skipped.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub same_driver: bool,
 }
 
 impl Pass {

@@ -60,8 +60,12 @@ macro_rules! textures {
         }
 
         impl NormalMap {
-            pub fn texture(&self) -> Texture {
+            pub(super) fn common_keys(&self) -> Texture {
                 Texture { source: self.source.clone(), $($field: self.$field.clone(),)* cutout: Fraction(0.0) }
+            }
+
+            pub(super) fn with_common_keys(texture: Texture) -> Self {
+                Self { source: texture.source, $($field: texture.$field,)* ..Self::default() }
             }
         }
     };
@@ -170,8 +174,8 @@ pub enum Mipmaps {
 
 impl<'de> Deserialize<'de> for Mipmaps {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Forms;
-        impl<'de> Visitor<'de> for Forms {
+        struct MipmapForms;
+        impl<'de> Visitor<'de> for MipmapForms {
             type Value = Mipmaps;
             fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.write_str("\"auto\", \"driver\", \"box\" or a list of files")
@@ -190,7 +194,7 @@ impl<'de> Deserialize<'de> for Mipmaps {
                 Vec::deserialize(SeqAccessDeserializer::new(items)).map(Mipmaps::Files)
             }
         }
-        deserializer.deserialize_any(Forms)
+        deserializer.deserialize_any(MipmapForms)
     }
 }
 

@@ -19,7 +19,7 @@ pub enum ShaderError {
     AtLine { file: String, line: usize, cause: String },
 }
 
-impl From<ShaderError> for crate::Error {
+impl From<ShaderError> for crate::error::Error {
     fn from(error: ShaderError) -> Self {
         Self::input(error)
     }

@@ -17,7 +17,7 @@ pub struct UserShader {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Storage {
+enum Qualifier {
     In,
     Out,
     Other,
@@ -42,11 +42,11 @@ impl UserShader {
             for statement in line.text.split_inclusive(';') {
                 match declared(statement) {
                     Some((_, name)) if provided.iter().any(|known| known == name) => {}
-                    Some((Storage::Out, name)) if is_fragment && output.is_none() => {
+                    Some((Qualifier::Out, name)) if is_fragment && output.is_none() => {
                         kept.push_str(&statement[word_end(statement, "out")..]);
                         output = Some(name.to_owned());
                     }
-                    Some((Storage::In, name)) => {
+                    Some((Qualifier::In, name)) => {
                         inputs.extend(line.origin.iter().map(|(file, at)| (name.to_owned(), file.to_string(), *at)));
                         kept.push_str(statement);
                     }
@@ -105,7 +105,7 @@ fn word_end(text: &str, word: &str) -> usize {
 }
 
 /// For a statement such as `layout(location = 0) out vec4 color;`: which way it goes, and its name.
-fn declared(statement: &str) -> Option<(Storage, &str)> {
+fn declared(statement: &str) -> Option<(Qualifier, &str)> {
     let mut rest = statement.trim().strip_suffix(';')?;
     if rest.starts_with("layout") {
         rest = rest.split_once(')')?.1;
@@ -113,9 +113,9 @@ fn declared(statement: &str) -> Option<(Storage, &str)> {
     let parts: Vec<&str> = rest.split_whitespace().collect();
     let is_plain = parts.iter().all(|part| part.chars().all(is_word_character));
     let storage = parts.iter().find_map(|part| match *part {
-        "in" => Some(Storage::In),
-        "out" => Some(Storage::Out),
-        "uniform" | "VARYING" => Some(Storage::Other),
+        "in" => Some(Qualifier::In),
+        "out" => Some(Qualifier::Out),
+        "uniform" | "VARYING" => Some(Qualifier::Other),
         _ => None,
     });
     is_plain.then_some((storage?, *parts.last()?))

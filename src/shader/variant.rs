@@ -1,7 +1,7 @@
 //! A program's variant: which files make it, and the defines that choose its features.
 
 use super::{Library, Listing, ShaderError, UserShader};
-use crate::scene::{Pass, Shading};
+use crate::scene::{MapSlot, Pass, Shading};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
@@ -21,6 +21,7 @@ pub enum Define {
     Samples(u32),
     Scale(u32),
     Window(u32),
+    Map(MapSlot),
     AmbientColor,
     Anisotropic,
     Cutout,
@@ -30,7 +31,7 @@ pub enum Define {
     Linear,
     Luminance,
     Multisampled,
-    NormalMap,
+    MapCoordinates,
     Orthographic,
     Rim,
     Specular,
@@ -38,7 +39,6 @@ pub enum Define {
     Ssao,
     StraightAlpha,
     Stripes,
-    Texture,
     TextureMultiplies,
     TwoSided,
     VertexColors,
@@ -52,6 +52,8 @@ impl Define {
             Self::Samples(count) => format!("SAMPLES {count}"),
             Self::Scale(scale) => format!("SCALE {scale}"),
             Self::Window(pixels) => format!("WINDOW {pixels}"),
+            Self::Map(slot) => format!("TR_{}", slot.name().to_uppercase()),
+            Self::MapCoordinates => "TR_MAP_COORDINATES".into(),
             flag => macro_case(flag),
         }
     }
@@ -59,10 +61,14 @@ impl Define {
 
 /// `BlinnPhong` as `BLINN_PHONG`.
 fn macro_case(name: impl std::fmt::Debug) -> String {
-    let name = format!("{name:?}");
-    let spaced =
-        name.char_indices().flat_map(|(at, c)| (at > 0 && c.is_uppercase()).then_some('_').into_iter().chain([c]));
-    spaced.collect::<String>().to_uppercase()
+    let mut text = String::new();
+    for letter in format!("{name:?}").chars() {
+        if letter.is_uppercase() && !text.is_empty() {
+            text.push('_');
+        }
+        text.push(letter.to_ascii_uppercase());
+    }
+    text
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -81,7 +87,9 @@ impl Variant {
     }
 
     pub fn with_if(mut self, wanted: bool, define: Define) -> Self {
-        self.defines.extend(wanted.then_some(define));
+        if wanted {
+            self.defines.push(define);
+        }
         self
     }
 
@@ -134,24 +142,24 @@ mod tests {
 
     /// Every kind bare, with each of its flags alone, and with all of them.
     fn variants() -> Vec<Variant> {
-        let surface = [
+        let mut surface = vec![
             Anisotropic,
             AmbientColor,
             Cutout,
             Environment,
             Jittered,
             Linear,
-            NormalMap,
+            MapCoordinates,
             Orthographic,
             Rim,
             Specular,
             Ssao,
             Stripes,
-            Texture,
             TextureMultiplies,
             TwoSided,
             VertexColors,
         ];
+        surface.extend(MapSlot::ALL.iter().map(|&slot| Map(slot)));
         let resolve = [EncodeSrgb, Luminance, Multisampled, StraightAlpha];
         let phong = [Shading(super::Shading::Phong), Lights(0)];
         let mut families: Vec<(Kind, Vec<Define>, &[Define])> = vec![

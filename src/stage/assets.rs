@@ -10,7 +10,7 @@ use crate::cache::Cache;
 use crate::error::Result;
 use crate::input::Ledger;
 use crate::shader::Library;
-use crate::texture::Plan;
+use crate::texture::TexturePlan;
 
 const BUDGET_BYTES: usize = 256 << 20;
 
@@ -34,7 +34,7 @@ pub trait Weight {
 }
 
 pub struct TextureAsset {
-    pub plan: Plan,
+    pub plan: TexturePlan,
     /// The scenes that the plan's contents number.
     pub scenes: Vec<Stage>,
 }

@@ -1,4 +1,4 @@
-//! Where each object stands in this frame, and the room it takes over the whole animation.
+//! Where each object stands in this frame, and the space that it sweeps over the whole animation.
 
 use std::sync::Arc;
 
@@ -6,10 +6,11 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::Asset;
 use super::loader::Loader;
-use crate::geometry::model::{Model, Needs};
-use crate::geometry::{Hull, bounds};
+use super::pose::Needs;
+use crate::error::{Error, Result};
+use crate::geometry::{Figure, Hull, bounds};
+use crate::limits;
 use crate::scene::{Material, Pass, Tables, UpAxis, rotation};
-use crate::{Error, Result, limits};
 
 /// A fitted floor's side, in widths of what stands on it.
 const FLOOR_SIZE: f64 = 2.0;
@@ -17,7 +18,7 @@ const FLOOR_SIZE: f64 = 2.0;
 const SSAO_RADIUS: f64 = 0.14;
 
 pub struct Object<'a> {
-    pub model: Arc<Asset<Model>>,
+    pub figure: Arc<Asset<Figure>>,
     pub material: &'a Material,
     pub placement: DAffine3,
     /// Its backs can never be seen from outside.
@@ -26,15 +27,15 @@ pub struct Object<'a> {
 
 impl Object<'_> {
     pub fn hull(&self) -> Hull {
-        Hull::Placed(self.model.value.outline.clone(), self.placement)
+        Hull::Placed(self.figure.value.outline.clone(), self.placement)
     }
 }
 
-pub struct Layout<'a> {
+pub struct Arrangement<'a> {
     /// Tori, then meshes, then planes.
     pub objects: Vec<Object<'a>>,
-    /// For each object, all the room that it ever takes.
-    pub rooms: Vec<Hull>,
+    /// For each object, all the space that it sweeps through in the animation.
+    pub swept: Vec<Hull>,
     /// The same, without the fitted floors, which may run out of the picture.
     pub framed: Vec<Hull>,
     /// The box round the tori and meshes at rest, or round the planes when there are none.
@@ -43,7 +44,7 @@ pub struct Layout<'a> {
     solids: usize,
 }
 
-impl Layout<'_> {
+impl Arrangement<'_> {
     pub fn is_displaced(&self) -> bool {
         self.objects.iter().any(|object| object.material.vertex_shader.is_some())
     }
@@ -52,28 +53,30 @@ impl Layout<'_> {
         self.subject.map_or(1.0, |[low, high]| SSAO_RADIUS * low.distance(high))
     }
 
-    /// The middle of the room that the tori and meshes take, or the planes when there are none.
+    /// The middle of the space that the tori and meshes sweep, or the planes when there are none.
     pub fn centre(&self) -> DVec3 {
-        let rooms = if self.solids > 0 { &self.rooms[..self.solids] } else { &self.rooms };
-        bounds(rooms).map_or(DVec3::ZERO, |[low, high]| low.midpoint(high))
+        let swept = if self.solids > 0 { &self.swept[..self.solids] } else { &self.swept };
+        bounds(swept).map_or(DVec3::ZERO, |[low, high]| low.midpoint(high))
     }
 }
 
-pub fn arrange<'a>(tables: &'a Tables, phase: f64, loader: &mut Loader<'_>) -> Result<Layout<'a>> {
+pub fn arrange<'a>(tables: &'a Tables, phase: f64, loader: &mut Loader<'_>) -> Result<Arrangement<'a>> {
     let mut objects = solids(tables, loader)?;
-    let mut rooms: Vec<Hull> = objects.iter().map(Object::hull).collect();
-    let (subject, solids) = (bounds(&rooms), objects.len());
+    let mut swept: Vec<Hull> = objects.iter().map(Object::hull).collect();
+    let subject = bounds(&swept);
+    let solids = objects.len();
 
     let spin = tables.animation.as_ref().and_then(|animation| animation.spin).map_or(DVec3::ZERO, |spin| spin.get());
     if spin != DVec3::ZERO {
         let axis = DVec3::AXES.into_iter().find(|&axis| spin * axis == spin);
-        for (object, room) in objects.iter_mut().zip(&mut rooms) {
-            *room = room.swept(object.placement.translation, axis);
+        for (object, hull) in objects.iter_mut().zip(&mut swept) {
+            *hull = hull.swept(object.placement.translation, axis);
             object.placement.matrix3 = rotation(spin * phase) * object.placement.matrix3;
         }
     }
 
-    let (footprint, mut framed) = (bounds(&rooms), rooms.clone());
+    let footprint = bounds(&swept);
+    let mut framed = swept.clone();
     for plane in &tables.plane {
         let (mut size, mut position) = (plane.size.0, plane.position.get());
         if let Some([low, high]) = footprint.filter(|_| plane.fit) {
@@ -82,12 +85,14 @@ pub fn arrange<'a>(tables: &'a Tables, phase: f64, loader: &mut Loader<'_>) -> R
             position += low.midpoint(high).with_z(low.z - 1e-4 * size);
         }
         let placement = DAffine3::from_mat3_translation(plane.linear() * size, position);
-        let object = Object { model: loader.square()?, material: &plane.material, placement, is_closed: false };
-        rooms.push(object.hull());
-        framed.extend((!plane.fit || solids == 0).then(|| object.hull()));
+        let object = Object { figure: loader.square()?, material: &plane.material, placement, is_closed: false };
+        swept.push(object.hull());
+        if !plane.fit || solids == 0 {
+            framed.push(object.hull());
+        }
         objects.push(object);
     }
-    Ok(Layout { subject: subject.or(bounds(&rooms)), objects, rooms, framed, solids })
+    Ok(Arrangement { subject: subject.or(bounds(&swept)), objects, swept, framed, solids })
 }
 
 /// The tori and meshes at rest.
@@ -97,16 +102,16 @@ fn solids<'a>(tables: &'a Tables, loader: &mut Loader<'_>) -> Result<Vec<Object<
     for torus in &tables.torus {
         triangles += torus.triangles();
         let placement = DAffine3::from_mat3_translation(torus.linear(), torus.position.get());
-        objects.push(Object { model: loader.torus(torus)?, material: &torus.material, placement, is_closed: true });
+        objects.push(Object { figure: loader.torus(torus)?, material: &torus.material, placement, is_closed: true });
     }
     for mesh in &tables.mesh {
         let material = &mesh.material;
         let needs = Needs {
-            uvs: material.stripes.is_some() || material.texture.is_some() || tables.image.pass == Pass::Uv,
+            uvs: material.stripes.is_some() || material.maps().next().is_some() || tables.image.pass == Pass::Uv,
             tangents: material.normal_map.is_some() || material.has_own_shader(),
         };
-        let model = loader.model(&mesh.source, needs)?;
-        triangles += model.value.triangles();
+        let figure = loader.model(&mesh.source, needs)?;
+        triangles += figure.value.triangles();
         if triangles > limits::TRIANGLES {
             return Err(Error::input(format!(
                 "{} brings it to {triangles} triangles, past the limit of 20 million",
@@ -116,8 +121,8 @@ fn solids<'a>(tables: &'a Tables, loader: &mut Loader<'_>) -> Result<Vec<Object<
         let upright =
             if mesh.up == Some(UpAxis::Y) { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
         let placement = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get())
-            * DAffine3::from_translation(model.value.centre);
-        objects.push(Object { model, material, placement, is_closed: false });
+            * DAffine3::from_translation(figure.value.centre);
+        objects.push(Object { figure, material, placement, is_closed: false });
     }
     Ok(objects)
 }

@@ -6,19 +6,20 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::assets::Weight;
+use super::pose::{self, Needs};
 use super::{Asset, Assets, Stage, TextureAsset};
 use crate::error::Result;
-use crate::geometry::model::{self, Embedded, Model, Needs};
-use crate::geometry::{Mesh, Outline, torus};
-use crate::input::Ledger;
+use crate::geometry::model::{self, Embedded, Model, ModelError};
+use crate::geometry::{Figure, Mesh, Outline, torus};
+use crate::input::{self, Ledger};
 use crate::limits;
-use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Scene, Source, Texture, Torus};
+use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
 use crate::shader::{Library, UserShader};
-use crate::texture::{Image, Plan, Role, Sources, TextureError, cube, unusable};
+use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, unusable};
 
 /// The scene that is being loaded, and its surroundings.
 #[derive(Clone, Copy)]
-pub struct Context<'a> {
+pub struct LoadContext<'a> {
     pub assets: &'a Assets,
     pub library: &'a Arc<Asset<Library>>,
     pub scene: &'a Scene,
@@ -27,7 +28,7 @@ pub struct Context<'a> {
 }
 
 pub struct Loader<'a> {
-    pub context: Context<'a>,
+    pub context: LoadContext<'a>,
     pub ledger: &'a mut Ledger,
 }
 
@@ -42,25 +43,29 @@ impl Loader<'_> {
         context.assets.cached(key, self.ledger, |ledger| make(Loader { context, ledger }))
     }
 
-    pub fn torus(&mut self, torus: &Torus) -> Result<Arc<Asset<Model>>> {
+    pub fn torus(&mut self, torus: &Torus) -> Result<Arc<Asset<Figure>>> {
         let (major, minor) = (torus.major_radius.0, torus.minor_radius.0);
         let segments = [torus.major_segments.0, torus.minor_segments.0];
         self.cached(format!("torus {major} {minor} {segments:?}"), |_| {
-            Ok(Model::from_mesh(torus::mesh(major, minor, segments), Outline::Torus { major, minor }))
+            Ok(Figure::from_mesh(torus::mesh(major, minor, segments), Outline::Torus { major, minor }))
         })
     }
 
-    pub fn square(&mut self) -> Result<Arc<Asset<Model>>> {
+    pub fn square(&mut self) -> Result<Arc<Asset<Figure>>> {
         self.cached("square".into(), |_| {
             let mesh = Mesh::unit_square();
             let outline = Outline::around(mesh.positions.iter().copied().map(Vec3::from));
-            Ok(Model::from_mesh(mesh, outline))
+            Ok(Figure::from_mesh(mesh, outline))
         })
     }
 
-    pub fn model(&mut self, name: &str, needs: Needs) -> Result<Arc<Asset<Model>>> {
+    pub fn model(&mut self, name: &str, needs: Needs) -> Result<Arc<Asset<Figure>>> {
         let path = self.beside_scene(name);
-        self.cached(format!("model {path:?} {needs:?}"), |mut loader| Ok(Model::load(&path, needs, &mut loader)?))
+        self.cached(format!("model {path:?} {needs:?}"), |mut loader| {
+            let model = Model::load(&path, &mut loader)?;
+            let figure = input::guard(|| pose::figure(model, needs));
+            Ok(figure.map_err(|cause| ModelError::new(&path, cause))?)
+        })
     }
 
     pub fn shader(&mut self, name: &str, is_fragment: bool) -> Result<Arc<Asset<UserShader>>> {
@@ -71,20 +76,18 @@ impl Loader<'_> {
         })
     }
 
-    /// `embedded` is a model's own image, with the id of that model.
+    /// `embedded` is a model's own image.
     pub fn texture(
         &mut self,
         spec: &Texture,
         role: Role,
-        embedded: Option<(u64, &Embedded)>,
+        embedded: Option<&Embedded>,
     ) -> Result<Arc<Asset<TextureAsset>>> {
         // Where it is looked up does not change what is stored.
         let origin = Each([Real(0.0); 2]);
         let stored = Texture { repeat: origin, offset: origin, cutout: Fraction(0.0), ..spec.clone() };
-        let key = format!("{stored:?} {role:?} {:?}", embedded.map(|(model, image)| (model, &image.path)));
-        self.cached_texture(key, embedded.map(|(_, image)| image), |linear, sources| {
-            Plan::new(spec, role, linear, sources)
-        })
+        let key = format!("{stored:?} {role:?} {:?}", embedded.map(|image| image.id));
+        self.cached_texture(key, embedded, |linear, sources| TexturePlan::new(spec, role, linear, sources))
     }
 
     pub fn environment(&mut self, environment: &Environment) -> Result<Arc<Asset<TextureAsset>>> {
@@ -96,9 +99,9 @@ impl Loader<'_> {
         &mut self,
         key: String,
         embedded: Option<&Embedded>,
-        plan: impl FnOnce(bool, &mut dyn Sources) -> Result<Plan>,
+        plan: impl FnOnce(bool, &mut dyn Sources) -> Result<TexturePlan>,
     ) -> Result<Arc<Asset<TextureAsset>>> {
-        let Context { scene, outer, library, .. } = self.context;
+        let LoadContext { scene, outer, library, .. } = self.context;
         let linear = scene.tables.image.color_space == ColorSpace::Linear;
         self.cached(format!("{key} {linear} {:?} {} {}", scene.folder, outer.len(), library.id), |loader| {
             let mut sources = TextureSources { loader, embedded, scenes: Vec::new() };
@@ -149,7 +152,7 @@ struct TextureSources<'a> {
 impl Sources for TextureSources<'_> {
     fn image(&mut self, source: &Source) -> Result<Image> {
         match (self.embedded, source) {
-            (Some(Embedded { path, bytes }), _) => {
+            (Some(Embedded { path, bytes, .. }), _) => {
                 Image::decode(bytes, path).map_err(|cause| unusable(path.display(), cause))
             }
             (None, Source::Builtin(builtin)) => Image::builtin(*builtin).map_err(|cause| unusable(source, cause)),
@@ -178,7 +181,7 @@ impl Sources for TextureSources<'_> {
         }
         let scene = document.scene(0)?;
         let outer = [context.outer, &[real]].concat();
-        let stage = Stage::new(Context { scene: &scene, outer: &outer, ..context }, self.loader.ledger)?;
+        let stage = Stage::new(LoadContext { scene: &scene, outer: &outer, ..context }, self.loader.ledger)?;
         if scene.tables.image.pass.is_measured() {
             return Err(unusable(name, "a scene texture's `pass` must be color, albedo or ao"));
         }

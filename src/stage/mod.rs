@@ -3,9 +3,11 @@
 
 mod assets;
 mod camera;
+mod framing;
 mod item;
 mod layout;
 mod loader;
+mod pose;
 mod weight;
 
 use std::sync::Arc;
@@ -14,12 +16,12 @@ pub use assets::{Asset, Assets, TextureAsset};
 pub use camera::{Lens, View};
 pub use item::{Item, Map};
 
-use crate::Result;
+use crate::error::Result;
 use crate::geometry::bounds;
 use crate::input::Ledger;
 use crate::scene::{Pass, Scene};
 use crate::shader::Library;
-use loader::{Context, Loader};
+use loader::{LoadContext, Loader};
 
 pub struct Stage {
     pub scene: Scene,
@@ -53,45 +55,48 @@ impl Assets {
     /// `ledger` gets every file that was read or looked for, even if this fails.
     pub fn stage(&self, scene: &Scene, ledger: &mut Ledger) -> Result<Stage> {
         let library = self.library(ledger)?;
-        let stage = Stage::new(Context { assets: self, library: &library, scene, outer: &[] }, ledger);
+        let stage = Stage::new(LoadContext { assets: self, library: &library, scene, outer: &[] }, ledger);
         self.end_picture();
         stage
     }
 }
 
 impl Stage {
-    fn new(context: Context<'_>, ledger: &mut Ledger) -> Result<Self> {
+    fn new(context: LoadContext<'_>, ledger: &mut Ledger) -> Result<Self> {
         let mut own = Ledger::default();
         let stage = Self::gather(context, &mut own);
         ledger.absorb(&own);
         stage.map_err(|error| error.within(&context.scene.name))
     }
 
-    fn gather(context: Context<'_>, ledger: &mut Ledger) -> Result<Self> {
+    fn gather(context: LoadContext<'_>, ledger: &mut Ledger) -> Result<Self> {
         let scene = context.scene;
         let tables = &scene.tables;
         let moment = tables.animation.as_ref().map_or(Moment::default(), |animation| {
             let frame = animation.frame.map_or(0, |frame| frame.0);
-            let [seconds, phase] = [animation.fps.0, animation.frames.0.into()].map(|per| f64::from(frame) / per);
+            let seconds = f64::from(frame) / animation.fps.0;
+            let phase = f64::from(frame) / f64::from(animation.frames.0);
             Moment { frame, seconds, phase }
         });
         let mut loader = Loader { context, ledger };
         let layout = layout::arrange(tables, moment.phase, &mut loader)?;
-        let view = View::new(tables, &layout, moment.phase);
+        let view = framing::view(tables, &layout, moment.phase);
         let mut items = Vec::new();
         for (object, number) in layout.objects.iter().zip(1..) {
             items.extend(item::of_object(object, number, &view, &mut loader)?);
         }
         // The axes are a guide for the eye, not a surface to measure.
         let axes = tables.axes.as_ref().filter(|_| matches!(tables.image.pass, Pass::Color | Pass::Albedo));
-        items.extend(axes.map(|axes| item::of_axes(axes, &view, tables.image.size.0[1])));
+        if let Some(axes) = axes {
+            items.push(item::of_axes(axes, &view, tables.image.size.0[1]));
+        }
 
         let is_unbounded = tables.has_sky() || axes.is_some() || layout.is_displaced();
         Ok(Self {
             scene: scene.clone(),
             environment: tables.environment.as_ref().map(|environment| loader.environment(environment)).transpose()?,
             cover: if is_unbounded { [0.0, 0.0, 1.0, 1.0] } else { view.cover(&layout.objects) },
-            bounds: bounds(&layout.rooms).unwrap_or_default(),
+            bounds: bounds(&layout.swept).unwrap_or_default(),
             ssao_radius: tables.ssao.as_ref().and_then(|ssao| ssao.radius).map_or(layout.ssao_radius(), |r| r.0),
             is_before_far_plane: layout.objects.iter().all(|object| view.is_before_far_plane(&object.hull())),
             view,

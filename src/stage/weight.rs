@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use super::Stage;
 use super::assets::{TextureAsset, Weight};
-use crate::geometry::model::Model;
+use crate::geometry::Figure;
 use crate::shader::{Library, UserShader};
 
-impl Weight for Model {
+impl Weight for Figure {
     fn bytes(&self) -> usize {
         self.mesh_bytes() + self.image_bytes()
     }
@@ -23,9 +23,9 @@ impl Weight for Stage {
     fn bytes(&self) -> usize {
         let mut by_id = BTreeMap::new();
         for item in &self.items {
-            by_id.entry(item.model.id).or_insert_with(|| item.model.value.bytes());
+            by_id.entry(item.figure.id).or_insert_with(|| item.figure.value.bytes());
         }
-        let maps = self.items.iter().flat_map(|item| item.maps()).map(|map| &map.asset);
+        let maps = self.items.iter().flat_map(|item| item.all_maps()).map(|map| &map.asset);
         for texture in maps.chain(&self.environment) {
             by_id.entry(texture.id).or_insert_with(|| texture.value.bytes());
         }

@@ -5,14 +5,14 @@ use std::f32::consts::{PI, TAU};
 use glam::{Vec2, Vec3, Vec4};
 
 use super::surface::Precision;
-use super::{Content, Image, Plan, Sources, Storage, Surface, unusable};
-use crate::Result;
+use super::{Content, Image, Sources, Storage, Surface, TexturePlan, unusable};
+use crate::error::Result;
 use crate::scene::{Environment, Format, Source};
 
 /// A larger panorama gains nothing that a picture within the size limits would often show.
 const LARGEST_FACE: u32 = 2048;
 
-pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<Plan> {
+pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<TexturePlan> {
     let mut load = |source: &Source| match source {
         Source::Scene(_) => Err(unusable(source, "an environment is made of images, not scenes")),
         _ => Ok(sources.image(source)?.oriented(true)),
@@ -41,7 +41,7 @@ pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) 
     let convert =
         |level: Surface| Content::Surface(if kept.is_some() { level } else { storage.convert(level.decoded()) });
     let faces = faces.into_iter().map(|levels| levels.into_iter().map(convert).collect()).collect();
-    let mut plan = Plan { faces, patches: Vec::new(), storage, top_down: true, late_levels: None };
+    let mut plan = TexturePlan { faces, patches: Vec::new(), storage, top_down: true, late_levels: None };
     if lacks_levels {
         plan.add_box_levels(false);
     }

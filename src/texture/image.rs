@@ -20,7 +20,7 @@ impl Image {
         if bytes.starts_with(ktx::SIGNATURE) {
             return ktx::decode(bytes);
         }
-        let surface = Surface::from_image(decode::decode(bytes, path)?);
+        let surface = Surface::from_raster(decode::decode(bytes, path)?.upright());
         Ok(Self { faces: vec![vec![surface]], top_down: true, two_channels: false })
     }
 

@@ -23,7 +23,8 @@ pub fn level_size(size: [u32; 2], level: u32) -> [u32; 2] {
 /// Every level under `top`, down to 1x1.
 pub fn smaller_levels(top: &Surface, averaging: Averaging) -> Vec<Surface> {
     let mut levels: Vec<Surface> = Vec::new();
-    while let Some(last) = Some(levels.last().unwrap_or(top)).filter(|last| last.size() != [1, 1]) {
+    while levels.last().unwrap_or(top).size() != [1, 1] {
+        let last = levels.last().unwrap_or(top);
         levels.push(halve_plainly(last, averaging).unwrap_or_else(|| shrink(last, averaging)));
     }
     levels

@@ -13,7 +13,7 @@ mod surface;
 pub use blocks::BlockFormat;
 pub use image::Image;
 pub use mipmap::bilinear_levels;
-pub use plan::{Content, LateLevels, Plan, Role, Sources};
+pub use plan::{Content, LateLevels, Sources, TexturePlan};
 pub use storage::Storage;
 pub use surface::{Surface, Texels};
 
@@ -26,12 +26,12 @@ pub enum TextureError {
     Missing { name: String, sought: Vec<std::path::PathBuf> },
 }
 
-impl From<TextureError> for crate::Error {
+impl From<TextureError> for crate::error::Error {
     fn from(error: TextureError) -> Self {
         Self::input(error)
     }
 }
 
-pub fn unusable(name: impl ToString, cause: impl ToString) -> crate::Error {
+pub fn unusable(name: impl ToString, cause: impl ToString) -> crate::error::Error {
     TextureError::Unusable { name: name.to_string(), cause: cause.to_string() }.into()
 }

@@ -3,18 +3,8 @@
 use super::mipmap::Averaging;
 use super::surface::Precision;
 use super::{Image, Storage, Surface, mipmap, unusable};
-use crate::Result;
-use crate::scene::{Format, Mipmaps, Source, Texture};
-
-/// What a texture is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Color,
-    /// Never sRGB-decoded.
-    Normals,
-    /// Read by the user's own shader, which expects the bottom row first.
-    Uniform,
-}
+use crate::error::Result;
+use crate::scene::{Format, Mipmaps, Role, Source, Texture};
 
 /// Finds what a [`Source`] names.
 pub trait Sources {
@@ -42,15 +32,15 @@ impl Content {
 }
 
 /// A sub-image update of the top level. `at` counts from the first stored row.
-pub struct Piece {
+pub struct PlacedPatch {
     pub at: [u32; 2],
     pub content: Content,
 }
 
-pub struct Plan {
+pub struct TexturePlan {
     /// One face or six, each with its levels.
     pub faces: Vec<Vec<Content>>,
-    pub patches: Vec<Piece>,
+    pub patches: Vec<PlacedPatch>,
     pub storage: Storage,
     /// The first stored row is the top one, so look-ups flip t.
     pub top_down: bool,
@@ -65,7 +55,7 @@ pub enum LateLevels {
     Bilinear,
 }
 
-impl Plan {
+impl TexturePlan {
     pub fn new(spec: &Texture, role: Role, linear: bool, sources: &mut dyn Sources) -> Result<Self> {
         let mut planner = Planner { spec, role, linear: linear && role != Role::Normals, sources, grid: None };
         let mut plan = planner.base()?;
@@ -108,7 +98,7 @@ impl Plan {
     /// The filter needs the texels here, so a texture with a scene in it gets none.
     pub(super) fn add_box_levels(&mut self, by_alpha: bool) {
         let mut patches = Vec::new();
-        for Piece { at, content } in self.patches.iter().rev() {
+        for PlacedPatch { at, content } in self.patches.iter().rev() {
             let Content::Surface(surface) = content else { return };
             patches.push((at, surface));
         }
@@ -154,9 +144,9 @@ impl Planner<'_> {
         Ok(if image.two_channels && self.role == Role::Normals { image.with_normal_z() } else { image })
     }
 
-    fn base(&mut self) -> Result<Plan> {
+    fn base(&mut self) -> Result<TexturePlan> {
         let spec = self.spec;
-        let plan = |levels, storage, top_down| Plan {
+        let plan = |levels, storage, top_down| TexturePlan {
             faces: vec![levels],
             patches: Vec::new(),
             storage,
@@ -192,7 +182,7 @@ impl Planner<'_> {
     }
 
     /// The top level of an image, ready to go into `plan`.
-    fn part(&mut self, plan: &Plan, source: &Source, flip: bool) -> Result<Content> {
+    fn part(&mut self, plan: &TexturePlan, source: &Source, flip: bool) -> Result<Content> {
         let kept = if let Storage::Blocks { format, .. } = plan.storage { Some(format) } else { None };
         let mismatch = || {
             unusable(
@@ -215,7 +205,7 @@ impl Planner<'_> {
     }
 
     /// The list starts at level 1, or at level 0 when its first file has the texture's own size.
-    fn add_listed_levels(&mut self, plan: &mut Plan, files: &[Source]) -> Result<()> {
+    fn add_listed_levels(&mut self, plan: &mut TexturePlan, files: &[Source]) -> Result<()> {
         let size = plan.faces[0][0].size();
         for (index, file) in files.iter().enumerate() {
             let content = self.part(plan, file, self.spec.flip)?;
@@ -238,7 +228,7 @@ impl Planner<'_> {
         Ok(())
     }
 
-    fn patch(&mut self, plan: &Plan, source: &Source, [x, y]: [u32; 2]) -> Result<Piece> {
+    fn patch(&mut self, plan: &TexturePlan, source: &Source, [x, y]: [u32; 2]) -> Result<PlacedPatch> {
         // Blocks cannot be turned over, so those of a patch follow the texture's `flip`.
         let content = self.part(plan, source, self.spec.flip && self.grid.is_some())?;
         let ([width, height], [full_width, full_height]) = (content.size(), plan.faces[0][0].size());
@@ -255,6 +245,6 @@ impl Planner<'_> {
                 return Err(unusable(source, format!("{patch} is off the texture's {across}x{down} block grid")));
             }
         }
-        Ok(Piece { at: [x, first_row(plan.top_down)], content })
+        Ok(PlacedPatch { at: [x, first_row(plan.top_down)], content })
     }
 }

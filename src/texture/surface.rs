@@ -1,8 +1,7 @@
 //! One rectangle of texels: a mip level, a cube face or a patch.
 
-use image::DynamicImage;
-
 use super::BlockFormat;
+use crate::decode::{Raster, RasterData};
 
 #[derive(Clone)]
 pub struct Surface {
@@ -28,12 +27,12 @@ pub enum Precision {
 }
 
 impl Surface {
-    pub fn from_image(image: DynamicImage) -> Self {
-        let (width, height) = (image.width(), image.height());
-        let texels = match image.color().bytes_per_pixel() / image.color().channel_count() {
-            1 => Texels::Bytes(image.into_rgba8().into_raw()),
-            2 => Texels::Shorts(image.into_rgba16().into_raw()),
-            _ => Texels::Floats(image.into_rgba32f().into_raw()),
+    pub fn from_raster(raster: Raster) -> Self {
+        let (width, height) = (raster.width, raster.height);
+        let texels = match raster.into_rgba() {
+            RasterData::Bytes(bytes) => Texels::Bytes(bytes),
+            RasterData::Shorts(shorts) => Texels::Shorts(shorts),
+            RasterData::Floats(floats) => Texels::Floats(floats),
         };
         Self { width, height, texels }
     }

@@ -284,3 +284,48 @@ fn a_broken_model_is_refused_with_the_cause() {
         sandbox.refuses(format!("mesh = '{name}'"), &[name, cause]);
     }
 }
+
+#[test]
+fn each_map_of_a_gltf_has_its_own_texture_coordinates() {
+    let sandbox = Sandbox::new();
+    let (mut document, _) = square_gltf();
+    let mut normals = |material: Value| {
+        document["materials"][0] = material;
+        sandbox.write("a.gltf", document.to_string());
+        sandbox.render(&from_above("a.gltf", 2), "--pass normal")
+    };
+    let shifted = json!({ "index": 0, "extensions": { "KHR_texture_transform": { "offset": [0.5, 0] } } });
+    let plain = json!({ "index": 0 });
+    let both = |color: &Value, normal: &Value| json!({ "pbrMetallicRoughness": { "baseColorTexture": color }, "normalTexture": normal });
+    let alone = normals(json!({ "normalTexture": plain }));
+    assert_eq!(normals(both(&shifted, &plain)), alone);
+    assert_eq!(normals(both(&plain, &shifted)), image::imageops::flip_horizontal(&alone));
+}
+
+#[test]
+fn nodes_that_share_a_large_mesh_look_like_nodes_that_copy_it() {
+    let sandbox = Sandbox::new();
+    let (mut document, _) = square_gltf();
+    let mut draw = |hidden_nodes: usize| {
+        // Degenerate triangles make the mesh count as large without showing.
+        document["accessors"].as_array_mut().unwrap().truncate(3);
+        document["accessors"]
+            .as_array_mut()
+            .unwrap()
+            .push(json!({ "componentType": 5121, "count": 900_000, "type": "SCALAR" }));
+        let square = document["meshes"][0]["primitives"][0].clone();
+        document["meshes"][0]["primitives"] = json!([square, { "attributes": { "POSITION": 0 }, "indices": 3 }]);
+        let mut nodes = vec![
+            json!({ "mesh": 0, "translation": [3, 0, 0], "scale": [-1, 1, 1] }),
+            json!({ "mesh": 0, "rotation": [0.6, 0, 0, 0.8] }),
+        ];
+        nodes.extend(vec![json!({ "mesh": 0, "scale": [0, 0, 0] }); hidden_nodes]);
+        document["scenes"][0]["nodes"] = (0..nodes.len()).collect();
+        document["nodes"] = nodes.into();
+        sandbox.write("a.gltf", document.to_string());
+        sandbox.render("", "--model a.gltf --size 80x60")
+    };
+    let (copied, shared) = (draw(0), draw(2));
+    assert_framed(&shared);
+    assert!(mean_difference(&copied, &shared) < 0.05);
+}

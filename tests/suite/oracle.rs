@@ -116,15 +116,15 @@ impl World {
 pub const RED: DVec3 = DVec3::new(214.0 / 255.0, 40.0 / 255.0, 40.0 / 255.0);
 
 #[derive(Clone, Copy)]
-pub struct Finish {
+pub struct Highlights {
     pub blinn: bool,
     pub shininess: f64,
     pub rim: f64,
 }
 
-pub const PHONG: Finish = Finish { blinn: false, shininess: 32.0, rim: 0.0 };
+pub const PHONG: Highlights = Highlights { blinn: false, shininess: 32.0, rim: 0.0 };
 
-impl Finish {
+impl Highlights {
     /// Each light is the unit vector toward it, and its colour.
     pub fn shade(self, base: DVec3, normal: DVec3, to_eye: DVec3, lights: &[(DVec3, DVec3)]) -> DVec3 {
         let edge = (1.0 - normal.dot(to_eye)).clamp(0.0, 1.0);

@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 use image::RgbaImage;
 
-use crate::oracle::{Finish, Hit, PHONG, RED, World, assert_matches};
+use crate::oracle::{Highlights, Hit, PHONG, RED, World, assert_matches};
 use crate::support::*;
 
 /// Under the default light. `surface` gives the base colour and the normal.
-fn expected(world: World, finish: Finish, surface: impl Fn(&Hit) -> (DVec3, DVec3)) -> RgbaImage {
+fn expected(world: World, finish: Highlights, surface: impl Fn(&Hit) -> (DVec3, DVec3)) -> RgbaImage {
     world.picture(|hit| {
         let (base, normal) = surface(hit);
         finish.shade(base, normal, (world.eye - hit.position).normalize(), &[(world.default_light(), DVec3::ONE)])
@@ -24,9 +24,9 @@ fn red(hit: &Hit) -> (DVec3, DVec3) {
 fn plain_styles_match_the_exact_torus() {
     for (style, finish) in [
         ("phong", PHONG),
-        ("gouraud", Finish { shininess: 128.0, ..PHONG }),
-        ("blinn-phong", Finish { blinn: true, shininess: 128.0, ..PHONG }),
-        ("rim", Finish { rim: 0.8, ..PHONG }),
+        ("gouraud", Highlights { shininess: 128.0, ..PHONG }),
+        ("blinn-phong", Highlights { blinn: true, shininess: 128.0, ..PHONG }),
+        ("rim", Highlights { rim: 0.8, ..PHONG }),
     ] {
         for world in [1, 4].map(|samples| World { samples, ..World::default() }) {
             assert_matches(&render(&world.toml(), &format!("--style {style}")), &expected(world, finish, red));
@@ -43,7 +43,7 @@ fn stripes_match_the_exact_torus_and_combine_with_rim() {
     };
     assert_matches(
         &render(&world.toml(), "--style procedural --rim"),
-        &expected(world, Finish { rim: 0.8, ..PHONG }, striped),
+        &expected(world, Highlights { rim: 0.8, ..PHONG }, striped),
     );
 }
 

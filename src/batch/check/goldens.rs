@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::paths;
 use crate::error::Result;
-use crate::input::{self, Listing, folder_of};
+use crate::input::{self, FolderContents, folder_of};
 use crate::picture::Notes;
 use crate::scene::Document;
 
@@ -34,7 +34,7 @@ impl Golden {
         let names = if must_be_complete && folder.is_dir() {
             input::files_under(folder, &["png"])?
         } else {
-            Listing::new(folder, &["png"]).wanted
+            FolderContents::new(folder, &["png"]).wanted
         };
         Ok(names.iter().map(|name| Self::read(folder, name)).collect())
     }

@@ -19,15 +19,15 @@ use suite::Place;
 
 use super::worker::Report;
 use super::{Input, Job, Naming, Plan, Setup, Worker};
-use crate::compare::{Case, Evidence, Keep, Metric, Rule, Status};
+use crate::compare::{Case, Evidence, Keep, Rule, Status};
 use crate::error::{Error, Result};
 use crate::input::folder_of;
 use crate::output::{Compression, Destination, png};
 use crate::picture::Picture;
-use crate::render::Numbers;
-use crate::scene::Override;
+use crate::render::PixelType;
+use crate::scene::{Metric, Override};
 
-pub struct Options {
+pub struct CheckOptions {
     pub golden: PathBuf,
     /// The folder of scenes that `golden` mirrors, if the user has said.
     pub suite: Option<PathBuf>,
@@ -44,7 +44,7 @@ pub struct Options {
 
 /// One run of `check`.
 pub struct Checker {
-    options: Options,
+    options: CheckOptions,
     keeper: Keeper,
     /// Each file that no job makes, with the number of the checked folder's place.
     strays: Vec<(Golden, usize)>,
@@ -59,7 +59,12 @@ pub enum Leftover {
 
 impl Checker {
     /// Also gives the jobs, each with its golden as its destination.
-    pub fn new(options: Options, inputs: Vec<Input>, overrides: &[Override], setup: &Setup) -> Result<(Self, Plan)> {
+    pub fn new(
+        options: CheckOptions,
+        inputs: Vec<Input>,
+        overrides: &[Override],
+        setup: &Setup,
+    ) -> Result<(Self, Plan)> {
         let looks_for_orphans = inputs.iter().any(|input| input.folder().is_some());
         let goldens = Golden::read_all(&options.golden, looks_for_orphans)?;
         let (mut places, mut namings) = (Vec::new(), Vec::new());
@@ -110,7 +115,7 @@ impl Checker {
         let own = scene.tables.check.unwrap_or_default();
         let own_rule = Rule::default().overridden(own.metric, own.threshold.map(|threshold| threshold.0));
         let rule = own_rule.overridden(options.metric, options.threshold);
-        let (actual, mut report) = worker.picture(&scene, Numbers::Integers)?;
+        let (actual, mut report) = worker.picture(&scene, PixelType::Integers)?;
 
         let golden = options.golden.join(name);
         let keep = if options.update { Keep::NOTHING } else { Keep::FAILURES };
@@ -212,7 +217,7 @@ impl Checker {
     }
 }
 
-impl Options {
+impl CheckOptions {
     /// Whether this is the actual or diff picture of a failure.
     fn is_evidence(&self, path: &Path) -> bool {
         let name = path.to_string_lossy();

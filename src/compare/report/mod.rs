@@ -8,10 +8,11 @@ use std::path::PathBuf;
 pub use html::html;
 use serde::Serialize;
 
-use super::{Case, Metric, Region, Status};
+use super::{Case, Region, Status};
+use crate::scene::Metric;
 
 #[derive(Serialize)]
-struct Record<'a> {
+struct VerdictRecord<'a> {
     name: &'a str,
     verdict: Status,
     score: Option<f64>,
@@ -32,7 +33,7 @@ struct Record<'a> {
 pub fn json(case: &Case) -> String {
     let comparison = case.comparison.as_ref();
     let text = |path: &Option<PathBuf>| path.as_ref().map(|path| path.display().to_string());
-    let record = Record {
+    let record = VerdictRecord {
         name: &case.name,
         verdict: case.status,
         score: comparison.and_then(|comparison| comparison.score),

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::{Embedded, Files, Look, bare_name};
+use super::{Coordinates, Embedded, Files, Look, bare_name};
 use crate::input;
 use crate::input::folder_of;
-use crate::scene::{Color, Each, NormalMap, Real, Texture, Wrap};
+use crate::scene::{Color, Each, MapSlot, Real, Texture, Wrap};
 
 /// The look of each material in `wanted`.
 pub fn read(model: &Path, libraries: &[String], wanted: &[String], files: &mut dyn Files) -> Result<Vec<Look>, String> {
@@ -65,51 +66,58 @@ fn tidy(source: &str) -> String {
     source.split(['\n', '\r']).filter_map(statement).collect()
 }
 
-/// `images` holds those that other materials have read.
-fn look(
-    material: &tobj::Material,
+/// The images that have been read, so that materials share them.
+type Images = HashMap<PathBuf, Arc<Embedded>>;
+
+fn look(material: &tobj::Material, library: &Path, images: &mut Images, files: &mut dyn Files) -> Result<Look, String> {
+    let mut look = Look::default();
+    for (slot, statement) in [(MapSlot::Color, &material.diffuse_texture), (MapSlot::Normal, &material.normal_texture)]
+    {
+        let Some((options, name)) = statement.as_deref().map(MapOptions::parse) else { continue };
+        let Some(image) = image(name, library, images, files)? else { continue };
+        let MapOptions { repeat, offset, wrap, strength } = options;
+        look.add_map(slot, Texture { repeat, offset, wrap, ..Texture::default() }, image, Coordinates::default());
+        if let (MapSlot::Normal, Some(normal_map)) = (slot, &mut look.material.normal_map) {
+            normal_map.strength = strength;
+        }
+    }
+    // Some exporters write a black Kd beside a texture that is meant to show.
+    let diffuse = material.diffuse.filter(|rgb| look.material.texture.is_none() || *rgb != [0.0; 3]);
+    look.material.color =
+        diffuse.map(|[r, g, b]| Color([r, g, b, 1.0].map(|c| if c.is_nan() { 0.0 } else { c.clamp(0.0, 1.0) })));
+    Ok(look)
+}
+
+/// None, with a warning, if it is missing.
+fn image(
+    name: &str,
     library: &Path,
-    images: &mut HashMap<PathBuf, Embedded>,
+    images: &mut Images,
     files: &mut dyn Files,
-) -> Result<Look, String> {
-    let mut load = |statement: &Option<String>| -> Result<Option<(Map, Embedded)>, String> {
-        let Some((map, name)) = statement.as_deref().map(Map::parse) else { return Ok(None) };
-        match files.find_image(folder_of(library), name) {
-            Ok(path) if images.contains_key(&path) => Ok(Some((map, images[&path].clone()))),
-            Ok(path) => {
-                let bytes = files.ledger().read(&path).map_err(|cause| format!("{}: {cause}", path.display()))?;
-                let image = Embedded { path: path.clone(), bytes: bytes.into() };
-                images.insert(path, image.clone());
-                Ok(Some((map, image)))
-            }
-            Err(missing) => {
-                files.ledger().warn(format!("{}: {missing}", library.display()));
-                Ok(None)
-            }
+) -> Result<Option<Arc<Embedded>>, String> {
+    let path = match files.find_image(folder_of(library), name) {
+        Ok(path) => path,
+        Err(missing) => {
+            files.ledger().warn(format!("{}: {missing}", library.display()));
+            return Ok(None);
         }
     };
-    let texture = load(&material.diffuse_texture)?.map(|(Map { repeat, offset, wrap, .. }, image)| {
-        (Texture { repeat, offset, wrap, ..Texture::default() }, image)
-    });
-    let normal_map = load(&material.normal_texture)?.map(|(Map { repeat, offset, wrap, strength }, image)| {
-        (NormalMap { repeat, offset, wrap, strength, ..NormalMap::default() }, image)
-    });
-    // Some exporters write a black Kd beside a texture that is meant to show.
-    let diffuse = material.diffuse.filter(|rgb| texture.is_none() || *rgb != [0.0; 3]);
-    let color =
-        diffuse.map(|[r, g, b]| Color([r, g, b, 1.0].map(|c| if c.is_nan() { 0.0 } else { c.clamp(0.0, 1.0) })));
-    Ok(Look { color, texture, normal_map, unlit: false })
+    if !images.contains_key(&path) {
+        let bytes = files.ledger().read(&path).map_err(|cause| format!("{}: {cause}", path.display()))?;
+        images.insert(path.clone(), Embedded::new(path.clone(), bytes));
+    }
+    Ok(images.get(&path).cloned())
 }
 
 /// The options in front of a texture's file name.
-struct Map {
+struct MapOptions {
     repeat: Each<Real, 2>,
     offset: Each<Real, 2>,
     wrap: Each<Wrap, 2>,
     strength: Real,
 }
 
-impl Map {
+impl MapOptions {
     fn parse(statement: &str) -> (Self, &str) {
         fn word(text: &str) -> (&str, &str) {
             text.split_once([' ', '\t']).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))

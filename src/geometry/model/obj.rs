@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::DVec3;
 use tobj::LoadError;
 
-use super::{Files, Soup, mtl};
+use super::{Files, Look, Soup, mtl};
 use crate::input;
 
 pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Vec<Soup>, String> {
@@ -25,7 +26,7 @@ pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Vec<Soup
         let attributes = soup.mesh.attributes().map(|(floats, _)| floats.is_empty());
         soups.entry((mesh.material_id, attributes)).or_default().append(soup);
     }
-    let looks = mtl::read(path, &libraries, &materials, files)?;
+    let looks: Vec<Arc<Look>> = mtl::read(path, &libraries, &materials, files)?.into_iter().map(Arc::new).collect();
     let dress = |((material, _), soup): ((Option<usize>, _), Soup)| Soup {
         look: material.map(|number| looks[number].clone()).unwrap_or_default(),
         ..soup

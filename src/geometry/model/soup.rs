@@ -1,17 +1,19 @@
 //! Triangles as a reader found them: in full precision, and not yet checked.
 
-use glam::{DVec3, Vec3};
+use std::sync::Arc;
 
-use super::{Look, Part};
+use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
+
+use super::Look;
 use crate::geometry::Mesh;
 use crate::limits;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Soup {
     pub positions: Vec<DVec3>,
     /// Everything but the positions.
     pub mesh: Mesh,
-    pub look: Look,
+    pub look: Arc<Look>,
 }
 
 pub fn check_count(triangles: u64) -> Result<(), String> {
@@ -87,9 +89,33 @@ impl Soup {
         self.mesh.triangles.extend(other.mesh.triangles.iter().map(|triangle| triangle.map(|index| index + offset)));
     }
 
-    /// Drops the triangles that have no area, and the attributes that are not numbers.
-    pub fn into_part(self, centre: DVec3) -> Part {
-        let Self { positions, mut mesh, look } = self;
+    pub fn transform(&mut self, transform: &DMat4) {
+        let linear = DMat3::from_mat4(*transform);
+        let for_normals = linear.inverse().transpose();
+        let handedness = linear.determinant().signum() as f32;
+        let turn = |matrix: DMat3, vector: Vec3| (matrix * vector.as_dvec3()).normalize_or_zero().as_vec3();
+        for position in &mut self.positions {
+            *position = transform.transform_point3(*position);
+        }
+        for normal in &mut self.mesh.normals {
+            *normal = turn(for_normals, Vec3::from(*normal)).into();
+        }
+        for tangent in &mut self.mesh.tangents {
+            *tangent = turn(linear, Vec4::from(*tangent).truncate()).extend(tangent[3] * handedness).into();
+        }
+        if handedness < 0.0 {
+            self.mesh.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        }
+    }
+
+    /// The corners of its triangles, each as often as it is used.
+    pub fn corners(&self) -> impl Iterator<Item = DVec3> {
+        self.mesh.triangles.as_flattened().iter().map(|&index| self.positions[index as usize])
+    }
+
+    /// The mesh round `centre`, without the triangles that have no area and the attributes that are not numbers.
+    pub fn into_mesh(self, centre: DVec3) -> Mesh {
+        let Self { positions, mut mesh, .. } = self;
         mesh.positions = positions.iter().map(|position| (*position - centre).as_vec3().into()).collect();
         let mut triangles = std::mem::take(&mut mesh.triangles);
         triangles.retain(|&triangle| mesh.face_normal(triangle) != Vec3::ZERO);
@@ -102,10 +128,11 @@ impl Soup {
             mesh.positions.iter_mut().zip(used).filter(|(_, used)| !used).for_each(|(stray, _)| *stray = stand_in);
         }
         let floats = mesh.uvs.as_flattened_mut().iter_mut().chain(mesh.colors.as_flattened_mut());
+        let floats = floats.chain(mesh.more_uvs.as_flattened_mut());
         floats.filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
         if !mesh.tangents.as_flattened().iter().all(|value| value.is_finite()) {
             mesh.tangents.clear();
         }
-        Part { mesh, look }
+        mesh
     }
 }

@@ -1,11 +1,11 @@
-//! Finds the pixels that a closed mesh's silhouette crosses, and the triangles that reach into them.
+//! Finds the pixels that a torus's silhouette crosses, and the triangles that reach into them.
 //! In any other pixel every sample lies on one smooth sheet of the surface, so one sample is enough.
 
 use std::ops::Range;
 
 use glam::{Mat4, Vec2, Vec3, Vec4Swizzles};
 
-use super::Mesh;
+use crate::geometry::{Mesh, torus};
 
 /// Samples keep 1/8 of a pixel from its sides, so an edge that parts two of them is inside it for longer than this.
 const STEP: f32 = 0.2;
@@ -21,9 +21,9 @@ pub struct Silhouette {
 }
 
 impl Silhouette {
-    /// The mesh has `twins`, lies wholly in front of the eye, and does not pass through itself.
+    /// The mesh is a torus of these `segments` that lies wholly in front of the eye, and does not pass through itself.
     /// Gives up if it reaches far outside the picture, where floats would be too coarse.
-    pub fn find(mesh: &Mesh, to_clip: Mat4, mirrored: bool, size: [u32; 2]) -> Option<Self> {
+    pub fn find(mesh: &Mesh, segments: [u32; 2], to_clip: Mat4, mirrored: bool, size: [u32; 2]) -> Option<Self> {
         let half = Vec2::from(size.map(|side| side as f32 / 2.0));
         let project = |position: &[f32; 3]| {
             let clip = to_clip * Vec3::from(*position).extend(1.0);
@@ -34,7 +34,9 @@ impl Silhouette {
             return None;
         }
         let corners = |triangle: &[u32; 3]| triangle.map(|vertex| points[vertex as usize]);
-        let place = |vertex: u32| mesh.twins[vertex as usize] as usize;
+        let places: Vec<u32> =
+            (0..points.len() as u32).map(|vertex| torus::first_at_same_place(vertex, segments)).collect();
+        let place = |vertex: u32| places[vertex as usize] as usize;
 
         let (mut fronts, mut touches_back) = (Vec::new(), vec![false; points.len()]);
         for triangle in &mesh.triangles {

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashMapExt};
 use glam::Vec3;
 
-use crate::geometry::Mesh;
+use super::Mesh;
 
 /// Faces that meet at more than about 35 degrees keep a hard edge, so a 45-degree chamfer stays crisp.
 const CREASE_COSINE: f32 = 0.82;

@@ -3,7 +3,8 @@
 use bevy_mikktspace::{Geometry, TangentSpace};
 use glam::Vec3;
 
-use crate::geometry::Mesh;
+use super::Mesh;
+use super::model::Coordinates;
 
 /// For a triangle that faces each way, +X, -X, +Y, -Y, +Z and -Z: the directions of s and t, never mirrored.
 const SIDES: [(Vec3, Vec3); 6] = [
@@ -34,8 +35,8 @@ pub fn project_from_box(mesh: &mut Mesh, size: f32) {
 }
 
 /// MikkTSpace tangents, which is what normal maps are baked against.
-pub fn add_tangents(mesh: &mut Mesh) {
-    let mut corners = Corners { mesh, tangents: vec![[[1.0, 0.0, 0.0, 1.0]; 3]; mesh.triangles.len()] };
+pub fn add_tangents(mesh: &mut Mesh, coordinates: Coordinates) {
+    let mut corners = Corners { mesh, coordinates, tangents: vec![[[1.0, 0.0, 0.0, 1.0]; 3]; mesh.triangles.len()] };
     // Its error type has no values.
     let _ = bevy_mikktspace::generate_tangents(&mut corners);
     let tangents = corners.tangents;
@@ -44,6 +45,7 @@ pub fn add_tangents(mesh: &mut Mesh) {
 
 struct Corners<'a> {
     mesh: &'a Mesh,
+    coordinates: Coordinates,
     tangents: Vec<[[f32; 4]; 3]>,
 }
 
@@ -65,7 +67,8 @@ impl Geometry for Corners<'_> {
     }
 
     fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
-        self.mesh.uvs[self.mesh.triangles[face][corner] as usize]
+        let uv = self.mesh.uv(self.coordinates.set, self.mesh.triangles[face][corner] as usize);
+        self.coordinates.transform.transform_point2(uv).into()
     }
 
     fn set_tangent(&mut self, space: Option<TangentSpace>, face: usize, corner: usize) {

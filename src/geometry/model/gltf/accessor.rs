@@ -1,0 +1,159 @@
+//! Reads the numbers that an accessor describes.
+
+use super::data::Data;
+use super::json::{Accessor, invalid, item};
+use crate::limits;
+
+/// An accessor with no buffer view costs the file nothing, whatever its length.
+const MOST_IMPLIED_ELEMENTS: usize = limits::TRIANGLES as usize / 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Component {
+    I8,
+    U8,
+    I16,
+    U16,
+    U32,
+    F32,
+}
+
+impl Component {
+    fn from_gl(number: u32) -> Result<Self, String> {
+        Ok(match number {
+            5120 => Self::I8,
+            5121 => Self::U8,
+            5122 => Self::I16,
+            5123 => Self::U16,
+            5125 => Self::U32,
+            5126 => Self::F32,
+            _ => return Err(invalid(format!("{number} is not a component type"))),
+        })
+    }
+
+    fn bytes(self) -> usize {
+        match self {
+            Self::I8 | Self::U8 => 1,
+            Self::I16 | Self::U16 => 2,
+            Self::U32 | Self::F32 => 4,
+        }
+    }
+
+    /// The one at the start of `bytes`.
+    fn read(self, bytes: &[u8]) -> f64 {
+        match self {
+            Self::I8 => bytes[0].cast_signed().into(),
+            Self::U8 => bytes[0].into(),
+            Self::I16 => i16::from_le_bytes([bytes[0], bytes[1]]).into(),
+            Self::U16 => u16::from_le_bytes([bytes[0], bytes[1]]).into(),
+            Self::U32 => u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]).into(),
+            Self::F32 => f32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]).into(),
+        }
+    }
+
+    /// The value that stands for 1 when it is normalised.
+    fn full_scale(self) -> Option<f32> {
+        match self {
+            Self::I8 => Some(127.0),
+            Self::U8 => Some(255.0),
+            Self::I16 => Some(32767.0),
+            Self::U16 => Some(65535.0),
+            Self::U32 | Self::F32 => None,
+        }
+    }
+}
+
+/// An accessor that has been shown to lie within its buffers.
+pub struct Elements<'a> {
+    pub count: usize,
+    /// Components in each element.
+    pub width: usize,
+    pub is_normalized: bool,
+    component: Component,
+    /// None if all are zero.
+    bytes: Option<&'a [u8]>,
+    stride: usize,
+    /// The sorted numbers of the elements that are replaced, and their bytes.
+    replaced: Vec<(usize, &'a [u8])>,
+}
+
+impl<'a> Elements<'a> {
+    pub fn new(data: &'a Data<'_>, index: usize) -> Result<Self, String> {
+        let accessor = item(&data.root.accessors, index, "accessor")?;
+        let out_of_range = || format!("accessor {index} is out of range of its buffer");
+        let component = Component::from_gl(accessor.component_type)?;
+        let width = width(accessor)?;
+        let size = width * component.bytes();
+        let span = |view: usize, offset: usize, count: usize, stride: usize, size: usize| {
+            let length =
+                count.saturating_sub(1).saturating_mul(stride).saturating_add(size.min(count.saturating_mul(size)));
+            data.view(view)?.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(out_of_range)
+        };
+
+        let (mut bytes, mut stride) = (None, size);
+        if let Some(view) = accessor.buffer_view {
+            stride = item(&data.root.buffer_views, view, "buffer view")?.byte_stride.unwrap_or(0).max(size);
+            bytes = Some(span(view, accessor.byte_offset, accessor.count, stride, size)?);
+        } else if accessor.count > MOST_IMPLIED_ELEMENTS {
+            return Err(out_of_range());
+        }
+        let mut replaced = Vec::new();
+        if let Some(sparse) = &accessor.sparse {
+            let number = Component::from_gl(sparse.indices.component_type)?;
+            let (indices, values) = (&sparse.indices, &sparse.values);
+            let numbers = span(indices.buffer_view, indices.byte_offset, sparse.count, number.bytes(), number.bytes())?;
+            let values = span(values.buffer_view, values.byte_offset, sparse.count, size, size)?;
+            let numbers = numbers.chunks(number.bytes()).map(|bytes| number.read(bytes) as usize);
+            replaced.extend(numbers.zip(values.chunks(size)));
+            replaced.sort_by_key(|(number, _)| *number);
+        }
+        Ok(Self {
+            count: accessor.count,
+            width,
+            is_normalized: accessor.normalized,
+            component,
+            bytes,
+            stride,
+            replaced,
+        })
+    }
+
+    fn component(&self, element: usize, index: usize) -> f64 {
+        let bytes = match self.replaced.binary_search_by_key(&element, |(number, _)| *number) {
+            Ok(found) => Some(self.replaced[found].1),
+            Err(_) => self.bytes.map(|bytes| &bytes[element * self.stride..]),
+        };
+        bytes.map_or(0.0, |bytes| self.component.read(&bytes[index * self.component.bytes()..]))
+    }
+
+    /// The first `N` components of an element. Those that it lacks are 1.
+    pub fn floats<const N: usize>(&self, element: usize) -> [f32; N] {
+        let full_scale = self.component.full_scale().filter(|_| self.is_normalized);
+        std::array::from_fn(|index| {
+            if index >= self.width {
+                return 1.0;
+            }
+            let value = self.component(element, index) as f32;
+            full_scale.map_or(value, |full_scale| (value / full_scale).max(-1.0))
+        })
+    }
+
+    pub fn all_floats<const N: usize>(&self) -> impl Iterator<Item = [f32; N]> {
+        (0..self.count).map(|element| self.floats(element))
+    }
+
+    pub fn indices(&self) -> Vec<u32> {
+        (0..self.count).map(|element| self.component(element, 0) as u32).collect()
+    }
+}
+
+fn width(accessor: &Accessor) -> Result<usize, String> {
+    Ok(match accessor.shape.as_str() {
+        "SCALAR" => 1,
+        "VEC2" => 2,
+        "VEC3" => 3,
+        "VEC4" | "MAT2" => 4,
+        "MAT3" => 9,
+        "MAT4" => 16,
+        other => return Err(invalid(format!("`{other}` is not an accessor type"))),
+    })
+}

@@ -1,0 +1,91 @@
+//! A glTF file's buffers and images: inside it, in data URIs, or in files beside it. Never from a URL.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+
+use super::json::{Root, invalid, item};
+use crate::geometry::model::{Embedded, Files};
+use crate::input::folder_of;
+
+pub struct Data<'a> {
+    pub root: &'a Root,
+    path: &'a Path,
+    files: &'a mut dyn Files,
+    buffers: Vec<Cow<'a, [u8]>>,
+    images: HashMap<usize, Arc<Embedded>>,
+}
+
+impl<'a> Data<'a> {
+    /// `binary` is a GLB's own chunk.
+    pub fn new(
+        root: &'a Root,
+        mut binary: Option<&'a [u8]>,
+        path: &'a Path,
+        files: &'a mut dyn Files,
+    ) -> Result<Self, String> {
+        let mut data = Self { root, path, files, buffers: Vec::new(), images: HashMap::new() };
+        for buffer in &root.buffers {
+            let bytes = match &buffer.uri {
+                None => Cow::Borrowed(binary.take().ok_or("its binary chunk is missing")?),
+                Some(uri) => Cow::Owned(data.fetch(uri, |files, folder, name| {
+                    files.ledger().find(folder, name).ok_or_else(|| format!("cannot find its buffer {name}"))
+                })?),
+            };
+            data.buffers.push(bytes);
+        }
+        Ok(data)
+    }
+
+    pub fn warn(&mut self, message: &str) {
+        self.files.ledger().warn(format!("{}: {message}", self.path.display()));
+    }
+
+    pub fn view(&self, index: usize) -> Result<&[u8], String> {
+        let view = item(&self.root.buffer_views, index, "buffer view")?;
+        let buffer = item(&self.buffers, view.buffer, "buffer")?;
+        let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
+        bytes.ok_or_else(|| format!("buffer view {index} is out of range: its buffer is cut off"))
+    }
+
+    pub fn image(&mut self, index: usize) -> Result<Arc<Embedded>, String> {
+        if let Some(known) = self.images.get(&index) {
+            return Ok(known.clone());
+        }
+        let image = item(&self.root.images, index, "image")?;
+        let mut path = PathBuf::from(format!("{} (image {index})", self.path.display()));
+        let bytes = match (image.buffer_view, &image.uri) {
+            (Some(view), _) => self.view(view)?.to_vec(),
+            (None, Some(uri)) => self.fetch(uri, |files, folder, name| {
+                files.find_image(folder, name).inspect(|found| path.clone_from(found))
+            })?,
+            (None, None) => return Err(invalid(format!("image {index} has no data"))),
+        };
+        Ok(self.images.entry(index).or_insert(Embedded::new(path, bytes)).clone())
+    }
+
+    fn fetch(
+        &mut self,
+        uri: &str,
+        find: impl FnOnce(&mut dyn Files, &Path, &str) -> Result<PathBuf, String>,
+    ) -> Result<Vec<u8>, String> {
+        if let Some(data) = uri.strip_prefix("data:") {
+            let (_, text) = data.split_once(";base64,").ok_or("a data URI is not base64")?;
+            return STANDARD_NO_PAD
+                .decode(text.trim_end_matches('='))
+                .map_err(|e| format!("a data URI is damaged: {e}"));
+        }
+        if uri.contains("://") || uri.starts_with("//") {
+            return Err(format!(
+                "it refers to the URL {uri:.200}, and URLs are never fetched; save that file beside it"
+            ));
+        }
+        let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
+        let path = find(self.files, folder_of(self.path), &name)?;
+        self.files.ledger().read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
+    }
+}

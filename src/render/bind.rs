@@ -1,0 +1,103 @@
+//! Sets the built-in uniforms of the bound program. Those that it does not read are skipped.
+
+use glam::{Affine2, DMat3, DMat4, DVec3, Vec2};
+
+use super::draw_call::DrawCall;
+use super::frame::Frame;
+use super::surface::Viewpoint;
+use crate::gl::Program;
+use crate::scene::{ColorSpace, Green, Space};
+use crate::stage::{Item, Map, Stage};
+
+pub fn placement(program: &Program, stage: &Stage, item: &Item, viewpoint: &Viewpoint) {
+    let set_matrix = |name, matrix: DMat4| program.set(name, &matrix.as_mat4().to_cols_array());
+    set_matrix("u_model_view", item.model_view.into());
+    set_matrix("u_projection", viewpoint.projection);
+    set_matrix("u_view_to_world", stage.view.from_world.inverse().into());
+    // Only its directions matter, and at unit size it cannot overflow.
+    let for_normals = item.model_view.matrix3.inverse().transpose();
+    let largest = for_normals.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);
+    program.set("u_normal_matrix", &(for_normals / largest).as_mat3().to_cols_array());
+
+    let window = &viewpoint.window;
+    program.set("u_tile.crop", &window.crop.to_array());
+    program.set("u_tile.place", &window.place);
+    program.set("u_tile.to_centre", &window.to_centre.to_array());
+    program.set("u_object", &[item.object as f32]);
+    program.set("u_resolution", &stage.scene.tables.image.size.0.map(|side| side as f32));
+    program.set("u_time", &[stage.moment.seconds as f32]);
+    program.set("u_phase", &[stage.moment.phase as f32]);
+    program.set("u_frame", &[stage.moment.frame as f32]);
+}
+
+pub fn lights(program: &Program, stage: &Stage) {
+    let tables = &stage.scene.tables;
+    for (index, light) in tables.light.iter().enumerate() {
+        let position = match light.direction {
+            Some(direction) => -direction.get().normalize().extend(0.0),
+            None => light.position.unwrap_or_default().get().extend(1.0),
+        };
+        let to_view = if light.space == Some(Space::View) { DMat4::IDENTITY } else { stage.view.from_world.into() };
+        let color = light.color.rgb(tables.image.color_space).map(|channel| channel * light.intensity.0 as f32);
+        program.set(&format!("u_lights[{index}].position"), &(to_view * position).as_vec4().to_array());
+        program.set(&format!("u_lights[{index}].color"), &color);
+    }
+}
+
+pub fn material(program: &Program, call: &DrawCall<'_>, space: ColorSpace) {
+    let material = &call.item.material;
+    for (name, numbers) in material.shader_values(space) {
+        program.set(name, &numbers);
+    }
+    program.set("u_material.ambient_color", &material.ambient_color.unwrap_or(material.color()).rgb(space));
+    if let Some(stripes) = &material.stripes {
+        program.set("u_stripe_count", &[stripes.count.0 as f32]);
+        program.set("u_stripe_colors", stripes.colors.map(|color| color.rgb(space)).as_flattened());
+    }
+
+    for (slot, map) in &call.item.maps {
+        let name = slot.name();
+        let Affine2 { matrix2, translation } = look_up_transform(map);
+        program.set_texture(&format!("u_{name}"), call.texture(map));
+        program.set(&format!("u_{name}_place.scale"), &[matrix2.x_axis.x, matrix2.y_axis.y]);
+        program.set(&format!("u_{name}_place.shift"), &translation.to_array());
+        program.set(&format!("u_{name}_place.shear"), &[matrix2.y_axis.x, matrix2.x_axis.y]);
+        program.set(&format!("u_{name}_place.set"), &[map.coordinates.set as f32]);
+    }
+    if let Some(texture) = &material.texture {
+        program.set("u_color_map_cutout", &[texture.cutout.0 as f32]);
+    }
+    if let Some(normal_map) = &material.normal_map {
+        let strength = normal_map.strength.0 as f32;
+        program
+            .set("u_normal_map_tilt", &[strength, if normal_map.green == Green::Down { -strength } else { strength }]);
+    }
+}
+
+/// From a mesh's texture coordinates to the stored texels.
+fn look_up_transform(map: &Map) -> Affine2 {
+    let mut repeat = Vec2::from(map.keys.repeat.0.map(|number| number.0 as f32));
+    let mut offset = Vec2::from(map.keys.offset.0.map(|number| number.0 as f32));
+    // Flipping t commutes with every wrap mode, so it can be folded in.
+    if map.asset.value.plan.top_down {
+        repeat.y = -repeat.y;
+        offset.y = 1.0 - offset.y;
+    }
+    Affine2::from_scale_angle_translation(repeat, 0.0, offset) * map.coordinates.transform
+}
+
+pub fn environment(program: &Program, frame: &Frame<'_>) {
+    if let Some(cube) = &frame.environment {
+        let swap_y_and_z = DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::Y);
+        let to_cube = swap_y_and_z * frame.stage.view.from_world.matrix3.transpose();
+        program.set_texture("u_environment", cube);
+        program.set("u_view_to_cube", &to_cube.as_mat3().to_cols_array());
+    }
+}
+
+pub fn occlusion(program: &Program, frame: &Frame<'_>) {
+    if let Some(occlusion) = &frame.occlusion {
+        occlusion.grid.set_uniforms(program);
+        program.set_texture("u_occlusion", &occlusion.map.colors[0]);
+    }
+}

@@ -1,0 +1,146 @@
+//! The macro behind the table in `material.rs`, and what it asks of the types there.
+
+use super::color::Color;
+use super::numbers::{Fraction, NonNegative};
+use super::tables::ColorSpace;
+use super::texture::{NormalMap, Texture};
+
+/// What a map's texels mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// sRGB colour, and alpha that hides it.
+    Color,
+    /// Directions, which are never sRGB-decoded.
+    Normals,
+    /// Read by the user's own shader, which expects the bottom row first.
+    Uniform,
+}
+
+/// A key's value as the shaders get it.
+pub trait ShaderValue {
+    fn numbers(&self, space: ColorSpace) -> Vec<f32>;
+}
+
+impl ShaderValue for Color {
+    fn numbers(&self, space: ColorSpace) -> Vec<f32> {
+        self.rgb(space).into()
+    }
+}
+
+impl ShaderValue for NonNegative {
+    fn numbers(&self, _: ColorSpace) -> Vec<f32> {
+        vec![self.0 as f32]
+    }
+}
+
+impl ShaderValue for Fraction {
+    fn numbers(&self, _: ColorSpace) -> Vec<f32> {
+        vec![self.0 as f32]
+    }
+}
+
+/// The table of a map's keys.
+pub trait MapKeys {
+    /// Those that every map has.
+    fn texture(&self) -> Texture;
+    /// Gives it a model's own map.
+    fn from_texture(texture: Texture) -> Self;
+}
+
+impl MapKeys for Texture {
+    fn texture(&self) -> Texture {
+        self.clone()
+    }
+
+    fn from_texture(texture: Texture) -> Self {
+        texture
+    }
+}
+
+impl MapKeys for NormalMap {
+    fn texture(&self) -> Texture {
+        self.common_keys()
+    }
+
+    fn from_texture(texture: Texture) -> Self {
+        Self::with_common_keys(texture)
+    }
+}
+
+/// Declares `Material` and `MapSlot`.
+///
+/// - `values` reach the shaders as `u_material.NAME`.
+/// - `file_values` do too. The scene's value counts, or else a model file's, or else the one given here.
+/// - `maps` are textures, each with its slot, its sampler's name and its role. A model file may supply them too.
+/// - `settings` are read by the renderer itself.
+macro_rules! material_table {
+    (
+        settings { $($(#[$setting_doc:meta])* $setting:ident: $setting_type:ty = $setting_default:expr,)* }
+        values { $($(#[$value_doc:meta])* $value:ident: $value_type:ty = $value_default:expr,)* }
+        file_values { $($(#[$file_doc:meta])* $file:ident: $file_type:ty = $file_default:expr,)* }
+        maps { $($(#[$map_doc:meta])* $map:ident: $map_type:ty = ($slot:ident, $sampler:literal, $role:expr),)* }
+    ) => {
+        table! {
+            /// How a surface looks.
+            Material {
+                $($(#[$setting_doc])* $setting: $setting_type = $setting_default,)*
+                $($(#[$file_doc])* $file: Option<$file_type> = None,)*
+                $($(#[$value_doc])* $value: $value_type = $value_default,)*
+                $($(#[$map_doc])* $map: Option<$map_type> = None,)*
+            }
+        }
+
+        /// A place for a texture in a material.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum MapSlot {
+            $($slot,)*
+        }
+
+        impl MapSlot {
+            pub const ALL: &[Self] = &[$(Self::$slot,)*];
+
+            /// Its key in a scene.
+            pub fn key(self) -> &'static str {
+                match self { $(Self::$slot => stringify!($map),)* }
+            }
+
+            /// The shaders get `u_NAME` and `u_NAME_place`, under the define `TR_NAME`.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$slot => $sampler,)* }
+            }
+
+            pub fn role(self) -> Role {
+                match self { $(Self::$slot => $role,)* }
+            }
+        }
+
+        impl Material {
+            pub fn map(&self, slot: MapSlot) -> Option<Texture> {
+                match slot { $(MapSlot::$slot => self.$map.as_ref().map(MapKeys::texture),)* }
+            }
+
+            pub fn set_map(&mut self, slot: MapSlot, texture: Option<Texture>) {
+                match slot { $(MapSlot::$slot => self.$map = texture.map(MapKeys::from_texture),)* }
+            }
+
+            /// Takes from a model file's material what this one leaves open.
+            pub fn inherit(&mut self, file: &Self) {
+                $(self.$file = self.$file.or(file.$file);)*
+                $(self.$map = self.$map.take().or_else(|| file.$map.clone());)*
+            }
+
+            /// Each field of `u_material`, with its numbers.
+            pub fn shader_values(&self, space: ColorSpace) -> Vec<(&'static str, Vec<f32>)> {
+                vec![
+                    $((concat!("u_material.", stringify!($value)), self.$value.numbers(space)),)*
+                    $((concat!("u_material.", stringify!($file)), self.$file().numbers(space)),)*
+                ]
+            }
+
+            $(pub fn $file(&self) -> $file_type {
+                self.$file.unwrap_or($file_default)
+            })*
+        }
+    };
+}
+pub(super) use material_table;

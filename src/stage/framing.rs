@@ -1,0 +1,143 @@
+//! Places the camera and its clip planes, so that the objects fill the picture in every frame.
+
+use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3, Vec3};
+
+use super::camera::{Lens, View};
+use super::layout::Arrangement;
+use crate::geometry::{Hull, Outline};
+use crate::scene::{Camera, Projection, Tables};
+
+/// The share of the picture's width or height that framed objects may fill.
+const FILL: f64 = 0.88;
+/// The same on a fitted floor, leaving room for the shade round them.
+const FILL_ON_FLOOR: f64 = 0.78;
+/// How much further than its bounds a vertex shader may move an object, in sizes of the scene.
+const DISPLACEMENT: f64 = 1.0;
+
+pub fn view(tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> View {
+    let camera = &tables.camera;
+    let target = camera.target.map_or_else(|| layout.centre(), |target| target.get());
+    let orbit = tables.animation.as_ref().map_or(0.0, |animation| animation.orbit.0);
+    let (framed, unclipped) = hulls(tables, layout, target, orbit);
+
+    let [width, height] = tables.image.size.0.map(f64::from);
+    let aspect = DVec2::new(width / height, 1.0);
+    let sky_half = aspect * (camera.fov.0.to_radians() / 2.0).tan();
+    let axes = orientation(camera, target);
+    let has_fitted_floor = layout.framed.len() < layout.swept.len();
+    let fill = if has_fitted_floor { FILL_ON_FLOOR } else { FILL };
+    let subject = Subject { hulls: framed, target, axes, fill };
+
+    let half_height = subject.half_height(aspect);
+    let (lens, half) = match (camera.projection, camera.height) {
+        (Projection::Perspective, _) => (Lens::Perspective, sky_half),
+        (Projection::Orthographic, Some(height)) => (Lens::Orthographic, aspect * (height.0 / 2.0)),
+        (Projection::Orthographic, None) => (Lens::Orthographic, aspect * half_height),
+    };
+    let eye = match camera.eye {
+        Some(eye) => eye.get(),
+        None => {
+            let clearance = half_height * if lens == Lens::Orthographic { 2.0 } else { 1e-3 };
+            let in_front_of_all = subject.reach(axes.z_axis) + clearance;
+            target + axes.z_axis * subject.distance(sky_half).max(in_front_of_all)
+        }
+    };
+
+    let eye_depth = axes.z_axis.dot(eye);
+    let depths = |hull: &Hull| [eye_depth - hull.reach(axes.z_axis), eye_depth + hull.reach(-axes.z_axis)];
+    let slack = if layout.is_displaced() { DISPLACEMENT * 2.0 * half_height } else { 0.0 };
+    let (near, far) = clip_planes(camera, unclipped.iter().map(depths).collect(), slack);
+
+    let turn = DMat3::from_rotation_z((orbit * phase).to_radians());
+    let to_world = DAffine3::from_mat3_translation(turn * axes, target + turn * (eye - target));
+    View { from_world: to_world.inverse(), lens, half, sky_half, near, far }
+}
+
+/// What must be in the picture, and what must lie between the clip planes.
+fn hulls(tables: &Tables, layout: &Arrangement<'_>, target: DVec3, orbit: f64) -> (Vec<Hull>, Vec<Hull>) {
+    let mut framed = layout.framed.clone();
+    let mut unclipped = layout.swept.clone();
+    // The axes run out of the picture rather than make the objects small, but they are never clipped.
+    let length = tables.axes.as_ref().map_or(1.0, |axes| axes.length.0);
+    let tips = Outline::around(Vec3::AXES.into_iter().chain([Vec3::ZERO]));
+    let axes = Hull::Placed(tips, DAffine3::from_scale(DVec3::splat(length)));
+    if framed.is_empty() {
+        framed.push(axes.clone());
+    }
+    if tables.axes.is_some() || unclipped.is_empty() {
+        unclipped.push(axes);
+    }
+    // An orbit of the camera is a turn of everything else.
+    if orbit != 0.0 {
+        for hull in framed.iter_mut().chain(&mut unclipped) {
+            *hull = hull.swept(target, Some(DVec3::Z));
+        }
+    }
+    (framed, unclipped)
+}
+
+/// What the camera frames, and from which side.
+struct Subject {
+    hulls: Vec<Hull>,
+    target: DVec3,
+    /// Right, up and back toward the viewer.
+    axes: DMat3,
+    fill: f64,
+}
+
+impl Subject {
+    /// How far it reaches from the target.
+    fn reach(&self, direction: DVec3) -> f64 {
+        let reach = self.hulls.iter().map(|hull| hull.reach(direction)).fold(f64::MIN, f64::max);
+        reach - direction.dot(self.target)
+    }
+
+    /// The direction of each side of the picture, with the part of `sizes` that applies to it.
+    fn sides(&self, sizes: DVec2) -> [(DVec3, f64); 4] {
+        let (right, up) = (self.axes.x_axis, self.axes.y_axis);
+        [(right, sizes.x), (-right, sizes.x), (up, sizes.y), (-up, sizes.y)]
+    }
+
+    /// Half the height of the orthographic view that it fills.
+    fn half_height(&self, aspect: DVec2) -> f64 {
+        let heights = self.sides(aspect).map(|(side, aspect)| self.reach(side) / aspect);
+        heights.into_iter().fold(0.0, f64::max) / self.fill
+    }
+
+    /// How far from the target it fills a perspective view, whose half sizes at depth 1 are `half`.
+    fn distance(&self, half: DVec2) -> f64 {
+        let distances = self.sides(half).map(|(side, half)| self.reach(side / (self.fill * half) + self.axes.z_axis));
+        distances.into_iter().fold(0.0, f64::max)
+    }
+}
+
+/// Columns that point right, up and back toward the viewer.
+fn orientation(camera: &Camera, target: DVec3) -> DMat3 {
+    let up = camera.up.get().normalize();
+    let tilt = DQuat::from_rotation_arc(DVec3::Z, up);
+    let [(sin_a, cos_a), (sin_e, cos_e)] =
+        [camera.azimuth, camera.elevation].map(|angle| angle.0.to_radians().sin_cos());
+    let (back, right_if_along_up) = match camera.eye {
+        Some(eye) => ((eye.get() - target).normalize(), tilt * DVec3::X),
+        None => (tilt * DVec3::new(cos_e * cos_a, cos_e * sin_a, sin_e), tilt * DVec3::new(-sin_a, cos_a, 0.0)),
+    };
+    let right = up.cross(back);
+    let right = if right.length() > 1e-9 { right.normalize() } else { right_if_along_up };
+    DMat3::from_cols(right, back.cross(right), back)
+}
+
+/// `depths` holds each object's least and greatest depth.
+fn clip_planes(camera: &Camera, mut depths: Vec<[f64; 2]>, slack: f64) -> (f64, f64) {
+    /// With the eye among the objects, the near plane is this share of the way to the nearest one's far side.
+    const CLOSEST: f64 = 2e-3;
+    depths.retain(|[_, far]| *far + slack > 0.0);
+    let least = |end: usize| depths.iter().map(|depth| depth[end]).reduce(f64::min).unwrap_or(1.0);
+    let near = ((least(0) - slack) * 0.99).max((least(1) + slack) * CLOSEST);
+    let far = (depths.iter().map(|[_, far]| *far).reduce(f64::max).unwrap_or(1.0) + slack) * 1.01;
+    match (camera.near, camera.far) {
+        (Some(near), Some(far)) => (near.0, far.0),
+        (Some(near), None) => (near.0, far.max(near.0 * 1.01)),
+        (None, Some(far)) => (near.min(far.0 * 0.99), far.0),
+        (None, None) => (near, far),
+    }
+}

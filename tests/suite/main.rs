@@ -12,6 +12,7 @@ mod drivers;
 mod faults;
 mod goldens;
 mod ktx;
+mod layers;
 mod models;
 mod oracle;
 mod output;

@@ -19,6 +19,7 @@ mod output;
 mod ownership;
 mod passes;
 mod properties;
+mod released_api;
 mod report;
 mod sampling;
 mod scenes;

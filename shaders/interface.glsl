@@ -37,6 +37,11 @@ struct SurfaceMaterial {
     vec3 rim_color;
     float rim_power;
     float reflectivity;
+    float metallic;
+    float roughness;
+    vec3 emissive;
+    float emissive_strength;
+    float opacity;
 };
 
 // The part of the picture that is being drawn.

@@ -5,29 +5,82 @@
 #include "surface.glsl"
 #include "occlusion.glsl"
 #include "environment.glsl"
+#include "pbr.glsl"
+
+float tr_luminance(vec3 light) {
+    return dot(light, vec3(0.2126, 0.7152, 0.0722));
+}
+
+// The luminance that the environment gives a white, matte surface: with its shadows, and without.
+vec2 tr_environment_seen(vec3 N) {
+#if defined(TR_SKY) && defined(TR_SKY_SHADOWS)
+    float sky = tr_luminance(tr_sky_diffuse(N)) + 1e-20;
+    tr_SkyShadow shadow = tr_sky_shadow();
+    vec2 light = vec2(min(tr_luminance(tr_shadowed_diffuse(vec3(sky), shadow)), sky), sky);
+    for (int i = LIGHT_COUNT; i < LIGHT_COUNT + TR_SUN_COUNT; i++) {
+        light += vec2(tr_light_seen(i), 1.0) * tr_luminance(u_lights[i].color) * max(dot(N, u_lights[i].position.xyz), 0.0);
+    }
+    return vec2(min(light.x, tr_occlusion() * light.y), light.y);
+#else
+    return vec2(tr_occlusion(), 1.0);
+#endif
+}
+
+// The same for the scene's own lights.
+vec2 tr_lights_seen(vec3 N) {
+    vec2 light = vec2(0.0);
+    for (int i = 0; i < LIGHT_COUNT; i++) {
+        light += vec2(tr_light_seen(i), 1.0) * tr_luminance(u_lights[i].color) * max(dot(N, tr_to_light(i, v_position)), 0.0);
+    }
+    return light;
+}
 
 vec3 tr_ambient(vec3 base) {
 #ifdef AMBIENT_COLOR
     base = u_material.ambient_color;
 #endif
+#ifdef TR_SKY_SHADOWS
+    vec2 environment = tr_environment_seen(tr_plain_normal());
+    return environment.x / environment.y * u_material.ambient * base;
+#else
     return tr_occlusion() * u_material.ambient * base;
+#endif
 }
 
-vec3 tr_shade(vec3 base, vec3 N) {
-#ifdef SHADING_UNLIT
-    vec3 color = base;
-#else
 #ifdef SHADING_GOURAUD
+Illumination tr_interpolated_light(vec3 N) {
     Illumination light = Illumination(v_diffuse[0], v_additive[0]);
     if (tr_side() < 0.0) {
         light = Illumination(v_diffuse[1], v_additive[1]);
     }
+#ifdef TR_LIGHT_SHADOWS
+    // The vertices have summed the lights, so those are dimmed together.
+    vec2 lights = tr_lights_seen(N) + 1e-9;
+    light.diffuse *= lights.x / lights.y;
+    light.additive = light.additive * (lights.x / lights.y) + tr_rim(N, tr_to_eye(v_position));
+#endif
+    return light;
+}
+#endif
+
+vec3 tr_shade(vec3 base, vec3 N) {
+#if defined(SHADING_UNLIT)
+    vec3 color = base;
+#elif defined(SHADING_PBR)
+    vec2 metallic_roughness = tr_metallic_roughness();
+    vec3 color = tr_pbr(base, N, metallic_roughness.x, metallic_roughness.y);
+#ifdef RIM
+    color += tr_rim(N, tr_to_eye(v_position));
+#endif
+#else
+#ifdef SHADING_GOURAUD
+    Illumination light = tr_interpolated_light(N);
 #else
     Illumination light = tr_illuminate(v_position, N);
 #endif
     vec3 color = tr_ambient(base) + base * light.diffuse + light.additive;
 #endif
-#ifdef ENVIRONMENT
+#if defined(ENVIRONMENT) && !defined(SHADING_PBR)
     vec3 V = tr_to_eye(v_position);
     // Centroid normals are unevenly spaced, and their differences would speckle the reflection.
     vec3 steady = normalize(N + tr_side() * (normalize(v_centre_normal) - normalize(v_normal)));
@@ -35,6 +88,9 @@ vec3 tr_shade(vec3 base, vec3 N) {
     steady = N;
 #endif
     color = mix(color, tr_environment(reflect(-V, N), reflect(-V, steady)), u_material.reflectivity);
+#endif
+#ifdef TR_EMISSIVE
+    color += tr_emission();
 #endif
     return color;
 }

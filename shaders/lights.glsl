@@ -1,5 +1,8 @@
 // The one lighting function. It runs for each vertex in Gouraud shading and for each pixel otherwise.
 #include "interface.glsl"
+#ifndef VERTEX_STAGE
+#include "shadows.glsl"
+#endif
 
 struct SceneLight {
     // A point (w = 1), or the direction toward the light (w = 0).
@@ -8,8 +11,8 @@ struct SceneLight {
     vec3 color;
 };
 
-// One spare, because an array cannot be empty.
-uniform SceneLight u_lights[LIGHT_COUNT + 1];
+// The scene's lights, then the sky's suns, then one spare because an array cannot be empty.
+uniform SceneLight u_lights[LIGHT_COUNT + TR_SUN_COUNT + 1];
 
 // The light at a point, kept apart from the base colour so that it can be interpolated.
 struct Illumination {
@@ -27,6 +30,11 @@ float tr_power(float base, float exponent) {
     return pow(max(base, 1e-20), exponent);
 }
 
+vec3 tr_rim(vec3 N, vec3 V) {
+    float edge = smoothstep(0.0, 1.0, 1.0 - dot(N, V));
+    return u_material.rim * u_material.rim_color * tr_power(edge, u_material.rim_power);
+}
+
 Illumination tr_illuminate(vec3 position, vec3 N) {
     vec3 V = tr_to_eye(position);
     vec3 diffuse = vec3(0.0);
@@ -39,15 +47,19 @@ Illumination tr_illuminate(vec3 position, vec3 N) {
 #else
         float S = dot(reflect(-L, N), V);
 #endif
-        diffuse += u_lights[i].color * max(NoL, 0.0);
+        vec3 color = u_lights[i].color;
+#if defined(TR_LIGHT_SHADOWS) && !defined(VERTEX_STAGE)
+        color *= tr_light_seen(i);
+#endif
+        diffuse += color * max(NoL, 0.0);
 #ifdef SPECULAR
-        specular += u_lights[i].color * (NoL > 0.0 ? tr_power(min(S, 1.0), u_material.shininess) : 0.0);
+        specular += color * (NoL > 0.0 ? tr_power(min(S, 1.0), u_material.shininess) : 0.0);
 #endif
     }
     vec3 additive = u_material.specular * u_material.specular_color * specular;
-#ifdef RIM
-    float edge = smoothstep(0.0, 1.0, 1.0 - dot(N, V));
-    additive += u_material.rim * u_material.rim_color * tr_power(edge, u_material.rim_power);
+// A vertex cannot know what is shadowed, so there the rim is left to the fragments.
+#if defined(RIM) && !(defined(TR_LIGHT_SHADOWS) && defined(VERTEX_STAGE))
+    additive += tr_rim(N, V);
 #endif
     return Illumination(u_material.diffuse * diffuse, additive);
 }

@@ -9,8 +9,7 @@ uniform vec2 u_map_scale;
 uniform vec2 u_last_texel;
 #endif
 
-// 1 where nothing occludes.
-float tr_occlusion() {
+float tr_screen_occlusion() {
 #ifdef SSAO
     vec2 at = tr_frag_coord().xy * u_map_scale - 0.5;
     vec3 N = tr_plain_normal();
@@ -25,5 +24,15 @@ float tr_occlusion() {
     return sum.x / sum.y;
 #else
     return 1.0;
+#endif
+}
+
+// 1 where nothing occludes.
+float tr_occlusion() {
+// With real shadows from the sky, a baked one would count twice.
+#if defined(TR_OCCLUSION_MAP) && !defined(TR_SKY_SHADOWS)
+    return tr_screen_occlusion() * tr_look_up(u_occlusion_map, u_occlusion_map_place).r;
+#else
+    return tr_screen_occlusion();
 #endif
 }

@@ -1,6 +1,7 @@
 // Averages each pixel's samples and puts the background behind them. Samples that nothing covers are
 // zero, so the average is premultiplied, and dividing by alpha leaves no dark fringe.
 #include "srgb.glsl"
+#include "tone_map.glsl"
 
 // ES 3.00 has no multisample textures; there, as on any driver without them, each sample is a layer.
 #if defined(MULTISAMPLED) && __VERSION__ > 300
@@ -21,7 +22,12 @@ void main() {
     vec4 color = vec4(0.0);
     for (int cell = 0; cell < SCALE * SCALE; cell++) {
         for (int i = 0; i < SAMPLES; i++) {
-            color += FETCH(corner + ivec2(cell % SCALE, cell / SCALE), i);
+            vec4 value = FETCH(corner + ivec2(cell % SCALE, cell / SCALE), i);
+#ifdef TR_HDR
+            // Each sample is mapped by itself, or one very bright one would fill the pixel and leave a jagged edge.
+            value.rgb = tr_tone_map(value.rgb / max(value.a, 1e-4)) * value.a;
+#endif
+            color += value;
         }
     }
     color /= float(SCALE * SCALE * SAMPLES);

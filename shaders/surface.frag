@@ -1,14 +1,25 @@
 // The lighting pass, with or without SSAO. The user's own main runs as tr_user_main.
 #include "lighting.glsl"
+#include "exposure.glsl"
+#include "layers.glsl"
 
 layout(location = 0) out vec4 tr_output;
 
 void main() {
+#ifdef TR_LAYERED
+    float before = tr_before_layer();
+    if (before < -TR_LAYER_THICKNESS || before > TR_LAYER_THICKNESS + tr_layer_is_last) {
+        discard;
+    }
+#endif
 #ifdef USER_SHADER
     tr_user_main();
     vec3 color = USER_OUTPUT.rgb;
 #else
     vec3 color = tr_shade(tr_base_color(), tr_normal());
 #endif
-    tr_output = vec4(clamp(color, 0.0, 1.0), 1.0);
+    tr_output = vec4(tr_expose(color), 1.0);
+#ifdef TR_TRANSLUCENT
+    tr_output *= tr_opacity();
+#endif
 }

@@ -1,4 +1,4 @@
-// The base colour and the normal at a fragment.
+// The material and the normal at a fragment.
 #include "interface.glsl"
 #include "stripes.glsl"
 
@@ -20,6 +20,19 @@ uniform float u_color_map_cutout;
 uniform sampler2D u_normal_map;
 uniform tr_MapPlace u_normal_map_place;
 uniform vec2 u_normal_map_tilt;
+#endif
+
+#ifdef TR_METALLIC_ROUGHNESS_MAP
+uniform sampler2D u_metallic_roughness_map;
+uniform tr_MapPlace u_metallic_roughness_map_place;
+#endif
+#ifdef TR_EMISSIVE_MAP
+uniform sampler2D u_emissive_map;
+uniform tr_MapPlace u_emissive_map_place;
+#endif
+#ifdef TR_OCCLUSION_MAP
+uniform sampler2D u_occlusion_map;
+uniform tr_MapPlace u_occlusion_map_place;
 #endif
 
 // Texture coordinates at the pixel's centre, where a multisampling driver would take them.
@@ -82,6 +95,26 @@ vec3 tr_base_color() {
     return color;
 }
 
+float tr_opacity() {
+    return u_material.opacity;
+}
+
+vec2 tr_metallic_roughness() {
+    vec2 both = vec2(u_material.metallic, u_material.roughness);
+#ifdef TR_METALLIC_ROUGHNESS_MAP
+    both *= tr_look_up(u_metallic_roughness_map, u_metallic_roughness_map_place).bg;
+#endif
+    return both;
+}
+
+vec3 tr_emission() {
+    vec3 light = u_material.emissive * u_material.emissive_strength;
+#ifdef TR_EMISSIVE_MAP
+    light *= tr_look_up(u_emissive_map, u_emissive_map_place).rgb;
+#endif
+    return light;
+}
+
 // -1 on the back of an open surface, which is lit as if it were the front.
 float tr_side() {
 #ifdef TWO_SIDED
@@ -91,11 +124,20 @@ float tr_side() {
 #endif
 }
 
-// The normal before any normal map.
-vec3 tr_plain_normal() {
-#ifdef SHADING_FLAT
+// The triangle's own normal, on the camera's side.
+vec3 tr_facet_normal() {
     // Each side is normalised first, so that tiny scenes do not underflow.
     return normalize(cross(normalize(dFdx(v_position)), normalize(dFdy(v_position))));
+}
+
+// The normal before any normal map.
+vec3 tr_plain_normal() {
+#if defined(SHADING_FLAT)
+    return tr_facet_normal();
+#elif defined(SHADING_PBR)
+    // Centroid normals would speckle a reflection, so they serve only where the centre's has run wild.
+    vec3 centroid_normal = normalize(v_normal), centre_normal = normalize(v_centre_normal);
+    return tr_side() * (dot(centroid_normal, centre_normal) > 0.99 ? centre_normal : centroid_normal);
 #else
     return tr_side() * normalize(v_normal);
 #endif

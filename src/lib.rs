@@ -38,6 +38,7 @@ mod picture;
 mod render;
 mod scene;
 mod shader;
+mod sky;
 mod srgb;
 mod stage;
 mod texture;

@@ -13,9 +13,10 @@ use crate::scene::Metric;
 
 const EXAMPLES: &str = "\
 Examples:
+  torus-render --studio -o out.png
   torus-render --style bump -o out.png
   torus-render scene.toml --set torus.minor_radius=0.8
-  torus-render --model part.stl --plane --ssao -o thumb.png
+  torus-render --model part.stl --studio -o thumb.png
   torus-render --style all --size 400x300 --sheet styles.png
   torus-render --frames 60 -o spin.apng
   torus-render scenes -o pictures

@@ -11,7 +11,10 @@ const FLOOR: &str = "{ fit = true, material = { ambient = 0.7, diffuse = 0.25 } 
 #[derive(Args)]
 #[command(next_help_heading = "Scene")]
 pub struct SceneOptions {
-    /// gouraud, phong, blinn-phong, texture, stripes, bump, rim or reflect; `all` sweeps them
+    /// Light it like a product photograph: physically based, with soft shadows on a pale background
+    #[arg(long)]
+    studio: bool,
+    /// gouraud, phong, blinn-phong, texture, stripes, bump, rim, reflect or pbr; `all` sweeps the first eight
     #[arg(long, value_name = "NAME")]
     style: Option<String>,
     /// The picture's size [default: 1024x768]
@@ -35,6 +38,12 @@ pub struct SceneOptions {
     /// Draw an OBJ, glTF, GLB, STL or PLY file
     #[arg(long, value_name = "FILE")]
     model: Option<String>,
+    /// A panorama that lights `pbr` objects and shows in mirrors
+    #[arg(long, value_name = "FILE")]
+    environment: Option<String>,
+    /// Cast shadows from every light and from the environment
+    #[arg(long)]
+    shadows: bool,
     /// Darken creases with screen-space ambient occlusion
     #[arg(long)]
     ssao: bool,
@@ -68,12 +77,13 @@ impl SceneOptions {
         if let Some(style) = &self.style {
             all.push(style_override(style)?);
         }
-        let valued: [(&str, &str, &Option<String>, ValueSyntax); 9] = [
+        let valued: [(&str, &str, &Option<String>, ValueSyntax); 10] = [
             ("--size", "image.size", &self.size, ValueSyntax::Text),
             ("--pass", "image.pass", &self.pass, ValueSyntax::Text),
             ("--texture", "material.texture", &self.texture, ValueSyntax::Text),
             ("--normal-map", "material.normal_map", &self.normal_map, ValueSyntax::Text),
             ("--model", "mesh.source", &self.model, ValueSyntax::Text),
+            ("--environment", "environment.source", &self.environment, ValueSyntax::Text),
             ("--background", "image.background", &self.background, ValueSyntax::Color),
             ("--color", "material.color", &self.color, ValueSyntax::Color),
             ("--samples", "image.samples", &self.samples, ValueSyntax::Toml),
@@ -84,17 +94,27 @@ impl SceneOptions {
                 all.push(reading.read(option, key, text)?);
             }
         }
+        if self.environment.is_some() {
+            all.push(Override::set("--environment", "environment.skybox", "false")?);
+        }
         if self.frames.is_some() {
             all.push(Override::set("--frames", "animation.frame", "false")?);
         }
-        for (given, key, table) in [(self.ssao, "ssao", "{}"), (self.axes, "axes", "{}"), (self.plane, "plane", FLOOR)]
-        {
+        for (given, key, table) in [
+            (self.ssao, "ssao", "{}"),
+            (self.shadows, "shadows", "{}"),
+            (self.axes, "axes", "{}"),
+            (self.plane, "plane", FLOOR),
+        ] {
             if given {
                 all.push(Override::add(&format!("--{key}"), key, table)?);
             }
         }
         if self.rim {
             all.push(Override::preset("material", Style::Rim)?);
+        }
+        if self.studio {
+            all.extend(Override::studio()?);
         }
         for pair in &self.set {
             all.push(assignment("--set", pair)?);

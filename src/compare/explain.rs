@@ -1,16 +1,24 @@
 //! Why two pictures differ, from the notes that they carry.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
 
 use toml::Value;
 
 use crate::picture::Notes;
+use crate::scene;
+
+/// Each dotted key with its value.
+type Keys = BTreeMap<String, String>;
 
 /// A line for each scene key, file and driver that both pictures tell of and that differs.
 pub fn changes(expected: &Notes, actual: &Notes) -> Vec<String> {
     let mut changes = Vec::new();
     if let (Some(old), Some(new)) = (keys(expected), keys(actual)) {
         for key in old.keys().chain(new.keys()).collect::<BTreeSet<_>>() {
+            if is_only_new(key, &old, &new) || is_only_new(key, &new, &old) {
+                continue;
+            }
             let [old, new] = [&old, &new].map(|keys| keys.get(key).map_or("(none)", String::as_str));
             if old != new {
                 changes.push(format!("{key}: {old} -> {new}"));
@@ -27,6 +35,16 @@ pub fn changes(expected: &Notes, actual: &Notes) -> Vec<String> {
     changes.iter().map(|change| change.replace(char::is_control, " ")).collect()
 }
 
+/// Whether a key is at its default in one scene, and the other has its table but was written before the key existed.
+fn is_only_new(key: &str, older: &Keys, newer: &Keys) -> bool {
+    static DEFAULTS: LazyLock<Keys> = LazyLock::new(|| flatten_scene(&scene::defaults()));
+    let Some((table, _)) = key.rsplit_once('.').filter(|_| !older.contains_key(key)) else { return false };
+    let has_table = older.keys().any(|other| other.strip_prefix(table).is_some_and(|rest| rest.starts_with('.')));
+    // `light[1].angle` has the default of `light.angle`.
+    let without_number: String = key.split(['[', ']']).step_by(2).collect();
+    has_table && newer.get(key) == DEFAULTS.get(&without_number)
+}
+
 fn files(notes: &Notes) -> BTreeMap<&str, &str> {
     notes
         .files
@@ -37,14 +55,17 @@ fn files(notes: &Notes) -> BTreeMap<&str, &str> {
         .collect()
 }
 
-fn keys(notes: &Notes) -> Option<BTreeMap<String, String>> {
-    let mut keys = BTreeMap::new();
-    let scene: toml::Table = notes.scene.as_ref()?.parse().ok()?;
-    scene.iter().for_each(|(key, value)| flatten(key.clone(), value, &mut keys));
-    Some(keys)
+fn keys(notes: &Notes) -> Option<Keys> {
+    Some(flatten_scene(&notes.scene.as_ref()?.parse().ok()?))
 }
 
-fn flatten(key: String, value: &Value, keys: &mut BTreeMap<String, String>) {
+fn flatten_scene(scene: &toml::Table) -> Keys {
+    let mut keys = Keys::new();
+    scene.iter().for_each(|(key, value)| flatten(key.clone(), value, &mut keys));
+    keys
+}
+
+fn flatten(key: String, value: &Value, keys: &mut Keys) {
     match value {
         Value::Table(table) => table.iter().for_each(|(name, value)| flatten(format!("{key}.{name}"), value, keys)),
         Value::Array(items) if items.first().is_some_and(Value::is_table) => {

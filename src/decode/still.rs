@@ -18,6 +18,8 @@ pub fn decode(bytes: &[u8], path: &Path) -> Result<Raster, String> {
     let is_tga = input::extension(path) == "tga" || bytes.ends_with(b"TRUEVISION-XFILE.\0");
     let reader = Cursor::new(bytes);
     input::guard(|| match image::guess_format(bytes) {
+        // The decoder knows only the other of Radiance's two signatures.
+        _ if bytes.starts_with(b"#?RGBE") => decode(&[b"#?RADIANCE", &bytes[6..]].concat(), path),
         Ok(ImageFormat::Png) => png(bytes),
         Ok(ImageFormat::Jpeg) => jpeg(bytes),
         Ok(ImageFormat::WebP) => webp(bytes),

@@ -7,6 +7,7 @@ pub mod mapping;
 mod mesh;
 pub mod model;
 pub mod normals;
+pub mod simplify;
 pub mod torus;
 
 pub use figure::{Figure, Part};

@@ -72,12 +72,9 @@ impl Framebuffer {
 
     /// Directs drawing to `area` of one layer.
     pub fn bind(&self, layer: u32, area: Rect) {
-        let [x, y, width, height] = area.signed();
         // SAFETY: current; the handle is this object's own.
-        unsafe {
-            self.gl.api().bind_framebuffer(glow::FRAMEBUFFER, Some(self.handle));
-            self.gl.api().viewport(x, y, width, height);
-        }
+        unsafe { self.gl.api().bind_framebuffer(glow::FRAMEBUFFER, Some(self.handle)) };
+        self.gl.set_viewport(area);
         if matches!(self.colors[0].shape, TextureShape::Layers(2..)) {
             self.attach(layer);
         }
@@ -85,7 +82,7 @@ impl Framebuffer {
 
     /// Clears the depth, and each colour attachment to its own value. It must be bound.
     pub fn clear(&self, colors: &[[f32; 4]]) {
-        // A draw may have masked them.
+        // A draw may have masked the depth.
         self.gl.set_state(DrawState::default());
         let api = self.gl.api();
         // SAFETY: current; a colour is four floats and a depth is one.

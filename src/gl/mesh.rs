@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use glow::HasContext;
 
-use super::{DrawState, Gl, GlError};
+use super::{Blend, DrawState, Gl, GlError};
 use crate::geometry::Mesh;
 
 /// Triangles, over vertices that several such may share.
@@ -102,9 +102,9 @@ impl MeshBuffers {
     }
 
     /// Draws three vertices that the shader makes from `gl_VertexID`. The mesh must be empty.
-    pub fn draw_screen(&self) {
+    pub fn draw_screen(&self, blend: Blend) {
         assert!(self.vertices.attributes.is_empty());
-        self.vertices.gl.set_state(DrawState::default());
+        self.vertices.gl.set_state(DrawState { blend, ..DrawState::default() });
         self.vertices.bind();
         // SAFETY: current; no attribute is enabled, so nothing is read.
         unsafe { self.vertices.gl.api().draw_arrays(glow::TRIANGLES, 0, 3) }

@@ -2,7 +2,7 @@
 
 use glow::HasContext;
 
-use super::Gl;
+use super::{Gl, GlError, Rect};
 
 #[derive(Clone, Copy, Default)]
 pub struct DrawState {
@@ -17,8 +17,9 @@ pub enum Blend {
     Replace,
     /// Premultiplied colour over what is there.
     Over,
-    /// Colour is not written.
-    Keep,
+    Add,
+    /// The greatest of each colour channel, and alpha as in `Over`.
+    Greatest,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -29,8 +30,9 @@ pub enum Depth {
     /// The same, but what lies beyond the clip planes is drawn on them.
     NearestUnclipped,
     /// Passes what is no further than the stored depth, and leaves that alone.
-    #[expect(dead_code, reason = "for blended layers")]
     InFront,
+    /// The same, without clipping.
+    InFrontUnclipped,
 }
 
 /// Which triangles are drawn, and which way their fronts wind.
@@ -50,26 +52,43 @@ impl Gl {
             api.enable(glow::TEXTURE_CUBE_MAP_SEAMLESS);
             api.disable(glow::DITHER);
             api.enable(glow::DEPTH_TEST);
-            api.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
+            api.depth_func(glow::LEQUAL);
         }
     }
 
     pub(super) fn set_state(&self, state: DrawState) {
         self.switch(glow::CULL_FACE, state.faces.cull_backs);
-        self.switch(glow::BLEND, state.blend == Blend::Over);
-        self.switch(glow::DEPTH_CLAMP, state.depth == Depth::NearestUnclipped);
-        let (test, writes_depth) = match state.depth {
-            Depth::Nearest | Depth::NearestUnclipped => (glow::LEQUAL, true),
-            Depth::InFront => (glow::LEQUAL, false),
-        };
-        let writes_color = state.blend != Blend::Keep;
+        self.switch(glow::BLEND, state.blend != Blend::Replace);
+        self.switch(glow::DEPTH_CLAMP, matches!(state.depth, Depth::NearestUnclipped | Depth::InFrontUnclipped));
         let api = self.api();
         // SAFETY: current; no pointers.
         unsafe {
             api.front_face(if state.faces.mirrored { glow::CW } else { glow::CCW });
-            api.depth_func(test);
-            api.depth_mask(writes_depth);
-            api.color_mask(writes_color, writes_color, writes_color, writes_color);
+            api.depth_mask(matches!(state.depth, Depth::Nearest | Depth::NearestUnclipped));
+            api.blend_func(glow::ONE, if state.blend == Blend::Add { glow::ONE } else { glow::ONE_MINUS_SRC_ALPHA });
+            let for_color = if state.blend == Blend::Greatest { glow::MAX } else { glow::FUNC_ADD };
+            api.blend_equation_separate(for_color, glow::FUNC_ADD);
+        }
+    }
+
+    /// Directs drawing to a part of the bound framebuffer.
+    pub fn set_viewport(&self, area: Rect) {
+        let [x, y, width, height] = area.signed();
+        // SAFETY: current; no pointers.
+        unsafe { self.api().viewport(x, y, width, height) }
+    }
+
+    /// Runs `draw`, and also tells whether it drew any pixel.
+    pub fn watch<T>(&self, draw: impl FnOnce() -> T) -> Result<(T, bool), GlError> {
+        // SAFETY: current; the handle is made here, and its result is read only once it has ended.
+        unsafe {
+            let query = self.api().create_query().map_err(GlError::creating)?;
+            self.api().begin_query(glow::ANY_SAMPLES_PASSED, query);
+            let outcome = draw();
+            self.api().end_query(glow::ANY_SAMPLES_PASSED);
+            let drew = self.api().get_query_parameter_u32(query, glow::QUERY_RESULT) != 0;
+            self.api().delete_query(query);
+            Ok((outcome, drew))
         }
     }
 

@@ -2,27 +2,31 @@
 
 use glam::{Affine2, DMat3, DMat4, DVec3, Vec2};
 
+use super::PixelType;
 use super::draw_call::DrawCall;
 use super::frame::Frame;
 use super::surface::Viewpoint;
 use crate::gl::Program;
-use crate::scene::{ColorSpace, Green, Space};
+use crate::scene::{ColorSpace, Green};
+use crate::sky::atlas;
 use crate::stage::{Item, Map, Stage};
 
-pub fn placement(program: &Program, stage: &Stage, item: &Item, viewpoint: &Viewpoint) {
+pub fn viewpoint(program: &Program, viewpoint: &Viewpoint) {
+    program.set("u_projection", &viewpoint.projection.as_mat4().to_cols_array());
+    program.set("u_tile.crop", &viewpoint.window.crop.to_array());
+    program.set("u_tile.place", &viewpoint.window.place);
+    program.set("u_tile.to_centre", &viewpoint.window.to_centre.to_array());
+}
+
+pub fn placement(program: &Program, stage: &Stage, item: &Item) {
     let set_matrix = |name, matrix: DMat4| program.set(name, &matrix.as_mat4().to_cols_array());
     set_matrix("u_model_view", item.model_view.into());
-    set_matrix("u_projection", viewpoint.projection);
     set_matrix("u_view_to_world", stage.view.from_world.inverse().into());
     // Only its directions matter, and at unit size it cannot overflow.
     let for_normals = item.model_view.matrix3.inverse().transpose();
     let largest = for_normals.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);
     program.set("u_normal_matrix", &(for_normals / largest).as_mat3().to_cols_array());
 
-    let window = &viewpoint.window;
-    program.set("u_tile.crop", &window.crop.to_array());
-    program.set("u_tile.place", &window.place);
-    program.set("u_tile.to_centre", &window.to_centre.to_array());
     program.set("u_object", &[item.object as f32]);
     program.set("u_resolution", &stage.scene.tables.image.size.0.map(|side| side as f32));
     program.set("u_time", &[stage.moment.seconds as f32]);
@@ -30,18 +34,24 @@ pub fn placement(program: &Program, stage: &Stage, item: &Item, viewpoint: &View
     program.set("u_frame", &[stage.moment.frame as f32]);
 }
 
-pub fn lights(program: &Program, stage: &Stage) {
-    let tables = &stage.scene.tables;
-    for (index, light) in tables.light.iter().enumerate() {
-        let position = match light.direction {
-            Some(direction) => -direction.get().normalize().extend(0.0),
-            None => light.position.unwrap_or_default().get().extend(1.0),
-        };
-        let to_view = if light.space == Some(Space::View) { DMat4::IDENTITY } else { stage.view.from_world.into() };
-        let color = light.color.rgb(tables.image.color_space).map(|channel| channel * light.intensity.0 as f32);
-        program.set(&format!("u_lights[{index}].position"), &(to_view * position).as_vec4().to_array());
-        program.set(&format!("u_lights[{index}].color"), &color);
+pub fn lights(program: &Program, frame: &Frame<'_>) {
+    for (index, light) in frame.stage.lighting.lights.iter().enumerate() {
+        program.set(&format!("u_lights[{index}].position"), &light.position.as_vec4().to_array());
+        program.set(&format!("u_lights[{index}].color"), &light.color.to_array());
     }
+    if let Some(table) = &frame.lobe_table {
+        program.set_texture("tr_lobe_table", table);
+    }
+}
+
+/// A picture of floats gets the radiance as it is. The samples of any other are half floats.
+pub fn exposure(program: &Program, frame: &Frame<'_>) {
+    let (factor, brightest) = match frame.output.pixel_type {
+        PixelType::Floats => (1.0, 1e30),
+        PixelType::Integers => (frame.image().exposure.0.exp2() as f32, 60_000.0),
+    };
+    program.set("tr_exposure", &[factor]);
+    program.set("tr_brightest", &[brightest]);
 }
 
 pub fn material(program: &Program, call: &DrawCall<'_>, space: ColorSpace) {
@@ -87,17 +97,32 @@ fn look_up_transform(map: &Map) -> Affine2 {
 }
 
 pub fn environment(program: &Program, frame: &Frame<'_>) {
+    let Some(environment) = &frame.stage.lighting.environment else { return };
     if let Some(cube) = &frame.environment {
         let swap_y_and_z = DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::Y);
-        let to_cube = swap_y_and_z * frame.stage.view.from_world.matrix3.transpose();
         program.set_texture("u_environment", cube);
-        program.set("u_view_to_cube", &to_cube.as_mat3().to_cols_array());
+        program.set("u_view_to_cube", &(swap_y_and_z * environment.from_view).as_mat3().to_cols_array());
+        program.set("tr_cube_intensity", &[environment.intensity]);
+    }
+    if let (Some(texture), Some(sky)) = (&frame.sky_atlas, &environment.sky) {
+        let [width, height] = atlas::SIZE.map(|side| side as f32);
+        let place = |tile: atlas::Tile| {
+            let span = tile.side as f32 - 1.0;
+            [(tile.x as f32 + 0.5) / width, (tile.y as f32 + 0.5) / height, span / width, span / height]
+        };
+        program.set_texture("tr_sky_atlas", texture);
+        program.set("tr_sky_tiles", atlas::TILES.map(place).as_flattened());
+        program.set("tr_view_to_sky", &environment.from_view.as_mat3().to_cols_array());
+        program.set("tr_sky_intensity", &[environment.intensity]);
+        // A GGX lobe of this alpha is as bright in its middle as the sun's mirror image, and so about as wide.
+        let blurs: Vec<f32> = sky.value.sky.suns.iter().map(|sun| (sun.radius / 2.0).powi(2)).chain([0.0]).collect();
+        program.set("tr_sun_blur", &blurs);
     }
 }
 
 pub fn occlusion(program: &Program, frame: &Frame<'_>) {
     if let Some(occlusion) = &frame.occlusion {
-        occlusion.grid.set_uniforms(program);
+        super::ssao::set_grid_uniforms(program, &occlusion.grid);
         program.set_texture("u_occlusion", &occlusion.map.colors[0]);
     }
 }

@@ -1,7 +1,8 @@
 //! SSAO, pass 3: blurs the occlusion map in place, across and then up, without crossing depth edges.
 
+use super::grid::MapGrid;
 use super::resources::{Resources, Target};
-use super::ssao::{MAP, MapGrid};
+use super::ssao::{self, MAP};
 use crate::error::Result;
 use crate::gl::Framebuffer;
 use crate::shader::{Define, Kind};
@@ -20,7 +21,7 @@ pub fn draw(
     }
     let between = resources.framebuffer(Target { name: "half-blurred occlusion", ..MAP }, grid.size)?;
     let program = resources.use_program(stage, grid.variant(Kind::Blur).with(Define::Window(window)), None)?;
-    grid.set_uniforms(&program);
+    ssao::set_grid_uniforms(&program, grid);
     program.set_texture("u_surface", &gbuffer.colors[1]);
     for (from, to, step) in [(map, &*between, [1.0, 0.0]), (&between, map, [0.0, 1.0])] {
         to.bind(0, grid.area);

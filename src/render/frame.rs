@@ -3,8 +3,10 @@
 use std::rc::Rc;
 
 use super::draw_call::DrawCall;
+use super::grid::MapGrid;
 use super::samples::SamplePattern;
-use super::{PixelType, Renderer, blur, gbuffer, ssao};
+use super::sky_shadows::{self, SkyShadow};
+use super::{PixelType, Renderer, blur, gbuffer, light_shadows, ssao};
 use crate::error::Result;
 use crate::gl::{Framebuffer, Texture};
 use crate::scene::{Image, Pass, Samples};
@@ -23,14 +25,18 @@ pub struct Frame<'a> {
     /// In the stage's order.
     pub draws: Vec<DrawCall<'a>>,
     pub environment: Option<Rc<Texture>>,
+    pub sky_atlas: Option<Rc<Texture>>,
+    pub lobe_table: Option<Rc<Texture>>,
+    pub light_atlas: Option<Rc<Framebuffer>>,
+    pub sky_shadow: Option<SkyShadow>,
     pub occlusion: Option<Occlusion>,
     pub pattern: SamplePattern,
     pub output: Output,
 }
 
-/// SSAO's result. It covers the whole picture, so tiles cannot disagree at their joins.
+/// SSAO's result.
 pub struct Occlusion {
-    pub grid: ssao::MapGrid,
+    pub grid: MapGrid,
     pub map: Rc<Framebuffer>,
 }
 
@@ -38,10 +44,33 @@ impl<'a> Frame<'a> {
     pub fn new(renderer: &mut Renderer, stage: &'a Stage, output: Output, samples: Samples) -> Result<Self> {
         // Textures come first, because drawing a scene into one uses the framebuffers.
         let draws = stage.items.iter().map(|item| DrawCall::new(renderer, item)).collect::<Result<_>>()?;
-        let environment = stage.environment.as_ref().map(|asset| renderer.cube(asset)).transpose()?;
+        let lighting = &stage.lighting;
+        let cube = lighting.environment.as_ref().and_then(|environment| environment.cube.as_ref());
+        let environment = cube.map(|cube| renderer.cube(cube)).transpose()?;
+        let sky_atlas = lighting.sky().map(|(_, sky)| renderer.table(&sky.atlas)).transpose()?;
+        let lobe_table = lighting.lobe.as_ref().map(|table| renderer.table(table)).transpose()?;
         renderer.lap("upload");
-        let pattern = SamplePattern::new(stage.scene.tables.image.pass, samples, renderer.driver());
-        let mut frame = Self { stage, draws, environment, occlusion: None, pattern, output };
+
+        let pattern = SamplePattern::new(stage, samples, renderer.driver());
+        let mut frame = Self {
+            stage,
+            draws,
+            environment,
+            sky_atlas,
+            lobe_table,
+            light_atlas: None,
+            sky_shadow: None,
+            occlusion: None,
+            pattern,
+            output,
+        };
+        if let Some(maps) = &stage.shadows.lights {
+            frame.light_atlas = Some(light_shadows::draw(&mut renderer.resources, &frame, maps)?);
+            renderer.lap("light maps");
+        }
+        if let Some(maps) = &stage.shadows.sky {
+            frame.sky_shadow = Some(sky_shadows::draw(renderer, &frame, maps)?);
+        }
         frame.occlusion = frame.draw_occlusion(renderer)?;
         Ok(frame)
     }
@@ -55,7 +84,7 @@ impl<'a> Frame<'a> {
         let (Some(settings), Pass::Color | Pass::Ao) = (&stage.scene.tables.ssao, self.image().pass) else {
             return Ok(None);
         };
-        let grid = ssao::MapGrid::new(stage, settings, renderer.driver().max_texture_size);
+        let grid = ssao::grid(stage, settings, renderer.driver().max_texture_size);
         let gbuffer = gbuffer::draw(&mut renderer.resources, self, &grid)?;
         renderer.lap("g-buffer");
         let map = ssao::draw(&mut renderer.resources, stage, settings, &grid, &gbuffer)?;

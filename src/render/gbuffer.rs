@@ -2,12 +2,9 @@
 
 use std::rc::Rc;
 
-use glam::Vec2;
-
 use super::frame::Frame;
+use super::grid::MapGrid;
 use super::resources::{Resources, Target};
-use super::samples::Window;
-use super::ssao::MapGrid;
 use super::surface::{self, State, Viewpoint};
 use crate::error::Result;
 use crate::gl::{Framebuffer, Rect, TargetFormat, TextureShape};
@@ -27,9 +24,7 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, grid: &MapGrid) -> Res
     let gbuffer = resources.framebuffer(GBUFFER, grid.size)?;
     gbuffer.bind(0, Rect::sized(grid.size));
     gbuffer.clear(&[[NOTHING; 4], [0.0, 0.0, 1.0, 0.0]]);
-    let mut window = Window::new(grid.size, Rect::sized(grid.size), 1, Vec2::ZERO);
-    window.place[2] = grid.scale.y.recip();
-    let objects = frame.draws.iter().filter(|call| call.item.object > 0);
-    surface::draw(resources, frame, objects, &Viewpoint::camera(frame, window), State::opaque(Kind::GBuffer))?;
+    let objects = frame.draws.iter().filter(|call| call.item.object > 0 && !call.item.material.is_translucent());
+    surface::draw(resources, frame, objects, &[Viewpoint::camera(frame, grid.window())], State::opaque(Kind::GBuffer))?;
     Ok(gbuffer)
 }

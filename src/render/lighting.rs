@@ -1,15 +1,16 @@
-//! The lighting pass: draws the objects of one tile. With SSAO it reads the occlusion map; nothing else differs.
+//! The lighting pass: draws the objects of one tile. Opaque ones come first, then the sky, then those that blend.
 
 use std::rc::Rc;
 
 use super::draw_call::DrawCall;
 use super::frame::Frame;
+use super::layers::{self, Canvas};
 use super::resources::Target;
 use super::samples::Window;
 use super::surface::{self, State, Viewpoint};
 use super::{Renderer, resolve, skybox};
 use crate::error::Result;
-use crate::gl::{Framebuffer, Rect};
+use crate::gl::{Blend, Depth, Framebuffer, Rect};
 use crate::scene::Pass;
 use crate::shader::Kind;
 
@@ -22,12 +23,23 @@ pub fn draw(renderer: &mut Renderer, frame: &Frame<'_>, calls: &[DrawCall<'_>], 
     let target =
         Target { name: "samples", shape: pattern.shape(), formats: resolve::sample_format(frame), depth: true };
     let samples = renderer.resources.framebuffer(target, area.size())?;
+    // The data passes record every surface as it is.
+    let blends = |call: &&DrawCall<'_>| image.pass == Pass::Color && call.item.is_blended();
+    let (blended, opaque): (Vec<_>, Vec<_>) = calls.iter().partition(blends);
+    let (catchers, translucent): (Vec<_>, Vec<_>) = blended.into_iter().partition(|call| call.item.is_catcher);
     for (&offset, layer) in pattern.offsets().iter().zip(0..) {
         let window = Window::new(image.size.0, tile, pattern.scale, offset);
         samples.bind(layer, area);
         samples.clear(&[resolve::clear_color(frame)]);
-        surface::draw(&mut renderer.resources, frame, calls, &Viewpoint::camera(frame, window), State::opaque(kind))?;
-        skybox::draw(&mut renderer.resources, frame, &window)?;
+        let viewpoint = Viewpoint::camera(frame, window);
+        let resources = &mut renderer.resources;
+        surface::draw(resources, frame, opaque.iter().copied(), &[viewpoint], State::opaque(kind))?;
+        skybox::draw(resources, frame, &window)?;
+        let shadows_only = State { blend: Blend::Over, depth: Depth::InFront, ..State::opaque(Kind::Catcher) };
+        surface::draw(resources, frame, catchers.iter().copied(), &[viewpoint], shadows_only)?;
+        if !translucent.is_empty() {
+            layers::draw(resources, frame, &translucent, &Canvas { samples: &samples, layer, area, viewpoint })?;
+        }
     }
     renderer.lap("draw");
     let finished = resolve::draw(&mut renderer.resources, frame, samples, tile.size())?;

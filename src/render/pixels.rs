@@ -50,7 +50,7 @@ impl<'a> Converter<'a> {
         match self.layout {
             layout if self.image.pass.is_measured() => vec![0; layout.bytes()],
             Layout::Float => {
-                let background = resolve::working_background(self.image, PixelType::Floats);
+                let background = resolve::working_background(&self.stage.scene.tables, PixelType::Floats);
                 bytemuck::bytes_of(&self.to_light(background)).to_vec()
             }
             layout => resolve::background(self.image).bytes()[..layout.bytes()].to_vec(),
@@ -84,7 +84,10 @@ impl<'a> Converter<'a> {
 
     /// A premultiplied colour of the space that the shaders compute in, as the linear light that an EXR holds.
     fn to_light(&self, [r, g, b, alpha]: [f32; 4]) -> [f32; 4] {
-        if self.image.color_space == ColorSpace::Linear || self.image.pass == Pass::Ao || alpha == 0.0 {
+        if resolve::sample_space(&self.stage.scene.tables) == ColorSpace::Linear
+            || self.image.pass == Pass::Ao
+            || alpha == 0.0
+        {
             return [r, g, b, alpha];
         }
         let [r, g, b] = [r, g, b].map(|value| srgb::decode(value / alpha) * alpha);

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use crate::cache::Cache;
 use crate::error::{Cause, Error, Result};
 use crate::geometry::Mesh;
-use crate::gl::{Framebuffer, Gl, MeshBuffers, Program, ShaderStage, TargetFormat, Texture, TextureShape};
+use crate::gl::{Blend, Framebuffer, Gl, MeshBuffers, Program, ShaderStage, TargetFormat, Texture, TextureShape};
 use crate::shader::{Listing, Variant};
 use crate::stage::{Item, Stage};
 
@@ -65,7 +65,11 @@ impl Resources {
 
     /// Runs the bound program once for each pixel of the viewport.
     pub fn draw_screen(&self) {
-        self.screen.draw_screen();
+        self.blend_screen(Blend::Replace);
+    }
+
+    pub fn blend_screen(&self, blend: Blend) {
+        self.screen.draw_screen(blend);
     }
 
     /// The buffers of the item's mesh. Those of a figure are made and kept together.

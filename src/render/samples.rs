@@ -4,6 +4,7 @@ use glam::{Vec2, Vec4};
 
 use crate::gl::{Driver, Rect, TextureShape};
 use crate::scene::{Pass, Samples};
+use crate::stage::Stage;
 
 /// The standard rotated grid of four samples, from the pixel's centre.
 pub const ROTATED_GRID: [Vec2; 4] =
@@ -14,7 +15,7 @@ pub enum Coverage {
     Centre,
     /// Four samples at once, by the driver.
     Multisampled,
-    /// The same four, drawn one after another into layers, for a driver that cannot multisample.
+    /// The same four, drawn one after another into layers, where multisampling cannot be used.
     Jittered,
 }
 
@@ -26,11 +27,14 @@ pub struct SamplePattern {
 }
 
 impl SamplePattern {
-    pub fn new(pass: Pass, samples: Samples, driver: &Driver) -> Self {
+    pub fn new(stage: &Stage, samples: Samples, driver: &Driver) -> Self {
+        let pass = stage.scene.tables.image.pass;
+        // Each sample has its own translucent layers.
+        let is_layered = pass == Pass::Color && stage.has_translucent_items();
         let samples = if pass.is_measured() { Samples::One } else { samples };
         let coverage = match samples {
             Samples::One => Coverage::Centre,
-            _ if driver.max_samples >= 4 => Coverage::Multisampled,
+            _ if driver.max_samples >= 4 && !is_layered => Coverage::Multisampled,
             _ => Coverage::Jittered,
         };
         Self { coverage, scale: if samples == Samples::Sixteen { 2 } else { 1 } }

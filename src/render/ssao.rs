@@ -3,65 +3,34 @@
 use std::f32::consts::TAU;
 use std::rc::Rc;
 
-use glam::{UVec2, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 
+use super::grid::MapGrid;
 use super::resources::{Resources, Target};
-use super::tiles::covered;
 use crate::error::Result;
-use crate::gl::{Framebuffer, Program, Rect, TargetFormat, TextureShape};
+use crate::gl::{Framebuffer, Program, TargetFormat, TextureShape};
 use crate::scene::{Kernel, Ssao};
-use crate::shader::{Define, Kind, Variant};
-use crate::stage::{Lens, Stage};
+use crate::shader::{Define, Kind};
+use crate::stage::Stage;
 
 pub const MAP: Target =
     Target { name: "occlusion", shape: TextureShape::Flat, formats: &[TargetFormat::Rgba32F], depth: false };
 
-/// Occlusion changes slowly across a surface, so from this height and width up the map has half the pixels a side.
-const HALVED_FROM: u32 = 600;
 /// The longest side of the map, which bounds its memory for any picture.
 const LONGEST_SIDE: u32 = 2048;
 const SEED: u32 = 0x0070_a0a0;
 /// The 4x4 Bayer matrix: neighbours get turns that are far apart.
 const NOISE_TILE: [u8; 16] = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5];
 
-/// The occlusion map's pixels.
-pub struct MapGrid {
-    pub size: [u32; 2],
-    /// Map pixels to one picture pixel.
-    pub scale: Vec2,
-    /// The pixels that are worked out: those that the objects cover, and all that any pass reads round them.
-    pub area: Rect,
-    lens: Lens,
-    half: Vec2,
+pub fn grid(stage: &Stage, settings: &Ssao, driver_limit: u32) -> MapGrid {
+    let factor = settings.downsample.map_or(MapGrid::usual_factor(stage), |count| count.0);
+    MapGrid::new(stage, factor, LONGEST_SIDE.min(driver_limit), 3 + settings.blur.0)
 }
 
-impl MapGrid {
-    pub fn new(stage: &Stage, settings: &Ssao, driver_limit: u32) -> Self {
-        let picture = UVec2::from(stage.scene.tables.image.size.0);
-        let wanted =
-            settings.downsample.map_or(if picture.min_element() < HALVED_FROM { 1 } else { 2 }, |count| count.0);
-        let factor = wanted.max(picture.max_element().div_ceil(LONGEST_SIDE.min(driver_limit)));
-        let size = picture.map(|side| side.div_ceil(factor));
-        Self {
-            size: size.into(),
-            scale: size.as_vec2() / picture.as_vec2(),
-            area: covered(stage.cover, size.into(), 3 + settings.blur.0),
-            lens: stage.view.lens,
-            half: stage.view.half.as_vec2(),
-        }
-    }
-
-    pub fn variant(&self, kind: Kind) -> Variant {
-        Variant::new(kind).with_if(self.lens == Lens::Orthographic, Define::Orthographic)
-    }
-
-    pub fn set_uniforms(&self, program: &Program) {
-        let size = UVec2::from(self.size).as_vec2();
-        let step = 2.0 * self.half / size;
-        program.set("u_map_rays", [step, step / 2.0 - self.half].map(|pair| pair.to_array()).as_flattened());
-        program.set("u_map_scale", &self.scale.to_array());
-        program.set("u_last_texel", &(size - 1.0).to_array());
-    }
+pub fn set_grid_uniforms(program: &Program, grid: &MapGrid) {
+    program.set("u_map_rays", &grid.rays());
+    program.set("u_map_scale", &grid.scale.to_array());
+    program.set("u_last_texel", &grid.last_texel());
 }
 
 /// Points spread evenly through the volume, rather than bunched at the centre, and for the hemisphere
@@ -90,7 +59,7 @@ pub fn draw(
     let variant = grid.variant(Kind::Ssao).with(Define::Samples(settings.samples.0));
     let program =
         resources.use_program(stage, variant.with_if(settings.kernel == Kernel::Sphere, Define::Sphere), None)?;
-    grid.set_uniforms(&program);
+    set_grid_uniforms(&program, grid);
     program.set_texture("u_depth", &gbuffer.colors[0]);
     program.set_texture("u_surface", &gbuffer.colors[1]);
     program.set("u_kernel", kernel(settings.kernel, settings.samples.0).as_flattened());

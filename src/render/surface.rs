@@ -1,18 +1,17 @@
 //! Draws these items, from this view, with this state. Every pass that draws objects goes through here.
 
-use glam::DMat4;
+use glam::{DMat4, Vec2};
 
 use super::draw_call::DrawCall;
 use super::frame::Frame;
 use super::resources::Resources;
-use super::samples::{Coverage, Window};
-use super::{bind, uniforms};
+use super::samples::Window;
+use super::surface_variant::{is_lit, variant};
+use super::{bind, light_shadows, sky_shadows, uniforms};
 use crate::error::Result;
-use crate::geometry::model::Coordinates;
-use crate::gl::{Blend, Depth, DrawState, Faces};
-use crate::scene::{ColorSpace, MapSlot, Pass, Shading};
-use crate::shader::{Define, Kind, Variant};
-use crate::stage::{Item, Lens};
+use crate::gl::{Blend, Depth, DrawState, Faces, Program, Rect};
+use crate::scene::Pass;
+use crate::shader::{Feature, Kind};
 
 /// Shaders always work in the camera's view space, so that the user's own give the same shape from anywhere.
 #[derive(Clone, Copy)]
@@ -20,92 +19,94 @@ pub struct Viewpoint {
     /// From that space to clip space.
     pub projection: DMat4,
     pub window: Window,
-    /// It is the camera itself, so backs that the camera cannot see need not be drawn.
-    pub is_camera: bool,
+    /// For a light: its tile of an atlas. The camera draws wherever the framebuffer was bound to.
+    tile: Option<Rect>,
 }
 
 impl Viewpoint {
     pub fn camera(frame: &Frame<'_>, window: Window) -> Self {
-        Self { projection: frame.stage.view.projection(), window, is_camera: true }
+        Self { projection: frame.stage.view.projection(), window, tile: None }
+    }
+
+    pub fn light(projection: DMat4, tile: Rect) -> Self {
+        Self { projection, window: Window::new(tile.size(), Rect::sized(tile.size()), 1, Vec2::ZERO), tile: Some(tile) }
     }
 }
+
+/// Sets the uniforms that one pass adds.
+type SetUniforms<'a> = &'a dyn Fn(&Program);
 
 /// What is written, and how.
 #[derive(Clone, Copy)]
-pub struct State {
+pub struct State<'a> {
     pub kind: Kind,
     pub blend: Blend,
     pub depth: Depth,
+    /// A feature that only this pass turns on.
+    pub extra: Option<(Feature, SetUniforms<'a>)>,
 }
 
-impl State {
+impl State<'_> {
     pub fn opaque(kind: Kind) -> Self {
-        Self { kind, blend: Blend::Replace, depth: Depth::Nearest }
+        Self { kind, blend: Blend::Replace, depth: Depth::Nearest, extra: None }
     }
 }
 
-/// Draws `calls`, in their order, into the bound framebuffer.
+/// Draws `calls`, in their order, from each viewpoint into the bound framebuffer.
 pub fn draw<'a>(
     resources: &mut Resources,
     frame: &Frame<'_>,
     calls: impl IntoIterator<Item = &'a DrawCall<'a>>,
-    viewpoint: &Viewpoint,
-    state: State,
+    viewpoints: &[Viewpoint],
+    state: State<'_>,
 ) -> Result<()> {
-    calls.into_iter().try_for_each(|call| draw_one(resources, frame, call, viewpoint, state))
+    calls.into_iter().try_for_each(|call| draw_one(resources, frame, call, viewpoints, state))
 }
 
 fn draw_one(
     resources: &mut Resources,
     frame: &Frame<'_>,
     call: &DrawCall<'_>,
-    viewpoint: &Viewpoint,
-    state: State,
+    viewpoints: &[Viewpoint],
+    state: State<'_>,
 ) -> Result<()> {
     let (item, space) = (call.item, frame.image().color_space);
-    let program = resources.use_program(frame.stage, variant(frame, item, state.kind), Some(item))?;
-    bind::placement(&program, frame.stage, item, viewpoint);
-    bind::lights(&program, frame.stage);
+    let mut variant = variant(frame, item, state.kind);
+    if let Some((feature, _)) = state.extra {
+        variant = variant.with(feature);
+    }
+    let program = resources.use_program(frame.stage, variant, Some(item))?;
+    bind::placement(&program, frame.stage, item);
     bind::material(&program, call, space);
-    bind::environment(&program, frame);
     bind::occlusion(&program, frame);
+    if is_lit(item, state.kind) {
+        bind::lights(&program, frame);
+        bind::environment(&program, frame);
+        bind::exposure(&program, frame);
+        light_shadows::bind(&program, frame);
+        sky_shadows::bind(&program, frame);
+    }
+    if let Some((_, set_uniforms)) = state.extra {
+        set_uniforms(&program);
+    }
     let warnings = uniforms::set(&program, call, space)?;
     // Other passes leave out most of the user's code, and its uniforms with it.
     if state.kind == Kind::Surface(Pass::Color) {
         resources.warnings.extend(warnings.into_iter().map(|warning| format!("{}: {warning}", frame.stage.scene.name)));
     }
-    let faces = Faces { cull_backs: item.fronts_only && viewpoint.is_camera, mirrored: item.is_mirrored() };
-    call.mesh.draw(DrawState { blend: state.blend, depth: state.depth, faces });
-    Ok(())
-}
 
-fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
-    let (tables, material) = (&frame.stage.scene.tables, &item.material);
-    // The user's code may call the lighting in any pass.
-    let is_lit = kind == Kind::Surface(Pass::Color) || material.has_own_shader();
-    let shading = if is_lit || material.shading == Shading::Flat { material.shading } else { Shading::Phong };
-    let reflects = material.reflectivity.0 > 0.0 || material.has_own_shader();
-    let mut variant = Variant::new(kind);
-    for &slot in item.maps.keys() {
-        variant = variant.with(Define::Map(slot));
+    for viewpoint in viewpoints {
+        bind::viewpoint(&program, viewpoint);
+        let cull_backs = match viewpoint.tile {
+            Some(tile) => {
+                resources.gl.set_viewport(tile);
+                // Only the sky is sure to be outside it.
+                item.is_solid && matches!(state.extra, Some((Feature::Bounce, _)))
+            }
+            None => item.fronts_only || item.is_catcher,
+        };
+        let faces = Faces { cull_backs, mirrored: item.is_mirrored() };
+        call.mesh.draw(DrawState { blend: state.blend, depth: state.depth, faces });
     }
-    variant
-        .with(Define::Shading(shading))
-        .with(Define::Lights(if is_lit { tables.light.len() } else { 0 }))
-        .with_if(is_lit && material.specular.0 > 0.0, Define::Specular)
-        .with_if(is_lit && material.rim.0 > 0.0, Define::Rim)
-        .with_if(is_lit && material.ambient_color.is_some(), Define::AmbientColor)
-        .with_if(is_lit && reflects && frame.environment.is_some(), Define::Environment)
-        .with_if(frame.occlusion.is_some() && item.object > 0, Define::Ssao)
-        .with_if(frame.stage.view.lens == Lens::Orthographic, Define::Orthographic)
-        .with_if(frame.pattern.coverage == Coverage::Jittered, Define::Jittered)
-        .with_if(tables.image.color_space == ColorSpace::Linear, Define::Linear)
-        // The G-buffer is small, and there one program for all objects saves more than the test costs.
-        .with_if(!item.fronts_only || kind == Kind::GBuffer, Define::TwoSided)
-        .with_if(material.stripes.is_some(), Define::Stripes)
-        .with_if(item.maps.contains_key(&MapSlot::Color) && item.has_file_colors, Define::TextureMultiplies)
-        .with_if(material.has_cutout(), Define::Cutout)
-        .with_if(item.maps.values().any(|map| map.keys.anisotropy.0 > 1.0), Define::Anisotropic)
-        .with_if(item.maps.values().any(|map| map.coordinates != Coordinates::default()), Define::MapCoordinates)
-        .with_if(item.has_file_colors && !item.mesh().colors.is_empty(), Define::VertexColors)
+    Ok(())
 }

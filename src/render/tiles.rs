@@ -1,6 +1,7 @@
 //! Runs the passes over a picture, one tile at a time and only where there is something to draw.
 
 use super::frame::{Frame, Output};
+use super::grid::covered;
 use super::lone_torus::LoneTorus;
 use super::pixels::Converter;
 use super::{PixelType, Renderer, lighting};
@@ -9,17 +10,6 @@ use crate::gl::{Rect, Texture};
 use crate::picture::Sink;
 use crate::stage::Stage;
 use crate::texture::Storage;
-
-/// The pixels that `cover` touches in a picture of `size`, with a margin. Its corner is even, like every
-/// tile's, so that the 2x2 blocks that derivatives come from stay in place.
-pub fn covered(cover: [f64; 4], size: [u32; 2], margin: u32) -> Rect {
-    let [(x, width), (y, height)] = [0, 1].map(|axis| {
-        let start = ((cover[axis] * f64::from(size[axis])) as u32).saturating_sub(margin) & !1;
-        let end = (((cover[axis + 2] * f64::from(size[axis])).ceil() as u32) + margin).min(size[axis]);
-        (start, end.max(start + 1) - start)
-    });
-    Rect { x, y, width, height }
-}
 
 impl Renderer {
     /// Gives `sink` the picture's rows. Only one band of tiles is ever in memory.

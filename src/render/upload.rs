@@ -20,6 +20,12 @@ impl Renderer {
         self.texture(asset, Sampling { wrap: [Wrap::Clamp; 2], mag, min, anisotropy: 1.0 })
     }
 
+    /// For one that the renderer works out itself.
+    pub(super) fn table(&mut self, asset: &Asset<TextureAsset>) -> Result<Rc<Texture>> {
+        let (mag, min) = (MagFilter::Linear, MinFilter::Linear);
+        self.texture(asset, Sampling { wrap: [Wrap::Clamp; 2], mag, min, anisotropy: 1.0 })
+    }
+
     fn texture(&mut self, asset: &Asset<TextureAsset>, sampling: Sampling) -> Result<Rc<Texture>> {
         if let Some(known) = self.resources.textures.get(&asset.id) {
             return Ok(known);

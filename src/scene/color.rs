@@ -14,6 +14,7 @@ use crate::srgb;
 pub struct Color(pub [f64; 4]);
 
 impl Color {
+    pub const BLACK: Self = Self([0.0, 0.0, 0.0, 1.0]);
     pub const WHITE: Self = Self([1.0; 4]);
 
     pub fn hex(rgb: u32) -> Self {

@@ -8,6 +8,7 @@ use super::error::SceneError;
 use super::node::{Node, Origin};
 use super::overrides::{Action, Override};
 use super::paths::Rebase;
+use super::style::{STUDIO, STUDIO_NAME};
 use super::sweep::{self, Sweep};
 use super::{Scene, de, parse, print, resolve};
 use crate::input::{self, Ledger, folder_of};
@@ -64,27 +65,35 @@ impl Document {
         let mut tree = parse::document(text, name, &rebase)?;
         resolve::check_version(&tree)?;
         if let Some(node) = tree.take("extends") {
-            let fail = |message: String| SceneError::at(&node.origin, "extends", message);
-            let base = de::read::<String>(&node, "extends")?;
-            let base = ledger.find(folder, &base).unwrap_or_else(|| folder.join(base));
-            let base_name = base.display().to_string();
-            let text = read(&base, ledger).map_err(|cause| fail(format!("cannot read {base_name}: {cause}")))?;
-            let real = base.canonicalize().ok();
-            if real.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == real) {
-                return Err(fail(format!("a cycle: {base_name} ends up extending itself")));
-            }
-            if self.depth == limits::NESTING {
-                return Err(fail(format!("the nesting is past the limit of {}", limits::NESTING)));
-            }
-            self.files.push(base.clone());
-            self.depth += 1;
-            self.absorb(&text, &base_name, folder_of(&base), ledger)?;
+            self.absorb_base(&node, folder, ledger)?;
         }
         if let Some(node) = tree.take("sweep") {
             self.sweep.extend("", node, &rebase)?;
         }
         self.root.merge(tree);
         Ok(())
+    }
+
+    /// Merges in the scene that an `extends` key in `folder` names.
+    fn absorb_base(&mut self, node: &Node, folder: &Path, ledger: &mut Ledger) -> Result<(), SceneError> {
+        let fail = |message: String| SceneError::at(&node.origin, "extends", message);
+        let base = de::read::<String>(node, "extends")?;
+        if base.eq_ignore_ascii_case(STUDIO_NAME) {
+            return self.absorb(STUDIO, STUDIO_NAME, folder, ledger);
+        }
+        let base = ledger.find(folder, &base).unwrap_or_else(|| folder.join(base));
+        let base_name = base.display().to_string();
+        let text = read(&base, ledger).map_err(|cause| fail(format!("cannot read {base_name}: {cause}")))?;
+        let real = base.canonicalize().ok();
+        if real.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == real) {
+            return Err(fail(format!("a cycle: {base_name} ends up extending itself")));
+        }
+        if self.depth == limits::NESTING {
+            return Err(fail(format!("the nesting is past the limit of {}", limits::NESTING)));
+        }
+        self.files.push(base.clone());
+        self.depth += 1;
+        self.absorb(&text, &base_name, folder_of(&base), ledger)
     }
 
     pub fn with(mut self, overrides: &[Override]) -> Result<Self, SceneError> {
@@ -97,6 +106,8 @@ impl Document {
                 (_, "extends") => return Err(SceneError::at(&node.origin, "extends", "only a file can set this key")),
                 (Action::Sweep, _) => self.sweep.add(path.clone(), node.clone(), &rebase)?,
                 (_, "sweep") => self.sweep.extend(&path[1..].join("."), node.clone(), &rebase)?,
+                (Action::Default, _) if self.root.gives(path) => {}
+                (Action::Default, _) => self.root.set(path, node)?,
                 (Action::Add, key) if self.root.get(key).is_some_and(|table| !table.is_off()) => {}
                 _ => {
                     self.sweep.remove(path);

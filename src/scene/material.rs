@@ -9,7 +9,7 @@ use super::tables::{ColorSpace, names, table};
 use super::texture::{NormalMap, Texture};
 use super::uniform::Uniform;
 
-names!(Shading { Phong, Gouraud, BlinnPhong, Flat, Unlit });
+names!(Shading { Phong, Gouraud, BlinnPhong, Flat, Unlit, Pbr });
 
 material_table! {
     settings {
@@ -41,11 +41,26 @@ material_table! {
     file_values {
         /// The base colour. A mesh without one keeps its file's colours and textures.
         color: Color = Color::hex(0xd62828),
+        /// For `pbr`: 0 is plastic and 1 is metal.
+        metallic: Fraction = Fraction(0.0),
+        /// For `pbr`: 0 is a mirror.
+        roughness: Fraction = Fraction(0.4),
+        /// The light that it gives off.
+        emissive: Color = Color::BLACK,
+        emissive_strength: NonNegative = NonNegative(1.0),
+        /// Below 1, what is behind it shows through.
+        opacity: Fraction = Fraction(1.0),
     }
     maps {
         /// Laid over the base colour by its alpha.
         texture: Texture = (Color, "color_map", Role::Color),
         normal_map: NormalMap = (Normal, "normal_map", Role::Normals),
+        /// Blue multiplies `metallic`, and green `roughness`.
+        metallic_roughness_map: Texture = (MetallicRoughness, "metallic_roughness_map", Role::Data),
+        /// Multiplies `emissive`.
+        emissive_map: Texture = (Emissive, "emissive_map", Role::Light),
+        /// Red darkens the environment's light, when that casts no shadows.
+        occlusion_map: Texture = (Occlusion, "occlusion_map", Role::Data),
     }
 }
 
@@ -69,6 +84,19 @@ impl Material {
 
     pub fn has_own_shader(&self) -> bool {
         self.vertex_shader.is_some() || self.fragment_shader.is_some()
+    }
+
+    /// Whether it shows the environment in the classic way.
+    pub fn mirrors(&self) -> bool {
+        self.reflectivity.0 > 0.0 && self.shading != Shading::Pbr
+    }
+
+    pub fn glows(&self) -> bool {
+        self.emissive().0[..3] != [0.0; 3] && self.emissive_strength().0 > 0.0
+    }
+
+    pub fn is_translucent(&self) -> bool {
+        self.opacity().0 < 1.0
     }
 
     pub fn has_cutout(&self) -> bool {

@@ -10,6 +10,10 @@ use super::texture::{NormalMap, Texture};
 pub enum Role {
     /// sRGB colour, and alpha that hides it.
     Color,
+    /// sRGB colour, whose alpha means nothing.
+    Light,
+    /// Numbers, which are never sRGB-decoded.
+    Data,
     /// Directions, which are never sRGB-decoded.
     Normals,
     /// Read by the user's own shader, which expects the bottom row first.
@@ -127,6 +131,11 @@ macro_rules! material_table {
             pub fn inherit(&mut self, file: &Self) {
                 $(self.$file = self.$file.or(file.$file);)*
                 $(self.$map = self.$map.take().or_else(|| file.$map.clone());)*
+            }
+
+            /// Gives their defaults to the keys that a model file could have supplied.
+            pub fn fill_file_values(&mut self) {
+                $(self.$file = Some(self.$file());)*
             }
 
             /// Each field of `u_material`, with its numbers.

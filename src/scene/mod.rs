@@ -37,10 +37,12 @@ pub use numbers::{Count, Each, Fraction, Real, Samples};
 pub use objects::{Mesh, Plane, Torus, UpAxis, rotation};
 pub use overrides::Override;
 pub use paths::portable;
+pub use print::defaults;
 pub use schema::json_schema;
 pub use style::Style;
 pub use tables::{
-    Animation, Axes, Camera, ColorSpace, Environment, Image, Kernel, Light, Pass, Projection, Space, Ssao,
+    Animation, Axes, Camera, ColorSpace, Environment, Fit, Image, Kernel, Light, Pass, Projection, Quality, Shadows,
+    Space, Ssao, ToneMap,
 };
 pub use texture::{Builtin, Format, Green, MagFilter, MinFilter, Mipmaps, Source, Texture, Wrap};
 pub use uniform::Uniform;
@@ -75,6 +77,7 @@ tables::table! {
         material: Material = Material::default(),
         environment: Option<Environment> = None,
         ssao: Option<Ssao> = None,
+        shadows: Option<Shadows> = None,
         animation: Option<Animation> = None,
         check: Option<Check> = None,
         /// Keys, each with a list of values; every combination is rendered.

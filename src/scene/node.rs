@@ -47,6 +47,11 @@ impl Node {
         self.entries().iter().find(|(name, _)| name == key).map(|(_, node)| node)
     }
 
+    /// Whether a dotted key has a value, even `false`.
+    pub fn gives(&self, path: &[String]) -> bool {
+        path.iter().try_fold(self, |node, key| node.get(key)).is_some()
+    }
+
     pub fn get_mut(&mut self, key: &str) -> Option<&mut Node> {
         let Value::Table(entries) = &mut self.value else { return None };
         entries.iter_mut().find(|(name, _)| name == key).map(|(_, node)| node)

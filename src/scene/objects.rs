@@ -85,5 +85,7 @@ object! {
         size: Positive = Positive(10.0),
         /// Makes it a floor under the tori and meshes: `size` is fitted, and `position` counts from there.
         fit: bool = false,
+        /// Makes it unseen, except that shadows on it darken the background.
+        catcher: bool = false,
     }
 }

@@ -3,6 +3,8 @@
 use super::error::SceneError;
 use super::node::{Node, Origin, Value};
 use super::parse;
+use super::paths::Rebase;
+use super::style::{STUDIO, STUDIO_NAME};
 
 /// One change. File names in it are relative to the current folder.
 #[derive(Clone, Debug)]
@@ -17,6 +19,8 @@ pub(super) enum Action {
     Set,
     /// Leaves alone what the scene already has.
     Add,
+    /// The same, and leaves alone what the scene has turned off.
+    Default,
     /// The node is a list of values to sweep.
     Sweep,
 }
@@ -45,6 +49,22 @@ impl Override {
     /// Gives the scene a table unless it has one.
     pub fn add(source: &str, key: &str, table: &str) -> Result<Self, SceneError> {
         Self::new(key, parse::value(table, source)?, Action::Add)
+    }
+
+    /// The keys of the studio, each of which gives way to the scene's own.
+    pub fn studio() -> Result<Vec<Self>, SceneError> {
+        let mut overrides = Vec::new();
+        for (table, node) in parse::document(STUDIO, STUDIO_NAME, &Rebase::default())?.entries() {
+            // A scene's own floor or shadows replace these whole.
+            if ["plane", "shadows"].contains(&table.as_str()) {
+                overrides.push(Self::new(table, node.clone(), Action::Default)?);
+                continue;
+            }
+            for (key, node) in node.entries() {
+                overrides.push(Self::new(&format!("{table}.{key}"), node.clone(), Action::Default)?);
+            }
+        }
+        Ok(overrides)
     }
 
     /// Sweeps a key over values that are separated by commas outside brackets and quotes.

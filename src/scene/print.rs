@@ -7,7 +7,7 @@ use toml::{Table, Value};
 
 use super::node::Node;
 use super::sweep::Sweep;
-use super::{Tables, paths};
+use super::{Environment, Plane, Tables, ToneMap, paths};
 
 pub fn table(tables: &Tables) -> Table {
     let mut root = Table::try_from(tables).expect("the scene types hold only what TOML can");
@@ -26,6 +26,10 @@ pub fn table(tables: &Tables) -> Table {
             material.entry(key).or_insert(false.into());
         }
     }
+    let would_get_the_studio = tables.has_pbr() && tables.light.is_empty();
+    if would_get_the_studio && tables.environment.is_none() {
+        root.insert("environment".into(), false.into());
+    }
     for (key, has_default) in [("torus", tables.mesh.is_empty()), ("light", true), ("mesh", false), ("plane", false)] {
         match root[key].as_array().map(Vec::as_slice) {
             Some([]) if has_default => root[key] = false.into(),
@@ -35,6 +39,16 @@ pub fn table(tables: &Tables) -> Table {
         }
     }
     root
+}
+
+/// A scene of every table that may gain keys, with each key at its default.
+pub fn defaults() -> Table {
+    let mut tables =
+        Tables { environment: Some(Environment::default()), plane: vec![Plane::default()], ..Tables::default() };
+    tables.image.tone_map = Some(ToneMap::None);
+    tables.material.fill_file_values();
+    tables.plane[0].material.fill_file_values();
+    table(&tables)
 }
 
 /// The keys that turn `shared` into `own`.
@@ -47,7 +61,7 @@ fn difference(own: &Table, shared: &Table) -> Table {
 /// Adds the sweep. Tables that it changes go back to how they were written, because a default that is
 /// filled in would override a swept style, or pin a swept light to view space.
 pub fn with_sweep(mut root: Table, written: &Node, sweep: &Sweep) -> Table {
-    const LAYERED: [&str; 7] = ["style", "material", "torus", "mesh", "plane", "environment", "ssao"];
+    const LAYERED: [&str; 9] = ["style", "material", "torus", "mesh", "plane", "environment", "ssao", "light", "image"];
     let mut axes = Table::new();
     for axis in &sweep.axes {
         let first = [axis.path[0].as_str()];

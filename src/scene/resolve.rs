@@ -6,8 +6,11 @@ use std::path::Path;
 use super::error::SceneError;
 use super::node::{Node, Value};
 use super::numbers::Vector;
-use super::style::{Style, plane_preset};
-use super::{Builtin, Environment, Material, Pass, Source, Space, Ssao, Tables, UpAxis, VERSION, de};
+use super::style::{STUDIO_NAME, Style, plane_preset};
+use super::{
+    Builtin, ColorSpace, Environment, Material, Pass, Shading, Source, Space, Ssao, Tables, ToneMap, UpAxis, VERSION,
+    de,
+};
 use crate::{input, limits};
 
 pub fn tables(mut root: Node) -> Result<Tables, SceneError> {
@@ -18,7 +21,7 @@ pub fn tables(mut root: Node) -> Result<Tables, SceneError> {
     check_counts(&mut root)?;
     layer_materials(&mut root)?;
     let mut tables = de::read(&root, "")?;
-    fill_defaults(&mut tables);
+    fill_defaults(&mut tables, &root);
     match broken_rule(&tables) {
         Some((key, message)) => Err(SceneError::at(root.origin_of(&key), &key, message)),
         None => Ok(tables),
@@ -58,8 +61,7 @@ fn layer_materials(root: &mut Node) -> Result<(), SceneError> {
     let style_of = |table: &Node, key: &str| table.get("style").map(|node| de::read::<Style>(node, key)).transpose();
     let scene_style = style_of(root, "style")?.unwrap_or(Style::Phong);
     let shared = root.get("material").cloned().unwrap_or_else(|| Node::table(&root.origin));
-    let mut whole = scene_style.preset()?;
-    whole.merge(shared.clone());
+    let whole = over_style(scene_style, &shared)?;
     // Read on its own first, so that a fault in it is not blamed on an object that inherits it.
     de::read::<Material>(&whole, "material")?;
     root.insert("material", whole);
@@ -72,8 +74,7 @@ fn layer_materials(root: &mut Node) -> Result<(), SceneError> {
                 material = plane_preset()?;
                 material.merge(style.unwrap_or(Style::Phong).preset()?);
             } else {
-                material = style.unwrap_or(scene_style).preset()?;
-                material.merge(shared.clone());
+                material = over_style(style.unwrap_or(scene_style), &shared)?;
             }
             if let Some(own) = object.take("material") {
                 material.merge(own);
@@ -84,10 +85,44 @@ fn layer_materials(root: &mut Node) -> Result<(), SceneError> {
     Ok(())
 }
 
-fn fill_defaults(tables: &mut Tables) {
+/// The scene's material laid over a style. The studio's shading gives way to a style that has its own.
+fn over_style(style: Style, shared: &Node) -> Result<Node, SceneError> {
+    let mut material = style.preset()?;
+    let mut shared = shared.clone();
+    let is_studios = shared.get("shading").is_some_and(|shading| &*shading.origin.source == STUDIO_NAME);
+    if is_studios && material.get("shading").is_some() {
+        shared.take("shading");
+    }
+    material.merge(shared);
+    Ok(material)
+}
+
+/// `written` tells a key that was left out from one that was given its default.
+fn fill_pbr_defaults(tables: &mut Tables, written: &Node) {
+    tables.image.color_space = ColorSpace::Linear;
+    tables.image.tone_map.get_or_insert(ToneMap::Neutral);
+    if written.get("light").is_none() {
+        tables.light.clear();
+    }
+    if tables.light.is_empty() && written.get("environment").is_none() {
+        tables.environment = Some(Environment::default());
+    }
+    if let Some(environment @ Environment { faces: None, source: None, .. }) = &mut tables.environment {
+        environment.source = Some(Source::Builtin(Builtin::Studio));
+        environment.skybox &= written.get("environment").is_some_and(|table| table.get("skybox").is_some());
+    }
+}
+
+fn fill_defaults(tables: &mut Tables, written: &Node) {
+    if tables.has_pbr() {
+        fill_pbr_defaults(tables, written);
+    }
     let tori = tables.torus.iter_mut().map(|torus| &mut torus.material);
     for material in tori.chain(tables.plane.iter_mut().map(|plane| &mut plane.material)).chain([&mut tables.material]) {
         material.color = Some(material.color());
+        if material.shading == Shading::Pbr {
+            material.fill_file_values();
+        }
     }
     for mesh in &mut tables.mesh {
         let z_up = ["stl", "ply"].contains(&input::extension(Path::new(&mesh.source)).as_str());
@@ -109,7 +144,7 @@ fn fill_defaults(tables: &mut Tables) {
     if let Some(animation) = &mut tables.animation {
         animation.spin.get_or_insert(Vector::new(0.0, if animation.orbit.0 == 0.0 { 360.0 } else { 0.0 }, 0.0));
     }
-    if tables.materials().any(|material| material.reflectivity.0 > 0.0) {
+    if tables.materials().any(Material::mirrors) {
         tables.environment.get_or_insert(Environment { skybox: false, ..Environment::default() });
     }
     if let Some(environment @ Environment { faces: None, source: None, .. }) = &mut tables.environment {
@@ -138,6 +173,12 @@ fn broken_rule(tables: &Tables) -> Option<(String, String)> {
         if light.direction.is_some() && light.position.is_some() {
             return broken(&format!("{key}.position"), "a light has a `direction` or a `position`, not both");
         }
+        if light.position.is_some() && light.angle.0 > 0.0 {
+            return broken(&format!("{key}.angle"), "a light with a `position` is softened by `radius`");
+        }
+        if light.direction.is_some() && light.radius.0 > 0.0 {
+            return broken(&format!("{key}.radius"), "a light with a `direction` is softened by `angle`");
+        }
         if light.direction.is_some_and(is_zero) {
             return broken(&format!("{key}.direction"), "must not be [0, 0, 0]");
         }
@@ -163,6 +204,20 @@ impl Tables {
     /// Whether the environment is drawn behind the objects.
     pub fn has_sky(&self) -> bool {
         self.image.pass == Pass::Color && self.environment.as_ref().is_some_and(|environment| environment.skybox)
+    }
+
+    pub fn has_pbr(&self) -> bool {
+        self.materials().any(|material| material.shading == Shading::Pbr)
+    }
+
+    pub fn tone_map(&self) -> ToneMap {
+        self.image.tone_map.unwrap_or(ToneMap::None)
+    }
+
+    /// Whether light above white is kept until the picture is finished.
+    pub fn is_hdr(&self) -> bool {
+        let is_graded = self.image.exposure.0 != 0.0 || self.tone_map() != ToneMap::None;
+        self.image.pass == Pass::Color && (self.has_pbr() || is_graded)
     }
 
     /// The material of every object.

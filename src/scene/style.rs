@@ -16,6 +16,7 @@ names!(Style {
     Bump,
     Rim,
     Reflect,
+    Pbr,
 });
 
 impl Style {
@@ -32,9 +33,20 @@ impl Style {
             Self::Bump => "stripes = {}\nnormal_map = { source = 'builtin:studs', repeat = [20, 8] }",
             Self::Rim => "rim = 0.8\nrim_power = 2",
             Self::Reflect => "reflectivity = 0.8",
+            Self::Pbr => "shading = 'pbr'",
         })
     }
 }
+
+/// The name of the scene that `--studio` stands for.
+pub const STUDIO_NAME: &str = "builtin:studio";
+pub const STUDIO: &str = "\
+material.shading = 'pbr'
+image.background = '#f1f1f3'
+camera.fit = 'centered'
+plane = { fit = true, catcher = true }
+shadows = {}
+";
 
 /// What a plane starts from, in place of the scene's style and material.
 pub fn plane_preset() -> Result<Node, SceneError> {

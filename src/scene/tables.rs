@@ -1,7 +1,9 @@
 //! The tables that describe the picture as a whole. Doc comments here become the JSON Schema's descriptions.
 
 use super::color::Color;
-use super::numbers::{Count, FieldOfView, NonNegative, Positive, Rate, Real, Samples, Size, Vector};
+use super::numbers::{
+    Count, DiscAngle, FieldOfView, Fraction, Margin, NonNegative, Positive, Rate, Real, Samples, Size, Stops, Vector,
+};
 use super::texture::Source;
 use crate::limits;
 
@@ -48,11 +50,18 @@ table! {
         color_space: ColorSpace = ColorSpace::Display,
         /// What each pixel records.
         pass: Pass = Pass::Color,
+        /// Each stop doubles the light.
+        exposure: Stops = Stops(0.0),
+        /// How bright light is brought into range: "neutral" in a scene with a `pbr` object, and otherwise "none".
+        tone_map: Option<ToneMap> = None,
     }
 }
 
 names!(ColorSpace { Display, Linear });
 names!(Pass { Color, Ao, Depth, Normal, Position, Albedo, Uv, Mask });
+names!(ToneMap { Neutral, Aces, None });
+names!(Fit { Target, Centered });
+names!(Quality { Low, Medium, High });
 names!(Projection { Perspective, Orthographic });
 names!(Space { View, World });
 names!(Kernel { Hemisphere, Sphere });
@@ -70,6 +79,10 @@ table! {
         azimuth: Real = Real(-50.0),
         /// Without an `eye`: degrees above the horizon.
         elevation: Real = Real(35.0),
+        /// Without an `eye`: "target" aims at the target, and "centered" leaves equal margins on opposite sides.
+        fit: Fit = Fit::Target,
+        /// Without an `eye`: the share of the picture left free on each side.
+        margin: Option<Margin> = None,
         /// The vertical field of view in degrees.
         fov: FieldOfView = FieldOfView(35.0),
         projection: Projection = Projection::Perspective,
@@ -93,6 +106,10 @@ table! {
         space: Option<Space> = None,
         color: Color = Color::WHITE,
         intensity: NonNegative = NonNegative(1.0),
+        /// Degrees across a directional light's disc, which softens its shadow.
+        angle: DiscAngle = DiscAngle(0.0),
+        /// A point light's radius, which softens its shadow.
+        radius: NonNegative = NonNegative(0.0),
     }
 }
 
@@ -104,14 +121,27 @@ table! {
 }
 
 table! {
-    /// A cube map for reflections and the sky.
+    /// The surroundings: the sky, what mirrors show, and the light on `pbr` objects.
     Environment {
         /// Six equal square images: +X, -X, +Y (the sky), -Y, +Z, -Z.
         faces: Option<[Source; 6]> = None,
-        /// A panorama, a cube KTX or "builtin:sky".
+        /// A panorama, a cube KTX, "builtin:sky" or "builtin:studio".
         source: Option<Source> = None,
         /// Whether it is drawn behind the objects.
         skybox: bool = true,
+        intensity: NonNegative = NonNegative(1.0),
+        /// Degrees that it is turned about +Z, from +X toward +Y.
+        rotation: Real = Real(0.0),
+        /// Blurs the skybox alone.
+        blur: Fraction = Fraction(0.0),
+    }
+}
+
+table! {
+    /// Shadows from every light and from the environment.
+    Shadows {
+        /// Trades time for finer shadows.
+        quality: Quality = Quality::Medium,
     }
 }
 

@@ -115,9 +115,11 @@ pub enum Builtin {
     Tiles,
     Studs,
     Sky,
+    Studio,
 }
 
-const BUILTINS: [(Builtin, &str); 3] = [(Builtin::Tiles, "tiles"), (Builtin::Studs, "studs"), (Builtin::Sky, "sky")];
+const BUILTINS: [(Builtin, &str); 4] =
+    [(Builtin::Tiles, "tiles"), (Builtin::Studs, "studs"), (Builtin::Sky, "sky"), (Builtin::Studio, "studio")];
 
 /// Where texels come from. Names are relative to the scene's folder.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -11,18 +11,33 @@ macro_rules! embedded {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name)))),*] };
 }
 
-const BUILT_IN: [(&str, &str); 19] = embedded!(
+const BUILT_IN: &[(&str, &str)] = &embedded!(
     "blur.frag",
+    "brdf.glsl",
+    "caster.frag",
+    "catcher.frag",
     "data.frag",
     "environment.glsl",
+    "exposure.glsl",
     "gbuffer.frag",
     "interface.glsl",
+    "layer.frag",
+    "layers.glsl",
     "lighting.glsl",
     "lights.glsl",
     "occlusion.glsl",
+    "pbr.glsl",
     "resolve.frag",
     "screen.glsl",
     "screen.vert",
+    "shadows.glsl",
+    "sky.glsl",
+    "sky_blur.frag",
+    "sky_gather.frag",
+    "sky_guide.frag",
+    "sky_guide.glsl",
+    "sky_ratio.frag",
+    "sky_shadow.glsl",
     "skybox.frag",
     "srgb.glsl",
     "ssao.frag",
@@ -30,6 +45,7 @@ const BUILT_IN: [(&str, &str); 19] = embedded!(
     "surface.frag",
     "surface.glsl",
     "surface.vert",
+    "tone_map.glsl",
     "vertex.glsl"
 );
 

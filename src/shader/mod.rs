@@ -8,7 +8,7 @@ mod variant;
 pub use library::Library;
 pub use listing::Listing;
 pub use user::UserShader;
-pub use variant::{Define, Kind, Variant};
+pub use variant::{Define, Feature, Kind, Variant};
 
 /// A shader file that cannot be used.
 #[derive(Debug, thiserror::Error)]

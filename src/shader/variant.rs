@@ -1,7 +1,7 @@
 //! A program's variant: which files make it, and the defines that choose its features.
 
 use super::{Library, Listing, ShaderError, UserShader};
-use crate::scene::{MapSlot, Pass, Shading};
+use crate::scene::{MapSlot, Pass, Shading, ToneMap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
@@ -12,6 +12,16 @@ pub enum Kind {
     Blur,
     Skybox,
     Resolve,
+    /// Draws objects into a shadow map.
+    Caster,
+    /// Draws only the shadows on an object.
+    Catcher,
+    /// Finds the depth of the next translucent layer.
+    Layer,
+    SkyGuide,
+    SkyGather,
+    SkyRatio,
+    SkyBlur,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +32,10 @@ pub enum Define {
     Scale(u32),
     Window(u32),
     Map(MapSlot),
+    Suns(usize),
+    ToneMap(ToneMap),
+    /// One whose name starts with `TR_`, so that it is out of the way of the user's own.
+    Feature(Feature),
     AmbientColor,
     Anisotropic,
     Cutout,
@@ -31,7 +45,6 @@ pub enum Define {
     Linear,
     Luminance,
     Multisampled,
-    MapCoordinates,
     Orthographic,
     Rim,
     Specular,
@@ -44,6 +57,28 @@ pub enum Define {
     VertexColors,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Feature {
+    /// A sky map also stores the light that the caster sends on.
+    Bounce,
+    Emissive,
+    Hdr,
+    /// Only one translucent layer is drawn.
+    Layered,
+    LightShadows,
+    MapCoordinates,
+    Sky,
+    SkyShadows,
+    Translucent,
+    TranslucentShadows,
+}
+
+impl From<Feature> for Define {
+    fn from(feature: Feature) -> Self {
+        Self::Feature(feature)
+    }
+}
+
 impl Define {
     fn text(self) -> String {
         match self {
@@ -53,7 +88,9 @@ impl Define {
             Self::Scale(scale) => format!("SCALE {scale}"),
             Self::Window(pixels) => format!("WINDOW {pixels}"),
             Self::Map(slot) => format!("TR_{}", slot.name().to_uppercase()),
-            Self::MapCoordinates => "TR_MAP_COORDINATES".into(),
+            Self::Suns(count) => format!("TR_SUN_COUNT {count}"),
+            Self::ToneMap(map) => format!("TR_TONE_MAP_{}", macro_case(map)),
+            Self::Feature(feature) => format!("TR_{}", macro_case(feature)),
             flag => macro_case(flag),
         }
     }
@@ -82,13 +119,13 @@ impl Variant {
         Self { kind, defines: Vec::new() }
     }
 
-    pub fn with(self, define: Define) -> Self {
+    pub fn with(self, define: impl Into<Define>) -> Self {
         self.with_if(true, define)
     }
 
-    pub fn with_if(mut self, wanted: bool, define: Define) -> Self {
+    pub fn with_if(mut self, wanted: bool, define: impl Into<Define>) -> Self {
         if wanted {
-            self.defines.push(define);
+            self.defines.push(define.into());
         }
         self
     }
@@ -112,6 +149,13 @@ impl Variant {
             Kind::Blur => ("screen.vert", "blur.frag"),
             Kind::Skybox => ("screen.vert", "skybox.frag"),
             Kind::Resolve => ("screen.vert", "resolve.frag"),
+            Kind::Caster => ("surface.vert", "caster.frag"),
+            Kind::Catcher => ("surface.vert", "catcher.frag"),
+            Kind::Layer => ("surface.vert", "layer.frag"),
+            Kind::SkyGuide => ("surface.vert", "sky_guide.frag"),
+            Kind::SkyGather => ("screen.vert", "sky_gather.frag"),
+            Kind::SkyRatio => ("screen.vert", "sky_ratio.frag"),
+            Kind::SkyBlur => ("screen.vert", "sky_blur.frag"),
         };
         let stage = |main: &str, user: Option<&UserShader>, name: &str| {
             let mut listing = user.map(|user| user.listing.clone()).unwrap_or_default();
@@ -149,7 +193,6 @@ mod tests {
             Environment,
             Jittered,
             Linear,
-            MapCoordinates,
             Orthographic,
             Rim,
             Specular,
@@ -160,21 +203,45 @@ mod tests {
             VertexColors,
         ];
         surface.extend(MapSlot::ALL.iter().map(|&slot| Map(slot)));
-        let resolve = [EncodeSrgb, Luminance, Multisampled, StraightAlpha];
-        let phong = [Shading(super::Shading::Phong), Lights(0)];
+        use super::Feature::*;
+        let features = [
+            Bounce,
+            Emissive,
+            Hdr,
+            Layered,
+            LightShadows,
+            MapCoordinates,
+            Sky,
+            SkyShadows,
+            Translucent,
+            TranslucentShadows,
+        ];
+        surface.extend(features.map(Define::from));
+        let resolve = [EncodeSrgb, Luminance, Multisampled, StraightAlpha, Hdr.into()];
+        let skybox = [Hdr.into(), Sky.into(), Linear];
+        let phong = [Shading(super::Shading::Phong), Lights(0), Suns(0)];
         let mut families: Vec<(Kind, Vec<Define>, &[Define])> = vec![
             (Kind::GBuffer, phong.into(), &surface),
             (Kind::Ssao, vec![Samples(64)], &[Orthographic, Sphere]),
             (Kind::Blur, vec![Window(4)], &[Orthographic]),
-            (Kind::Skybox, vec![Environment], &[]),
+            (Kind::Skybox, vec![Environment, Suns(1)], &skybox),
+            (Kind::SkyGather, Vec::new(), &[Orthographic]),
+            (Kind::SkyRatio, Vec::new(), &[]),
+            (Kind::SkyBlur, Vec::new(), &[Orthographic]),
             (Kind::Resolve, vec![Scale(2), Samples(4)], &resolve),
         ];
+        for kind in [Kind::Caster, Kind::Catcher, Kind::Layer, Kind::SkyGuide] {
+            families.push((kind, phong.into(), &surface));
+        }
+        for map in [super::ToneMap::Neutral, super::ToneMap::Aces] {
+            families.push((Kind::Resolve, vec![Scale(1), Samples(4), Hdr.into(), ToneMap(map)], &[]));
+        }
         for pass in [Pass::Ao, Pass::Normal, Pass::Position, Pass::Albedo, Pass::Uv, Pass::Mask] {
             families.push((Kind::Surface(pass), phong.into(), &surface));
         }
         use super::Shading::*;
-        for shading in [Phong, Gouraud, BlinnPhong, Flat, Unlit] {
-            families.push((Kind::Surface(Pass::Color), vec![Shading(shading), Lights(2)], &surface));
+        for shading in [Phong, Gouraud, BlinnPhong, Flat, Unlit, Pbr] {
+            families.push((Kind::Surface(Pass::Color), vec![Shading(shading), Lights(2), Suns(1)], &surface));
         }
         let expand = |(kind, fixed, flags): (Kind, Vec<Define>, &[Define])| {
             let choices = [&[][..], flags].into_iter().chain(flags.chunks(1));

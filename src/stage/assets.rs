@@ -10,7 +10,8 @@ use crate::cache::Cache;
 use crate::error::Result;
 use crate::input::Ledger;
 use crate::shader::Library;
-use crate::texture::TexturePlan;
+use crate::sky::Sky;
+use crate::texture::{Surface, TexturePlan};
 
 const BUDGET_BYTES: usize = 256 << 20;
 
@@ -37,6 +38,22 @@ pub struct TextureAsset {
     pub plan: TexturePlan,
     /// The scenes that the plan's contents number.
     pub scenes: Vec<Stage>,
+}
+
+impl TextureAsset {
+    pub(super) fn of_table(floats: Surface) -> Self {
+        Self { plan: TexturePlan::of_table(floats), scenes: Vec::new() }
+    }
+}
+
+pub struct SkyAsset {
+    pub sky: Sky,
+    pub atlas: Arc<Asset<TextureAsset>>,
+}
+
+/// Fewer triangles over a mesh's vertices.
+pub struct StandIn {
+    pub triangles: Vec<[u32; 3]>,
 }
 
 /// Shared by the threads of one process.

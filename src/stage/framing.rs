@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3, Vec3};
 use super::camera::{Lens, View};
 use super::layout::Arrangement;
 use crate::geometry::{Hull, Outline};
-use crate::scene::{Camera, Projection, Tables};
+use crate::scene::{Camera, Fit, Projection, Tables};
 
 /// The share of the picture's width or height that framed objects may fill.
 const FILL: f64 = 0.88;
@@ -25,8 +25,15 @@ pub fn view(tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> View {
     let sky_half = aspect * (camera.fov.0.to_radians() / 2.0).tan();
     let axes = orientation(camera, target);
     let has_fitted_floor = layout.framed.len() < layout.swept.len();
-    let fill = if has_fitted_floor { FILL_ON_FLOOR } else { FILL };
-    let subject = Subject { hulls: framed, target, axes, fill };
+    let fill = match camera.margin {
+        Some(margin) => 1.0 - 2.0 * margin.0,
+        None if has_fitted_floor => FILL_ON_FLOOR,
+        None => FILL,
+    };
+    let mut subject = Subject { hulls: framed, target, axes, fill };
+    if camera.fit == Fit::Centered && camera.eye.is_none() {
+        subject.centre(camera.projection, sky_half);
+    }
 
     let half_height = subject.half_height(aspect);
     let (lens, half) = match (camera.projection, camera.height) {
@@ -39,7 +46,7 @@ pub fn view(tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> View {
         None => {
             let clearance = half_height * if lens == Lens::Orthographic { 2.0 } else { 1e-3 };
             let in_front_of_all = subject.reach(axes.z_axis) + clearance;
-            target + axes.z_axis * subject.distance(sky_half).max(in_front_of_all)
+            subject.target + axes.z_axis * subject.distance(sky_half).max(in_front_of_all)
         }
     };
 
@@ -90,6 +97,37 @@ impl Subject {
     fn reach(&self, direction: DVec3) -> f64 {
         let reach = self.hulls.iter().map(|hull| hull.reach(direction)).fold(f64::MIN, f64::max);
         reach - direction.dot(self.target)
+    }
+
+    /// Moves the target across the view until the margins on opposite sides are equal.
+    fn centre(&mut self, projection: Projection, half: DVec2) {
+        let back = self.axes.z_axis;
+        let sides = [(self.axes.x_axis, half.x), (self.axes.y_axis, half.y)];
+        // Two planes that open toward the subject at `slope` touch it when the eye is this far back and aside.
+        let touching = |side: DVec3, slope: f64| {
+            let (one, other) = (self.reach(side + slope * back), self.reach(-side + slope * back));
+            ((one + other) / (2.0 * slope), (one - other) / 2.0)
+        };
+        let distance = sides.iter().map(|&(side, half)| touching(side, self.fill * half).0).fold(f64::MIN, f64::max);
+        let mut shift = DVec3::ZERO;
+        for (side, half) in sides {
+            if projection == Projection::Orthographic {
+                shift += side * (self.reach(side) - self.reach(-side)) / 2.0;
+                continue;
+            }
+            // The slope at which they touch from that distance.
+            let (mut narrow, mut wide) = (0.0, self.fill * half);
+            for _ in 0..24 {
+                let slope = f64::midpoint(narrow, wide);
+                if touching(side, slope).0 > distance {
+                    narrow = slope;
+                } else {
+                    wide = slope;
+                }
+            }
+            shift += side * touching(side, wide).1;
+        }
+        self.target += shift;
     }
 
     /// The direction of each side of the picture, with the part of `sizes` that applies to it.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
+use super::assets::StandIn;
 use super::layout::Object;
 use super::loader::Loader;
 use super::{Asset, TextureAsset, View};
@@ -28,6 +29,12 @@ pub struct Item {
     pub has_file_colors: bool,
     /// Only the fronts of its triangles can be seen.
     pub fronts_only: bool,
+    /// It has no holes, so from anywhere outside only its fronts can be seen.
+    pub is_solid: bool,
+    /// It is unseen but for the shadows on it.
+    pub is_catcher: bool,
+    /// Coarser triangles, for the sky's shadow maps.
+    pub stand_in: Option<Arc<Asset<StandIn>>>,
     pub maps: BTreeMap<MapSlot, Map>,
     pub vertex_shader: Option<Arc<Asset<UserShader>>>,
     pub fragment_shader: Option<Arc<Asset<UserShader>>>,
@@ -55,6 +62,27 @@ impl Item {
         self.model_view.matrix3.determinant() < 0.0
     }
 
+    pub fn is_blended(&self) -> bool {
+        self.is_catcher || self.material.is_translucent()
+    }
+
+    pub fn casts_shadows(&self) -> bool {
+        self.object > 0 && !self.is_catcher
+    }
+
+    /// Gives it a stand-in that is within `error` world units of it, if that is safe and worth while.
+    pub(super) fn simplify(&mut self, error: f64, loader: &mut Loader<'_>) -> Result<()> {
+        const FEW_TRIANGLES: usize = 64;
+        // A shader or a cut-out makes its shape from each vertex and its texture coordinates.
+        let needs_every_vertex = self.material.has_own_shader() || self.material.has_cutout();
+        if !needs_every_vertex && self.mesh().triangles.len() > FEW_TRIANGLES {
+            let axes = self.model_view.matrix3;
+            let stretch = axes.x_axis.length().max(axes.y_axis.length()).max(axes.z_axis.length());
+            self.stand_in = Some(loader.stand_in(&self.figure, self.mesh, error / stretch)?);
+        }
+        Ok(())
+    }
+
     fn new(figure: Arc<Asset<Figure>>, material: Material) -> Self {
         Self {
             figure,
@@ -64,6 +92,9 @@ impl Item {
             has_file_colors: !material.paints(),
             material,
             fronts_only: false,
+            is_solid: false,
+            is_catcher: false,
+            stand_in: None,
             maps: BTreeMap::new(),
             vertex_shader: None,
             fragment_shader: None,
@@ -121,8 +152,16 @@ fn of_part(object: &Object<'_>, part: &Part, number: u32, view: &View, loader: &
         item.fragment_shader = Some(loader.shader(name, true)?);
     }
 
-    let may_have_holes = material.has_own_shader() || material.has_cutout();
-    item.fronts_only = object.is_closed && !may_have_holes && view.is_past_near_plane(&object.hull());
+    let may_have_holes = material.has_own_shader() || material.has_cutout() || material.is_translucent();
+    if item.maps.contains_key(&MapSlot::Emissive) && object.material.emissive_map.is_some() && !material.glows() {
+        let name = &loader.context.scene.name;
+        loader
+            .ledger
+            .warn(format!("{name}: `emissive_map` multiplies `emissive`, which is black; try `emissive = \"white\"`"));
+    }
+    item.is_catcher = object.is_catcher;
+    item.is_solid = object.is_closed && !may_have_holes;
+    item.fronts_only = item.is_solid && view.is_past_near_plane(&object.hull());
     Ok(item)
 }
 

@@ -14,6 +14,8 @@ use crate::scene::{Material, Pass, Tables, UpAxis, rotation};
 
 /// A fitted floor's side, in widths of what stands on it.
 const FLOOR_SIZE: f64 = 2.0;
+/// The same for a catcher, across which a soft shadow must have room to fade. There height counts in full.
+const CATCHER_SIZE: f64 = 3.5;
 /// The default SSAO radius, in diagonals of the objects' box.
 const SSAO_RADIUS: f64 = 0.14;
 
@@ -23,6 +25,7 @@ pub struct Object<'a> {
     pub placement: DAffine3,
     /// Its backs can never be seen from outside.
     pub is_closed: bool,
+    pub is_catcher: bool,
 }
 
 impl Object<'_> {
@@ -47,6 +50,11 @@ pub struct Arrangement<'a> {
 impl Arrangement<'_> {
     pub fn is_displaced(&self) -> bool {
         self.objects.iter().any(|object| object.material.vertex_shader.is_some())
+    }
+
+    /// Which of the objects are planes.
+    pub fn planes(&self) -> std::ops::Range<usize> {
+        self.solids..self.objects.len()
     }
 
     pub fn ssao_radius(&self) -> f64 {
@@ -80,12 +88,21 @@ pub fn arrange<'a>(tables: &'a Tables, phase: f64, loader: &mut Loader<'_>) -> R
     for plane in &tables.plane {
         let (mut size, mut position) = (plane.size.0, plane.position.get());
         if let Some([low, high]) = footprint.filter(|_| plane.fit) {
-            size = FLOOR_SIZE * ((high - low) * DVec3::new(1.0, 1.0, 0.5)).max_element();
+            size = match plane.catcher {
+                true => CATCHER_SIZE * (high - low).max_element(),
+                false => FLOOR_SIZE * ((high - low) * DVec3::new(1.0, 1.0, 0.5)).max_element(),
+            };
             // A hair lower, so that a flat model does not fight the floor for depth.
             position += low.midpoint(high).with_z(low.z - 1e-4 * size);
         }
         let placement = DAffine3::from_mat3_translation(plane.linear() * size, position);
-        let object = Object { figure: loader.square()?, material: &plane.material, placement, is_closed: false };
+        let object = Object {
+            figure: loader.square()?,
+            material: &plane.material,
+            placement,
+            is_closed: false,
+            is_catcher: plane.catcher,
+        };
         swept.push(object.hull());
         if !plane.fit || solids == 0 {
             framed.push(object.hull());
@@ -102,7 +119,13 @@ fn solids<'a>(tables: &'a Tables, loader: &mut Loader<'_>) -> Result<Vec<Object<
     for torus in &tables.torus {
         triangles += torus.triangles();
         let placement = DAffine3::from_mat3_translation(torus.linear(), torus.position.get());
-        objects.push(Object { figure: loader.torus(torus)?, material: &torus.material, placement, is_closed: true });
+        objects.push(Object {
+            figure: loader.torus(torus)?,
+            material: &torus.material,
+            placement,
+            is_closed: true,
+            is_catcher: false,
+        });
     }
     for mesh in &tables.mesh {
         let material = &mesh.material;
@@ -122,7 +145,7 @@ fn solids<'a>(tables: &'a Tables, loader: &mut Loader<'_>) -> Result<Vec<Object<
             if mesh.up == Some(UpAxis::Y) { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
         let placement = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get())
             * DAffine3::from_translation(figure.value.centre);
-        objects.push(Object { figure, material, placement, is_closed: false });
+        objects.push(Object { figure, material, placement, is_closed: false, is_catcher: false });
     }
     Ok(objects)
 }

@@ -5,16 +5,17 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::assets::Weight;
+use super::assets::{SkyAsset, StandIn, Weight};
 use super::pose::{self, Needs};
 use super::{Asset, Assets, Stage, TextureAsset};
 use crate::error::Result;
 use crate::geometry::model::{self, Embedded, Model, ModelError};
-use crate::geometry::{Figure, Mesh, Outline, torus};
+use crate::geometry::{Figure, Mesh, Outline, simplify, torus};
 use crate::input::{self, Ledger};
 use crate::limits;
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
 use crate::shader::{Library, UserShader};
+use crate::sky::{Sky, lobe};
 use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, unusable};
 
 /// The scene that is being loaded, and its surroundings.
@@ -93,6 +94,30 @@ impl Loader<'_> {
     pub fn environment(&mut self, environment: &Environment) -> Result<Arc<Asset<TextureAsset>>> {
         let key = format!("cube {:?} {:?}", environment.faces, environment.source);
         self.cached_texture(key, None, |linear, sources| cube::plan(environment, linear, sources))
+    }
+
+    pub fn sky(&mut self, environment: &Environment) -> Result<Arc<Asset<SkyAsset>>> {
+        let scene = self.context.scene;
+        let linear = scene.tables.image.color_space == ColorSpace::Linear;
+        let key = format!("sky {:?} {:?} {linear} {:?}", environment.faces, environment.source, scene.folder);
+        self.cached(key, |loader| {
+            let mut sources = TextureSources { loader, embedded: None, scenes: Vec::new() };
+            let (sky, atlas) = Sky::new(cube::load(environment, &mut sources)?, linear);
+            Ok(SkyAsset { sky, atlas: Asset::new(TextureAsset::of_table(atlas), Ledger::default()) })
+        })
+    }
+
+    pub fn lobe_table(&mut self) -> Result<Arc<Asset<TextureAsset>>> {
+        self.cached("lobe".into(), |_| Ok(TextureAsset::of_table(lobe::table())))
+    }
+
+    /// `error` is in the mesh's own units.
+    pub fn stand_in(&mut self, figure: &Asset<Figure>, mesh: usize, error: f64) -> Result<Arc<Asset<StandIn>>> {
+        // Rounded, so that the frames of an animation share one.
+        let error = ((4.0 * error.log2()).round() / 4.0).exp2() as f32;
+        self.cached(format!("stand-in {} {mesh} {error}", figure.id), |_| {
+            Ok(StandIn { triangles: simplify::stand_in(&figure.value.meshes[mesh], error) })
+        })
     }
 
     fn cached_texture(

@@ -6,8 +6,10 @@ mod camera;
 mod framing;
 mod item;
 mod layout;
+mod lights;
 mod loader;
 mod pose;
+mod shadows;
 mod weight;
 
 use std::sync::Arc;
@@ -15,6 +17,8 @@ use std::sync::Arc;
 pub use assets::{Asset, Assets, TextureAsset};
 pub use camera::{Lens, View};
 pub use item::{Item, Map};
+pub use lights::Lighting;
+pub use shadows::{LightMaps, MapLens, Shadows, SkyMap, SkyMaps};
 
 use crate::error::Result;
 use crate::geometry::bounds;
@@ -23,12 +27,16 @@ use crate::scene::{Pass, Scene};
 use crate::shader::Library;
 use loader::{LoadContext, Loader};
 
+/// How far a stand-in may be from its mesh, in texels of the sky's shadow maps.
+const STAND_IN_ERROR: f64 = 0.5;
+
 pub struct Stage {
     pub scene: Scene,
     pub view: View,
     /// In the order of drawing.
     pub items: Vec<Item>,
-    pub environment: Option<Arc<Asset<TextureAsset>>>,
+    pub lighting: Lighting,
+    pub shadows: Shadows,
     /// The part of the picture that the objects can cover: left, bottom, right and top, from 0 to 1.
     pub cover: [f64; 4],
     /// The lowest and highest corners of the box round all objects.
@@ -62,6 +70,10 @@ impl Assets {
 }
 
 impl Stage {
+    pub fn has_translucent_items(&self) -> bool {
+        self.items.iter().any(|item| item.material.is_translucent() && !item.is_catcher)
+    }
+
     fn new(context: LoadContext<'_>, ledger: &mut Ledger) -> Result<Self> {
         let mut own = Ledger::default();
         let stage = Self::gather(context, &mut own);
@@ -83,7 +95,10 @@ impl Stage {
         let view = framing::view(tables, &layout, moment.phase);
         let mut items = Vec::new();
         for (object, number) in layout.objects.iter().zip(1..) {
-            items.extend(item::of_object(object, number, &view, &mut loader)?);
+            let is_unseen = object.is_catcher && !matches!(tables.image.pass, Pass::Color | Pass::Ao);
+            if !is_unseen {
+                items.extend(item::of_object(object, number, &view, &mut loader)?);
+            }
         }
         // The axes are a guide for the eye, not a surface to measure.
         let axes = tables.axes.as_ref().filter(|_| matches!(tables.image.pass, Pass::Color | Pass::Albedo));
@@ -91,10 +106,19 @@ impl Stage {
             items.push(item::of_axes(axes, &view, tables.image.size.0[1]));
         }
 
+        let lighting = Lighting::new(tables, &view, &mut loader)?;
+        let shadows = Shadows::new(tables, &layout, &view, &lighting);
+        if let Some(sky_maps) = &shadows.sky {
+            for item in &mut items {
+                item.simplify(STAND_IN_ERROR * sky_maps.texel, &mut loader)?;
+            }
+        }
+
         let is_unbounded = tables.has_sky() || axes.is_some() || layout.is_displaced();
         Ok(Self {
             scene: scene.clone(),
-            environment: tables.environment.as_ref().map(|environment| loader.environment(environment)).transpose()?,
+            lighting,
+            shadows,
             cover: if is_unbounded { [0.0, 0.0, 1.0, 1.0] } else { view.cover(&layout.objects) },
             bounds: bounds(&layout.swept).unwrap_or_default(),
             ssao_radius: tables.ssao.as_ref().and_then(|ssao| ssao.radius).map_or(layout.ssao_radius(), |r| r.0),

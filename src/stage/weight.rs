@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Stage;
-use super::assets::{TextureAsset, Weight};
+use super::assets::{SkyAsset, StandIn, TextureAsset, Weight};
 use crate::geometry::Figure;
 use crate::shader::{Library, UserShader};
 
@@ -19,17 +19,30 @@ impl Weight for TextureAsset {
     }
 }
 
+impl Weight for SkyAsset {
+    fn bytes(&self) -> usize {
+        self.atlas.value.bytes()
+    }
+}
+
+impl Weight for StandIn {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.triangles[..])
+    }
+}
+
 impl Weight for Stage {
     fn bytes(&self) -> usize {
         let mut by_id = BTreeMap::new();
         for item in &self.items {
             by_id.entry(item.figure.id).or_insert_with(|| item.figure.value.bytes());
         }
+        let cube = self.lighting.environment.iter().flat_map(|environment| &environment.cube);
         let maps = self.items.iter().flat_map(|item| item.all_maps()).map(|map| &map.asset);
-        for texture in maps.chain(&self.environment) {
+        for texture in maps.chain(cube) {
             by_id.entry(texture.id).or_insert_with(|| texture.value.bytes());
         }
-        by_id.into_values().sum()
+        by_id.into_values().sum::<usize>() + self.lighting.sky().map_or(0, |(_, sky)| sky.bytes())
     }
 }
 

@@ -5,34 +5,47 @@ use std::f32::consts::{PI, TAU};
 use glam::{Vec2, Vec3, Vec4};
 
 use super::surface::Precision;
-use super::{Content, Image, Sources, Storage, Surface, TexturePlan, unusable};
+use super::{Content, Sources, Storage, Surface, TexturePlan, unusable};
 use crate::error::Result;
 use crate::scene::{Environment, Format, Source};
 
 /// A larger panorama gains nothing that a picture within the size limits would often show.
 const LARGEST_FACE: u32 = 2048;
 
-pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<TexturePlan> {
+/// What an environment's files hold, with the top row first.
+pub enum Surroundings {
+    Panorama(Surface),
+    /// Each face with its levels.
+    Cube(Vec<Vec<Surface>>),
+}
+
+pub fn load(environment: &Environment, sources: &mut dyn Sources) -> Result<Surroundings> {
     let mut load = |source: &Source| match source {
         Source::Scene(_) => Err(unusable(source, "an environment is made of images, not scenes")),
         _ => Ok(sources.image(source)?.oriented(true)),
     };
+    if let Some(source) = &environment.source {
+        let mut image = load(source)?;
+        if image.faces.len() != 6 {
+            return Ok(Surroundings::Panorama(image.faces.remove(0).remove(0).decoded()));
+        }
+        check_face(source, image.top_level(), image.top_level())?;
+        return Ok(Surroundings::Cube(image.faces));
+    }
     let mut faces: Vec<Vec<Surface>> = Vec::new();
     for source in environment.faces.iter().flatten() {
         let face = load(source)?.decoded().faces.remove(0).remove(0);
         check_face(source, &face, faces.first().map_or(&face, |first| &first[0]))?;
         faces.push(vec![face]);
     }
-    if let Some(source) = &environment.source {
-        let image = load(source)?;
-        if image.faces.len() == 6 {
-            check_face(source, image.top_level(), image.top_level())?;
-            faces = image.faces;
-        } else {
-            faces = from_panorama(image);
-        }
-    }
+    Ok(Surroundings::Cube(faces))
+}
 
+pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<TexturePlan> {
+    let faces = match load(environment, sources)? {
+        Surroundings::Panorama(panorama) => from_panorama(&panorama),
+        Surroundings::Cube(faces) => faces,
+    };
     let top = &faces[0][0];
     let lacks_levels = faces[0].len() == 1 && top.block_format().is_none();
     let kept = top.block_format().and_then(|format| Storage::for_blocks(format, linear));
@@ -63,9 +76,7 @@ fn check_face(source: &Source, face: &Surface, first: &Surface) -> Result<()> {
 }
 
 /// Resamples an equirectangular panorama whose middle looks along +Y, with +X to the right of it.
-fn from_panorama(image: Image) -> Vec<Vec<Surface>> {
-    let image = image.decoded();
-    let panorama = image.top_level();
+fn from_panorama(panorama: &Surface) -> Vec<Vec<Surface>> {
     let side = (panorama.width / 4).clamp(16, LARGEST_FACE);
     // The faces are turned and mirrored copies of two, so the angles are worked out only for those.
     let angles = |direction: fn(f32, f32) -> Vec3| -> Vec<Vec2> {
@@ -83,6 +94,24 @@ fn from_panorama(image: Image) -> Vec<Vec<Surface>> {
     let wall = |turn: f32| face(&ahead, &|at| at + Vec2::new(0.5 + turn, 0.0));
     let (sky, ground) = (face(&above, &|at| at + Vec2::new(0.5, 0.0)), face(&above, &|at| 1.0 - at));
     vec![wall(0.25), wall(-0.25), sky, ground, wall(0.0), wall(0.5)]
+}
+
+/// The world direction of a place in a panorama, which runs from 0 to 1 across and down.
+pub fn panorama_direction(at: Vec2) -> Vec3 {
+    let (east, north) = (TAU * (at.x - 0.5)).sin_cos();
+    let (level, up) = (PI * at.y).sin_cos();
+    Vec3::new(east * level, north * level, up)
+}
+
+/// The face that a world direction reads, and the place in it from 0 to 1, by the OpenGL specification's table.
+pub fn face_and_place(direction: Vec3) -> (usize, Vec2) {
+    let Vec3 { x, y: z, z: y } = direction;
+    let (face, s, t, major) = match Vec3::new(x, y, z).abs().max_position() {
+        0 => (usize::from(x < 0.0), -z * x.signum(), -y, x),
+        1 => (2 + usize::from(y < 0.0), x, z * y.signum(), y),
+        _ => (4 + usize::from(z < 0.0), x * z.signum(), -y, z),
+    };
+    (face, 0.5 + 0.5 * Vec2::new(s, t) / major.abs())
 }
 
 /// `at` runs across, where it wraps, and down, where it is clamped.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Surface, ktx};
+use super::{Surface, ktx, studio};
 use crate::decode;
 use crate::scene::Builtin;
 
@@ -20,8 +20,11 @@ impl Image {
         if bytes.starts_with(ktx::SIGNATURE) {
             return ktx::decode(bytes);
         }
-        let surface = Surface::from_raster(decode::decode(bytes, path)?.upright());
-        Ok(Self { faces: vec![vec![surface]], top_down: true, two_channels: false })
+        Ok(Self::of(Surface::from_raster(decode::decode(bytes, path)?.upright())))
+    }
+
+    fn of(surface: Surface) -> Self {
+        Self { faces: vec![vec![surface]], top_down: true, two_channels: false }
     }
 
     pub fn builtin(builtin: Builtin) -> Result<Self, String> {
@@ -29,6 +32,7 @@ impl Image {
             Builtin::Tiles => include_bytes!("../../textures/tiles.png"),
             Builtin::Studs => include_bytes!("../../textures/studs.png"),
             Builtin::Sky => include_bytes!("../../textures/sky.png"),
+            Builtin::Studio => return Ok(Self::of(studio::panorama())),
         };
         Self::decode(bytes, Path::new(""))
     }

@@ -8,6 +8,7 @@ mod mipmap;
 pub mod normal_map;
 mod plan;
 mod storage;
+mod studio;
 mod surface;
 
 pub use blocks::BlockFormat;
@@ -15,7 +16,7 @@ pub use image::Image;
 pub use mipmap::bilinear_levels;
 pub use plan::{Content, LateLevels, Sources, TexturePlan};
 pub use storage::Storage;
-pub use surface::{Surface, Texels};
+pub use surface::{Precision, Surface, Texels};
 
 /// A texture that cannot be used.
 #[derive(Debug, thiserror::Error)]

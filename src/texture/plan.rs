@@ -57,7 +57,8 @@ pub enum LateLevels {
 
 impl TexturePlan {
     pub fn new(spec: &Texture, role: Role, linear: bool, sources: &mut dyn Sources) -> Result<Self> {
-        let mut planner = Planner { spec, role, linear: linear && role != Role::Normals, sources, grid: None };
+        let mut planner =
+            Planner { spec, role, linear: linear && !matches!(role, Role::Normals | Role::Data), sources, grid: None };
         let mut plan = planner.base()?;
         if let Mipmaps::Files(files) = &spec.mipmaps {
             planner.add_listed_levels(&mut plan, files)?;
@@ -82,6 +83,18 @@ impl TexturePlan {
             };
         }
         Ok(plan)
+    }
+
+    /// For a table that the renderer works out itself, with its first row at t = 0.
+    pub fn of_table(floats: Surface) -> Self {
+        let faces = vec![vec![Content::Surface(floats)]];
+        Self {
+            faces,
+            patches: Vec::new(),
+            storage: Storage::Floats { linear: false },
+            top_down: false,
+            late_levels: None,
+        }
     }
 
     pub fn bytes(&self) -> usize {

@@ -3,7 +3,7 @@
 //! Each table is held against a copy of itself in which only the keys listed here are kept. So any other key that is
 //! not at its default turns the shortcut off, with no change to this file.
 
-use crate::scene::{Environment, Image, Light, Material, Shading, Tables, Torus};
+use crate::scene::{Environment, Image, Light, Material, Shading, Tables, ToneMap, Torus};
 use crate::stage::Stage;
 
 /// The scene's only object, if its silhouette is the picture's only edge.
@@ -22,7 +22,12 @@ fn is_known_scene(tables: &Tables) -> bool {
     let image = &tables.image;
     let known = Tables {
         style: tables.style,
-        image: Image { size: image.size, background: image.background, ..Image::default() },
+        image: Image {
+            size: image.size,
+            background: image.background,
+            tone_map: image.tone_map.filter(|&map| map == ToneMap::None),
+            ..Image::default()
+        },
         torus: tables.torus.clone(),
         camera: tables.camera.clone(),
         light: tables.light.iter().map(known_light).collect(),
@@ -39,11 +44,16 @@ fn is_known_scene(tables: &Tables) -> bool {
 
 fn known_light(light: &Light) -> Light {
     let &Light { direction, position, space, color, intensity, .. } = light;
-    Light { direction, position, space, color, intensity }
+    Light { direction, position, space, color, intensity, ..Light::default() }
 }
 
 fn known_environment(environment: &Environment) -> Environment {
-    Environment { faces: environment.faces.clone(), source: environment.source.clone(), skybox: false }
+    Environment {
+        faces: environment.faces.clone(),
+        source: environment.source.clone(),
+        skybox: false,
+        ..Environment::default()
+    }
 }
 
 fn is_known_material(material: &Material) -> bool {
@@ -52,6 +62,12 @@ fn is_known_material(material: &Material) -> bool {
     let known = Material {
         shading: material.shading,
         color: material.color,
+        // Classic shading ignores these.
+        metallic: material.metallic,
+        roughness: material.roughness,
+        emissive: material.emissive.filter(|_| !material.glows()),
+        emissive_strength: material.emissive_strength,
+        opacity: material.opacity.filter(|_| !material.is_translucent()),
         ambient: material.ambient,
         ambient_color: material.ambient_color,
         diffuse: material.diffuse,

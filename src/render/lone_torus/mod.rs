@@ -76,7 +76,7 @@ impl<'a> LoneTorus<'a> {
             let viewpoint = Viewpoint::camera(frame, Window::new(frame.image().size.0, tile, 1, offset));
             let state = State::opaque(Kind::Surface(Pass::Color));
             target.clear(&[resolve::clear_color(frame)]);
-            surface::draw(&mut renderer.resources, frame, [&self.border], &viewpoint, state)?;
+            surface::draw(&mut renderer.resources, frame, [&self.border], &[viewpoint], state)?;
             target.read(tile.size(), tile.width, drawn);
             for EdgePixel { x, y, sum } in &mut pixels {
                 let [r, g, b, a] = drawn.as_chunks::<4>().0[(*y * tile.width + *x) as usize].map(u32::from);

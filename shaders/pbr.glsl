@@ -1,0 +1,115 @@
+// Physically based shading. docs/light.md has the equation.
+#include "brdf.glsl"
+#include "lights.glsl"
+#include "occlusion.glsl"
+#include "sky.glsl"
+#include "sky_shadow.glsl"
+
+#ifdef SHADING_PBR
+// By the square root of N.V and by roughness; see src/sky/lobe.rs.
+uniform sampler2D tr_lobe_table;
+
+// A material at one point, seen from one side.
+struct tr_Surface {
+    vec3 N;
+    vec3 V;
+    float NoV;
+    float alpha2;
+    // The lobe's F times its gain is head_on + grazing * tr_schlick_weight.
+    vec3 head_on;
+    vec3 grazing;
+    // What the diffuse and the specular part reflect of uniform light.
+    vec3 diffuse;
+    vec3 specular;
+    // Its place in the first square of the table.
+    vec2 table_place;
+};
+
+// Widens the lobe by how far the normal turns across the pixel, so that a small highlight does not flicker.
+// Tokuyoshi and Kaplanyan, "Improved Geometric Specular Antialiasing", 2019.
+float tr_filtered_alpha2(float roughness) {
+    vec3 N = normalize(v_centre_normal);
+    vec3 across = dFdx(N), up = dFdy(N);
+    float alpha = max(roughness, 0.045) * max(roughness, 0.045);
+    return min(alpha * alpha + min(0.1 * (dot(across, across) + dot(up, up)), 0.02), 1.0);
+}
+
+tr_Surface tr_surface_of(vec3 base, vec3 N, float metallic, float roughness) {
+    tr_Surface surface;
+    surface.V = tr_to_eye(v_position);
+    // A mapped or interpolated normal may face away from the eye.
+    surface.N = normalize(N + surface.V * max(0.005 - dot(N, surface.V), 0.0));
+    surface.NoV = clamp(dot(surface.N, surface.V), 1e-3, 1.0);
+    surface.alpha2 = tr_filtered_alpha2(roughness);
+
+    surface.table_place = (0.5 + 31.0 * vec2(sqrt(surface.NoV), sqrt(sqrt(surface.alpha2)))) / vec2(64.0, 32.0);
+    vec2 scale_and_bias = textureLod(tr_lobe_table, surface.table_place, 0.0).xy;
+    float A = scale_and_bias.x, B = scale_and_bias.y;
+
+    const float F0 = 0.04;
+    float lost = 1.0 / (A + B) - 1.0;
+    float plastic_gain = 1.0 + F0 * lost;
+    vec3 metal_gain = 1.0 + base * lost;
+    surface.head_on = mix(vec3(F0 * plastic_gain), base * metal_gain, metallic);
+    surface.grazing = mix(vec3((1.0 - F0) * plastic_gain), (1.0 - base) * metal_gain, metallic);
+    surface.specular = surface.head_on * (A + B) + surface.grazing * B;
+    surface.diffuse = (1.0 - metallic) * (1.0 - (F0 * A + B) * plastic_gain) * base;
+    return surface;
+}
+
+// pi * f * N.L. `blur` is what the light's own width adds to alpha squared.
+vec3 tr_reflected(tr_Surface surface, vec3 L, float blur) {
+    float NoL = max(dot(surface.N, L), 0.0);
+    vec3 H = normalize(L + surface.V + 1e-6 * surface.N);
+    vec3 sine = cross(surface.N, H);
+    float D = tr_D_GGX(dot(sine, sine), min(surface.alpha2 + blur, 1.0));
+    float Vis = tr_V_SmithGGXCorrelated(surface.NoV, NoL, surface.alpha2);
+    vec3 F = surface.head_on + surface.grazing * tr_schlick_weight(dot(surface.V, H));
+    return (surface.diffuse + TR_PI * D * Vis * F) * NoL;
+}
+
+#ifdef TR_SKY
+// The mean radiance under the lobe, from two round ones that together have its shape.
+vec3 tr_sky_under_lobe(tr_Surface surface) {
+    vec4 shape = textureLod(tr_lobe_table, surface.table_place + vec2(0.5, 0.0), 0.0);
+    vec3 middle = normalize(mix(reflect(-surface.V, surface.N), surface.N, shape.x));
+    vec3 across = cross(surface.N, surface.V);
+    across *= inversesqrt(dot(across, across) + 1e-3);
+    vec3 apart = shape.z * cross(middle, across) + shape.w * across;
+    float alpha = shape.y * shape.y;
+    return 0.5 * (tr_sky_specular(middle + apart, alpha) + tr_sky_specular(middle - apart, alpha));
+}
+
+vec3 tr_from_sky(tr_Surface surface) {
+    vec3 diffuse = tr_sky_diffuse(surface.N);
+    vec3 specular = tr_sky_under_lobe(surface);
+    float open = tr_occlusion();
+#ifdef TR_SKY_SHADOWS
+    tr_SkyShadow shadow = tr_sky_shadow();
+    diffuse = tr_shadowed_diffuse(diffuse, shadow);
+    specular = specular * shadow.specular_seen + shadow.specular_bounce;
+    // SSAO adds only what the shadows have not found.
+    open = min(open / max(shadow.specular_seen, 1e-3), 1.0);
+#endif
+    vec3 light = open * (surface.diffuse * diffuse + surface.specular * specular);
+    for (int sun = 0; sun < TR_SUN_COUNT; sun++) {
+        int i = LIGHT_COUNT + sun;
+        light += open * tr_light_seen(i) * u_lights[i].color * tr_reflected(surface, u_lights[i].position.xyz, tr_sun_blur[sun]);
+    }
+    return light;
+}
+#endif
+
+// All the light that the surface reflects toward the eye.
+vec3 tr_pbr(vec3 base, vec3 N, float metallic, float roughness) {
+    tr_Surface surface = tr_surface_of(base, N, metallic, roughness);
+    vec3 light = vec3(0.0);
+    for (int i = 0; i < LIGHT_COUNT; i++) {
+        light += tr_light_seen(i) * u_lights[i].color * tr_reflected(surface, tr_to_light(i, v_position), 0.0);
+    }
+#ifdef TR_SKY
+    light += tr_from_sky(surface);
+#endif
+    return light;
+}
+#endif

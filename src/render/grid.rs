@@ -1,0 +1,75 @@
+//! The texels of a map that covers the whole picture, so that tiles cannot disagree at their joins.
+
+use glam::{UVec2, Vec2};
+
+use super::samples::Window;
+use crate::gl::Rect;
+use crate::shader::{Define, Kind, Variant};
+use crate::stage::{Lens, Stage};
+
+/// Soft shade changes slowly across a surface, so from this height and width up a map has half the pixels a side.
+const HALVED_FROM: u32 = 600;
+
+pub struct MapGrid {
+    pub size: [u32; 2],
+    /// Map pixels to one picture pixel.
+    pub scale: Vec2,
+    /// The pixels that are worked out: those that the objects cover, and all that any pass reads round them.
+    pub area: Rect,
+    lens: Lens,
+    half: Vec2,
+}
+
+impl MapGrid {
+    pub fn usual_factor(stage: &Stage) -> u32 {
+        let [width, height] = stage.scene.tables.image.size.0;
+        if width.min(height) < HALVED_FROM { 1 } else { 2 }
+    }
+
+    /// With `factor` picture pixels along a texel's side, or more if the map would pass `longest_side`.
+    pub fn new(stage: &Stage, factor: u32, longest_side: u32, margin: u32) -> Self {
+        let picture = UVec2::from(stage.scene.tables.image.size.0);
+        let factor = factor.max(picture.max_element().div_ceil(longest_side));
+        let size = picture.map(|side| side.div_ceil(factor));
+        Self {
+            size: size.into(),
+            scale: size.as_vec2() / picture.as_vec2(),
+            area: covered(stage.cover, size.into(), margin),
+            lens: stage.view.lens,
+            half: stage.view.half.as_vec2(),
+        }
+    }
+
+    pub fn variant(&self, kind: Kind) -> Variant {
+        Variant::new(kind).with_if(self.lens == Lens::Orthographic, Define::Orthographic)
+    }
+
+    /// For drawing objects into the whole map.
+    pub fn window(&self) -> Window {
+        let mut window = Window::new(self.size, Rect::sized(self.size), 1, Vec2::ZERO);
+        window.place[2] = self.scale.y.recip();
+        window
+    }
+
+    /// The step of view x and y for each texel, and their values at the first one's centre; in perspective, at depth 1.
+    pub fn rays(&self) -> [f32; 4] {
+        let step = 2.0 * self.half / UVec2::from(self.size).as_vec2();
+        let first = step / 2.0 - self.half;
+        [step.x, step.y, first.x, first.y]
+    }
+
+    pub fn last_texel(&self) -> [f32; 2] {
+        self.size.map(|side| side as f32 - 1.0)
+    }
+}
+
+/// The pixels that `cover` touches in a picture of `size`, with a margin. Its corner is even, like every
+/// tile's, so that the 2x2 blocks that derivatives come from stay in place.
+pub fn covered(cover: [f64; 4], size: [u32; 2], margin: u32) -> Rect {
+    let [(x, width), (y, height)] = [0, 1].map(|axis| {
+        let start = ((cover[axis] * f64::from(size[axis])) as u32).saturating_sub(margin) & !1;
+        let end = (((cover[axis + 2] * f64::from(size[axis])).ceil() as u32) + margin).min(size[axis]);
+        (start, end.max(start + 1) - start)
+    });
+    Rect { x, y, width, height }
+}

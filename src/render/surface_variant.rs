@@ -1,0 +1,69 @@
+//! Chooses the shader variant that draws an item in a pass. Whatever the pass cannot show is left out, so that items
+//! share programs.
+
+use super::frame::Frame;
+use super::light_shadows;
+use super::samples::Coverage;
+use crate::geometry::model::Coordinates;
+use crate::scene::{ColorSpace, MapSlot, Pass, Shading};
+use crate::shader::{Define, Feature, Kind, Variant};
+use crate::stage::{Item, Lens};
+
+/// The user's code may call the lighting in any pass.
+pub fn is_lit(item: &Item, kind: Kind) -> bool {
+    matches!(kind, Kind::Surface(Pass::Color) | Kind::Catcher) || item.material.has_own_shader()
+}
+
+pub fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
+    let material = &item.material;
+    let mut variant = Variant::new(kind);
+    for &slot in item.maps.keys() {
+        variant = variant.with(Define::Map(slot));
+    }
+    variant = if is_lit(item, kind) { with_lighting(variant, frame, item) } else { without_lighting(variant, item) };
+    // Outside the lighting pass, one program for all objects saves more than the test of each side costs.
+    let is_two_sided = !item.fronts_only || !matches!(kind, Kind::Surface(_));
+    variant
+        .with_if(frame.occlusion.is_some() && item.object > 0, Define::Ssao)
+        .with_if(frame.stage.view.lens == Lens::Orthographic, Define::Orthographic)
+        .with_if(frame.pattern.coverage == Coverage::Jittered, Define::Jittered)
+        .with_if(frame.image().color_space == ColorSpace::Linear, Define::Linear)
+        .with_if(is_two_sided, Define::TwoSided)
+        .with_if(material.stripes.is_some(), Define::Stripes)
+        .with_if(item.maps.contains_key(&MapSlot::Color) && item.has_file_colors, Define::TextureMultiplies)
+        .with_if(material.has_cutout(), Define::Cutout)
+        .with_if(material.is_translucent() && !item.is_catcher, Feature::Translucent)
+        .with_if(item.maps.values().any(|map| map.keys.anisotropy.0 > 1.0), Define::Anisotropic)
+        .with_if(item.maps.values().any(|map| map.coordinates != Coordinates::default()), Feature::MapCoordinates)
+        .with_if(item.has_file_colors && !item.mesh().colors.is_empty(), Define::VertexColors)
+}
+
+fn without_lighting(variant: Variant, item: &Item) -> Variant {
+    let shading = if item.material.shading == Shading::Flat { Shading::Flat } else { Shading::Phong };
+    variant.with(Define::Shading(shading)).with(Define::Lights(0)).with(Define::Suns(0))
+}
+
+fn with_lighting(mut variant: Variant, frame: &Frame<'_>, item: &Item) -> Variant {
+    let (tables, material) = (&frame.stage.scene.tables, &item.material);
+    // A catcher weighs the lights as the scene's objects do.
+    let shading = if item.is_catcher && tables.has_pbr() { Shading::Pbr } else { material.shading };
+    let reflects = material.mirrors() || material.has_own_shader();
+    let is_object = item.object > 0;
+    if is_object {
+        for &feature in light_shadows::features(frame) {
+            variant = variant.with(feature);
+        }
+    }
+    variant
+        .with(Define::Shading(shading))
+        .with(Define::Lights(tables.light.len()))
+        .with(Define::Suns(frame.stage.lighting.lights.len() - tables.light.len()))
+        .with_if(material.specular.0 > 0.0, Define::Specular)
+        .with_if(material.rim.0 > 0.0, Define::Rim)
+        .with_if(material.ambient_color.is_some(), Define::AmbientColor)
+        .with_if(reflects && frame.environment.is_some(), Define::Environment)
+        .with_if(material.glows(), Feature::Emissive)
+        .with_if(tables.is_hdr(), Feature::Hdr)
+        .with_if(frame.sky_atlas.is_some(), Feature::Sky)
+        .with_if(frame.sky_shadow.is_some() && is_object, Feature::SkyShadows)
+}

@@ -1,0 +1,46 @@
+//! An environment as light. All of it is worked out here, on the CPU, so it is the same on every driver.
+//!
+//! Small, very bright sources are taken out as `suns`, and drawn like lights. The rest is blurred for each roughness
+//! into an `atlas`, and split into `cells`, each of which gets a small shadow map.
+
+pub mod atlas;
+mod cells;
+pub mod lobe;
+mod octahedron;
+mod panorama;
+mod suns;
+mod tree;
+
+pub use cells::Cell;
+use glam::Vec3;
+use panorama::Panorama;
+pub use suns::Sun;
+use tree::Tree;
+
+use crate::texture::Surface;
+use crate::texture::cube::Surroundings;
+
+/// Directions are in the environment's own space, and amounts are for an intensity of 1.
+pub struct Sky {
+    pub suns: Vec<Sun>,
+    tree: Tree,
+}
+
+impl Sky {
+    /// Also gives the atlas. With `linear`, texels that are not floats are decoded from sRGB.
+    pub fn new(surroundings: Surroundings, linear: bool) -> (Self, Surface) {
+        let mut panorama = Panorama::new(surroundings, linear);
+        let suns = suns::take_out(&mut panorama);
+        let tree = Tree::new(&panorama);
+        let atlas = atlas::build(&panorama, &tree);
+        (Self { suns, tree }, atlas)
+    }
+
+    pub fn cells(&self, count: usize) -> Vec<Cell> {
+        cells::split(&self.tree, count)
+    }
+}
+
+pub fn luminance(light: Vec3) -> f32 {
+    crate::srgb::luma(light.extend(0.0).into())
+}

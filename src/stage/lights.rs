@@ -1,0 +1,93 @@
+//! The lights and the environment of one picture, in the camera's view space.
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+use glam::{DMat3, DMat4, DVec4, Vec3};
+
+use super::assets::{Asset, SkyAsset, TextureAsset};
+use super::camera::View;
+use super::loader::Loader;
+use crate::error::Result;
+use crate::scene::{Environment, Light, Pass, Space, Tables};
+
+pub struct Lighting {
+    /// The scene's own, and then the sky's suns.
+    pub lights: Vec<PlacedLight>,
+    pub environment: Option<PlacedEnvironment>,
+    /// The table of the specular lobe, when an object is `pbr`.
+    pub lobe: Option<Arc<Asset<TextureAsset>>>,
+}
+
+pub struct PlacedLight {
+    /// A point (w = 1), or the direction toward the light (w = 0).
+    pub position: DVec4,
+    /// Its colour times its intensity.
+    pub color: Vec3,
+    /// A point light's radius, or the tangent of the angle to a directional light's rim.
+    pub size: f64,
+}
+
+pub struct PlacedEnvironment {
+    /// For the skybox, classic mirrors and the user's shaders.
+    pub cube: Option<Arc<Asset<TextureAsset>>>,
+    /// For `pbr` objects, shadows and a blurred skybox.
+    pub sky: Option<Arc<Asset<SkyAsset>>>,
+    /// From view space to the environment's own.
+    pub from_view: DMat3,
+    pub intensity: f32,
+}
+
+impl Lighting {
+    pub fn new(tables: &Tables, view: &View, loader: &mut Loader<'_>) -> Result<Self> {
+        let mut lights: Vec<PlacedLight> = tables.light.iter().map(|light| place(light, tables, view)).collect();
+        let environment = tables.environment.as_ref().map(|keys| PlacedEnvironment::new(keys, tables, view, loader));
+        let environment = environment.transpose()?;
+        if let Some(environment) = &environment {
+            lights.extend(environment.suns());
+        }
+        let lobe = if tables.has_pbr() { Some(loader.lobe_table()?) } else { None };
+        Ok(Self { lights, environment, lobe })
+    }
+
+    pub fn sky(&self) -> Option<(&PlacedEnvironment, &SkyAsset)> {
+        let environment = self.environment.as_ref()?;
+        Some((environment, &environment.sky.as_ref()?.value))
+    }
+}
+
+fn place(light: &Light, tables: &Tables, view: &View) -> PlacedLight {
+    let (position, size) = match light.direction {
+        Some(direction) => (-direction.get().normalize().extend(0.0), (light.angle.0 / 2.0).to_radians().tan()),
+        None => (light.position.unwrap_or_default().get().extend(1.0), light.radius.0),
+    };
+    let to_view = if light.space == Some(Space::View) { DMat4::IDENTITY } else { view.from_world.into() };
+    let color = Vec3::from(light.color.rgb(tables.image.color_space)) * light.intensity.0 as f32;
+    PlacedLight { position: to_view * position, color, size }
+}
+
+impl PlacedEnvironment {
+    fn new(keys: &Environment, tables: &Tables, view: &View, loader: &mut Loader<'_>) -> Result<Self> {
+        let is_blurred = keys.skybox && keys.blur.0 > 0.0;
+        let casts_shadows = tables.shadows.is_some() && tables.image.pass == Pass::Color;
+        let needs_sky = tables.has_pbr() || casts_shadows || is_blurred;
+        let is_read = tables.materials().any(|material| material.mirrors() || material.has_own_shader());
+        // A file that nothing reads is loaded all the same, so that a fault in it shows.
+        let needs_cube = is_read || keys.skybox && !is_blurred || !needs_sky;
+        let turn_back = DMat3::from_rotation_z(-keys.rotation.0.to_radians());
+        Ok(Self {
+            cube: if needs_cube { Some(loader.environment(keys)?) } else { None },
+            sky: if needs_sky { Some(loader.sky(keys)?) } else { None },
+            from_view: turn_back * view.from_world.matrix3.transpose(),
+            intensity: keys.intensity.0 as f32,
+        })
+    }
+
+    fn suns(&self) -> impl Iterator<Item = PlacedLight> {
+        self.sky.iter().flat_map(|sky| &sky.value.sky.suns).map(|sun| PlacedLight {
+            position: (self.from_view.transpose() * sun.direction.as_dvec3()).extend(0.0),
+            color: sun.irradiance * self.intensity / PI,
+            size: sun.radius.tan().into(),
+        })
+    }
+}

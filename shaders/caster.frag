@@ -8,6 +8,8 @@ layout(location = 0) out vec4 tr_output;
 uniform vec3 tr_surrounding_light[6];
 uniform vec3 tr_ground_light;
 uniform float tr_ground_object;
+// The side of one map, and how many there are in a row.
+uniform vec2 tr_sky_maps;
 // The radiance that counts as 1.
 uniform float tr_sky_unit;
 
@@ -26,13 +28,21 @@ vec3 tr_bounce(vec3 albedo) {
     return vec3(is_ground ? -radiance.r : radiance.r, radiance.gb);
 }
 
-// An ordered dither: each of 4x4 texels has its own threshold.
-float tr_dither_threshold() {
-    ivec2 texel = ivec2(gl_FragCoord.xy);
-    int mixed = texel.x ^ texel.y;
-    return (float((mixed & 1) * 8 + (texel.y & 1) * 4 + (mixed & 2) + (texel.y >> 1 & 1)) + 0.5) / 16.0;
+// The sky's maps hold one caster in each texel, so a translucent one is left out of its share of the maps.
+float tr_least_opacity() {
+    vec2 tile = floor(gl_FragCoord.xy / tr_sky_maps.x);
+    return fract(0.618034 * (1.0 + tile.x + tile.y * tr_sky_maps.y));
 }
 #endif
+
+// Glass bends light rather than stop it, so its shadow is faint.
+float tr_shadow_opacity(vec3 albedo) {
+#ifdef TR_GLASS
+    return tr_opacity() * (1.0 - 0.8 * tr_transmission() * dot(albedo, vec3(1.0 / 3.0)));
+#else
+    return tr_opacity();
+#endif
+}
 
 void main() {
     // Both of these may discard the fragment.
@@ -45,13 +55,13 @@ void main() {
     float height = 1.0 - clip.z / clip.w;
 #if defined(TR_BOUNCE)
 #ifdef TR_TRANSLUCENT
-    if (tr_opacity() < tr_dither_threshold()) {
+    if (tr_shadow_opacity(albedo) < tr_least_opacity()) {
         discard;
     }
 #endif
     tr_output = vec4(clamp(height, -1e3, 1e3), tr_bounce(albedo));
 #elif defined(TR_TRANSLUCENT)
-    tr_output = vec4(-1e4, height, 0.0, tr_opacity());
+    tr_output = vec4(-1e4, height, 0.0, tr_shadow_opacity(albedo));
 #else
     tr_output = vec4(height, -1e4, 0.0, 0.0);
 #endif

@@ -1,5 +1,4 @@
 // From the colour that a shader has worked out to what a sample stores.
-#include "srgb.glsl"
 
 #ifdef TR_HDR
 uniform float tr_exposure;
@@ -10,7 +9,8 @@ uniform float tr_brightest;
 vec3 tr_expose(vec3 color) {
 #ifdef TR_HDR
 #ifndef LINEAR
-    color = tr_srgb_decode(color);
+    // Written out, so that a shader of the user's may bring its own srgb.glsl.
+    color = mix(color / 12.92, pow((max(color, 0.0) + 0.055) / 1.055, vec3(2.4)), step(0.04045, color));
 #endif
     return clamp(color * tr_exposure, 0.0, tr_brightest);
 #else

@@ -8,6 +8,7 @@ layout(location = 2) in vec2 a_uv;
 layout(location = 3) in vec4 a_tangent;
 layout(location = 4) in vec3 a_color;
 layout(location = 5) in vec4 tr_vertex_uvs;
+layout(location = 6) in float tr_vertex_alpha;
 #else
 #define VARYING in
 #endif
@@ -23,6 +24,9 @@ centroid VARYING vec3 v_color;
 #ifdef TR_MAP_COORDINATES
 // The second and third sets of texture coordinates.
 VARYING vec4 tr_more_uvs;
+#endif
+#if defined(TR_ALPHA_BLEND) || defined(TR_ALPHA_MASK)
+centroid VARYING float tr_alpha;
 #endif
 
 struct SurfaceMaterial {
@@ -42,6 +46,19 @@ struct SurfaceMaterial {
     vec3 emissive;
     float emissive_strength;
     float opacity;
+    float clearcoat;
+    float clearcoat_roughness;
+    vec3 sheen_color;
+    float sheen_roughness;
+    float transmission;
+    float ior;
+    float specular_weight;
+    vec3 specular_tint;
+    float specular_tint_strength;
+    float occlusion_strength;
+    float thickness;
+    vec3 attenuation_color;
+    float attenuation_distance;
 };
 
 // The part of the picture that is being drawn.

@@ -1,5 +1,6 @@
 // Physically based shading. docs/light.md has the equation.
 #include "brdf.glsl"
+#include "exposure.glsl"
 #include "lights.glsl"
 #include "occlusion.glsl"
 #include "sky.glsl"
@@ -34,7 +35,8 @@ float tr_filtered_alpha2(float roughness) {
     return min(alpha * alpha + min(0.1 * (dot(across, across) + dot(up, up)), 0.02), 1.0);
 }
 
-tr_Surface tr_surface_of(vec3 base, vec3 N, float metallic, float roughness) {
+// `dielectric` is what a non-metal reflects head-on (rgb) and at a grazing angle (a).
+tr_Surface tr_surface_of(vec3 base, vec3 N, float metallic, float roughness, vec4 dielectric) {
     tr_Surface surface;
     surface.V = tr_to_eye(v_position);
     // A mapped or interpolated normal may face away from the eye.
@@ -46,14 +48,15 @@ tr_Surface tr_surface_of(vec3 base, vec3 N, float metallic, float roughness) {
     vec2 scale_and_bias = textureLod(tr_lobe_table, surface.table_place, 0.0).xy;
     float A = scale_and_bias.x, B = scale_and_bias.y;
 
-    const float F0 = 0.04;
+    vec3 F0 = dielectric.rgb;
     float lost = 1.0 / (A + B) - 1.0;
-    float plastic_gain = 1.0 + F0 * lost;
+    vec3 plastic_gain = 1.0 + F0 * lost;
     vec3 metal_gain = 1.0 + base * lost;
-    surface.head_on = mix(vec3(F0 * plastic_gain), base * metal_gain, metallic);
-    surface.grazing = mix(vec3((1.0 - F0) * plastic_gain), (1.0 - base) * metal_gain, metallic);
+    surface.head_on = mix(F0 * plastic_gain, base * metal_gain, metallic);
+    surface.grazing = mix((dielectric.a - F0) * plastic_gain, (1.0 - base) * metal_gain, metallic);
     surface.specular = surface.head_on * (A + B) + surface.grazing * B;
-    surface.diffuse = (1.0 - metallic) * (1.0 - (F0 * A + B) * plastic_gain) * base;
+    vec3 mirrored = (F0 * A + dielectric.a * B) * plastic_gain;
+    surface.diffuse = (1.0 - metallic) * (1.0 - max(mirrored.r, max(mirrored.g, mirrored.b))) * base;
     return surface;
 }
 
@@ -79,36 +82,53 @@ vec3 tr_sky_under_lobe(tr_Surface surface) {
     float alpha = shape.y * shape.y;
     return 0.5 * (tr_sky_specular(middle + apart, alpha) + tr_sky_specular(middle - apart, alpha));
 }
+#endif
 
-vec3 tr_from_sky(tr_Surface surface) {
+#include "coats.glsl"
+#include "glass.glsl"
+
+#ifdef TR_SKY
+vec3 tr_from_sky(tr_Surface surface, tr_Coats coats) {
     vec3 diffuse = tr_sky_diffuse(surface.N);
-    vec3 specular = tr_sky_under_lobe(surface);
+    vec3 specular = surface.specular * tr_sky_under_lobe(surface);
+    vec3 mirrored = surface.specular;
+#ifdef TR_CLEARCOAT
+    specular += coats.varnish.specular * tr_sky_under_lobe(coats.varnish);
+    mirrored += coats.varnish.specular;
+#endif
     float open = tr_occlusion();
 #ifdef TR_SKY_SHADOWS
     tr_SkyShadow shadow = tr_sky_shadow();
     diffuse = tr_shadowed_diffuse(diffuse, shadow);
-    specular = specular * shadow.specular_seen + shadow.specular_bounce;
+    specular = specular * shadow.specular_seen + mirrored * shadow.specular_bounce;
     // SSAO adds only what the shadows have not found.
     open = min(open / max(shadow.specular_seen, 1e-3), 1.0);
 #endif
-    vec3 light = open * (surface.diffuse * diffuse + surface.specular * specular);
+    vec3 light = open * ((surface.diffuse + coats.sheen_albedo) * diffuse + specular);
     for (int sun = 0; sun < TR_SUN_COUNT; sun++) {
         int i = LIGHT_COUNT + sun;
-        light += open * tr_light_seen(i) * u_lights[i].color * tr_reflected(surface, u_lights[i].position.xyz, tr_sun_blur[sun]);
+        vec3 reflected = tr_reflected_with(surface, coats, u_lights[i].position.xyz, tr_sun_blur[sun]);
+        light += open * tr_light_seen(i) * u_lights[i].color * reflected;
     }
     return light;
 }
 #endif
 
-// All the light that the surface reflects toward the eye.
+// All the light that the surface sends toward the eye, but for its own glow.
 vec3 tr_pbr(vec3 base, vec3 N, float metallic, float roughness) {
-    tr_Surface surface = tr_surface_of(base, N, metallic, roughness);
+    tr_Surface surface = tr_surface_of(base, N, metallic, roughness, tr_dielectric_reflectance());
+    tr_Coats coats = tr_add_coats(surface);
     vec3 light = vec3(0.0);
+#ifdef TR_GLASS
+    // What would have been scattered goes through instead.
+    light += tr_transmission() * surface.diffuse * tr_through_glass(surface);
+    surface.diffuse *= 1.0 - tr_transmission();
+#endif
     for (int i = 0; i < LIGHT_COUNT; i++) {
-        light += tr_light_seen(i) * u_lights[i].color * tr_reflected(surface, tr_to_light(i, v_position), 0.0);
+        light += tr_light_seen(i) * u_lights[i].color * tr_reflected_with(surface, coats, tr_to_light(i, v_position), 0.0);
     }
 #ifdef TR_SKY
-    light += tr_from_sky(surface);
+    light += tr_from_sky(surface, coats);
 #endif
     return light;
 }

@@ -24,8 +24,8 @@ void main() {
 
     // The maps assume that a caster is half in the open. Round a point that is closed in it is not, and then light
     // lasts only as long as the walls are bright.
-    float closed = clamp(seen.a / PI, 0.0, 1.0);
-    float albedo = min(dot(bounce.rgb, LUMINANCE) / max(seen.a, 1e-4), 0.999);
+    float closed = clamp(seen.a / PI, 0.0, 0.97);
+    float albedo = min(dot(bounce.rgb, LUMINANCE) / max(seen.a, 1e-4), 1.0);
     float lit = (1.0 - closed) / (1.0 - closed * albedo);
     float dimming = min(lit * (1.0 - 0.5 * albedo) / 0.5, 1.0);
 

@@ -70,6 +70,8 @@ vec4 tr_look_up(sampler2D map, tr_MapPlace place) {
 #endif
 }
 
+#include "model_maps.glsl"
+
 // Discards the fragment where the texture is cut out.
 vec3 tr_base_color() {
     vec3 color = u_material.color;
@@ -92,17 +94,36 @@ vec3 tr_base_color() {
     color = mix(color, texel.rgb, clamp(texel.a, 0.0, 1.0));
 #endif
 #endif
+#ifdef TR_ALPHA_MASK
+    // Interpolation may round an alpha of 1 down.
+    if (tr_model_alpha() < tr_alpha_cutoff * 0.999999) {
+        discard;
+    }
+#endif
     return color;
 }
 
 float tr_opacity() {
+#ifdef TR_ALPHA_BLEND
+    return u_material.opacity * tr_model_alpha();
+#else
     return u_material.opacity;
+#endif
 }
 
 vec2 tr_metallic_roughness() {
     vec2 both = vec2(u_material.metallic, u_material.roughness);
 #ifdef TR_METALLIC_ROUGHNESS_MAP
     both *= tr_look_up(u_metallic_roughness_map, u_metallic_roughness_map_place).bg;
+#endif
+#ifdef TR_METALLIC_MAP
+    both.x *= tr_look_up(u_metallic_map, u_metallic_map_place).r;
+#endif
+#ifdef TR_ROUGHNESS_MAP
+    both.y *= tr_look_up(u_roughness_map, u_roughness_map_place).r;
+#endif
+#ifdef TR_GLOSSINESS_MAP
+    both.y = 1.0 - (1.0 - both.y) * tr_look_up(u_glossiness_map, u_glossiness_map_place).a;
 #endif
     return both;
 }
@@ -143,15 +164,21 @@ vec3 tr_plain_normal() {
 #endif
 }
 
-vec3 tr_normal() {
+// The plain normal, tilted by a texel of a normal map.
+vec3 tr_mapped_normal(vec3 texel, vec2 tilt) {
     vec3 N = tr_plain_normal();
-#ifdef TR_NORMAL_MAP
-    vec3 q = 2.0 * tr_look_up(u_normal_map, u_normal_map_place).rgb - 1.0;
-    q.xy *= u_normal_map_tilt;
+    vec3 q = 2.0 * texel - 1.0;
+    q.xy *= tilt;
     vec3 T = v_tangent.xyz - N * dot(N, v_tangent.xyz);
     T *= inversesqrt(max(dot(T, T), 1e-12));
     vec3 B = cross(N, T) * (v_tangent.w < 0.0 ? -1.0 : 1.0);
-    N = normalize(q.x * tr_side() * T + q.y * B + (q.z + 1e-6) * N);
+    return normalize(q.x * tr_side() * T + q.y * B + (q.z + 1e-6) * N);
+}
+
+vec3 tr_normal() {
+#ifdef TR_NORMAL_MAP
+    return tr_mapped_normal(tr_look_up(u_normal_map, u_normal_map_place).rgb, u_normal_map_tilt);
+#else
+    return tr_plain_normal();
 #endif
-    return N;
 }

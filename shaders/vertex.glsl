@@ -1,6 +1,7 @@
 // Places one vertex.
 #include "interface.glsl"
 #include "srgb.glsl"
+#include "strokes.glsl"
 
 // Sets gl_Position and the varyings from a position and a normal in the object's own space.
 void tr_emit(vec3 position, vec3 normal) {
@@ -11,6 +12,13 @@ void tr_emit(vec3 position, vec3 normal) {
     v_position = (u_model_view * vec4(position, 1.0)).xyz;
     v_normal = normalize(u_normal_matrix * normal);
     v_tangent = vec4(normalize(linear * a_tangent.xyz), a_tangent.w * mirror);
+#ifdef TR_STROKES
+    v_position.xy += tr_stroke_offset(v_position);
+    v_normal = tr_stroke_normal(u_normal_matrix * normal, tr_to_eye(v_position));
+#endif
+#if defined(TR_ALPHA_BLEND) || defined(TR_ALPHA_MASK)
+    tr_alpha = tr_vertex_alpha;
+#endif
     v_uv = a_uv;
 #ifdef TR_MAP_COORDINATES
     tr_more_uvs = tr_vertex_uvs;

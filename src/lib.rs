@@ -29,6 +29,8 @@ mod cli;
 mod compare;
 mod decode;
 mod error;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod geometry;
 mod gl;
 mod input;

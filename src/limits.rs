@@ -3,6 +3,19 @@
 /// Pixels along one side of a picture or a texture.
 pub const SIDE: u32 = 16_384;
 pub const TRIANGLES: u64 = 20_000_000;
+pub const WIREFRAME_TRIANGLES: u64 = 2_000_000;
+/// Uses of a model's primitives, by its nodes and their instances.
+pub const INSTANCES: u64 = 250_000;
+/// Levels in a model's tree of nodes.
+pub const NODE_DEPTH: usize = 4_096;
+/// In one skin.
+pub const JOINTS: usize = 16_384;
+/// In one primitive.
+pub const MORPH_TARGETS: usize = 4_096;
+/// Each vertex once for every morph target and every set of joints, and each joint, for every node that uses them.
+pub const DEFORMATIONS: u64 = 50_000_000;
+/// What the compressed data of one model or texture unpacks to.
+pub const UNPACKED_BYTES: u64 = 1 << 30;
 pub const OBJECTS: usize = 1_000;
 pub const LIGHTS: usize = 16;
 /// Bytes in a scene file, a shader file or a line of `--stream`.

@@ -26,8 +26,7 @@ pub enum Naming {
 }
 
 /// Extensions that someone might hope for, and that must not be taken for a folder's name.
-const UNSUPPORTED: [&str; 13] =
-    ["jpg", "jpeg", "webp", "bmp", "tga", "tif", "tiff", "hdr", "svg", "pdf", "mp4", "webm", "avif"];
+const UNSUPPORTED: [&str; 10] = ["bmp", "tga", "tif", "tiff", "hdr", "svg", "pdf", "mp4", "webm", "avif"];
 
 impl Naming {
     /// Reads `-o`.
@@ -37,7 +36,9 @@ impl Naming {
         Ok(if path.is_dir() || text.ends_with(std::path::is_separator) && !text.contains('{') {
             Self::Folder(path.into())
         } else if UNSUPPORTED.contains(&input::extension(path).as_str()) {
-            return Err(Error::input(format!("cannot write {text}: the formats are .png, .exr, .apng and .gif")));
+            return Err(Error::input(format!(
+                "cannot write {text}: the formats are .png, .jpg, .webp, .exr, .apng and .gif"
+            )));
         } else if text.contains('{') {
             Self::Pattern(text.into_owned())
         } else if text == "-" || FileKind::of(path).is_some() {

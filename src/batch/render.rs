@@ -5,7 +5,7 @@ use super::{Job, Worker};
 use crate::error::Result;
 use crate::output::animation::Animation;
 use crate::output::sheet::{Cell, Grid};
-use crate::output::{Compression, Destination, FileKind, Writer, exr, png};
+use crate::output::{Compression, Destination, FileKind, Writer, exr, png, thumbnail};
 use crate::picture::{Notes, Picture, Shape, Sink};
 use crate::render::PixelType;
 use crate::scene::{Pass, Scene};
@@ -52,6 +52,13 @@ pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions) -> Result<Don
             report.check_output(destination)?;
             let has_z = scene.tables.image.pass == Pass::Depth;
             exr::save(&Picture { notes: options.notes(picture.notes), ..picture }, has_z, destination)?;
+            done.report = report;
+        }
+        (kind @ (FileKind::Jpeg | FileKind::WebP), _) => {
+            let (picture, report) = worker.picture(&scene, PixelType::Integers)?;
+            report.check_output(destination)?;
+            let save = if kind == FileKind::Jpeg { thumbnail::save_jpeg } else { thumbnail::save_webp };
+            save(&picture, destination)?;
             done.report = report;
         }
         (FileKind::Png, Some(picture)) => {

@@ -16,7 +16,7 @@ Examples:
   torus-render --studio -o out.png
   torus-render --style bump -o out.png
   torus-render scene.toml --set torus.minor_radius=0.8
-  torus-render --model part.stl --studio -o thumb.png
+  torus-render models/*.glb --studio --size 512x512 -o thumbs
   torus-render --style all --size 400x300 --sheet styles.png
   torus-render --frames 60 -o spin.apng
   torus-render scenes -o pictures
@@ -74,10 +74,10 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Render {
-    /// Scene files, folders of them, or - for standard input; none means the default scene
+    /// Scene files, models, folders of scenes, or - for standard input; none means the default scene
     #[arg(value_name = "SCENE|DIR")]
     pub scenes: Vec<PathBuf>,
-    /// A .png, .exr, .apng or .gif file, - for standard output, a folder, or a pattern with {name}, {frame} and swept keys
+    /// A .png, .jpg, .webp, .exr, .apng or .gif file, - for standard output, a folder, or a pattern with {name}, {frame} and swept keys
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     pub output: Option<PathBuf>,
     /// Lay the pictures out on one labelled contact sheet; they are written too only with -o

@@ -2,6 +2,7 @@
 
 use clap::Args;
 
+use super::console::Console;
 use crate::error::{Error, Result};
 use crate::scene::{Override, Style};
 
@@ -37,7 +38,7 @@ pub struct SceneOptions {
     normal_map: Option<String>,
     /// Draw an OBJ, glTF, GLB, STL or PLY file
     #[arg(long, value_name = "FILE")]
-    model: Option<String>,
+    model: Vec<String>,
     /// A panorama that lights `pbr` objects and shows in mirrors
     #[arg(long, value_name = "FILE")]
     environment: Option<String>,
@@ -62,6 +63,9 @@ pub struct SceneOptions {
     /// Animate over this many frames: a full turn about Y, unless the scene says otherwise
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     frames: Option<String>,
+    /// The moment of the picture, for shaders and a model's clip
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    time: Option<String>,
     /// Set any key, as in torus.minor_radius=0.8; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -77,16 +81,24 @@ impl SceneOptions {
         if let Some(style) = &self.style {
             all.push(style_override(style)?);
         }
-        let valued: [(&str, &str, &Option<String>, ValueSyntax); 10] = [
+        let model = self.model.last().cloned();
+        if let [earlier @ .., last] = &self.model[..] {
+            let dropped = earlier.iter().filter(|name| *name != last);
+            let warning =
+                |name| format!("--model {last} replaces --model {name}; to draw both, give them as arguments");
+            Console::new(false).warnings(&dropped.map(warning).collect::<Vec<_>>());
+        }
+        let valued: [(&str, &str, &Option<String>, ValueSyntax); 11] = [
             ("--size", "image.size", &self.size, ValueSyntax::Text),
             ("--pass", "image.pass", &self.pass, ValueSyntax::Text),
             ("--texture", "material.texture", &self.texture, ValueSyntax::Text),
             ("--normal-map", "material.normal_map", &self.normal_map, ValueSyntax::Text),
-            ("--model", "mesh.source", &self.model, ValueSyntax::Text),
+            ("--model", "mesh.source", &model, ValueSyntax::Text),
             ("--environment", "environment.source", &self.environment, ValueSyntax::Text),
             ("--background", "image.background", &self.background, ValueSyntax::Color),
             ("--color", "material.color", &self.color, ValueSyntax::Color),
             ("--samples", "image.samples", &self.samples, ValueSyntax::Toml),
+            ("--time", "image.time", &self.time, ValueSyntax::Toml),
             ("--frames", "animation.frames", &self.frames, ValueSyntax::Toml),
         ];
         for (option, key, value, reading) in valued {

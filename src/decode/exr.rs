@@ -5,7 +5,7 @@ use std::io::Cursor;
 use exr::meta::MetaData;
 use exr::prelude::{AttributeValue, ReadChannels, ReadLayers};
 
-use super::damaged;
+use super::{Raster, RasterData, damaged};
 use crate::limits;
 use crate::picture::{Notes, Picture, Rest};
 
@@ -59,6 +59,20 @@ pub fn decode(bytes: &[u8]) -> Result<Picture, String> {
     };
     let rest = if others.is_empty() { Rest::Nothing } else { Rest::Channels(others.into_iter().map(grey).collect()) };
     Ok(Picture { notes, rest, ..Picture::from_floats(width, height, &pixels) })
+}
+
+/// The picture alone, with straight alpha.
+pub fn raster(bytes: &[u8]) -> Result<Raster, String> {
+    let picture = decode(bytes)?;
+    let (width, height) = (picture.width(), picture.height());
+    let mut floats = Vec::with_capacity(4 * width as usize * height as usize);
+    for y in 0..height as usize {
+        for [r, g, b, a] in (0..width as usize).map(|x| picture.float(x, y)) {
+            let texel = if a > 0.0 { [r / a, g / a, b / a, a] } else { [r, g, b, a] };
+            floats.extend(texel.map(|value| if value.is_nan() { 0.0 } else { value.clamp(-1e9, 1e9) }));
+        }
+    }
+    Ok(Raster { width, height, channels: 4, samples: RasterData::Floats(floats), turn: Default::default() })
 }
 
 /// Reads only the headers, so that nothing large is allocated for a file that cannot hold it.

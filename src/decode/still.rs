@@ -10,7 +10,7 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::raster::{Raster, RasterData};
-use super::{CUT_OFF, damaged, exif};
+use super::{CUT_OFF, damaged, exif, exr};
 use crate::{input, limits};
 
 /// Decodes an image as it is stored. `path` matters only for TGA, which has no signature.
@@ -20,15 +20,16 @@ pub fn decode(bytes: &[u8], path: &Path) -> Result<Raster, String> {
     input::guard(|| match image::guess_format(bytes) {
         // The decoder knows only the other of Radiance's two signatures.
         _ if bytes.starts_with(b"#?RGBE") => decode(&[b"#?RADIANCE", &bytes[6..]].concat(), path),
+        _ if bytes.starts_with(exr::SIGNATURE) => exr::raster(bytes),
         Ok(ImageFormat::Png) => png(bytes),
         Ok(ImageFormat::Jpeg) => jpeg(bytes),
         Ok(ImageFormat::WebP) => webp(bytes),
         Ok(ImageFormat::Bmp) => other(bytes, ImageFormat::Bmp, Box::new(BmpDecoder::new(reader).map_err(explain)?)),
         Ok(ImageFormat::Hdr) => other(bytes, ImageFormat::Hdr, Box::new(HdrDecoder::new(reader).map_err(explain)?)),
-        _ if is_tga => other(bytes, ImageFormat::Tga, Box::new(TgaDecoder::new(reader).map_err(explain)?)),
+        _ if is_tga => tga(bytes),
         Ok(format) => Err(format!("{format:?} images are not supported; convert it to PNG")),
         Err(_) if b"\x89PNG\r\n\x1a\n".starts_with(bytes) => Err(CUT_OFF.into()),
-        Err(_) => Err("it is not a PNG, JPEG, WebP, TGA, BMP or HDR image".into()),
+        Err(_) => Err("it is not a PNG, JPEG, WebP, TGA, BMP, HDR or EXR image".into()),
     })
 }
 
@@ -86,6 +87,17 @@ fn webp(bytes: &[u8]) -> Result<Raster, String> {
     decoder.read_image(&mut data).map_err(explain)?;
     let turn = exif::turn(decoder.exif_metadata().ok().flatten().as_deref());
     Ok(Raster { width, height, channels, samples: RasterData::Bytes(data), turn })
+}
+
+fn tga(bytes: &[u8]) -> Result<Raster, String> {
+    /// Its low four bits count each pixel's bits of alpha.
+    const DESCRIPTOR: usize = 17;
+    let decoder = TgaDecoder::new(Cursor::new(bytes)).map_err(explain)?;
+    let mut raster = other(bytes, ImageFormat::Tga, Box::new(decoder))?;
+    if let (RasterData::Bytes(samples), 4, 0) = (&mut raster.samples, raster.channels, bytes[DESCRIPTOR] & 15) {
+        samples.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
+    }
+    Ok(raster)
 }
 
 /// For formats whose samples are bytes or floats.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::model::Look;
-use super::{Mesh, Outline};
+use super::model::{Look, PlacedCamera};
+use super::{Mesh, Outline, strokes};
 
 pub struct Figure {
     pub meshes: Vec<Mesh>,
@@ -14,9 +14,11 @@ pub struct Figure {
     /// The parts count from this point of the file's space, so that a distant model keeps its precision.
     pub centre: DVec3,
     pub outline: Outline,
+    pub cameras: Vec<PlacedCamera>,
 }
 
 /// One use of a mesh.
+#[derive(Clone)]
 pub struct Part {
     pub mesh: usize,
     pub look: Arc<Look>,
@@ -26,7 +28,17 @@ pub struct Part {
 impl Figure {
     pub fn from_mesh(mesh: Mesh, outline: Outline) -> Self {
         let part = Part { mesh: 0, look: Arc::default(), placement: DAffine3::IDENTITY };
-        Self { meshes: vec![mesh], parts: vec![part], centre: DVec3::ZERO, outline }
+        Self { meshes: vec![mesh], parts: vec![part], centre: DVec3::ZERO, outline, cameras: Vec::new() }
+    }
+
+    pub fn wireframe(&self) -> Self {
+        Self {
+            meshes: self.meshes.iter().map(strokes::wireframe).collect(),
+            parts: self.parts.clone(),
+            centre: self.centre,
+            outline: self.outline.clone(),
+            cameras: self.cameras.clone(),
+        }
     }
 
     /// As many as it draws.

@@ -14,7 +14,10 @@ pub struct Mesh {
     pub tangents: Vec<[f32; 4]>,
     /// sRGB, from 0 to 1.
     pub colors: Vec<[f32; 3]>,
+    pub alphas: Vec<f32>,
     pub triangles: Vec<[u32; 3]>,
+    /// Its triangles are points and lines, which the vertex shader widens. See `strokes.rs`.
+    pub is_strokes: bool,
 }
 
 impl Mesh {
@@ -52,7 +55,7 @@ impl Mesh {
     }
 
     /// Each attribute's floats and how many make one value, in the order of the shaders' locations.
-    pub fn attributes(&self) -> [(&[f32], usize); 6] {
+    pub fn attributes(&self) -> [(&[f32], usize); 7] {
         [
             (self.positions.as_flattened(), 3),
             (self.normals.as_flattened(), 3),
@@ -60,12 +63,30 @@ impl Mesh {
             (self.tangents.as_flattened(), 4),
             (self.colors.as_flattened(), 3),
             (self.more_uvs.as_flattened(), 4),
+            (&self.alphas, 1),
         ]
     }
 
     pub fn bytes(&self) -> usize {
         self.attributes().iter().map(|(floats, _)| size_of_val(*floats)).sum::<usize>()
             + size_of_val(&self.triangles[..])
+    }
+
+    /// A mesh of these vertices, in this order, with no triangles.
+    pub fn select(&self, vertices: &[u32]) -> Self {
+        fn pick<T: Copy>(attribute: &[T], vertices: &[u32]) -> Vec<T> {
+            vertices.iter().map_while(|&vertex| attribute.get(vertex as usize).copied()).collect()
+        }
+        Self {
+            positions: pick(&self.positions, vertices),
+            normals: pick(&self.normals, vertices),
+            uvs: pick(&self.uvs, vertices),
+            more_uvs: pick(&self.more_uvs, vertices),
+            tangents: pick(&self.tangents, vertices),
+            colors: pick(&self.colors, vertices),
+            alphas: pick(&self.alphas, vertices),
+            ..Self::default()
+        }
     }
 
     /// Gives every triangle corner a value, splitting the vertices whose corners disagree.
@@ -104,6 +125,7 @@ impl Mesh {
         copy(&mut self.more_uvs, vertex);
         copy(&mut self.tangents, vertex);
         copy(&mut self.colors, vertex);
+        copy(&mut self.alphas, vertex);
         self.positions.len() as u32 - 1
     }
 }

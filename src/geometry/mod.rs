@@ -8,6 +8,7 @@ mod mesh;
 pub mod model;
 pub mod normals;
 pub mod simplify;
+pub mod strokes;
 pub mod torus;
 
 pub use figure::{Figure, Part};

@@ -10,8 +10,19 @@ const CREASE_COSINE: f32 = 0.82;
 /// At the hub of a huge fan, only this many faces on either side are looked at.
 const NEIGHBOURS: usize = 32;
 
-/// Gives every vertex a unit normal, and winds each triangle to agree with its normals.
-pub fn complete(mesh: &mut Mesh) {
+/// Which of its neighbours a face is smoothed with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Smoothing {
+    /// Those at a gentle angle.
+    #[default]
+    ByAngle,
+    Flat,
+    /// Those in the same group, at any angle.
+    Group(u32),
+}
+
+/// Gives every vertex a unit normal. `smoothing` is empty, or has an entry for each triangle.
+pub fn complete(mesh: &mut Mesh, smoothing: &[Smoothing]) {
     let faces: Vec<Vec3> = mesh.triangles.iter().map(|&triangle| mesh.face_normal(triangle)).collect();
     let given: Vec<Option<Vec3>> = mesh
         .normals
@@ -23,12 +34,17 @@ pub fn complete(mesh: &mut Mesh) {
     if mesh.triangles.as_flattened().iter().all(|&vertex| given_at(vertex).is_some()) {
         mesh.normals = given.iter().map(|normal| normal.unwrap_or(Vec3::Z).into()).collect();
     } else {
-        let mut corners = smoothed(mesh, &faces);
+        let mut corners = smoothed(mesh, &faces, smoothing);
         for (normal, &vertex) in corners.iter_mut().zip(mesh.triangles.as_flattened()) {
             *normal = given_at(vertex).unwrap_or(*normal);
         }
         mesh.normals = mesh.split_by(|triangle, corner| corners[3 * triangle + corner].to_array());
     }
+}
+
+/// Winds each triangle to agree with its normals.
+pub fn rewind(mesh: &mut Mesh) {
+    let faces: Vec<Vec3> = mesh.triangles.iter().map(|&triangle| mesh.face_normal(triangle)).collect();
     for (triangle, face) in mesh.triangles.iter_mut().zip(faces) {
         if triangle.iter().map(|&vertex| face.dot(mesh.normals[vertex as usize].into())).sum::<f32>() < 0.0 {
             triangle.swap(1, 2);
@@ -37,7 +53,10 @@ pub fn complete(mesh: &mut Mesh) {
 }
 
 /// A normal for each triangle corner, from the faces at the same place weighted by their angles there.
-fn smoothed(mesh: &Mesh, faces: &[Vec3]) -> Vec<Vec3> {
+fn smoothed(mesh: &Mesh, faces: &[Vec3], smoothing: &[Smoothing]) -> Vec<Vec3> {
+    if !smoothing.is_empty() && smoothing.iter().all(|&face| face == Smoothing::Flat) {
+        return faces.iter().flat_map(|&face| [face; 3]).collect();
+    }
     let mut places = HashMap::with_capacity(mesh.positions.len());
     let place_of: Vec<u32> = (mesh.positions.iter().zip(0..))
         .map(|(position, vertex)| *places.entry(position.map(|x| (x + 0.0).to_bits())).or_insert(vertex))
@@ -49,19 +68,28 @@ fn smoothed(mesh: &Mesh, faces: &[Vec3]) -> Vec<Vec3> {
     by_place.sort_unstable();
 
     let mut normals = vec![Vec3::ZERO; vertices.len()];
-    let mut fan: Vec<(Vec3, f32)> = Vec::new();
+    let mut fan: Vec<(Vec3, f32, Smoothing)> = Vec::new();
     for corners in by_place.chunk_by(|a, b| a.0 == b.0) {
         fan.clear();
         fan.extend(corners.iter().map(|&(_, corner)| {
             let (triangle, at) = (corner as usize / 3, corner as usize % 3);
             let points = mesh.corners(mesh.triangles[triangle]);
             let [a, b] = [1, 2].map(|step| (points[(at + step) % 3] - points[at]).as_dvec3().normalize_or_zero());
-            (faces[triangle], a.dot(b).clamp(-1.0, 1.0).acos() as f32)
+            (
+                faces[triangle],
+                a.dot(b).clamp(-1.0, 1.0).acos() as f32,
+                smoothing.get(triangle).copied().unwrap_or_default(),
+            )
         }));
         for (index, &(_, corner)) in corners.iter().enumerate() {
-            let (own, near) = (fan[index].0, &fan[index.saturating_sub(NEIGHBOURS)..fan.len().min(index + NEIGHBOURS)]);
-            let alike = near.iter().filter(|(face, _)| face.dot(own) > CREASE_COSINE);
-            normals[corner as usize] = alike.map(|&(face, angle)| face * angle).sum::<Vec3>().normalize_or(own);
+            let (own, _, own_smoothing) = fan[index];
+            let near = &fan[index.saturating_sub(NEIGHBOURS)..fan.len().min(index + NEIGHBOURS)];
+            let alike = near.iter().filter(|(face, _, smoothing)| match own_smoothing {
+                Smoothing::ByAngle => face.dot(own) > CREASE_COSINE,
+                Smoothing::Flat => false,
+                Smoothing::Group(_) => *smoothing == own_smoothing,
+            });
+            normals[corner as usize] = alike.map(|&(face, angle, _)| face * angle).sum::<Vec3>().normalize_or(own);
         }
     }
     normals

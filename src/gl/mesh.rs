@@ -97,6 +97,7 @@ impl MeshBuffers {
             api.vertex_attrib_4_f32(3, 1.0, 0.0, 0.0, 1.0);
             api.vertex_attrib_4_f32(4, 1.0, 1.0, 1.0, 1.0);
             api.vertex_attrib_4_f32(5, 0.0, 0.0, 0.0, 0.0);
+            api.vertex_attrib_4_f32(6, 1.0, 0.0, 0.0, 1.0);
             api.draw_elements(glow::TRIANGLES, 3 * self.triangles as i32, glow::UNSIGNED_INT, 0);
         }
     }

@@ -1,4 +1,4 @@
-//! Pictures to files: PNG, EXR, animations and contact sheets, each appearing whole or not at all.
+//! Pictures to files: PNG, EXR, JPEG, WebP, animations and contact sheets, each appearing whole or not at all.
 
 pub mod animation;
 mod atomic;
@@ -6,6 +6,7 @@ pub mod exr;
 mod font;
 pub mod png;
 pub mod sheet;
+pub mod thumbnail;
 
 use std::fmt;
 use std::io::{self, Write};
@@ -71,6 +72,8 @@ pub enum FileKind {
     Exr,
     Apng,
     Gif,
+    Jpeg,
+    WebP,
 }
 
 impl FileKind {
@@ -80,6 +83,8 @@ impl FileKind {
             "exr" => Some(Self::Exr),
             "apng" => Some(Self::Apng),
             "gif" => Some(Self::Gif),
+            "jpg" | "jpeg" => Some(Self::Jpeg),
+            "webp" => Some(Self::WebP),
             _ => None,
         }
     }

@@ -6,6 +6,7 @@ use super::PixelType;
 use super::draw_call::DrawCall;
 use super::frame::Frame;
 use super::surface::Viewpoint;
+use crate::geometry::model::AlphaUse;
 use crate::gl::Program;
 use crate::scene::{ColorSpace, Green};
 use crate::sky::atlas;
@@ -27,6 +28,10 @@ pub fn placement(program: &Program, stage: &Stage, item: &Item) {
     let largest = for_normals.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);
     program.set("u_normal_matrix", &(for_normals / largest).as_mat3().to_cols_array());
 
+    if item.mesh().is_strokes {
+        let height = stage.scene.tables.image.size.0[1];
+        program.set("tr_line_radius", &[stage.view.line_radius(1.0, height) as f32]);
+    }
     program.set("u_object", &[item.object as f32]);
     program.set("u_resolution", &stage.scene.tables.image.size.0.map(|side| side as f32));
     program.set("u_time", &[stage.moment.seconds as f32]);
@@ -77,10 +82,14 @@ pub fn material(program: &Program, call: &DrawCall<'_>, space: ColorSpace) {
     if let Some(texture) = &material.texture {
         program.set("u_color_map_cutout", &[texture.cutout.0 as f32]);
     }
-    if let Some(normal_map) = &material.normal_map {
-        let strength = normal_map.strength.0 as f32;
-        program
-            .set("u_normal_map_tilt", &[strength, if normal_map.green == Green::Down { -strength } else { strength }]);
+    program.set("tr_alpha_cutoff", &[if let AlphaUse::Mask(cutoff) = call.item.alpha { cutoff } else { 0.5 }]);
+    for (name, normal_map) in
+        [("u_normal_map_tilt", &material.normal_map), ("u_clearcoat_normal_map_tilt", &material.clearcoat_normal_map)]
+    {
+        if let Some(normal_map) = normal_map {
+            let strength = normal_map.strength.0 as f32;
+            program.set(name, &[strength, if normal_map.green == Green::Down { -strength } else { strength }]);
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use super::draw_call::DrawCall;
 use super::grid::MapGrid;
 use super::samples::SamplePattern;
 use super::sky_shadows::{self, SkyShadow};
-use super::{PixelType, Renderer, blur, gbuffer, light_shadows, ssao};
+use super::{PixelType, Renderer, blur, gbuffer, glass, light_shadows, ssao};
 use crate::error::Result;
 use crate::gl::{Framebuffer, Texture};
 use crate::scene::{Image, Pass, Samples};
@@ -30,6 +30,7 @@ pub struct Frame<'a> {
     pub light_atlas: Option<Rc<Framebuffer>>,
     pub sky_shadow: Option<SkyShadow>,
     pub occlusion: Option<Occlusion>,
+    pub behind_glass: Option<Framebuffer>,
     pub pattern: SamplePattern,
     pub output: Output,
 }
@@ -61,6 +62,7 @@ impl<'a> Frame<'a> {
             light_atlas: None,
             sky_shadow: None,
             occlusion: None,
+            behind_glass: None,
             pattern,
             output,
         };
@@ -72,6 +74,10 @@ impl<'a> Frame<'a> {
             frame.sky_shadow = Some(sky_shadows::draw(renderer, &frame, maps)?);
         }
         frame.occlusion = frame.draw_occlusion(renderer)?;
+        if stage.has_glass() && frame.image().pass == Pass::Color {
+            frame.behind_glass = Some(glass::draw_behind(&mut renderer.resources, &frame)?);
+            renderer.lap("behind glass");
+        }
         Ok(frame)
     }
 

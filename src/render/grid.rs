@@ -18,6 +18,7 @@ pub struct MapGrid {
     pub area: Rect,
     lens: Lens,
     half: Vec2,
+    centre: Vec2,
 }
 
 impl MapGrid {
@@ -37,6 +38,7 @@ impl MapGrid {
             area: covered(stage.cover, size.into(), margin),
             lens: stage.view.lens,
             half: stage.view.half.as_vec2(),
+            centre: stage.view.centre.as_vec2(),
         }
     }
 
@@ -54,7 +56,7 @@ impl MapGrid {
     /// The step of view x and y for each texel, and their values at the first one's centre; in perspective, at depth 1.
     pub fn rays(&self) -> [f32; 4] {
         let step = 2.0 * self.half / UVec2::from(self.size).as_vec2();
-        let first = step / 2.0 - self.half;
+        let first = step / 2.0 - self.half * (1.0 + self.centre);
         [step.x, step.y, first.x, first.y]
     }
 

@@ -16,8 +16,7 @@ use crate::stage::{LightMaps, MapLens};
 pub const NO_CASTER: f32 = -1e4;
 
 pub fn draw(resources: &mut Resources, frame: &Frame<'_>, maps: &LightMaps) -> Result<Rc<Framebuffer>> {
-    let formats: &[_] =
-        if frame.stage.has_translucent_items() { &[TargetFormat::Rgba32F] } else { &[TargetFormat::R32F] };
+    let formats: &[_] = if has_translucent_casters(frame) { &[TargetFormat::Rgba32F] } else { &[TargetFormat::R32F] };
     let target = Target { name: "light maps", shape: TextureShape::Flat, formats, depth: true };
     let atlas = resources.framebuffer(target, maps.atlas_size())?;
     atlas.bind(0, Rect::sized(maps.atlas_size()));
@@ -36,7 +35,7 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, maps: &LightMaps) -> R
             [(false, Blend::Replace, opaque_depth), (true, Blend::Greatest, translucent_depth)]
         {
             let casters = frame.draws.iter().filter(|call| call.item.casts_shadows());
-            let casters = casters.filter(|call| call.item.material.is_translucent() == is_translucent);
+            let casters = casters.filter(|call| call.item.lets_light_through() == is_translucent);
             surface::draw(
                 resources,
                 frame,
@@ -49,6 +48,10 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, maps: &LightMaps) -> R
     Ok(atlas)
 }
 
+fn has_translucent_casters(frame: &Frame<'_>) -> bool {
+    frame.stage.items.iter().any(|item| item.lets_light_through())
+}
+
 pub fn tile_area(number: u32, columns: u32, side: u32) -> Rect {
     Rect { x: number % columns * side, y: number / columns * side, width: side, height: side }
 }
@@ -57,7 +60,7 @@ pub fn tile_area(number: u32, columns: u32, side: u32) -> Rect {
 pub fn features(frame: &Frame<'_>) -> &'static [Feature] {
     match frame.light_atlas {
         None => &[],
-        Some(_) if frame.stage.has_translucent_items() => &[Feature::LightShadows, Feature::TranslucentShadows],
+        Some(_) if has_translucent_casters(frame) => &[Feature::LightShadows, Feature::TranslucentShadows],
         Some(_) => &[Feature::LightShadows],
     }
 }

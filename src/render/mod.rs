@@ -5,6 +5,7 @@ mod blur;
 mod draw_call;
 mod frame;
 mod gbuffer;
+mod glass;
 mod grid;
 mod layers;
 mod light_shadows;

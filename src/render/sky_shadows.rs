@@ -74,6 +74,7 @@ fn draw_maps(resources: &mut Resources, frame: &Frame<'_>, maps: &SkyMaps) -> Re
         let (ground, ground_light) = maps.ground.unwrap_or_default();
         program.set("tr_surrounding_light", maps.surrounding_light.map(|light| light.to_array()).as_flattened());
         program.set("tr_ground_light", &ground_light.to_array());
+        program.set("tr_sky_maps", &[maps.side as f32, maps.columns as f32]);
         program.set("tr_ground_object", &[ground as f32]);
         program.set("tr_sky_unit", &[maps.unit.max(1e-20)]);
     };

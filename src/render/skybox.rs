@@ -28,8 +28,9 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, window: &Window) -> Re
     program.set("u_blur", &[blur as f32]);
     let vectors = suns.iter().flat_map(|sun| [sun.position.truncate().as_vec3(), sun.color]).chain([Vec3::ZERO]);
     program.set("u_suns", &vectors.flat_map(|vector| vector.to_array()).collect::<Vec<_>>());
-    let scale = frame.stage.view.sky_half.as_vec2() / window.crop.xy();
-    let shift = -window.crop.zw() * scale;
+    let view = &frame.stage.view;
+    let scale = view.sky_half.as_vec2() / window.crop.xy();
+    let shift = -window.crop.zw() * scale - (view.centre * view.sky_half).as_vec2();
     program.set("u_sky_rays", &[scale.x, scale.y, shift.x, shift.y]);
     resources.draw_screen();
     Ok(())

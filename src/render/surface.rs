@@ -7,7 +7,7 @@ use super::frame::Frame;
 use super::resources::Resources;
 use super::samples::Window;
 use super::surface_variant::{is_lit, variant};
-use super::{bind, light_shadows, sky_shadows, uniforms};
+use super::{bind, glass, light_shadows, sky_shadows, uniforms};
 use crate::error::Result;
 use crate::gl::{Blend, Depth, DrawState, Faces, Program, Rect};
 use crate::scene::Pass;
@@ -85,6 +85,7 @@ fn draw_one(
         bind::exposure(&program, frame);
         light_shadows::bind(&program, frame);
         sky_shadows::bind(&program, frame);
+        glass::bind(&program, frame);
     }
     if let Some((_, set_uniforms)) = state.extra {
         set_uniforms(&program);

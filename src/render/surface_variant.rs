@@ -4,7 +4,7 @@
 use super::frame::Frame;
 use super::light_shadows;
 use super::samples::Coverage;
-use crate::geometry::model::Coordinates;
+use crate::geometry::model::{AlphaUse, Coordinates};
 use crate::scene::{ColorSpace, MapSlot, Pass, Shading};
 use crate::shader::{Define, Feature, Kind, Variant};
 use crate::stage::{Item, Lens};
@@ -17,12 +17,17 @@ pub fn is_lit(item: &Item, kind: Kind) -> bool {
 pub fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
     let material = &item.material;
     let mut variant = Variant::new(kind);
-    for &slot in item.maps.keys() {
+    let is_used = |slot: &&MapSlot| is_lit(item, kind) || shapes_other_passes(**slot, kind);
+    for &slot in item.maps.keys().filter(is_used) {
         variant = variant.with(Define::Map(slot));
     }
     variant = if is_lit(item, kind) { with_lighting(variant, frame, item) } else { without_lighting(variant, item) };
     // Outside the lighting pass, one program for all objects saves more than the test of each side costs.
-    let is_two_sided = !item.fronts_only || !matches!(kind, Kind::Surface(_));
+    let is_two_sided = (!item.fronts_only || !matches!(kind, Kind::Surface(_))) && !item.mesh().is_strokes;
+    // A pass that records one surface in each pixel cannot blend, so it cuts the more transparent half away.
+    let records = kind == Kind::GBuffer || matches!(kind, Kind::Surface(pass) if pass != Pass::Color);
+    let blends_alpha = item.alpha == AlphaUse::Blend && !records;
+    let is_translucent = if kind == Kind::Caster { item.lets_light_through() } else { item.is_translucent() };
     variant
         .with_if(frame.occlusion.is_some() && item.object > 0, Define::Ssao)
         .with_if(frame.stage.view.lens == Lens::Orthographic, Define::Orthographic)
@@ -32,10 +37,24 @@ pub fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
         .with_if(material.stripes.is_some(), Define::Stripes)
         .with_if(item.maps.contains_key(&MapSlot::Color) && item.has_file_colors, Define::TextureMultiplies)
         .with_if(material.has_cutout(), Define::Cutout)
-        .with_if(material.is_translucent() && !item.is_catcher, Feature::Translucent)
+        .with_if(is_translucent, Feature::Translucent)
+        .with_if(blends_alpha, Feature::AlphaBlend)
+        .with_if(item.alpha != AlphaUse::Ignored && !blends_alpha, Feature::AlphaMask)
+        .with_if(material.is_glass(), Feature::Glass)
+        .with_if(item.mesh().is_strokes, Feature::Strokes)
         .with_if(item.maps.values().any(|map| map.keys.anisotropy.0 > 1.0), Define::Anisotropic)
         .with_if(item.maps.values().any(|map| map.coordinates != Coordinates::default()), Feature::MapCoordinates)
         .with_if(item.has_file_colors && !item.mesh().colors.is_empty(), Define::VertexColors)
+}
+
+fn shapes_other_passes(slot: MapSlot, kind: Kind) -> bool {
+    match slot {
+        MapSlot::Color | MapSlot::Opacity => true,
+        MapSlot::Normal | MapSlot::Occlusion => matches!(kind, Kind::Surface(_)),
+        MapSlot::MetallicRoughness | MapSlot::Roughness | MapSlot::Glossiness => kind == Kind::SkyGuide,
+        MapSlot::Emissive | MapSlot::Transmission => kind == Kind::Caster,
+        _ => false,
+    }
 }
 
 fn without_lighting(variant: Variant, item: &Item) -> Variant {
@@ -63,6 +82,8 @@ fn with_lighting(mut variant: Variant, frame: &Frame<'_>, item: &Item) -> Varian
         .with_if(material.ambient_color.is_some(), Define::AmbientColor)
         .with_if(reflects && frame.environment.is_some(), Define::Environment)
         .with_if(material.glows(), Feature::Emissive)
+        .with_if(material.has_clearcoat(), Feature::Clearcoat)
+        .with_if(material.has_sheen(), Feature::Sheen)
         .with_if(tables.is_hdr(), Feature::Hdr)
         .with_if(frame.sky_atlas.is_some(), Feature::Sky)
         .with_if(frame.sky_shadow.is_some() && is_object, Feature::SkyShadows)

@@ -30,7 +30,7 @@ impl Renderer {
         if let Some(known) = self.resources.textures.get(&asset.id) {
             return Ok(known);
         }
-        let TextureAsset { plan, scenes } = &asset.value;
+        let TextureAsset { plan, scenes, .. } = &asset.value;
         let [width, height] = plan.faces[0][0].size();
         if width.max(height) > self.driver().max_texture_size {
             let most = self.driver().max_texture_size;

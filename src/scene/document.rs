@@ -35,10 +35,23 @@ impl Document {
     /// Notes every file that it reads or looks for, even if it fails.
     pub fn load_noting(path: &Path, ledger: &mut Ledger) -> Result<Self, SceneError> {
         let name = path.display().to_string();
+        if is_model(path) {
+            return Self::of_model(path, &name);
+        }
         let text = read(path, ledger).map_err(|cause| whole_file(&name, &cause))?;
         let mut document = Self::empty(&name, folder_of(path));
         document.files.push(path.to_owned());
         document.absorb(&text, &name, folder_of(path), ledger)?;
+        Ok(document)
+    }
+
+    /// The scene that draws just this model.
+    fn of_model(path: &Path, name: &str) -> Result<Self, SceneError> {
+        let mut document = Self::empty(name, folder_of(path));
+        let file = path.file_name().unwrap_or_default().to_string_lossy();
+        let source = Override::text(name, "mesh.source", &file)?;
+        document.root.set(&source.path, &source.node)?;
+        document.files.push(path.to_owned());
         Ok(document)
     }
 
@@ -104,6 +117,10 @@ impl Document {
         for Override { path, node, action } in overrides {
             match (action, path[0].as_str()) {
                 (_, "extends") => return Err(SceneError::at(&node.origin, "extends", "only a file can set this key")),
+                (_, "mesh") if path.last().is_some_and(|key| key == "source") && is_model(Path::new(&self.name)) => {
+                    let message = format!("it would replace {}; give each model as an argument", self.name);
+                    return Err(SceneError::at(&node.origin, "mesh.source", message));
+                }
                 (Action::Sweep, _) => self.sweep.add(path.clone(), node.clone(), &rebase)?,
                 (_, "sweep") => self.sweep.extend(&path[1..].join("."), node.clone(), &rebase)?,
                 (Action::Default, _) if self.root.gives(path) => {}
@@ -167,6 +184,10 @@ impl Document {
         let table = print::table(&self.scene(0)?.tables);
         Ok(print::text(&print::with_sweep(table, &self.root, &self.sweep)))
     }
+}
+
+fn is_model(path: &Path) -> bool {
+    ["obj", "gltf", "glb", "stl", "ply"].contains(&input::extension(path).as_str())
 }
 
 fn whole_file(name: &str, cause: &str) -> SceneError {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::color::Color;
 use super::material_table::{MapKeys, Role, ShaderValue, material_table};
-use super::numbers::{Fraction, NonNegative, Positive};
+use super::numbers::{Fraction, Ior, NonNegative, Positive, inline_schema};
 use super::tables::{ColorSpace, names, table};
 use super::texture::{NormalMap, Texture};
 use super::uniform::Uniform;
@@ -24,6 +24,11 @@ material_table! {
         fragment_shader: Option<String> = None,
         /// Values for the uniforms of your own shaders.
         uniforms: Option<BTreeMap<String, Uniform>> = None,
+        /// Whether the backs of triangles are drawn. A model's own unless given.
+        #[serde(skip_serializing_if = "Sides::is_unstated")]
+        double_sided: Sides = Sides::Unstated,
+        /// Draws only the edges of the triangles.
+        wireframe: bool = false,
     }
     values {
         ambient: NonNegative = NonNegative(0.25),
@@ -50,6 +55,30 @@ material_table! {
         emissive_strength: NonNegative = NonNegative(1.0),
         /// Below 1, what is behind it shows through.
         opacity: Fraction = Fraction(1.0),
+        /// For `pbr`: a layer of varnish.
+        clearcoat: Fraction = Fraction(0.0),
+        clearcoat_roughness: Fraction = Fraction(0.0),
+        /// For `pbr`: the glow of cloth at a slant.
+        sheen_color: Color = Color::BLACK,
+        sheen_roughness: Fraction = Fraction(0.0),
+        /// For `pbr`: 1 is glass.
+        transmission: Fraction = Fraction(0.0),
+        /// For `pbr`: the index of refraction, which sets how much a non-metal reflects.
+        ior: Ior = Ior(1.5),
+        #[serde(skip)]
+        specular_weight: Fraction = Fraction(1.0),
+        #[serde(skip)]
+        specular_tint: Color = Color::WHITE,
+        #[serde(skip)]
+        specular_tint_strength: NonNegative = NonNegative(1.0),
+        #[serde(skip)]
+        occlusion_strength: Fraction = Fraction(1.0),
+        #[serde(skip)]
+        thickness: NonNegative = NonNegative(0.0),
+        #[serde(skip)]
+        attenuation_color: Color = Color::WHITE,
+        #[serde(skip)]
+        attenuation_distance: NonNegative = NonNegative(1e12),
     }
     maps {
         /// Laid over the base colour by its alpha.
@@ -61,10 +90,84 @@ material_table! {
         emissive_map: Texture = (Emissive, "emissive_map", Role::Light),
         /// Red darkens the environment's light, when that casts no shadows.
         occlusion_map: Texture = (Occlusion, "occlusion_map", Role::Data),
+        #[serde(skip)]
+        opacity_map: Texture = (Opacity, "opacity_map", Role::Opacity),
+        #[serde(skip)]
+        metallic_map: Texture = (Metallic, "metallic_map", Role::Data),
+        #[serde(skip)]
+        roughness_map: Texture = (Roughness, "roughness_map", Role::Data),
+        #[serde(skip)]
+        glossiness_map: Texture = (Glossiness, "glossiness_map", Role::Data),
+        #[serde(skip)]
+        specular_weight_map: Texture = (SpecularWeight, "specular_weight_map", Role::Data),
+        #[serde(skip)]
+        specular_tint_map: Texture = (SpecularTint, "specular_tint_map", Role::Light),
+        #[serde(skip)]
+        clearcoat_map: Texture = (Clearcoat, "clearcoat_map", Role::Data),
+        #[serde(skip)]
+        clearcoat_roughness_map: Texture = (ClearcoatRoughness, "clearcoat_roughness_map", Role::Data),
+        #[serde(skip)]
+        clearcoat_normal_map: NormalMap = (ClearcoatNormal, "clearcoat_normal_map", Role::Normals),
+        #[serde(skip)]
+        sheen_color_map: Texture = (SheenColor, "sheen_color_map", Role::Light),
+        #[serde(skip)]
+        sheen_roughness_map: Texture = (SheenRoughness, "sheen_roughness_map", Role::Data),
+        #[serde(skip)]
+        transmission_map: Texture = (Transmission, "transmission_map", Role::Data),
+        #[serde(skip)]
+        thickness_map: Texture = (Thickness, "thickness_map", Role::Data),
+    }
+}
+
+/// The value of `double_sided`. It is no `Option`, because `false` removes one of those.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(from = "bool", into = "bool")]
+pub enum Sides {
+    Unstated,
+    Front,
+    Both,
+}
+
+inline_schema!(Sides, { "type": "boolean" });
+
+impl Sides {
+    pub fn is_unstated(&self) -> bool {
+        *self == Self::Unstated
+    }
+}
+
+impl From<bool> for Sides {
+    fn from(is_double_sided: bool) -> Self {
+        if is_double_sided { Self::Both } else { Self::Front }
+    }
+}
+
+impl From<Sides> for bool {
+    fn from(sides: Sides) -> Self {
+        sides != Sides::Front
+    }
+}
+
+impl MapSlot {
+    /// Whether a model's map in this slot shows under the classic styles too.
+    pub fn is_classic(self) -> bool {
+        matches!(self, Self::Color | Self::Normal | Self::Emissive | Self::Opacity)
     }
 }
 
 impl Material {
+    pub fn has_clearcoat(&self) -> bool {
+        self.shading == Shading::Pbr && self.clearcoat().0 > 0.0
+    }
+
+    pub fn has_sheen(&self) -> bool {
+        self.shading == Shading::Pbr && self.sheen_color().0[..3] != [0.0; 3]
+    }
+
+    pub fn is_glass(&self) -> bool {
+        self.shading == Shading::Pbr && self.transmission().0 > 0.0
+    }
+
     /// Whether the scene colours the surface itself, in place of a model file's colours.
     pub fn paints(&self) -> bool {
         self.color.is_some() || self.stripes.is_some() || self.texture.is_some()

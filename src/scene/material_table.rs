@@ -1,7 +1,7 @@
 //! The macro behind the table in `material.rs`, and what it asks of the types there.
 
 use super::color::Color;
-use super::numbers::{Fraction, NonNegative};
+use super::numbers::{Fraction, Ior, NonNegative};
 use super::tables::ColorSpace;
 use super::texture::{NormalMap, Texture};
 
@@ -14,6 +14,8 @@ pub enum Role {
     Light,
     /// Numbers, which are never sRGB-decoded.
     Data,
+    /// Its alpha if it has any, and otherwise its grey.
+    Opacity,
     /// Directions, which are never sRGB-decoded.
     Normals,
     /// Read by the user's own shader, which expects the bottom row first.
@@ -38,6 +40,12 @@ impl ShaderValue for NonNegative {
 }
 
 impl ShaderValue for Fraction {
+    fn numbers(&self, _: ColorSpace) -> Vec<f32> {
+        vec![self.0 as f32]
+    }
+}
+
+impl ShaderValue for Ior {
     fn numbers(&self, _: ColorSpace) -> Vec<f32> {
         vec![self.0 as f32]
     }
@@ -77,6 +85,8 @@ impl MapKeys for NormalMap {
 /// - `file_values` do too. The scene's value counts, or else a model file's, or else the one given here.
 /// - `maps` are textures, each with its slot, its sampler's name and its role. A model file may supply them too.
 /// - `settings` are read by the renderer itself.
+///
+/// An entry marked `serde(skip)` is not a scene key: only a model file can give it.
 macro_rules! material_table {
     (
         settings { $($(#[$setting_doc:meta])* $setting:ident: $setting_type:ty = $setting_default:expr,)* }

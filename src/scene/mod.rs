@@ -4,6 +4,7 @@
 //! and `resolve` turns the result into the typed tables declared here.
 
 mod check;
+mod choice;
 mod color;
 mod de;
 mod document;
@@ -29,11 +30,12 @@ mod uniform;
 use std::path::{Path, PathBuf};
 
 pub use check::{Check, Metric};
+pub use choice::Choice;
 pub use color::Color;
 pub use document::Document;
-pub use material::{MapSlot, Material, Shading};
+pub use material::{MapSlot, Material, Shading, Sides};
 pub use material_table::Role;
-pub use numbers::{Count, Each, Fraction, Real, Samples};
+pub use numbers::{Count, Each, Fraction, Ior, NonNegative, Real, Samples, Vector};
 pub use objects::{Mesh, Plane, Torus, UpAxis, rotation};
 pub use overrides::Override;
 pub use paths::portable;

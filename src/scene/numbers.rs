@@ -64,6 +64,7 @@ real!(Anisotropy, "from 1 to 16", |n| (1.0..=16.0).contains(&n), { "minimum": 1,
 real!(Rate, "from 0.01 to 1000", |n| (0.01..=1000.0).contains(&n), { "minimum": 0.01, "maximum": 1000 });
 real!(Stops, "from -60 to 60 stops", |n| n.abs() <= 60.0, { "minimum": -60, "maximum": 60 });
 real!(DiscAngle, "from 0 to 90 degrees", |n| (0.0..=90.0).contains(&n), { "minimum": 0, "maximum": 90 });
+real!(Ior, "from 1 to 1000", |n| (1.0..=1000.0).contains(&n), { "minimum": 1, "maximum": 1000 });
 real!(Margin, "from 0 to 0.49", |n| (0.0..=0.49).contains(&n), { "minimum": 0, "maximum": 0.49 });
 real!(FieldOfView, "between 0 and 180 degrees", |n| (1e-6..180.0).contains(&n), {
     "exclusiveMinimum": 0, "exclusiveMaximum": 180

@@ -2,8 +2,9 @@
 
 use glam::{DMat3, DVec3};
 
+use super::choice::Choice;
 use super::material::Material;
-use super::numbers::{Count, Each, NonZero, Positive, Vector};
+use super::numbers::{Count, Each, NonZero, Positive, Real, Vector};
 use super::style::Style;
 use super::tables::{names, table};
 use crate::limits;
@@ -75,6 +76,12 @@ object! {
         source: String = String::new(),
         /// The file's up axis: "y" for OBJ and glTF, "z" for STL and PLY.
         up: Option<UpAxis> = None,
+        /// A glTF animation, by name or by number from 0.
+        clip: Option<Choice> = None,
+        /// Seconds into the clip, which loops. Without a `clip` it plays the first.
+        time: Option<Real> = None,
+        /// A glTF material variant, by name or by number from 0.
+        variant: Option<Choice> = None,
     }
 }
 

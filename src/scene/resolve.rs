@@ -8,8 +8,8 @@ use super::node::{Node, Value};
 use super::numbers::Vector;
 use super::style::{STUDIO_NAME, Style, plane_preset};
 use super::{
-    Builtin, ColorSpace, Environment, Material, Pass, Shading, Source, Space, Ssao, Tables, ToneMap, UpAxis, VERSION,
-    de,
+    Builtin, ColorSpace, Environment, Material, Pass, Projection, Shading, Source, Space, Ssao, Tables, ToneMap,
+    UpAxis, VERSION, de,
 };
 use crate::{input, limits};
 
@@ -142,7 +142,9 @@ fn fill_defaults(tables: &mut Tables, written: &Node) {
         tables.ssao.get_or_insert_with(Ssao::default);
     }
     if let Some(animation) = &mut tables.animation {
-        animation.spin.get_or_insert(Vector::new(0.0, if animation.orbit.0 == 0.0 { 360.0 } else { 0.0 }, 0.0));
+        let plays_a_clip = tables.mesh.iter().any(|mesh| mesh.clip.is_some() || mesh.time.is_some());
+        let moves_anyway = animation.orbit.0 != 0.0 || plays_a_clip;
+        animation.spin.get_or_insert(Vector::new(0.0, if moves_anyway { 0.0 } else { 360.0 }, 0.0));
     }
     if tables.materials().any(Material::mirrors) {
         tables.environment.get_or_insert(Environment { skybox: false, ..Environment::default() });
@@ -167,6 +169,20 @@ fn broken_rule(tables: &Tables) -> Option<(String, String)> {
     }
     if camera.near.zip(camera.far).is_some_and(|(near, far)| near.0 >= far.0) {
         return broken("camera.far", "must be greater than `near`");
+    }
+    if camera.from_model.is_some() && (camera.eye.is_some() || camera.target.is_some()) {
+        return broken("camera.from_model", "a model's camera has its own place; remove `eye` and `target`");
+    }
+    if camera.from_model.is_some() && tables.mesh.is_empty() {
+        return broken("camera.from_model", "the scene has no mesh");
+    }
+    if let Some([fx, fy, ..]) = camera.intrinsics {
+        if fx.0.min(fy.0) < 1e-3 {
+            return broken("camera.intrinsics", "in [fx, fy, cx, cy], fx and fy must be greater than 0");
+        }
+        if camera.projection == Projection::Orthographic {
+            return broken("camera.intrinsics", "an orthographic camera has none");
+        }
     }
     for (index, light) in tables.light.iter().enumerate() {
         let key = item("light", index, tables.light.len());

@@ -1,5 +1,6 @@
 //! The tables that describe the picture as a whole. Doc comments here become the JSON Schema's descriptions.
 
+use super::choice::Choice;
 use super::color::Color;
 use super::numbers::{
     Count, DiscAngle, FieldOfView, Fraction, Margin, NonNegative, Positive, Rate, Real, Samples, Size, Stops, Vector,
@@ -54,6 +55,8 @@ table! {
         exposure: Stops = Stops(0.0),
         /// How bright light is brought into range: "neutral" in a scene with a `pbr` object, and otherwise "none".
         tone_map: Option<ToneMap> = None,
+        /// The picture's moment in seconds, for shaders and clips. An animation starts from it.
+        time: Option<Real> = None,
     }
 }
 
@@ -92,6 +95,10 @@ table! {
         near: Option<Positive> = None,
         /// The far plane's distance; fitted unless given.
         far: Option<Positive> = None,
+        /// One of a glTF model's cameras, by name or by number from 0.
+        from_model: Option<Choice> = None,
+        /// [fx, fy, cx, cy] in pixels, as OpenCV has them, in place of `fov`.
+        intrinsics: Option<[Real; 4]> = None,
     }
 }
 
@@ -168,7 +175,7 @@ table! {
         frames: Count<1, { limits::PICTURES as u32 }> = Count(180),
         /// Draws only this frame, counted from 0.
         frame: Option<Count<0, { limits::PICTURES as u32 }>> = None,
-        /// Degrees that tori and meshes turn about X, Y and Z; a full turn about Y unless there is an `orbit`.
+        /// Degrees that tori and meshes turn about X, Y and Z; a full turn about Y unless there is an `orbit` or a `clip`.
         spin: Option<Vector> = None,
         /// Degrees that the camera turns about +Z.
         orbit: Real = Real(0.0),

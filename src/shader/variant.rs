@@ -61,6 +61,14 @@ pub enum Define {
 pub enum Feature {
     /// A sky map also stores the light that the caster sends on.
     Bounce,
+    /// The model file's alpha multiplies `opacity`.
+    AlphaBlend,
+    /// The model file's alpha cuts holes.
+    AlphaMask,
+    Clearcoat,
+    Glass,
+    Sheen,
+    Strokes,
     Emissive,
     Hdr,
     /// Only one translucent layer is drawn.
@@ -205,7 +213,13 @@ mod tests {
         surface.extend(MapSlot::ALL.iter().map(|&slot| Map(slot)));
         use super::Feature::*;
         let features = [
+            AlphaBlend,
+            AlphaMask,
             Bounce,
+            Clearcoat,
+            Glass,
+            Sheen,
+            Strokes,
             Emissive,
             Hdr,
             Layered,

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::input::Ledger;
 use crate::shader::Library;
 use crate::sky::Sky;
-use crate::texture::{Surface, TexturePlan};
+use crate::texture::{Content, Surface, TexturePlan};
 
 const BUDGET_BYTES: usize = 256 << 20;
 
@@ -38,11 +38,17 @@ pub struct TextureAsset {
     pub plan: TexturePlan,
     /// The scenes that the plan's contents number.
     pub scenes: Vec<Stage>,
+    /// False if every texel is known to be opaque.
+    pub has_alpha: bool,
 }
 
 impl TextureAsset {
+    pub(super) fn new(plan: TexturePlan, scenes: Vec<Stage>) -> Self {
+        Self { has_alpha: !matches!(&plan.faces[0][0], Content::Surface(top) if top.is_opaque()), plan, scenes }
+    }
+
     pub(super) fn of_table(floats: Surface) -> Self {
-        Self { plan: TexturePlan::of_table(floats), scenes: Vec::new() }
+        Self::new(TexturePlan::of_table(floats), Vec::new())
     }
 }
 

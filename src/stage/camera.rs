@@ -18,6 +18,8 @@ pub struct View {
     pub half: DVec2,
     /// The same for the sky, which is always seen in perspective.
     pub sky_half: DVec2,
+    /// Where the camera's axis meets the picture, from -1 to 1.
+    pub centre: DVec2,
     pub near: f64,
     pub far: f64,
 }
@@ -34,7 +36,7 @@ impl View {
         DMat4::from_cols(
             DVec4::X * scale.x,
             DVec4::Y * scale.y,
-            DVec4::new(0.0, 0.0, z.x, z.y),
+            DVec4::new(0.0 - self.centre.x, 0.0 - self.centre.y, z.x, z.y),
             DVec4::new(0.0, 0.0, w.x, w.y),
         )
     }
@@ -42,6 +44,12 @@ impl View {
     /// Half the view's height at a depth.
     pub fn half_height_at(&self, depth: f64) -> f64 {
         self.half.y * if self.lens == Lens::Perspective { depth } else { 1.0 }
+    }
+
+    /// Half the width of a line at a depth: 1.5 pixels, and in proportion in a large picture.
+    pub fn line_radius(&self, depth: f64, picture_height: u32) -> f64 {
+        let width_in_pixels = (f64::from(picture_height) / 384.0).max(1.5);
+        self.half_height_at(depth) * width_in_pixels / f64::from(picture_height)
     }
 
     /// How far a hull reaches along a direction of view space.

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3, Vec3};
 
 use super::camera::{Lens, View};
-use super::layout::Arrangement;
+use super::layout::{Arrangement, Object};
 use crate::geometry::{Hull, Outline};
 use crate::scene::{Camera, Fit, Projection, Tables};
 
@@ -14,15 +14,16 @@ const FILL_ON_FLOOR: f64 = 0.78;
 /// How much further than its bounds a vertex shader may move an object, in sizes of the scene.
 const DISPLACEMENT: f64 = 1.0;
 
-pub fn view(tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> View {
-    let camera = &tables.camera;
+pub fn view(camera: &Camera, tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> View {
     let target = camera.target.map_or_else(|| layout.centre(), |target| target.get());
     let orbit = tables.animation.as_ref().map_or(0.0, |animation| animation.orbit.0);
     let (framed, unclipped) = hulls(tables, layout, target, orbit);
 
     let [width, height] = tables.image.size.0.map(f64::from);
     let aspect = DVec2::new(width / height, 1.0);
-    let sky_half = aspect * (camera.fov.0.to_radians() / 2.0).tan();
+    let (sky_half, centre) = opening(camera, DVec2::new(width, height));
+    // What is seen on both sides of the axis.
+    let framed_half = sky_half * (1.0 - centre.abs()).max(DVec2::splat(0.05));
     let axes = orientation(camera, target);
     let has_fitted_floor = layout.framed.len() < layout.swept.len();
     let fill = match camera.margin {
@@ -32,7 +33,7 @@ pub fn view(tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> View {
     };
     let mut subject = Subject { hulls: framed, target, axes, fill };
     if camera.fit == Fit::Centered && camera.eye.is_none() {
-        subject.centre(camera.projection, sky_half);
+        subject.centre(camera.projection, framed_half);
     }
 
     let half_height = subject.half_height(aspect);
@@ -46,7 +47,7 @@ pub fn view(tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> View {
         None => {
             let clearance = half_height * if lens == Lens::Orthographic { 2.0 } else { 1e-3 };
             let in_front_of_all = subject.reach(axes.z_axis) + clearance;
-            subject.target + axes.z_axis * subject.distance(sky_half).max(in_front_of_all)
+            subject.target + axes.z_axis * subject.distance(framed_half).max(in_front_of_all)
         }
     };
 
@@ -57,13 +58,24 @@ pub fn view(tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> View {
 
     let turn = DMat3::from_rotation_z((orbit * phase).to_radians());
     let to_world = DAffine3::from_mat3_translation(turn * axes, target + turn * (eye - target));
-    View { from_world: to_world.inverse(), lens, half, sky_half, near, far }
+    View { from_world: to_world.inverse(), lens, half, sky_half, centre, near, far }
+}
+
+/// Half the perspective view's sides at depth 1, and where its axis meets the picture, from -1 to 1.
+fn opening(camera: &Camera, size: DVec2) -> (DVec2, DVec2) {
+    let Some([fx, fy, cx, cy]) = camera.intrinsics.map(|numbers| numbers.map(|number| number.0)) else {
+        return (DVec2::new(size.x / size.y, 1.0) * (camera.fov.0.to_radians() / 2.0).tan(), DVec2::ZERO);
+    };
+    let from_top_left = (DVec2::new(cx, cy) + 0.5) / size;
+    (size / 2.0 / DVec2::new(fx, fy), (2.0 * from_top_left - 1.0) * DVec2::new(1.0, -1.0))
 }
 
 /// What must be in the picture, and what must lie between the clip planes.
 fn hulls(tables: &Tables, layout: &Arrangement<'_>, target: DVec3, orbit: f64) -> (Vec<Hull>, Vec<Hull>) {
     let mut framed = layout.framed.clone();
     let mut unclipped = layout.swept.clone();
+    // A long animation is framed by only some of its poses.
+    unclipped.extend(layout.objects.iter().filter(|object| object.range.is_some()).map(Object::hull));
     // The axes run out of the picture rather than make the objects small, but they are never clipped.
     let length = tables.axes.as_ref().map_or(1.0, |axes| axes.length.0);
     let tips = Outline::around(Vec3::AXES.into_iter().chain([Vec3::ZERO]));

@@ -10,10 +10,10 @@ use super::layout::Object;
 use super::loader::Loader;
 use super::{Asset, TextureAsset, View};
 use crate::error::Result;
-use crate::geometry::model::{Coordinates, Look};
+use crate::geometry::model::{AlphaUse, Coordinates, Look, Standard};
 use crate::geometry::{Figure, Mesh, Outline, Part, axes};
 use crate::input::Ledger;
-use crate::scene::{Axes, Color, MapSlot, Material, Role, Shading, Texture};
+use crate::scene::{Axes, Color, MapSlot, Material, Pass, Role, Shading, Sides, Tables, Texture};
 use crate::shader::UserShader;
 
 pub struct Item {
@@ -27,6 +27,8 @@ pub struct Item {
     pub material: Material,
     /// The colour, vertex colours and colour map are the model file's, and multiply.
     pub has_file_colors: bool,
+    /// What the alpha of the model file's vertices and maps does.
+    pub alpha: AlphaUse,
     /// Only the fronts of its triangles can be seen.
     pub fronts_only: bool,
     /// It has no holes, so from anywhere outside only its fronts can be seen.
@@ -63,7 +65,20 @@ impl Item {
     }
 
     pub fn is_blended(&self) -> bool {
-        self.is_catcher || self.material.is_translucent()
+        self.is_catcher || self.is_translucent()
+    }
+
+    pub fn is_translucent(&self) -> bool {
+        !self.is_catcher && (self.material.is_translucent() || self.alpha == AlphaUse::Blend)
+    }
+
+    pub fn lets_light_through(&self) -> bool {
+        self.is_translucent() || self.material.is_glass()
+    }
+
+    /// Its shape depends on more than its triangles.
+    fn has_holes(&self) -> bool {
+        self.material.has_own_shader() || self.material.has_cutout() || self.alpha != AlphaUse::Ignored
     }
 
     pub fn casts_shadows(&self) -> bool {
@@ -74,7 +89,7 @@ impl Item {
     pub(super) fn simplify(&mut self, error: f64, loader: &mut Loader<'_>) -> Result<()> {
         const FEW_TRIANGLES: usize = 64;
         // A shader or a cut-out makes its shape from each vertex and its texture coordinates.
-        let needs_every_vertex = self.material.has_own_shader() || self.material.has_cutout();
+        let needs_every_vertex = self.has_holes() || self.mesh().is_strokes;
         if !needs_every_vertex && self.mesh().triangles.len() > FEW_TRIANGLES {
             let axes = self.model_view.matrix3;
             let stretch = axes.x_axis.length().max(axes.y_axis.length()).max(axes.z_axis.length());
@@ -91,6 +106,7 @@ impl Item {
             object: 0,
             has_file_colors: !material.paints(),
             material,
+            alpha: AlphaUse::Ignored,
             fronts_only: false,
             is_solid: false,
             is_catcher: false,
@@ -103,8 +119,19 @@ impl Item {
     }
 
     /// Fills in what the scene leaves to the model's file.
-    fn inherit(&mut self, look: &Look) {
+    fn inherit(&mut self, look: &Look, tables: &Tables) {
         let mut offered = look.material.clone();
+        let is_pbr = self.material.shading == Shading::Pbr;
+        if look.is_implied && !(is_pbr && self.has_file_colors) {
+            offered = Material { double_sided: offered.double_sided, ..Material::default() };
+        }
+        for &slot in MapSlot::ALL {
+            // A baked shadow would count twice beside a real one.
+            let is_replaced = slot == MapSlot::Occlusion && tables.shadows.is_some();
+            if is_replaced || !is_pbr && !slot.is_classic() {
+                offered.set_map(slot, None);
+            }
+        }
         if self.has_file_colors {
             let is_coloured = offered.texture.is_some() || !self.mesh().colors.is_empty();
             if is_coloured && offered.color.is_none() {
@@ -118,6 +145,22 @@ impl Item {
             offered.texture = None;
         }
         self.material.inherit(&offered);
+        if self.material.double_sided.is_unstated() {
+            self.material.double_sided = offered.double_sided;
+        }
+        if self.mesh().is_strokes {
+            (self.material.normal_map, self.material.clearcoat_normal_map) = (None, None);
+        }
+    }
+
+    /// The file's use of alpha, unless nothing that is drawn has any.
+    fn alpha_use(&self, look: &Look) -> AlphaUse {
+        let color_map = self.maps.get(&MapSlot::Color).filter(|_| self.has_file_colors);
+        let has_alpha = self.maps.contains_key(&MapSlot::Opacity)
+            || !self.mesh().alphas.is_empty()
+            || color_map.is_some_and(|map| map.asset.value.has_alpha);
+        let cuts_everything = matches!(look.alpha, AlphaUse::Mask(cutoff) if cutoff > 1.0);
+        if has_alpha || cuts_everything { look.alpha } else { AlphaUse::Ignored }
     }
 }
 
@@ -130,16 +173,28 @@ fn of_part(object: &Object<'_>, part: &Part, number: u32, view: &View, loader: &
     item.mesh = part.mesh;
     item.object = number;
     item.model_view = view.from_world * object.placement * part.placement;
-    item.inherit(&part.look);
+    let tables = &loader.context.scene.tables;
+    item.inherit(&part.look, tables);
+    if hides_its_material(&item, &part.look) && tables.image.pass == Pass::Color {
+        loader.ledger.warn("the classic styles do not show a model's metal or glass; --studio does".into());
+    }
 
-    let material = &item.material;
-    for (slot, keys) in material.maps() {
+    for (slot, keys) in item.material.maps().collect::<Vec<_>>() {
         let is_from_scene = object.material.map(slot).is_some();
         let own = if is_from_scene { None } else { part.look.maps.get(&slot) };
-        let asset = loader.texture(&keys, slot.role(), own.map(|own| &*own.image))?;
+        let asset = match loader.texture(&keys, slot.role(), own.map(|own| &*own.image)) {
+            Err(error) if own.is_some_and(|own| own.image.standard == Standard::Loose) => {
+                loader.ledger.warn(error.to_string());
+                item.material.set_map(slot, None);
+                continue;
+            }
+            loaded => loaded?,
+        };
         let coordinates = own.map_or(Coordinates::default(), |own| own.coordinates);
         item.maps.insert(slot, Map { asset, keys, coordinates });
     }
+    item.alpha = item.alpha_use(&part.look);
+    let material = &item.material;
     for (name, keys) in material.uniform_textures() {
         let asset = loader.texture(keys, Role::Uniform, None)?;
         item.uniform_maps
@@ -152,7 +207,8 @@ fn of_part(object: &Object<'_>, part: &Part, number: u32, view: &View, loader: &
         item.fragment_shader = Some(loader.shader(name, true)?);
     }
 
-    let may_have_holes = material.has_own_shader() || material.has_cutout() || material.is_translucent();
+    let may_have_holes = item.has_holes() || material.is_translucent();
+    let is_one_sided = material.double_sided == Sides::Front && !item.mesh().is_strokes;
     if item.maps.contains_key(&MapSlot::Emissive) && object.material.emissive_map.is_some() && !material.glows() {
         let name = &loader.context.scene.name;
         loader
@@ -161,14 +217,18 @@ fn of_part(object: &Object<'_>, part: &Part, number: u32, view: &View, loader: &
     }
     item.is_catcher = object.is_catcher;
     item.is_solid = object.is_closed && !may_have_holes;
-    item.fronts_only = item.is_solid && view.is_past_near_plane(&object.hull());
+    item.fronts_only = is_one_sided || item.is_solid && view.is_past_near_plane(&object.hull());
     Ok(item)
 }
 
+fn hides_its_material(item: &Item, look: &Look) -> bool {
+    let is_metal_or_glass = look.material.metallic().0 > 0.5 || look.material.transmission().0 > 0.0;
+    let is_classic = !matches!(item.material.shading, Shading::Pbr | Shading::Unlit) && !item.material.has_own_shader();
+    is_metal_or_glass && is_classic && item.has_file_colors && !look.is_implied
+}
+
 pub fn of_axes(axes: &Axes, view: &View, picture_height: u32) -> Item {
-    let width_in_pixels = (f64::from(picture_height) / 384.0).max(1.5);
-    let radius = |depth| view.half_height_at(depth) * width_in_pixels / f64::from(picture_height);
-    let mesh = axes::mesh(axes.length.0, &view.from_world, view.near, radius);
+    let mesh = axes::mesh(axes.length.0, &view.from_world, view.near, |depth| view.line_radius(depth, picture_height));
     let figure = Asset::new(Figure::from_mesh(mesh, Outline::Points(Arc::new([]))), Ledger::default());
     let material = Material { shading: Shading::Unlit, color: Some(Color::WHITE), ..Material::default() };
     Item { has_file_colors: true, ..Item::new(figure, material) }

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::Asset;
 use super::loader::Loader;
-use super::pose::Needs;
+use super::models::{self, Posed};
+use super::{Asset, Moment};
 use crate::error::{Error, Result};
 use crate::geometry::{Figure, Hull, bounds};
 use crate::limits;
-use crate::scene::{Material, Pass, Tables, UpAxis, rotation};
+use crate::scene::{Material, Tables, UpAxis, rotation};
 
 /// A fitted floor's side, in widths of what stands on it.
 const FLOOR_SIZE: f64 = 2.0;
@@ -26,9 +26,17 @@ pub struct Object<'a> {
     /// Its backs can never be seen from outside.
     pub is_closed: bool,
     pub is_catcher: bool,
+    /// From a model file's space to the world, before any spin.
+    pub from_file: DAffine3,
+    /// The space that a clip moves it through, before any spin.
+    pub range: Option<Hull>,
 }
 
-impl Object<'_> {
+impl<'a> Object<'a> {
+    fn new(figure: Arc<Asset<Figure>>, material: &'a Material, placement: DAffine3) -> Self {
+        Self { figure, material, placement, is_closed: false, is_catcher: false, from_file: placement, range: None }
+    }
+
     pub fn hull(&self) -> Hull {
         Hull::Placed(self.figure.value.outline.clone(), self.placement)
     }
@@ -68,9 +76,9 @@ impl Arrangement<'_> {
     }
 }
 
-pub fn arrange<'a>(tables: &'a Tables, phase: f64, loader: &mut Loader<'_>) -> Result<Arrangement<'a>> {
-    let mut objects = solids(tables, loader)?;
-    let mut swept: Vec<Hull> = objects.iter().map(Object::hull).collect();
+pub fn arrange<'a>(tables: &'a Tables, moment: Moment, loader: &mut Loader<'_>) -> Result<Arrangement<'a>> {
+    let mut objects = solids(tables, moment.seconds, loader)?;
+    let mut swept: Vec<Hull> = objects.iter().map(|object| object.range.clone().unwrap_or(object.hull())).collect();
     let subject = bounds(&swept);
     let solids = objects.len();
 
@@ -78,8 +86,14 @@ pub fn arrange<'a>(tables: &'a Tables, phase: f64, loader: &mut Loader<'_>) -> R
     if spin != DVec3::ZERO {
         let axis = DVec3::AXES.into_iter().find(|&axis| spin * axis == spin);
         for (object, hull) in objects.iter_mut().zip(&mut swept) {
-            *hull = hull.swept(object.placement.translation, axis);
-            object.placement.matrix3 = rotation(spin * phase) * object.placement.matrix3;
+            let pivot = match &object.range {
+                Some(Hull::Placed(_, placement)) => placement.translation,
+                _ => object.placement.translation,
+            };
+            let turn = rotation(spin * moment.phase);
+            *hull = hull.swept(pivot, axis);
+            object.placement.matrix3 = turn * object.placement.matrix3;
+            object.placement.translation = pivot + turn * (object.placement.translation - pivot);
         }
     }
 
@@ -96,44 +110,31 @@ pub fn arrange<'a>(tables: &'a Tables, phase: f64, loader: &mut Loader<'_>) -> R
             position += low.midpoint(high).with_z(low.z - 1e-4 * size);
         }
         let placement = DAffine3::from_mat3_translation(plane.linear() * size, position);
-        let object = Object {
-            figure: loader.square()?,
-            material: &plane.material,
-            placement,
-            is_closed: false,
-            is_catcher: plane.catcher,
-        };
+        let object = Object { is_catcher: plane.catcher, ..Object::new(loader.square()?, &plane.material, placement) };
         swept.push(object.hull());
         if !plane.fit || solids == 0 {
             framed.push(object.hull());
         }
         objects.push(object);
     }
+    for object in objects.iter_mut().filter(|object| object.material.wireframe) {
+        object.figure = loader.wireframe(&object.figure)?;
+        object.is_closed = false;
+    }
     Ok(Arrangement { subject: subject.or(bounds(&swept)), objects, swept, framed, solids })
 }
 
-/// The tori and meshes at rest.
-fn solids<'a>(tables: &'a Tables, loader: &mut Loader<'_>) -> Result<Vec<Object<'a>>> {
+/// The tori and meshes, before any spin.
+fn solids<'a>(tables: &'a Tables, seconds: f64, loader: &mut Loader<'_>) -> Result<Vec<Object<'a>>> {
     let mut objects = Vec::new();
     let mut triangles = 0;
     for torus in &tables.torus {
         triangles += torus.triangles();
         let placement = DAffine3::from_mat3_translation(torus.linear(), torus.position.get());
-        objects.push(Object {
-            figure: loader.torus(torus)?,
-            material: &torus.material,
-            placement,
-            is_closed: true,
-            is_catcher: false,
-        });
+        objects.push(Object { is_closed: true, ..Object::new(loader.torus(torus)?, &torus.material, placement) });
     }
     for mesh in &tables.mesh {
-        let material = &mesh.material;
-        let needs = Needs {
-            uvs: material.stripes.is_some() || material.maps().next().is_some() || tables.image.pass == Pass::Uv,
-            tangents: material.normal_map.is_some() || material.has_own_shader(),
-        };
-        let figure = loader.model(&mesh.source, needs)?;
+        let Posed { figure, range } = models::load(mesh, seconds, loader)?;
         triangles += figure.value.triangles();
         if triangles > limits::TRIANGLES {
             return Err(Error::input(format!(
@@ -143,9 +144,11 @@ fn solids<'a>(tables: &'a Tables, loader: &mut Loader<'_>) -> Result<Vec<Object<
         }
         let upright =
             if mesh.up == Some(UpAxis::Y) { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
-        let placement = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get())
-            * DAffine3::from_translation(figure.value.centre);
-        objects.push(Object { figure, material, placement, is_closed: false, is_catcher: false });
+        let from_file = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get());
+        let from = |centre: DVec3| from_file * DAffine3::from_translation(centre);
+        let range = range.map(|range| Hull::Placed(range.value.outline.clone(), from(range.value.centre)));
+        let placement = from(figure.value.centre);
+        objects.push(Object { from_file, range, ..Object::new(figure, &mesh.material, placement) });
     }
     Ok(objects)
 }

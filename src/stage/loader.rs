@@ -6,17 +6,16 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::assets::{SkyAsset, StandIn, Weight};
-use super::pose::{self, Needs};
 use super::{Asset, Assets, Stage, TextureAsset};
-use crate::error::Result;
-use crate::geometry::model::{self, Embedded, Model, ModelError};
+use crate::error::{Error, Result};
+use crate::geometry::model::{self, Embedded, Standard};
 use crate::geometry::{Figure, Mesh, Outline, simplify, torus};
-use crate::input::{self, Ledger};
+use crate::input::Ledger;
 use crate::limits;
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
 use crate::shader::{Library, UserShader};
 use crate::sky::{Sky, lobe};
-use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, unusable};
+use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, normal_map, unusable};
 
 /// The scene that is being loaded, and its surroundings.
 #[derive(Clone, Copy)]
@@ -35,7 +34,7 @@ pub struct Loader<'a> {
 
 impl Loader<'_> {
     /// `make` gets a loader of its own, so that the asset knows just its own files.
-    fn cached<T: Weight + Send + Sync + 'static>(
+    pub fn cached<T: Weight + Send + Sync + 'static>(
         &mut self,
         key: String,
         make: impl FnOnce(Loader<'_>) -> Result<T>,
@@ -60,13 +59,13 @@ impl Loader<'_> {
         })
     }
 
-    pub fn model(&mut self, name: &str, needs: Needs) -> Result<Arc<Asset<Figure>>> {
-        let path = self.beside_scene(name);
-        self.cached(format!("model {path:?} {needs:?}"), |mut loader| {
-            let model = Model::load(&path, &mut loader)?;
-            let figure = input::guard(|| pose::figure(model, needs));
-            Ok(figure.map_err(|cause| ModelError::new(&path, cause))?)
-        })
+    pub fn wireframe(&mut self, figure: &Asset<Figure>) -> Result<Arc<Asset<Figure>>> {
+        let triangles = figure.value.triangles();
+        if triangles > limits::WIREFRAME_TRIANGLES {
+            let limit = limits::WIREFRAME_TRIANGLES;
+            return Err(Error::input(format!("a wireframe of {triangles} triangles is past the limit of {limit}")));
+        }
+        self.cached(format!("wireframe {}", figure.id), |_| Ok(figure.value.wireframe()))
     }
 
     pub fn shader(&mut self, name: &str, is_fragment: bool) -> Result<Arc<Asset<UserShader>>> {
@@ -88,7 +87,9 @@ impl Loader<'_> {
         let origin = Each([Real(0.0); 2]);
         let stored = Texture { repeat: origin, offset: origin, cutout: Fraction(0.0), ..spec.clone() };
         let key = format!("{stored:?} {role:?} {:?}", embedded.map(|image| image.id));
-        self.cached_texture(key, embedded, |linear, sources| TexturePlan::new(spec, role, linear, sources))
+        self.cached_texture(key, embedded.map(|image| (image, role)), |linear, sources| {
+            TexturePlan::new(spec, role, linear, sources)
+        })
     }
 
     pub fn environment(&mut self, environment: &Environment) -> Result<Arc<Asset<TextureAsset>>> {
@@ -102,7 +103,7 @@ impl Loader<'_> {
         let key = format!("sky {:?} {:?} {linear} {:?}", environment.faces, environment.source, scene.folder);
         self.cached(key, |loader| {
             let mut sources = TextureSources { loader, embedded: None, scenes: Vec::new() };
-            let (sky, atlas) = Sky::new(cube::load(environment, &mut sources)?, linear);
+            let (sky, atlas) = Sky::new(cube::load(environment, linear, &mut sources)?, linear);
             Ok(SkyAsset { sky, atlas: Asset::new(TextureAsset::of_table(atlas), Ledger::default()) })
         })
     }
@@ -123,18 +124,19 @@ impl Loader<'_> {
     fn cached_texture(
         &mut self,
         key: String,
-        embedded: Option<&Embedded>,
+        embedded: Option<(&Embedded, Role)>,
         plan: impl FnOnce(bool, &mut dyn Sources) -> Result<TexturePlan>,
     ) -> Result<Arc<Asset<TextureAsset>>> {
         let LoadContext { scene, outer, library, .. } = self.context;
         let linear = scene.tables.image.color_space == ColorSpace::Linear;
         self.cached(format!("{key} {linear} {:?} {} {}", scene.folder, outer.len(), library.id), |loader| {
             let mut sources = TextureSources { loader, embedded, scenes: Vec::new() };
-            Ok(TextureAsset { plan: plan(linear, &mut sources)?, scenes: sources.scenes })
+            let plan = plan(linear, &mut sources)?;
+            Ok(TextureAsset::new(plan, sources.scenes))
         })
     }
 
-    fn beside_scene(&mut self, name: &str) -> PathBuf {
+    pub fn beside_scene(&mut self, name: &str) -> PathBuf {
         let folder = &self.context.scene.folder;
         self.ledger.find(folder, name).unwrap_or_else(|| folder.join(name))
     }
@@ -170,15 +172,17 @@ impl model::Files for Loader<'_> {
 struct TextureSources<'a> {
     loader: Loader<'a>,
     /// Stands in for the texture's source.
-    embedded: Option<&'a Embedded>,
+    embedded: Option<(&'a Embedded, Role)>,
     scenes: Vec<Stage>,
 }
 
 impl Sources for TextureSources<'_> {
     fn image(&mut self, source: &Source) -> Result<Image> {
         match (self.embedded, source) {
-            (Some(Embedded { path, bytes, .. }), _) => {
-                Image::decode(bytes, path).map_err(|cause| unusable(path.display(), cause))
+            (Some((Embedded { path, bytes, standard, .. }, role)), _) => {
+                let image = Image::decode_as_stored(bytes, path).map_err(|cause| unusable(path.display(), cause))?;
+                let may_be_heights = role == Role::Normals && *standard == Standard::Loose;
+                Ok(if may_be_heights { normal_map::unless_it_is_one(image) } else { image })
             }
             (None, Source::Builtin(builtin)) => Image::builtin(*builtin).map_err(|cause| unusable(source, cause)),
             (None, Source::File(name) | Source::Scene(name)) => {

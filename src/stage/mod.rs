@@ -3,11 +3,14 @@
 
 mod assets;
 mod camera;
+mod figure;
 mod framing;
 mod item;
 mod layout;
 mod lights;
 mod loader;
+mod model_camera;
+mod models;
 mod pose;
 mod shadows;
 mod weight;
@@ -71,7 +74,11 @@ impl Assets {
 
 impl Stage {
     pub fn has_translucent_items(&self) -> bool {
-        self.items.iter().any(|item| item.material.is_translucent() && !item.is_catcher)
+        self.items.iter().any(|item| item.is_translucent())
+    }
+
+    pub fn has_glass(&self) -> bool {
+        self.items.iter().any(|item| item.material.is_glass())
     }
 
     fn new(context: LoadContext<'_>, ledger: &mut Ledger) -> Result<Self> {
@@ -84,15 +91,19 @@ impl Stage {
     fn gather(context: LoadContext<'_>, ledger: &mut Ledger) -> Result<Self> {
         let scene = context.scene;
         let tables = &scene.tables;
-        let moment = tables.animation.as_ref().map_or(Moment::default(), |animation| {
+        let mut moment = tables.animation.as_ref().map_or(Moment::default(), |animation| {
             let frame = animation.frame.map_or(0, |frame| frame.0);
             let seconds = f64::from(frame) / animation.fps.0;
             let phase = f64::from(frame) / f64::from(animation.frames.0);
             Moment { frame, seconds, phase }
         });
+        moment.seconds += tables.image.time.map_or(0.0, |time| time.0);
         let mut loader = Loader { context, ledger };
-        let layout = layout::arrange(tables, moment.phase, &mut loader)?;
-        let view = framing::view(tables, &layout, moment.phase);
+        let layout = layout::arrange(tables, moment, &mut loader)?;
+        let view = match &tables.camera.from_model {
+            Some(choice) => model_camera::view(choice, tables, &layout, moment.phase)?,
+            None => framing::view(&tables.camera, tables, &layout, moment.phase),
+        };
         let mut items = Vec::new();
         for (object, number) in layout.objects.iter().zip(1..) {
             let is_unseen = object.is_catcher && !matches!(tables.image.pass, Pass::Color | Pass::Ao);
@@ -114,7 +125,9 @@ impl Stage {
             }
         }
 
-        let is_unbounded = tables.has_sky() || axes.is_some() || layout.is_displaced();
+        let has_strokes = items.iter().any(|item| item.mesh().is_strokes);
+        let is_off_centre = view.centre != glam::DVec2::ZERO;
+        let is_unbounded = tables.has_sky() || axes.is_some() || layout.is_displaced() || has_strokes || is_off_centre;
         Ok(Self {
             scene: scene.clone(),
             lighting,
@@ -130,4 +143,10 @@ impl Stage {
             ledger: loader.ledger.clone(),
         })
     }
+}
+
+#[cfg(fuzzing)]
+pub fn figure_after_a_second(model: crate::geometry::model::Model) -> Result<crate::geometry::Figure, String> {
+    let playhead = (!model.clips.is_empty()).then_some(pose::Playhead { clip: 0, seconds: 1.0 });
+    figure::new(pose::Pose::new(model, playhead), figure::Needs { uvs: true, tangents: true })
 }

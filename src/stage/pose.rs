@@ -1,136 +1,118 @@
-//! From a model as it was authored to a figure: places its nodes, and makes the attributes that its file lacks.
+//! A model's soups at one moment: morphed, skinned, and placed by their nodes.
 
-use std::sync::Arc;
+use glam::{DMat4, DVec3};
 
-use glam::{DAffine3, DMat4, DVec3, Vec3};
-
-use crate::geometry::model::{Coordinates, Look, Model, Soup};
-use crate::geometry::{Figure, Mesh, Outline, Part, mapping, normals};
-use crate::limits;
-use crate::scene::MapSlot;
+use crate::geometry::model::{Model, ModelNode, NodePose, PlacedCamera, Soup};
 
 /// Up to this many triangles, each use of a mesh gets a copy with its node's transform applied in 64 bits, so that
 /// made normals and texture coordinates suit that use. Past it, the uses of a mesh share it.
 const MOST_COPIED_TRIANGLES: u64 = 1_000_000;
 
-/// Which attributes must be made if the file lacks them.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Needs {
-    pub uvs: bool,
-    pub tangents: bool,
+/// A moment of one of a model's clips.
+#[derive(Clone, Copy, Debug)]
+pub struct Playhead {
+    pub clip: usize,
+    pub seconds: f64,
+}
+
+pub struct Pose {
+    pub pieces: Vec<Piece>,
+    pub cameras: Vec<PlacedCamera>,
+    pub may_be_empty: bool,
 }
 
 /// A soup, with the transforms of the nodes that share it. Without any it is already in the model's space.
-struct Piece {
-    soup: Soup,
-    shared_by: Vec<DMat4>,
+pub struct Piece {
+    pub soup: Soup,
+    pub shared_by: Vec<DMat4>,
 }
 
-pub fn figure(model: Model, needs: Needs) -> Result<Figure, String> {
-    let pieces = pieces(model);
-    let corners = pieces.iter().flat_map(Piece::corners);
-    let (low, high) = checked_bounds(corners)?;
-    let centre = low.midpoint(high);
-    let size = (high - low).max_element() as f32;
-
-    let (mut meshes, mut parts) = (Vec::new(), Vec::new());
-    for Piece { soup, shared_by } in pieces {
-        let look = Arc::clone(&soup.look);
-        let (origin, placements) = if shared_by.is_empty() {
-            (centre, vec![DAffine3::IDENTITY])
-        } else {
-            let origin = soup.corners().next().unwrap_or_default();
-            let place = |node: &DMat4| DMat4::from_translation(-centre) * *node * DMat4::from_translation(origin);
-            (origin, shared_by.iter().map(place).map(DAffine3::from_mat4).collect())
-        };
-        let mut mesh = soup.into_mesh(origin);
-        if !mesh.triangles.is_empty() {
-            complete(&mut mesh, &look, needs, size);
-            parts.extend(placements.into_iter().map(|placement| Part {
-                mesh: meshes.len(),
-                look: look.clone(),
-                placement,
-            }));
-            meshes.push(mesh);
+impl Pose {
+    /// At rest, without a `playhead`.
+    pub fn new(mut model: Model, playhead: Option<Playhead>) -> Self {
+        let mut poses: Vec<NodePose> = model.nodes.iter().map(|node| node.rest.clone()).collect();
+        if let Some(Playhead { clip, seconds }) = playhead {
+            model.clips[clip].apply(seconds, &mut poses);
+        }
+        let mut transforms: Vec<DMat4> = Vec::new();
+        for (node, pose) in model.nodes.iter().zip(&poses) {
+            transforms.push(node.parent.map_or(pose.transform(), |parent| transforms[parent] * pose.transform()));
+        }
+        let cameras = std::mem::take(&mut model.cameras).into_iter().map(|camera| {
+            let transform = camera.node.map_or(DMat4::IDENTITY, |node| transforms[node]);
+            PlacedCamera { camera, transform }
+        });
+        Self {
+            cameras: cameras.collect(),
+            may_be_empty: model.may_be_empty,
+            pieces: pieces(model, &poses, &transforms),
         }
     }
-    if parts.is_empty() {
-        return Err("it has no triangles".into());
+
+    /// In the model's space.
+    pub fn corners(&self) -> impl Iterator<Item = DVec3> + Clone {
+        self.pieces.iter().flat_map(|Piece { soup, shared_by }| {
+            let transforms = if shared_by.is_empty() { &[DMat4::IDENTITY][..] } else { shared_by };
+            transforms.iter().flat_map(|transform| soup.corners().map(|corner| transform.transform_point3(corner)))
+        })
     }
-    let points = parts.iter().flat_map(|part| {
-        let place = |position: &[f32; 3]| part.placement.transform_point3(Vec3::from(*position).as_dvec3()).as_vec3();
-        meshes[part.mesh].positions.iter().map(place)
-    });
-    Ok(Figure { outline: Outline::around(points), meshes, parts, centre })
 }
 
-fn pieces(mut model: Model) -> Vec<Piece> {
+/// `transforms` lead from each node's space to the model's.
+fn pieces(mut model: Model, poses: &[NodePose], transforms: &[DMat4]) -> Vec<Piece> {
     let may_copy = model.triangles() <= MOST_COPIED_TRIANGLES;
-    let mut transforms: Vec<DMat4> = Vec::new();
     let mut uses: Vec<Vec<DMat4>> = vec![Vec::new(); model.meshes.len()];
-    for node in &model.nodes {
-        let transform = node.parent.map_or(node.transform, |parent| transforms[parent] * node.transform);
-        transforms.push(transform);
+    for (node, transform) in model.nodes.iter().zip(transforms) {
         if let Some(mesh) = node.mesh {
-            uses[mesh].push(transform);
+            uses[mesh].extend(placements(node, transform));
         }
     }
 
     let mut pieces = Vec::new();
-    for (node, transform) in model.nodes.iter().zip(&transforms) {
+    for ((node, pose), transform) in model.nodes.iter().zip(poses).zip(transforms) {
         let Some(mesh) = node.mesh else { continue };
+        let soups = &mut model.meshes[mesh];
         let is_used_again = uses[mesh].len() > 1;
-        let soups = if is_used_again && may_copy {
-            model.meshes[mesh].clone()
-        } else {
-            std::mem::take(&mut model.meshes[mesh])
-        };
-        for mut soup in soups {
-            let mut shared_by = Vec::new();
-            if is_used_again && !may_copy {
-                // A node that is scaled to nothing shows nothing.
-                shared_by.extend(uses[mesh].iter().filter(|transform| transform.determinant() != 0.0));
-                if shared_by.is_empty() {
-                    continue;
-                }
-            } else if *transform != DMat4::IDENTITY {
-                soup.transform(transform);
+        if is_used_again && !may_copy && soups.iter().all(|soup| soup.deformation.is_empty()) {
+            // A node that is scaled to nothing shows nothing.
+            let shared_by: Vec<DMat4> = uses[mesh].drain(..).filter(|each| each.determinant() != 0.0).collect();
+            let soups = std::mem::take(soups).into_iter().filter(|_| !shared_by.is_empty());
+            pieces.extend(soups.map(|soup| Piece { soup, shared_by: shared_by.clone() }));
+            continue;
+        }
+        let joints = node.skin.iter().flat_map(|&skin| &model.skins[skin]);
+        let joints: Vec<DMat4> = joints.map(|joint| transforms[joint.node] * joint.inverse_bind).collect();
+        for mut soup in if is_used_again { soups.clone() } else { std::mem::take(soups) } {
+            soup.morph(&pose.weights);
+            if !joints.is_empty() && !soup.deformation.influences.is_empty() {
+                soup.skin(&joints, transform);
+                soup = placed(soup, &placements(node, &DMat4::IDENTITY));
+            } else {
+                soup = placed(soup, &placements(node, transform));
             }
-            pieces.push(Piece { soup, shared_by });
+            pieces.push(Piece { soup, shared_by: Vec::new() });
         }
     }
     pieces
 }
 
-impl Piece {
-    /// In the model's space.
-    fn corners(&self) -> impl Iterator<Item = DVec3> {
-        let transforms = if self.shared_by.is_empty() { &[DMat4::IDENTITY][..] } else { &self.shared_by };
-        transforms.iter().flat_map(|transform| self.soup.corners().map(|corner| transform.transform_point3(corner)))
+fn placements(node: &ModelNode, transform: &DMat4) -> Vec<DMat4> {
+    match node.instances.is_empty() {
+        true => vec![*transform],
+        false => node.instances.iter().map(|instance| *transform * *instance).collect(),
     }
 }
 
-fn checked_bounds(points: impl Iterator<Item = DVec3>) -> Result<(DVec3, DVec3), String> {
-    let (mut low, mut high) = (DVec3::MAX, DVec3::MIN);
-    for point in points {
-        if !point.is_finite() || point.abs().max_element() > limits::MAGNITUDE {
-            return Err(format!("a node moves a position to {point}, past the limit of {:e}", limits::MAGNITUDE));
-        }
-        low = low.min(point);
-        high = high.max(point);
+/// One soup that holds a copy for each placement, of which there is at least one.
+fn placed(mut soup: Soup, placements: &[DMat4]) -> Soup {
+    let original = (placements.len() > 1).then(|| soup.clone());
+    if placements[0] != DMat4::IDENTITY {
+        soup.transform(&placements[0]);
     }
-    Ok((low, high))
-}
-
-/// `size` is that of the whole model.
-fn complete(mesh: &mut Mesh, look: &Look, needs: Needs, size: f32) {
-    normals::complete(mesh);
-    let normal_map = look.maps.get(&MapSlot::Normal);
-    let needs_tangents = needs.tangents || normal_map.is_some();
-    if mesh.uvs.is_empty() && (needs.uvs || needs_tangents || !look.maps.is_empty()) {
-        mapping::project_from_box(mesh, size);
+    for (original, placement) in original.iter().cycle().zip(&placements[1..]) {
+        let mut copy = original.clone();
+        copy.transform(placement);
+        soup.append(copy);
     }
-    if mesh.tangents.is_empty() && needs_tangents {
-        mapping::add_tangents(mesh, normal_map.map_or(Coordinates::default(), |map| map.coordinates));
-    }
+    soup
 }

@@ -4,12 +4,31 @@ use std::collections::BTreeMap;
 
 use super::Stage;
 use super::assets::{SkyAsset, StandIn, TextureAsset, Weight};
-use crate::geometry::Figure;
+use super::models::Range;
+use crate::geometry::model::Model;
+use crate::geometry::{Figure, Outline};
 use crate::shader::{Library, UserShader};
 
 impl Weight for Figure {
     fn bytes(&self) -> usize {
         self.mesh_bytes() + self.image_bytes()
+    }
+}
+
+impl Weight for Model {
+    fn bytes(&self) -> usize {
+        let soups = self.meshes.iter().flatten();
+        let maps = soups.clone().flat_map(|soup| soup.look.maps.values());
+        let images: BTreeMap<u64, usize> = maps.map(|map| (map.image.id, map.image.bytes.len())).collect();
+        let vertices =
+            soups.map(|soup| size_of_val(&soup.positions[..]) + soup.mesh.bytes() + soup.deformation.bytes());
+        vertices.chain(images.into_values()).chain(self.clips.iter().map(|clip| clip.bytes())).sum()
+    }
+}
+
+impl Weight for Range {
+    fn bytes(&self) -> usize {
+        if let Outline::Points(points) = &self.outline { size_of_val(&points[..]) } else { 0 }
     }
 }
 

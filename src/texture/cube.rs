@@ -19,10 +19,15 @@ pub enum Surroundings {
     Cube(Vec<Vec<Surface>>),
 }
 
-pub fn load(environment: &Environment, sources: &mut dyn Sources) -> Result<Surroundings> {
+pub fn load(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<Surroundings> {
     let mut load = |source: &Source| match source {
         Source::Scene(_) => Err(unusable(source, "an environment is made of images, not scenes")),
-        _ => Ok(sources.image(source)?.oriented(true)),
+        _ => sources.image(source).map(|image| {
+            // Floats are never sRGB-decoded.
+            let is_narrow_light = linear && image.is_linear && image.top_level().precision() != Precision::Float;
+            let widen = |level: Surface| level.decoded().map(Precision::Float, |texel| texel);
+            if is_narrow_light { image.map(widen) } else { image }.oriented(true)
+        }),
     };
     if let Some(source) = &environment.source {
         let mut image = load(source)?;
@@ -42,7 +47,7 @@ pub fn load(environment: &Environment, sources: &mut dyn Sources) -> Result<Surr
 }
 
 pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<TexturePlan> {
-    let faces = match load(environment, sources)? {
+    let faces = match load(environment, linear, sources)? {
         Surroundings::Panorama(panorama) => from_panorama(&panorama),
         Surroundings::Cube(faces) => faces,
     };

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::{Surface, ktx, studio};
-use crate::decode;
+use super::{Surface, container, studio};
+use crate::decode::{self, Raster};
 use crate::scene::Builtin;
+use crate::srgb;
 
 pub struct Image {
     /// One face, or a cube's six. Each holds its mip levels, the largest first, and has at least one.
@@ -13,18 +14,27 @@ pub struct Image {
     pub top_down: bool,
     /// Only red and green are stored, so a normal map's third component must be worked out.
     pub two_channels: bool,
+    /// Its file says that it holds linear light, so it is never sRGB-decoded.
+    pub is_linear: bool,
 }
 
 impl Image {
     pub fn decode(bytes: &[u8], path: &Path) -> Result<Self, String> {
-        if bytes.starts_with(ktx::SIGNATURE) {
-            return ktx::decode(bytes);
-        }
-        Ok(Self::of(Surface::from_raster(decode::decode(bytes, path)?.upright())))
+        Self::decode_with(bytes, path, Raster::upright)
     }
 
-    fn of(surface: Surface) -> Self {
-        Self { faces: vec![vec![surface]], top_down: true, two_channels: false }
+    /// Passes over an EXIF orientation, as a model's texture coordinates do.
+    pub fn decode_as_stored(bytes: &[u8], path: &Path) -> Result<Self, String> {
+        Self::decode_with(bytes, path, |raster| raster)
+    }
+
+    fn decode_with(bytes: &[u8], path: &Path, turn: fn(Raster) -> Raster) -> Result<Self, String> {
+        container::decode(bytes)
+            .unwrap_or_else(|| Ok(Self::of(Surface::from_raster(turn(decode::decode(bytes, path)?)))))
+    }
+
+    pub(super) fn of(surface: Surface) -> Self {
+        Self { faces: vec![vec![surface]], top_down: true, two_channels: false, is_linear: false }
     }
 
     pub fn builtin(builtin: Builtin) -> Result<Self, String> {
@@ -41,7 +51,7 @@ impl Image {
         &self.faces[0][0]
     }
 
-    fn map(self, change: impl Fn(Surface) -> Surface) -> Self {
+    pub(super) fn map(self, change: impl Fn(Surface) -> Surface) -> Self {
         Self { faces: self.faces.into_iter().map(|levels| levels.into_iter().map(&change).collect()).collect(), ..self }
     }
 
@@ -56,11 +66,19 @@ impl Image {
 
     /// Completes a two-channel normal map with the blue that makes each normal a unit vector.
     pub fn with_normal_z(self) -> Self {
-        self.decoded().map(|surface| {
-            surface.map(surface.precision(), |[r, g, _, a]| {
-                let z = (1.0 - (2.0 * r - 1.0).powi(2) - (2.0 * g - 1.0).powi(2)).max(0.0).sqrt();
-                [r, g, 0.5 + 0.5 * z, a]
-            })
+        self.map_texels(|[r, g, _, a]| {
+            let z = (1.0 - (2.0 * r - 1.0).powi(2) - (2.0 * g - 1.0).powi(2)).max(0.0).sqrt();
+            [r, g, 0.5 + 0.5 * z, a]
         })
+    }
+
+    /// If it has no alpha, its grey becomes that.
+    pub fn into_opacity(self) -> Self {
+        let image = self.decoded();
+        if image.top_level().is_opaque() { image.map_texels(|texel| [srgb::luma(texel); 4]) } else { image }
+    }
+
+    pub(super) fn map_texels(self, change: impl Fn([f32; 4]) -> [f32; 4]) -> Self {
+        self.decoded().map(|surface| surface.map(surface.precision(), &change))
     }
 }

@@ -1,9 +1,9 @@
 //! From image files to texels that are ready to upload.
 
 mod blocks;
+mod container;
 pub mod cube;
 mod image;
-mod ktx;
 mod mipmap;
 pub mod normal_map;
 mod plan;

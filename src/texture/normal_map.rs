@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::Image;
+use super::{Image, Surface, Texels};
 use crate::picture::{Layout, Picture};
 use crate::srgb;
 
@@ -28,6 +28,18 @@ pub fn from_heights(image: Image, depth: f32) -> Picture {
         let upward = (at(x, y + height - 1) - at(x, y + 1)) / 2.0;
         Vec3::new(-rightward, -upward, 1.0).normalize_or(Vec3::Z)
     })
+}
+
+/// A grey image is taken as heights, with white a hundredth of its width above black.
+pub fn unless_it_is_one(image: Image) -> Image {
+    let top = image.top_level().clone().decoded();
+    let [width, height] = top.size();
+    let is_grey = |[r, g, b, _]: [f32; 4]| (r - g).abs().max((r - b).abs()) < 0.05;
+    if !(0..height).all(|y| (0..width).all(|x| is_grey(top.get(x, y)))) {
+        return image;
+    }
+    let normals = from_heights(image, width as f32 / 100.0);
+    Image::of(Surface { width, height, texels: Texels::Bytes(normals.to_rgba8()) })
 }
 
 fn from_normals(width: u32, height: u32, normal: impl Fn(u32, u32) -> Vec3) -> Picture {

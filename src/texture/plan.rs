@@ -57,8 +57,13 @@ pub enum LateLevels {
 
 impl TexturePlan {
     pub fn new(spec: &Texture, role: Role, linear: bool, sources: &mut dyn Sources) -> Result<Self> {
-        let mut planner =
-            Planner { spec, role, linear: linear && !matches!(role, Role::Normals | Role::Data), sources, grid: None };
+        let mut planner = Planner {
+            spec,
+            role,
+            linear: linear && !matches!(role, Role::Normals | Role::Data | Role::Opacity),
+            sources,
+            grid: None,
+        };
         let mut plan = planner.base()?;
         if let Mipmaps::Files(files) = &spec.mipmaps {
             planner.add_listed_levels(&mut plan, files)?;
@@ -154,7 +159,11 @@ impl Planner<'_> {
             return Err(unusable(source, "it is a cube map; give it as `environment.source`"));
         }
         image.top_down ^= flip;
-        Ok(if image.two_channels && self.role == Role::Normals { image.with_normal_z() } else { image })
+        Ok(match self.role {
+            Role::Normals if image.two_channels => image.with_normal_z(),
+            Role::Opacity => image.into_opacity(),
+            _ => image,
+        })
     }
 
     fn base(&mut self) -> Result<TexturePlan> {
@@ -175,6 +184,7 @@ impl Planner<'_> {
             return Ok(plan(vec![Content::Scene { number, size }], storage, spec.flip));
         }
         let mut image = self.image(&spec.source, spec.flip)?;
+        self.linear &= !image.is_linear;
         // A file's own smaller levels would not show the patches.
         if spec.mipmaps != Mipmaps::Auto || !spec.patches.is_empty() {
             image.faces[0].truncate(1);

@@ -75,6 +75,16 @@ impl Surface {
         if let Texels::Blocks(format, _) = self.texels { Some(format) } else { None }
     }
 
+    /// False for blocks, which are not looked into.
+    pub fn is_opaque(&self) -> bool {
+        match &self.texels {
+            Texels::Bytes(bytes) => bytes.as_chunks::<4>().0.iter().all(|texel| texel[3] == u8::MAX),
+            Texels::Shorts(shorts) => shorts.as_chunks::<4>().0.iter().all(|texel| texel[3] == u16::MAX),
+            Texels::Floats(floats) => floats.as_chunks::<4>().0.iter().all(|texel| texel[3] >= 1.0),
+            Texels::Blocks(..) => false,
+        }
+    }
+
     pub fn bytes(&self) -> &[u8] {
         match &self.texels {
             Texels::Bytes(bytes) | Texels::Blocks(_, bytes) => bytes,

@@ -15,12 +15,21 @@ pub struct Embedded {
     pub id: u64,
     pub path: PathBuf,
     pub bytes: Vec<u8>,
+    pub standard: Standard,
+}
+
+/// How closely a model's format says what its images hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standard {
+    Strict,
+    /// A normal map may hold heights, and an image that cannot be read costs only itself.
+    Loose,
 }
 
 impl Embedded {
-    pub fn new(path: PathBuf, bytes: Vec<u8>) -> Arc<Self> {
+    pub fn new(path: PathBuf, bytes: Vec<u8>, standard: Standard) -> Arc<Self> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
-        Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), path, bytes })
+        Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), path, bytes, standard })
     }
 }
 
@@ -45,6 +54,20 @@ pub struct Look {
     pub material: Material,
     pub maps: BTreeMap<MapSlot, OwnMap>,
     pub unlit: bool,
+    pub alpha: AlphaUse,
+    /// The file gives no material, and this is the one that its format prescribes for physically based shading.
+    pub is_implied: bool,
+}
+
+/// What the alpha of the vertices, the colour map and the opacity map does. They multiply.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum AlphaUse {
+    #[default]
+    Ignored,
+    /// Cuts a hole where it is less than this.
+    Mask(f32),
+    /// Multiplies `opacity`.
+    Blend,
 }
 
 impl Look {

@@ -1,21 +1,33 @@
 //! Model files, as they were authored: nodes, and the meshes that they share.
 
+mod camera;
+mod clip;
 mod gltf;
 mod look;
+mod loose_images;
 mod mtl;
 mod obj;
 mod ply;
+mod rig;
 mod soup;
 mod stl;
+mod twins;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+pub use camera::{ModelCamera, Opening, PlacedCamera};
+pub use clip::Clip;
 use glam::DMat4;
-pub use look::{Coordinates, Embedded, Look};
+pub use look::{AlphaUse, Coordinates, Embedded, Look, Standard};
+#[cfg(fuzzing)]
+pub use mtl::every_look;
+pub use rig::{Joint, NodePose};
 pub use soup::Soup;
 
 use crate::error::Error;
 use crate::input::{self, Ledger};
+use crate::scene::Choice;
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot use the model {}: {cause}", path.display())]
@@ -48,55 +60,73 @@ pub fn bare_name(name: &str) -> &str {
     name.rsplit(['/', '\\']).next().unwrap_or(name)
 }
 
+/// What is wanted of a file besides its meshes at rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Wanted<'a> {
+    pub variant: Option<&'a Choice>,
+    pub clips: bool,
+}
+
+#[derive(Clone, Default)]
 pub struct Model {
     /// A parent comes before its children.
     pub nodes: Vec<ModelNode>,
     /// Each mesh has a soup for each of its materials.
     pub meshes: Vec<Vec<Soup>>,
+    pub skins: Vec<Vec<Joint>>,
+    pub clips: Arc<[Clip]>,
+    pub cameras: Vec<ModelCamera>,
+    /// Its format allows a file with nothing to draw.
+    pub may_be_empty: bool,
 }
 
+#[derive(Clone, Default)]
 pub struct ModelNode {
     pub parent: Option<usize>,
-    /// From its own space to its parent's.
-    pub transform: DMat4,
+    pub rest: NodePose,
     pub mesh: Option<usize>,
+    pub skin: Option<usize>,
+    /// Where its mesh is drawn in its own space; if empty, just once.
+    pub instances: Vec<DMat4>,
 }
 
 impl Model {
-    pub fn load(path: &Path, files: &mut dyn Files) -> Result<Self, ModelError> {
-        let model = input::guard(|| read(path, files).and_then(Self::checked));
+    pub fn load(path: &Path, wanted: Wanted<'_>, files: &mut dyn Files) -> Result<Self, ModelError> {
+        let bytes = files.ledger().read(path);
+        let model = input::guard(|| Self::from_bytes(bytes?, path, wanted, files));
         model.map_err(|cause| ModelError::new(path, cause))
     }
 
-    fn from_soups(soups: Vec<Soup>) -> Self {
-        Self { nodes: vec![ModelNode { parent: None, transform: DMat4::IDENTITY, mesh: Some(0) }], meshes: vec![soups] }
+    pub fn from_bytes(bytes: Vec<u8>, path: &Path, wanted: Wanted<'_>, files: &mut dyn Files) -> Result<Self, String> {
+        let is_ply = bytes.starts_with(b"ply\n") || bytes.starts_with(b"ply\r");
+        let soups = match input::extension(path).as_str() {
+            _ if bytes.starts_with(b"glTF") => return gltf::read(&bytes, path, wanted, files)?.checked(),
+            _ if is_ply => ply::read(&bytes, path, files),
+            "gltf" | "glb" => return gltf::read(&bytes, path, wanted, files)?.checked(),
+            "obj" => obj::read(&bytes, path, files),
+            "stl" => stl::read(bytes),
+            "ply" => ply::read(&bytes, path, files),
+            _ => Err("it is not an OBJ, glTF, GLB, STL or PLY file".into()),
+        }?;
+        if let Some(variant) = wanted.variant {
+            variant.find("variant", std::iter::empty())?;
+        }
+        let node = ModelNode { mesh: Some(0), ..ModelNode::default() };
+        Self { nodes: vec![node], meshes: vec![soups], ..Self::default() }.checked()
     }
 
     /// As many as it draws.
     pub fn triangles(&self) -> u64 {
-        let soups = self.nodes.iter().filter_map(|node| node.mesh).flat_map(|mesh| &self.meshes[mesh]);
-        soups.map(|soup| soup.mesh.triangles.len() as u64).sum()
+        let each: Vec<u64> = self.meshes.iter().map(|soups| soups.iter().map(Soup::triangles).sum()).collect();
+        self.nodes.iter().filter_map(|node| Some(each[node.mesh?] * node.instances.len().max(1) as u64)).sum()
     }
 
     fn checked(mut self) -> Result<Self, String> {
         soup::check_count(self.triangles())?;
         for soups in &mut self.meshes {
-            soups.retain(|soup| !soup.mesh.triangles.is_empty());
+            soups.retain(|soup| soup.triangles() > 0);
             soups.iter().try_for_each(Soup::check)?;
         }
         Ok(self)
-    }
-}
-
-fn read(path: &Path, files: &mut dyn Files) -> Result<Model, String> {
-    let bytes = files.ledger().read(path)?;
-    match input::extension(path).as_str() {
-        _ if bytes.starts_with(b"glTF") => gltf::read(&bytes, path, files),
-        _ if bytes.starts_with(b"ply\n") || bytes.starts_with(b"ply\r") => ply::read(&bytes).map(Model::from_soups),
-        "gltf" | "glb" => gltf::read(&bytes, path, files),
-        "obj" => obj::read(&bytes, path, files).map(Model::from_soups),
-        "stl" => stl::read(bytes).map(Model::from_soups),
-        "ply" => ply::read(&bytes).map(Model::from_soups),
-        _ => Err("it is not an OBJ, glTF, GLB, STL or PLY file".into()),
     }
 }

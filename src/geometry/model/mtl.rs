@@ -1,37 +1,59 @@
-//! The material libraries of an OBJ file. One that is missing costs only its colours, so it is a warning.
+//! The material libraries of an OBJ file. Whatever is missing or odd in one costs only itself, so it is a warning.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::{Coordinates, Embedded, Files, Look, bare_name};
+use super::loose_images::LooseImages;
+use super::{AlphaUse, Coordinates, Files, Look, bare_name};
 use crate::input;
 use crate::input::folder_of;
-use crate::scene::{Color, Each, MapSlot, Real, Texture, Wrap};
+use crate::scene::{Color, Each, Fraction, MapSlot, NonNegative, Real, Texture, Wrap};
+
+const MAPS: [(&str, MapSlot); 8] = [
+    ("map_kd", MapSlot::Color),
+    ("map_bump", MapSlot::Normal),
+    ("bump", MapSlot::Normal),
+    ("norm", MapSlot::Normal),
+    ("map_d", MapSlot::Opacity),
+    ("map_ke", MapSlot::Emissive),
+    ("map_pr", MapSlot::Roughness),
+    ("map_pm", MapSlot::Metallic),
+];
+const MAPS_LEFT_OUT: [&str; 7] = ["map_ks", "map_ns", "map_tr", "map_ps", "disp", "decal", "refl"];
+
+/// What follows each keyword of one material. The keywords are in lower case.
+type Statements = HashMap<String, String>;
 
 /// The look of each material in `wanted`.
-pub fn read(model: &Path, libraries: &[String], wanted: &[String], files: &mut dyn Files) -> Result<Vec<Look>, String> {
+pub fn read(model: &Path, libraries: &[String], wanted: &[String], files: &mut dyn Files) -> Vec<Look> {
+    let mut paths: Vec<PathBuf> = libraries.iter().flat_map(|line| locate(model, line, files)).collect();
+    paths.dedup();
     let mut found = HashMap::new();
-    for path in libraries.iter().flat_map(|line| locate(model, line, files)).collect::<Vec<_>>() {
-        let parsed = files.ledger().read(&path).and_then(|bytes| {
-            tobj::load_mtl_buf(&mut tidy(&input::decode(&bytes)).as_bytes()).map_err(|error| error.to_string())
-        });
-        match parsed {
-            Ok((materials, _)) => found.extend(materials.into_iter().map(|m| (m.name.clone(), (m, path.clone())))),
+    for path in &paths {
+        match files.ledger().read(path) {
+            Ok(bytes) => found.extend(parse(&input::decode(&bytes)).map(|(name, material)| (name, (material, path)))),
             Err(cause) => files.ledger().warn(format!("cannot use the material library {}: {cause}", path.display())),
         }
     }
     let mut looks = Vec::new();
-    let mut images = HashMap::new();
+    let mut images = LooseImages::default();
     for name in wanted {
         if !found.is_empty() && !found.contains_key(name) {
             files.ledger().warn(format!("{}: no library has the material `{name}`", model.display()));
         }
-        looks.push(
-            found.get(name).map_or(Ok(Look::default()), |(material, path)| look(material, path, &mut images, files))?,
-        );
+        looks.push(match found.get(name) {
+            Some((statements, library)) => MaterialReader { name, statements, library, files }.look(&mut images),
+            None => Look::default(),
+        });
     }
-    Ok(looks)
+    looks
+}
+
+#[cfg(fuzzing)]
+pub fn every_look(source: &str, files: &mut dyn Files) {
+    for (name, statements) in &parse(source).collect::<Vec<_>>() {
+        MaterialReader { name, statements, library: Path::new(""), files }.look(&mut LooseImages::default());
+    }
 }
 
 /// An `mtllib` line holds one name that may have spaces in it, or several names.
@@ -50,63 +72,101 @@ fn locate(model: &Path, line: &str, files: &mut dyn Files) -> Vec<PathBuf> {
     paths
 }
 
-/// Keeps the statements that matter here, in the spelling that `tobj` knows.
-fn tidy(source: &str) -> String {
-    let statement = |line: &str| {
-        let (keyword, rest) = line.trim().split_once([' ', '\t'])?;
-        match keyword.to_lowercase().as_str() {
-            "newmtl" => Some(format!("newmtl {rest}\n")),
-            // One number stands for all three.
-            "kd" => Some(format!("Kd {0} {0} {0}\n", rest.split('#').next()?)),
-            "map_kd" => Some(format!("map_Kd {rest}\n")),
-            "map_bump" | "bump" | "norm" => Some(format!("bump {rest}\n")),
-            _ => None,
-        }
-    };
-    source.split(['\n', '\r']).filter_map(statement).collect()
-}
-
-/// The images that have been read, so that materials share them.
-type Images = HashMap<PathBuf, Arc<Embedded>>;
-
-fn look(material: &tobj::Material, library: &Path, images: &mut Images, files: &mut dyn Files) -> Result<Look, String> {
-    let mut look = Look::default();
-    for (slot, statement) in [(MapSlot::Color, &material.diffuse_texture), (MapSlot::Normal, &material.normal_texture)]
-    {
-        let Some((options, name)) = statement.as_deref().map(MapOptions::parse) else { continue };
-        let Some(image) = image(name, library, images, files)? else { continue };
-        let MapOptions { repeat, offset, wrap, strength } = options;
-        look.add_map(slot, Texture { repeat, offset, wrap, ..Texture::default() }, image, Coordinates::default());
-        if let (MapSlot::Normal, Some(normal_map)) = (slot, &mut look.material.normal_map) {
-            normal_map.strength = strength;
+/// Each material with its name.
+fn parse(source: &str) -> impl Iterator<Item = (String, Statements)> + use<> {
+    let mut materials: Vec<(String, Statements)> = Vec::new();
+    for (keyword, rest) in source.split(['\n', '\r']).filter_map(|line| line.trim().split_once([' ', '\t'])) {
+        let (keyword, rest) = (keyword.to_lowercase(), rest.trim().to_owned());
+        if keyword == "newmtl" {
+            materials.push((rest, Statements::new()));
+        } else if let Some((_, statements)) = materials.last_mut() {
+            statements.insert(keyword, rest);
         }
     }
-    // Some exporters write a black Kd beside a texture that is meant to show.
-    let diffuse = material.diffuse.filter(|rgb| look.material.texture.is_none() || *rgb != [0.0; 3]);
-    look.material.color =
-        diffuse.map(|[r, g, b]| Color([r, g, b, 1.0].map(|c| if c.is_nan() { 0.0 } else { c.clamp(0.0, 1.0) })));
-    Ok(look)
+    materials.into_iter()
 }
 
-/// None, with a warning, if it is missing.
-fn image(
-    name: &str,
-    library: &Path,
-    images: &mut Images,
-    files: &mut dyn Files,
-) -> Result<Option<Arc<Embedded>>, String> {
-    let path = match files.find_image(folder_of(library), name) {
-        Ok(path) => path,
-        Err(missing) => {
-            files.ledger().warn(format!("{}: {missing}", library.display()));
-            return Ok(None);
+struct MaterialReader<'a> {
+    name: &'a str,
+    statements: &'a Statements,
+    library: &'a Path,
+    files: &'a mut dyn Files,
+}
+
+impl MaterialReader<'_> {
+    fn look(&mut self, images: &mut LooseImages) -> Look {
+        let mut look = Look::default();
+        self.add_maps(&mut look, images);
+        let material = &mut look.material;
+        // Some exporters write black beside a texture that is meant to show.
+        material.color = self.numbers("kd").filter(|rgb| material.texture.is_none() || *rgb != [0.0; 3]).map(color);
+        let glow = self.numbers("ke").filter(|rgb| *rgb != [0.0; 3]);
+        if let Some(glow) = glow.or(material.emissive_map.is_some().then_some([1.0; 3])) {
+            let strength = glow.into_iter().fold(1.0, f64::max);
+            material.emissive = Some(color(glow.map(|channel| channel / strength)));
+            material.emissive_strength = Some(NonNegative(strength.min(crate::limits::MAGNITUDE)));
         }
-    };
-    if !images.contains_key(&path) {
-        let bytes = files.ledger().read(&path).map_err(|cause| format!("{}: {cause}", path.display()))?;
-        images.insert(path.clone(), Embedded::new(path.clone(), bytes));
+        // A map replaces its value.
+        material.roughness = material.roughness_map.as_ref().map(|_| Fraction(1.0)).or(self.fraction("pr"));
+        material.metallic = material.metallic_map.as_ref().map(|_| Fraction(1.0)).or(self.fraction("pm"));
+        material.clearcoat = self.fraction("pc");
+        material.clearcoat_roughness = self.fraction("pcr");
+        material.sheen_color = self.numbers("ps").map(color);
+        material.opacity = self.fraction("d").or_else(|| self.fraction("tr").map(|clear| Fraction(1.0 - clear.0)));
+        // Exporters disagree about which way these two run, and none means a face to vanish.
+        if material.opacity.take_if(|opacity| opacity.0 == 0.0).is_some() && material.opacity_map.is_none() {
+            self.warn("`d` or `Tr` would make it invisible, so it is drawn opaque");
+        }
+        if material.opacity_map.is_some() {
+            look.alpha = AlphaUse::Blend;
+        }
+        look
     }
-    Ok(images.get(&path).cloned())
+
+    fn add_maps(&mut self, look: &mut Look, images: &mut LooseImages) {
+        for (keyword, slot) in MAPS {
+            let Some((options, name)) = self.statements.get(keyword).map(|rest| MapOptions::parse(rest)) else {
+                continue;
+            };
+            let Some(image) = images.get(name, self.library, self.files) else { continue };
+            let MapOptions { repeat, offset, wrap, strength } = options;
+            look.add_map(slot, Texture { repeat, offset, wrap, ..Texture::default() }, image, Coordinates::default());
+            if let (MapSlot::Normal, Some(normal_map)) = (slot, &mut look.material.normal_map) {
+                normal_map.strength = strength;
+            }
+        }
+        for keyword in MAPS_LEFT_OUT.into_iter().filter(|keyword| self.statements.contains_key(*keyword)) {
+            let library = self.library.display();
+            self.files.ledger().warn(format!("{library}: it is drawn without `{keyword}`, which is not supported"));
+        }
+    }
+
+    /// One number stands for all three.
+    fn numbers(&mut self, keyword: &str) -> Option<[f64; 3]> {
+        let rest = self.statements.get(keyword)?;
+        let words = rest.split('#').next()?.split_whitespace().filter(|word| *word != "-halo");
+        let numbers: Vec<f64> = words.map_while(|word| word.parse().ok().filter(|n: &f64| n.is_finite())).collect();
+        match numbers[..] {
+            [] => {
+                self.warn(&format!("`{keyword} {rest:.60}` is not understood, and is left out"));
+                None
+            }
+            [r, g, b, ..] => Some([r, g, b]),
+            [grey, ..] => Some([grey; 3]),
+        }
+    }
+
+    fn fraction(&mut self, keyword: &str) -> Option<Fraction> {
+        self.numbers(keyword).map(|[number, ..]| Fraction(number.clamp(0.0, 1.0)))
+    }
+
+    fn warn(&mut self, message: &str) {
+        self.files.ledger().warn(format!("{}: material `{}`: {message}", self.library.display(), self.name));
+    }
+}
+
+fn color([r, g, b]: [f64; 3]) -> Color {
+    Color([r, g, b, 1.0].map(|channel| channel.clamp(0.0, 1.0)))
 }
 
 /// The options in front of a texture's file name.

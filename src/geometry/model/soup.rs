@@ -5,14 +5,22 @@ use std::sync::Arc;
 use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
 
 use super::Look;
+use super::rig::Deformation;
 use crate::geometry::Mesh;
+use crate::geometry::normals::Smoothing;
 use crate::limits;
+use crate::scene::NonNegative;
 
 #[derive(Clone, Default)]
 pub struct Soup {
     pub positions: Vec<DVec3>,
     /// Everything but the positions.
     pub mesh: Mesh,
+    /// Empty, or an entry for each triangle.
+    pub smoothing: Vec<Smoothing>,
+    /// Lines, and points as lines from a vertex to itself. A soup has these or triangles.
+    pub strokes: Vec<[u32; 2]>,
+    pub deformation: Arc<Deformation>,
     pub look: Arc<Look>,
 }
 
@@ -24,6 +32,28 @@ pub fn check_count(triangles: u64) -> Result<(), String> {
 }
 
 impl Soup {
+    /// One with no vertices, which is quicker to make than the default.
+    pub fn bare(like: &Self) -> Self {
+        let (deformation, look) = (like.deformation.clone(), like.look.clone());
+        Self {
+            positions: Vec::new(),
+            mesh: Mesh::default(),
+            smoothing: Vec::new(),
+            strokes: Vec::new(),
+            deformation,
+            look,
+        }
+    }
+
+    /// As many as it draws.
+    pub fn triangles(&self) -> u64 {
+        (self.mesh.triangles.len() + 2 * self.strokes.len()) as u64
+    }
+
+    fn indices(&self) -> impl Iterator<Item = u32> + Clone {
+        self.mesh.triangles.as_flattened().iter().chain(self.strokes.as_flattened()).copied()
+    }
+
     fn check_index(&self, index: u32) -> Result<(), String> {
         if index as usize >= self.positions.len() {
             return Err(format!("the index {index} is out of range: there are {} vertices", self.positions.len()));
@@ -32,7 +62,7 @@ impl Soup {
     }
 
     pub fn check(&self) -> Result<(), String> {
-        self.mesh.triangles.as_flattened().iter().try_for_each(|&index| self.check_index(index))?;
+        self.indices().try_for_each(|index| self.check_index(index))?;
         if let Some(position) = self.positions.iter().find(|position| !position.is_finite()) {
             return Err(format!("the position {position} is not finite"));
         }
@@ -85,7 +115,12 @@ impl Soup {
         self.positions.extend(other.positions);
         self.mesh.normals.extend(other.mesh.normals);
         self.mesh.uvs.extend(other.mesh.uvs);
+        self.mesh.more_uvs.extend(other.mesh.more_uvs);
+        self.mesh.tangents.extend(other.mesh.tangents);
         self.mesh.colors.extend(other.mesh.colors);
+        self.mesh.alphas.extend(other.mesh.alphas);
+        self.smoothing.extend(other.smoothing);
+        self.strokes.extend(other.strokes.iter().map(|stroke| stroke.map(|index| index + offset)));
         self.mesh.triangles.extend(other.mesh.triangles.iter().map(|triangle| triangle.map(|index| index + offset)));
     }
 
@@ -103,32 +138,39 @@ impl Soup {
         for tangent in &mut self.mesh.tangents {
             *tangent = turn(linear, Vec4::from(*tangent).truncate()).extend(tangent[3] * handedness).into();
         }
+        if self.look.material.thickness().0 > 0.0 {
+            let material = &mut Arc::make_mut(&mut self.look).material;
+            material.thickness = Some(NonNegative(material.thickness().0 * linear.determinant().abs().cbrt()));
+        }
         if handedness < 0.0 {
             self.mesh.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         }
     }
 
-    /// The corners of its triangles, each as often as it is used.
-    pub fn corners(&self) -> impl Iterator<Item = DVec3> {
-        self.mesh.triangles.as_flattened().iter().map(|&index| self.positions[index as usize])
+    /// The corners of its triangles and strokes, each as often as it is used.
+    pub fn corners(&self) -> impl Iterator<Item = DVec3> + Clone {
+        self.indices().map(|index| self.positions[index as usize])
     }
 
     /// The mesh round `centre`, without the triangles that have no area and the attributes that are not numbers.
-    pub fn into_mesh(self, centre: DVec3) -> Mesh {
-        let Self { positions, mut mesh, .. } = self;
-        mesh.positions = positions.iter().map(|position| (*position - centre).as_vec3().into()).collect();
-        let mut triangles = std::mem::take(&mut mesh.triangles);
-        triangles.retain(|&triangle| mesh.face_normal(triangle) != Vec3::ZERO);
-        mesh.triangles = triangles;
+    /// Its smoothing and strokes are left in `self`, and suit that mesh.
+    pub fn take_mesh(&mut self, centre: DVec3) -> Mesh {
+        let mut mesh = std::mem::take(&mut self.mesh);
+        let positions = std::mem::take(&mut self.positions).into_iter();
+        mesh.positions = positions.map(|position| (position - centre).as_vec3().into()).collect();
+        let has_area: Vec<bool> = mesh.triangles.iter().map(|&face| mesh.face_normal(face) != Vec3::ZERO).collect();
+        let (mut for_triangles, mut for_smoothing) = (has_area.iter(), has_area.iter());
+        mesh.triangles.retain(|_| for_triangles.next() == Some(&true));
+        self.smoothing.retain(|_| for_smoothing.next() == Some(&true));
 
         // A stray vertex must not count when the camera frames the model.
-        let mut used = vec![false; positions.len()];
+        let mut used = vec![false; mesh.positions.len()];
         mesh.triangles.as_flattened().iter().for_each(|&index| used[index as usize] = true);
         if let Some(stand_in) = mesh.triangles.first().map(|triangle| mesh.positions[triangle[0] as usize]) {
             mesh.positions.iter_mut().zip(used).filter(|(_, used)| !used).for_each(|(stray, _)| *stray = stand_in);
         }
         let floats = mesh.uvs.as_flattened_mut().iter_mut().chain(mesh.colors.as_flattened_mut());
-        let floats = floats.chain(mesh.more_uvs.as_flattened_mut());
+        let floats = floats.chain(mesh.more_uvs.as_flattened_mut()).chain(&mut mesh.alphas);
         floats.filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
         if !mesh.tangents.as_flattened().iter().all(|value| value.is_finite()) {
             mesh.tangents.clear();

@@ -3,7 +3,7 @@
 //! Each table is held against a copy of itself in which only the keys listed here are kept. So any other key that is
 //! not at its default turns the shortcut off, with no change to this file.
 
-use crate::scene::{Environment, Image, Light, Material, Shading, Tables, ToneMap, Torus};
+use crate::scene::{Camera, Environment, Image, Light, Material, Shading, Tables, ToneMap, Torus};
 use crate::stage::Stage;
 
 /// The scene's only object, if its silhouette is the picture's only edge.
@@ -29,7 +29,7 @@ fn is_known_scene(tables: &Tables) -> bool {
             ..Image::default()
         },
         torus: tables.torus.clone(),
-        camera: tables.camera.clone(),
+        camera: Camera { intrinsics: None, ..tables.camera.clone() },
         light: tables.light.iter().map(known_light).collect(),
         // Only the torus's own copy is drawn.
         material: tables.material.clone(),
@@ -65,6 +65,12 @@ fn is_known_material(material: &Material) -> bool {
         // Classic shading ignores these.
         metallic: material.metallic,
         roughness: material.roughness,
+        clearcoat: material.clearcoat,
+        clearcoat_roughness: material.clearcoat_roughness,
+        sheen_color: material.sheen_color,
+        sheen_roughness: material.sheen_roughness,
+        transmission: material.transmission,
+        ior: material.ior,
         emissive: material.emissive.filter(|_| !material.glows()),
         emissive_strength: material.emissive_strength,
         opacity: material.opacity.filter(|_| !material.is_translucent()),

@@ -68,6 +68,7 @@ pub struct Elements<'a> {
     /// Components in each element.
     pub width: usize,
     pub is_normalized: bool,
+    full_scale: Option<f32>,
     component: Component,
     /// None if all are zero.
     bytes: Option<&'a [u8]>,
@@ -102,6 +103,7 @@ impl<'a> Elements<'a> {
             let (indices, values) = (&sparse.indices, &sparse.values);
             let numbers = span(indices.buffer_view, indices.byte_offset, sparse.count, number.bytes(), number.bytes())?;
             let values = span(values.buffer_view, values.byte_offset, sparse.count, size, size)?;
+            data.spend(values.len() as u64)?;
             let numbers = numbers.chunks(number.bytes()).map(|bytes| number.read(bytes) as usize);
             replaced.extend(numbers.zip(values.chunks(size)));
             replaced.sort_by_key(|(number, _)| *number);
@@ -110,10 +112,26 @@ impl<'a> Elements<'a> {
             count: accessor.count,
             width,
             is_normalized: accessor.normalized,
+            full_scale: component.full_scale(),
             component,
             bytes,
             stride,
             replaced,
+        })
+    }
+
+    /// An accessor whose numbers a codec has supplied, for `count` elements.
+    pub fn unpacked(accessor: &Accessor, count: usize, numbers: &'a [f32]) -> Result<Self, String> {
+        let width = numbers.len() / count.max(1);
+        Ok(Self {
+            count,
+            width,
+            is_normalized: accessor.normalized,
+            full_scale: Component::from_gl(accessor.component_type)?.full_scale(),
+            component: Component::F32,
+            bytes: Some(bytemuck::cast_slice(numbers)),
+            stride: width * size_of::<f32>(),
+            replaced: Vec::new(),
         })
     }
 
@@ -127,7 +145,7 @@ impl<'a> Elements<'a> {
 
     /// The first `N` components of an element. Those that it lacks are 1.
     pub fn floats<const N: usize>(&self, element: usize) -> [f32; N] {
-        let full_scale = self.component.full_scale().filter(|_| self.is_normalized);
+        let full_scale = self.full_scale.filter(|_| self.is_normalized);
         std::array::from_fn(|index| {
             if index >= self.width {
                 return 1.0;
@@ -137,8 +155,9 @@ impl<'a> Elements<'a> {
         })
     }
 
-    pub fn all_floats<const N: usize>(&self) -> impl Iterator<Item = [f32; N]> {
-        (0..self.count).map(|element| self.floats(element))
+    /// Every component of every element, of which there may be four at most.
+    pub fn numbers(&self) -> Vec<f32> {
+        (0..self.count).flat_map(|element| self.floats::<4>(element).into_iter().take(self.width)).collect()
     }
 
     pub fn indices(&self) -> Vec<u32> {

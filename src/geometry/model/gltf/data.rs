@@ -1,6 +1,7 @@
 //! A glTF file's buffers and images: inside it, in data URIs, or in files beside it. Never from a URL.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,14 +10,19 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use super::json::{Root, invalid, item};
-use crate::geometry::model::{Embedded, Files};
+use super::meshopt;
+use crate::geometry::model::{Embedded, Files, Standard};
 use crate::input::folder_of;
+use crate::limits;
 
 pub struct Data<'a> {
     pub root: &'a Root,
     path: &'a Path,
     files: &'a mut dyn Files,
     buffers: Vec<Cow<'a, [u8]>>,
+    /// The buffer views that were compressed.
+    unpacked: HashMap<usize, Vec<u8>>,
+    spent_bytes: Cell<u64>,
     images: HashMap<usize, Arc<Embedded>>,
 }
 
@@ -28,9 +34,19 @@ impl<'a> Data<'a> {
         path: &'a Path,
         files: &'a mut dyn Files,
     ) -> Result<Self, String> {
-        let mut data = Self { root, path, files, buffers: Vec::new(), images: HashMap::new() };
+        let mut data = Self {
+            root,
+            path,
+            files,
+            buffers: Vec::new(),
+            unpacked: HashMap::new(),
+            spent_bytes: Cell::new(0),
+            images: HashMap::new(),
+        };
         for buffer in &root.buffers {
             let bytes = match &buffer.uri {
+                _ if buffer.extensions.meshopt().is_some_and(|keys| keys.fallback) => Cow::default(),
+                None if !data.buffers.is_empty() && binary.is_none() => Cow::default(),
                 None => Cow::Borrowed(binary.take().ok_or("its binary chunk is missing")?),
                 Some(uri) => Cow::Owned(data.fetch(uri, |files, folder, name| {
                     files.ledger().find(folder, name).ok_or_else(|| format!("cannot find its buffer {name}"))
@@ -38,7 +54,30 @@ impl<'a> Data<'a> {
             };
             data.buffers.push(bytes);
         }
+        data.unpack_views()?;
         Ok(data)
+    }
+
+    fn unpack_views(&mut self) -> Result<(), String> {
+        let views = self.root.buffer_views.iter().enumerate();
+        let packed = views.filter_map(|(index, view)| Some((index, view.extensions.meshopt()?)));
+        for (_, keys) in packed.clone() {
+            self.spend((keys.count as u64).saturating_mul(keys.byte_stride.max(4) as u64))?;
+        }
+        for (index, keys) in packed {
+            let bytes = self.range(index, keys.buffer, keys.byte_offset, keys.byte_length)?;
+            self.unpacked.insert(index, meshopt::unpack(keys, bytes)?);
+        }
+        Ok(())
+    }
+
+    /// Counts memory that is about to be taken, and of which a small file could ask any amount.
+    pub fn spend(&self, bytes: u64) -> Result<(), String> {
+        self.spent_bytes.set(self.spent_bytes.get().saturating_add(bytes));
+        if self.spent_bytes.get() > limits::UNPACKED_BYTES {
+            return Err(format!("its data unpacks to more than the limit of {} MiB", limits::UNPACKED_BYTES >> 20));
+        }
+        Ok(())
     }
 
     pub fn warn(&mut self, message: &str) {
@@ -47,9 +86,15 @@ impl<'a> Data<'a> {
 
     pub fn view(&self, index: usize) -> Result<&[u8], String> {
         let view = item(&self.root.buffer_views, index, "buffer view")?;
-        let buffer = item(&self.buffers, view.buffer, "buffer")?;
-        let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
-        bytes.ok_or_else(|| format!("buffer view {index} is out of range: its buffer is cut off"))
+        match self.unpacked.get(&index) {
+            Some(bytes) => Ok(bytes),
+            None => self.range(index, view.buffer, view.byte_offset, view.byte_length),
+        }
+    }
+
+    fn range(&self, view: usize, buffer: usize, offset: usize, length: usize) -> Result<&[u8], String> {
+        let bytes = item(&self.buffers, buffer, "buffer")?.get(offset..).and_then(|rest| rest.get(..length));
+        bytes.ok_or_else(|| format!("buffer view {view} is out of range: its buffer is cut off"))
     }
 
     pub fn image(&mut self, index: usize) -> Result<Arc<Embedded>, String> {
@@ -65,7 +110,8 @@ impl<'a> Data<'a> {
             })?,
             (None, None) => return Err(invalid(format!("image {index} has no data"))),
         };
-        Ok(self.images.entry(index).or_insert(Embedded::new(path, bytes)).clone())
+        self.spend(bytes.len() as u64)?;
+        Ok(self.images.entry(index).or_insert(Embedded::new(path, bytes, Standard::Strict)).clone())
     }
 
     fn fetch(

@@ -3,6 +3,9 @@
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use crate::geometry::model::clip::Interpolation;
 
 /// Declares objects whose properties are all optional.
 macro_rules! objects {
@@ -19,6 +22,7 @@ objects! {
     Root {
         asset: Asset,
         extensions_required: Vec<String>,
+        extensions_used: Vec<String>,
         scene: Option<usize>,
         scenes: Vec<Scene>,
         nodes: Vec<Node>,
@@ -30,6 +34,20 @@ objects! {
         accessors: Vec<Accessor>,
         buffer_views: Vec<BufferView>,
         buffers: Vec<Buffer>,
+        skins: Vec<Skin>,
+        animations: Vec<Animation>,
+        cameras: Vec<Camera>,
+        extensions: RootExtensions,
+    }
+    RootExtensions {
+        #[serde(rename = "KHR_materials_variants")]
+        variants: Variants,
+    }
+    Variants {
+        variants: Vec<Named>,
+    }
+    Named {
+        name: String,
     }
     Asset {
         version: String,
@@ -44,36 +62,170 @@ objects! {
         translation: [f32; 3],
         rotation: Option<[f32; 4]>,
         scale: Option<[f32; 3]>,
+        skin: Option<usize>,
+        camera: Option<usize>,
+        weights: Option<Vec<f32>>,
+        extensions: NodeExtensions,
+    }
+    NodeExtensions {
+        #[serde(rename = "EXT_mesh_gpu_instancing")]
+        instancing: Instancing,
+        #[serde(rename = "KHR_node_visibility")]
+        visibility: Visibility,
+    }
+    Instancing {
+        attributes: BTreeMap<String, usize>,
+    }
+    Visibility {
+        visible: Option<bool>,
+    }
+    Skin {
+        joints: Vec<usize>,
+        inverse_bind_matrices: Option<usize>,
+    }
+    Animation {
+        name: String,
+        channels: Vec<AnimationChannel>,
+        samplers: Vec<AnimationSampler>,
+    }
+    AnimationChannel {
+        sampler: usize,
+        target: AnimationTarget,
+    }
+    AnimationTarget {
+        node: Option<usize>,
+        path: String,
+    }
+    AnimationSampler {
+        input: usize,
+        output: usize,
+        interpolation: Interpolation,
+    }
+    Camera {
+        name: String,
+        perspective: Option<Frustum>,
+        orthographic: Option<Frustum>,
+    }
+    Frustum {
+        yfov: f64,
+        ymag: f64,
+        znear: f64,
+        zfar: Option<f64>,
     }
     Mesh {
         primitives: Vec<Primitive>,
+        weights: Vec<f32>,
     }
     Primitive {
         attributes: BTreeMap<String, usize>,
         indices: Option<usize>,
         material: Option<usize>,
         mode: Option<u32>,
+        targets: Vec<BTreeMap<String, usize>>,
+        extensions: PrimitiveExtensions,
+    }
+    PrimitiveExtensions {
+        #[serde(rename = "KHR_draco_mesh_compression")]
+        draco: Option<Draco>,
+        #[serde(rename = "KHR_materials_variants")]
+        variants: VariantMappings,
+    }
+    Draco {
+        buffer_view: usize,
+        attributes: BTreeMap<String, u32>,
+    }
+    VariantMappings {
+        mappings: Vec<VariantMapping>,
+    }
+    VariantMapping {
+        material: usize,
+        variants: Vec<usize>,
     }
     Material {
         pbr_metallic_roughness: MetallicRoughness,
         normal_texture: Option<TextureUse>,
+        occlusion_texture: Option<TextureUse>,
+        emissive_texture: Option<TextureUse>,
+        emissive_factor: [f32; 3],
         alpha_mode: AlphaMode,
         alpha_cutoff: Option<f32>,
+        double_sided: bool,
         extensions: MaterialExtensions,
     }
     MaterialExtensions {
         #[serde(rename = "KHR_materials_unlit")]
-        unlit: Option<Empty>,
+        unlit: Option<IgnoredAny>,
+        #[serde(rename = "KHR_materials_emissive_strength")]
+        emissive: EmissiveStrength,
+        #[serde(rename = "KHR_materials_ior")]
+        ior: Refraction,
+        #[serde(rename = "KHR_materials_specular")]
+        specular: Specular,
+        #[serde(rename = "KHR_materials_clearcoat")]
+        clearcoat: Clearcoat,
+        #[serde(rename = "KHR_materials_sheen")]
+        sheen: Sheen,
+        #[serde(rename = "KHR_materials_transmission")]
+        transmission: Transmission,
+        #[serde(rename = "KHR_materials_volume")]
+        volume: Volume,
+        #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
+        specular_glossiness: Option<SpecularGlossiness>,
     }
-    Empty {}
     MetallicRoughness {
         base_color_factor: Option<[f32; 4]>,
         base_color_texture: Option<TextureUse>,
+        metallic_factor: Option<f32>,
+        roughness_factor: Option<f32>,
+        metallic_roughness_texture: Option<TextureUse>,
+    }
+    SpecularGlossiness {
+        diffuse_factor: Option<[f32; 4]>,
+        diffuse_texture: Option<TextureUse>,
+        specular_factor: Option<[f32; 3]>,
+        glossiness_factor: Option<f32>,
+        specular_glossiness_texture: Option<TextureUse>,
+    }
+    EmissiveStrength {
+        emissive_strength: Option<f32>,
+    }
+    Refraction {
+        ior: Option<f32>,
+    }
+    Specular {
+        specular_factor: Option<f32>,
+        specular_texture: Option<TextureUse>,
+        specular_color_factor: Option<[f32; 3]>,
+        specular_color_texture: Option<TextureUse>,
+    }
+    Clearcoat {
+        clearcoat_factor: f32,
+        clearcoat_texture: Option<TextureUse>,
+        clearcoat_roughness_factor: f32,
+        clearcoat_roughness_texture: Option<TextureUse>,
+        clearcoat_normal_texture: Option<TextureUse>,
+    }
+    Sheen {
+        sheen_color_factor: [f32; 3],
+        sheen_color_texture: Option<TextureUse>,
+        sheen_roughness_factor: f32,
+        sheen_roughness_texture: Option<TextureUse>,
+    }
+    Transmission {
+        transmission_factor: f32,
+        transmission_texture: Option<TextureUse>,
+    }
+    Volume {
+        thickness_factor: f32,
+        thickness_texture: Option<TextureUse>,
+        attenuation_distance: Option<f32>,
+        attenuation_color: Option<[f32; 3]>,
     }
     TextureUse {
         index: usize,
         tex_coord: u32,
         scale: Option<f32>,
+        strength: Option<f32>,
         extensions: TextureUseExtensions,
     }
     TextureUseExtensions {
@@ -88,6 +240,18 @@ objects! {
     }
     Texture {
         sampler: Option<usize>,
+        source: Option<usize>,
+        extensions: TextureExtensions,
+    }
+    TextureExtensions {
+        #[serde(rename = "EXT_texture_webp")]
+        webp: OtherSource,
+        #[serde(rename = "KHR_texture_basisu")]
+        basis: OtherSource,
+        #[serde(rename = "MSFT_texture_dds")]
+        dds: OtherSource,
+    }
+    OtherSource {
         source: Option<usize>,
     }
     Sampler {
@@ -125,10 +289,54 @@ objects! {
         byte_offset: usize,
         byte_length: usize,
         byte_stride: Option<usize>,
+        extensions: MeshoptExtensions,
     }
     Buffer {
         uri: Option<String>,
+        extensions: MeshoptExtensions,
     }
+    MeshoptExtensions {
+        #[serde(rename = "EXT_meshopt_compression")]
+        first: Option<Meshopt>,
+        #[serde(rename = "KHR_meshopt_compression")]
+        ratified: Option<Meshopt>,
+    }
+    Meshopt {
+        buffer: usize,
+        byte_offset: usize,
+        byte_length: usize,
+        byte_stride: usize,
+        count: usize,
+        mode: MeshoptMode,
+        filter: MeshoptFilter,
+        fallback: bool,
+    }
+}
+
+impl MeshoptExtensions {
+    pub fn meshopt(&self) -> Option<&Meshopt> {
+        self.ratified.as_ref().or(self.first.as_ref())
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum MeshoptMode {
+    #[default]
+    Attributes,
+    Triangles,
+    Indices,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum MeshoptFilter {
+    #[default]
+    None,
+    Octahedral,
+    Quaternion,
+    Exponential,
+    Color,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]

@@ -1,15 +1,16 @@
-//! The part of a glTF material that classic shading can show: base colour, its texture, and the normal map.
+//! A glTF material and its extensions, as the project's own material keys.
 
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2};
-
 use super::data::Data;
-use super::json::{self, AlphaMode, Sampler, TextureUse, invalid, item};
-use crate::geometry::Mesh;
-use crate::geometry::model::{Coordinates, Look};
-use crate::scene::{Color, Each, Fraction, MagFilter, MapSlot, MinFilter, Real, Texture, Wrap};
+use super::json::{self, AlphaMode, MaterialExtensions, MetallicRoughness, SpecularGlossiness, TextureUse};
+use super::maps::{Builder, UvSource};
+use crate::geometry::model::{AlphaUse, Look};
+use crate::scene::{Color, Fraction, Ior, MapSlot, Material, NonNegative, Real, Sides};
 use crate::srgb;
+
+/// An index of refraction at which all light is reflected, so that the specular colour alone counts.
+const MIRROR: Ior = Ior(1e6);
 
 /// A look, and the texture coordinates that a mesh must have for it.
 #[derive(Clone)]
@@ -19,37 +20,52 @@ pub struct Appearance {
     pub uv_sets: Vec<UvSource>,
 }
 
-/// One of the file's `TEXCOORD_n`, and a transform of it.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct UvSource {
-    pub number: u32,
-    pub transform: Affine2,
-}
-
-impl Default for Appearance {
-    fn default() -> Self {
-        Self { look: Arc::default(), uv_sets: vec![UvSource::default()] }
+impl Appearance {
+    /// Of a primitive that names no material.
+    pub fn implied() -> Self {
+        let material = Material {
+            color: Some(Color::WHITE),
+            metallic: fraction(1.0),
+            roughness: fraction(1.0),
+            double_sided: Sides::Front,
+            ..Material::default()
+        };
+        let look = Look { material, is_implied: true, ..Look::default() };
+        Self { look: Arc::new(look), uv_sets: vec![UvSource::default()] }
     }
 }
 
 pub fn appearance(material: &json::Material, data: &mut Data<'_>) -> Result<Appearance, String> {
     let mut builder = Builder { look: Look::default(), uv_sets: Vec::new(), data };
-    let pbr = &material.pbr_metallic_roughness;
-    builder.add_map(MapSlot::Color, pbr.base_color_texture.as_ref())?;
-    builder.add_map(MapSlot::Normal, material.normal_texture.as_ref())?;
+    let (pbr, extensions) = (&material.pbr_metallic_roughness, &material.extensions);
+    let (factor, texture) = match &extensions.specular_glossiness {
+        Some(older) => (older.diffuse_factor, &older.diffuse_texture),
+        None => (pbr.base_color_factor, &pbr.base_color_texture),
+    };
+    builder.add_map(MapSlot::Color, texture)?;
+    builder.add_map(MapSlot::Normal, &material.normal_texture)?;
+    if extensions.unlit.is_none() {
+        builder.add_light(material)?;
+        builder.add_layers(extensions)?;
+        match &extensions.specular_glossiness {
+            Some(older) => builder.add_specular_glossiness(older)?,
+            None => builder.add_metallic_roughness(pbr, extensions)?,
+        }
+    }
 
     let Builder { mut look, mut uv_sets, .. } = builder;
-    let [r, g, b, _] = pbr.base_color_factor.unwrap_or([1.0; 4]);
-    look.material.color = Some(color([r, g, b]));
-    look.unlit = material.extensions.unlit.is_some();
-    // Nothing is blended here, so a blended material is cut out like a masked one.
-    if let Some(texture) = &mut look.material.texture
-        && material.alpha_mode != AlphaMode::Opaque
-    {
-        texture.cutout = Fraction(material.alpha_cutoff.unwrap_or(0.5).into());
+    let [r, g, b, alpha] = factor.unwrap_or([1.0; 4]);
+    look.material.color = color([r, g, b]);
+    look.material.double_sided = material.double_sided.into();
+    look.unlit = extensions.unlit.is_some();
+    let cutoff = material.alpha_cutoff.unwrap_or(0.5);
+    match material.alpha_mode {
+        AlphaMode::Mask if cutoff > 0.0 => look.alpha = AlphaUse::Mask((cutoff / alpha.max(0.0)).min(2.0)),
+        AlphaMode::Blend => (look.alpha, look.material.opacity) = (AlphaUse::Blend, fraction(alpha)),
+        AlphaMode::Mask | AlphaMode::Opaque => {}
     }
-    if let (Some(map), Some(given)) = (&mut look.material.normal_map, &material.normal_texture) {
-        map.strength = Real(given.scale.unwrap_or(1.0).into());
+    if let Some(map) = &mut look.material.normal_map {
+        map.strength = tilt(&material.normal_texture);
     }
     if uv_sets.is_empty() {
         uv_sets.push(UvSource::default());
@@ -57,78 +73,85 @@ pub fn appearance(material: &json::Material, data: &mut Data<'_>) -> Result<Appe
     Ok(Appearance { look: Arc::new(look), uv_sets })
 }
 
-fn color(light: [f32; 3]) -> Color {
-    let [r, g, b] = light.map(|light| f64::from(srgb::encode(light).clamp(0.0, 1.0)));
-    Color([r, g, b, 1.0])
-}
-
-struct Builder<'a, 'b> {
-    look: Look,
-    uv_sets: Vec<UvSource>,
-    data: &'a mut Data<'b>,
-}
-
 impl Builder<'_, '_> {
-    fn add_map(&mut self, slot: MapSlot, given: Option<&TextureUse>) -> Result<(), String> {
-        let Some(given) = given else { return Ok(()) };
-        let root = self.data.root;
-        let texture = item(&root.textures, given.index, "texture")?;
-        let image = texture.source.ok_or_else(|| invalid(format!("texture {} has no image", given.index)))?;
-        let keys = match texture.sampler {
-            Some(sampler) => sampling(item(&root.samplers, sampler, "sampler")?),
-            None => Texture::default(),
-        };
-        let coordinates = self.coordinates(uv_source(given));
-        self.look.add_map(slot, keys, self.data.image(image)?, coordinates);
+    fn add_light(&mut self, given: &json::Material) -> Result<(), String> {
+        let material = &mut self.look.material;
+        material.emissive = color(given.emissive_factor);
+        material.emissive_strength = given.extensions.emissive.emissive_strength.and_then(amount);
+        material.occlusion_strength = given.occlusion_texture.as_ref().and_then(|map| fraction(map.strength?));
+        self.add_map(MapSlot::Emissive, &given.emissive_texture)?;
+        self.add_map(MapSlot::Occlusion, &given.occlusion_texture)
+    }
+
+    fn add_metallic_roughness(&mut self, pbr: &MetallicRoughness, more: &MaterialExtensions) -> Result<(), String> {
+        let material = &mut self.look.material;
+        material.metallic = fraction(pbr.metallic_factor.unwrap_or(1.0));
+        material.roughness = fraction(pbr.roughness_factor.unwrap_or(1.0));
+        material.ior =
+            more.ior.ior.map(|ior| if ior == 0.0 { MIRROR } else { Ior(f64::from(ior).clamp(1.0, MIRROR.0)) });
+        material.specular_weight = more.specular.specular_factor.and_then(fraction);
+        // It may be brighter than white.
+        let tint = more.specular.specular_color_factor.unwrap_or([1.0; 3]);
+        let strength = tint.into_iter().fold(1.0, f32::max);
+        material.specular_tint = color(tint.map(|channel| channel / strength));
+        material.specular_tint_strength = amount(strength);
+        self.add_map(MapSlot::MetallicRoughness, &pbr.metallic_roughness_texture)?;
+        self.add_map(MapSlot::SpecularWeight, &more.specular.specular_texture)?;
+        self.add_map(MapSlot::SpecularTint, &more.specular.specular_color_texture)
+    }
+
+    fn add_specular_glossiness(&mut self, given: &SpecularGlossiness) -> Result<(), String> {
+        let material = &mut self.look.material;
+        material.metallic = fraction(0.0);
+        material.roughness = fraction(1.0 - given.glossiness_factor.unwrap_or(1.0));
+        material.ior = Some(MIRROR);
+        material.specular_tint = given.specular_factor.and_then(color);
+        self.add_map(MapSlot::SpecularTint, &given.specular_glossiness_texture)?;
+        self.add_map(MapSlot::Glossiness, &given.specular_glossiness_texture)
+    }
+
+    fn add_layers(&mut self, extensions: &MaterialExtensions) -> Result<(), String> {
+        let MaterialExtensions { clearcoat, sheen, transmission, volume, .. } = extensions;
+        let material = &mut self.look.material;
+        material.clearcoat = fraction(clearcoat.clearcoat_factor);
+        material.clearcoat_roughness = fraction(clearcoat.clearcoat_roughness_factor);
+        material.sheen_color = color(sheen.sheen_color_factor);
+        material.sheen_roughness = fraction(sheen.sheen_roughness_factor);
+        material.transmission = fraction(transmission.transmission_factor);
+        material.thickness = amount(volume.thickness_factor);
+        material.attenuation_color = volume.attenuation_color.and_then(color);
+        material.attenuation_distance = volume.attenuation_distance.and_then(amount);
+        for (slot, given) in [
+            (MapSlot::Clearcoat, &clearcoat.clearcoat_texture),
+            (MapSlot::ClearcoatRoughness, &clearcoat.clearcoat_roughness_texture),
+            (MapSlot::ClearcoatNormal, &clearcoat.clearcoat_normal_texture),
+            (MapSlot::SheenColor, &sheen.sheen_color_texture),
+            (MapSlot::SheenRoughness, &sheen.sheen_roughness_texture),
+            (MapSlot::Transmission, &transmission.transmission_texture),
+            (MapSlot::Thickness, &volume.thickness_texture),
+        ] {
+            self.add_map(slot, given)?;
+        }
+        if let Some(map) = &mut self.look.material.clearcoat_normal_map {
+            map.strength = tilt(&clearcoat.clearcoat_normal_texture);
+        }
         Ok(())
     }
-
-    fn coordinates(&mut self, wanted: UvSource) -> Coordinates {
-        if self.uv_sets.is_empty() {
-            self.uv_sets.push(wanted);
-        }
-        if self.uv_sets[0] == wanted {
-            return Coordinates::default();
-        }
-        let plain = UvSource { number: wanted.number, transform: Affine2::IDENTITY };
-        if !self.uv_sets.contains(&plain) && self.uv_sets.len() < Mesh::UV_SETS {
-            self.uv_sets.push(plain);
-        }
-        let set = self.uv_sets.iter().position(|set| *set == plain).unwrap_or_else(|| {
-            self.data.warn(&format!("a material needs more than {} sets of texture coordinates", Mesh::UV_SETS));
-            0
-        });
-        Coordinates { set, transform: FLIP_V * wanted.transform * FLIP_V }
-    }
 }
 
-/// glTF counts v from the top.
-const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
-
-fn uv_source(given: &TextureUse) -> UvSource {
-    let Some(by) = &given.extensions.transform else {
-        return UvSource { number: given.tex_coord, transform: Affine2::IDENTITY };
-    };
-    let scale = by.scale.map_or(Vec2::ONE, Vec2::from);
-    let transform = Affine2::from_scale_angle_translation(scale, -by.rotation, by.offset.into());
-    UvSource { number: by.tex_coord.unwrap_or(given.tex_coord), transform }
+fn color(light: [f32; 3]) -> Option<Color> {
+    let [r, g, b] = light.map(|light| f64::from(srgb::encode(light).clamp(0.0, 1.0)));
+    Some(Color([r, g, b, 1.0]))
 }
 
-/// The numbers are OpenGL's.
-fn sampling(sampler: &Sampler) -> Texture {
-    let wrap = [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {
-        Some(33071) => Wrap::Clamp,
-        Some(33648) => Wrap::Mirror,
-        _ => Wrap::Repeat,
-    });
-    let mag_filter = if sampler.mag_filter == Some(9728) { MagFilter::Nearest } else { MagFilter::Linear };
-    let min_filter = match sampler.min_filter {
-        Some(9728) => MinFilter::Nearest,
-        Some(9729) => MinFilter::Linear,
-        Some(9984) => MinFilter::NearestMipmapNearest,
-        Some(9985) => MinFilter::LinearMipmapNearest,
-        Some(9986) => MinFilter::NearestMipmapLinear,
-        _ => MinFilter::LinearMipmapLinear,
-    };
-    Texture { wrap: Each(wrap), mag_filter, min_filter, ..Texture::default() }
+fn fraction(number: f32) -> Option<Fraction> {
+    Some(Fraction(f64::from(number).clamp(0.0, 1.0)))
+}
+
+fn amount(number: f32) -> Option<NonNegative> {
+    Some(NonNegative(f64::from(number).clamp(0.0, crate::limits::MAGNITUDE)))
+}
+
+fn tilt(normal_map: &Option<TextureUse>) -> Real {
+    Real(normal_map.as_ref().and_then(|map| map.scale).unwrap_or(1.0).into())
 }

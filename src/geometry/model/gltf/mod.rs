@@ -1,53 +1,97 @@
-//! glTF 2.0 and GLB: the default scene, and the meshes and materials that it uses.
+//! glTF 2.0 and GLB: the default scene, and the meshes, materials and animations that it uses.
 
 mod accessor;
+mod animation;
 mod container;
 mod data;
+mod draco;
+mod extensions;
 mod json;
+mod maps;
 mod material;
+mod meshopt;
 mod nodes;
 mod primitive;
+mod size;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use data::Data;
 use json::{Primitive, Root, item};
 use material::Appearance;
+use nodes::Tree;
 
-use super::{Files, Model, soup};
+use super::{Files, Model, Soup, Wanted};
 
-/// Extensions that a file may require. Those on materials only refine a look that is approximated anyway.
-const SUPPORTED: [&str; 3] = ["KHR_texture_transform", "KHR_materials_", "KHR_lights_punctual"];
-
-pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Model, String> {
-    let (root, binary) = container::open(bytes)?;
-    let is_supported = |name: &String| SUPPORTED.iter().any(|known| name.starts_with(known));
-    if let Some(name) = root.extensions_required.iter().find(|name| !is_supported(name)) {
-        return Err(format!("it requires the extension {name}, which is not supported; export it without"));
+pub fn read(bytes: &[u8], path: &Path, wanted: Wanted<'_>, files: &mut dyn Files) -> Result<Model, String> {
+    let (mut root, binary) = container::open(bytes)?;
+    if root.scenes.is_empty() {
+        show_each_mesh(&mut root);
     }
-    let nodes = nodes::read(&root)?;
-    let used_meshes = || nodes.iter().filter_map(|node| node.mesh);
-    let primitives = used_meshes().flat_map(|mesh| drawn_primitives(&root, mesh));
-    soup::check_count(primitives.map(|primitive| primitive.triangles(&root)).fold(0, u64::saturating_add))?;
+    let left_out = extensions::left_out(&root)?;
+    let tree = Tree::new(&root)?;
+    size::check(&root, tree.drawing())?;
+    let variants = root.extensions.variants.variants.iter().map(|variant| variant.name.as_str());
+    let variant = wanted.variant.map(|choice| choice.find("variant", variants)).transpose()?;
 
     let mut data = Data::new(&root, binary, path, files)?;
-    let mut appearances = HashMap::from([(None, Appearance::default())]);
-    let mut meshes = vec![Vec::new(); root.meshes.len()];
-    for mesh in used_meshes().collect::<BTreeSet<_>>() {
-        for primitive in drawn_primitives(&root, mesh) {
-            if let Some(index) = primitive.material
-                && !appearances.contains_key(&Some(index))
-            {
-                let appearance = material::appearance(item(&root.materials, index, "material")?, &mut data)?;
-                appearances.insert(Some(index), appearance);
-            }
-            meshes[mesh].push(primitive::read(primitive, &appearances[&primitive.material], &data)?);
-        }
+    if !left_out.is_empty() {
+        data.warn(&format!("it is drawn without {:.400}, which is not supported", left_out.join(" and ")));
     }
-    Ok(Model { nodes, meshes })
+    let meshes = meshes(&tree, variant, wanted.clips, &mut data)?;
+    if meshes.iter().all(Vec::is_empty) {
+        data.warn("its scene is empty");
+    }
+    let animations = root.animations.iter().filter(|_| wanted.clips);
+    Ok(Model {
+        nodes: tree.nodes(&data)?,
+        meshes,
+        skins: tree.skins(&data)?,
+        clips: animations.map(|animation| animation::read(animation, &tree, &data)).collect::<Result<_, _>>()?,
+        cameras: tree.cameras(),
+        may_be_empty: true,
+    })
 }
 
-fn drawn_primitives(root: &Root, mesh: usize) -> impl Iterator<Item = &Primitive> {
-    root.meshes[mesh].primitives.iter().filter(|primitive| primitive.has_faces())
+/// Gives a scene to a file that has none.
+fn show_each_mesh(root: &mut Root) {
+    let first = root.nodes.len();
+    root.nodes.extend((0..root.meshes.len()).map(|mesh| json::Node { mesh: Some(mesh), ..Default::default() }));
+    root.scenes.push(json::Scene { nodes: (first..root.nodes.len()).rev().collect() });
+    root.scene = None;
+}
+
+/// Those that no node draws are empty.
+fn meshes(tree: &Tree<'_>, variant: Option<usize>, plays: bool, data: &mut Data<'_>) -> Result<Vec<Vec<Soup>>, String> {
+    let root = data.root;
+    let mut is_morphed = BTreeMap::new();
+    for (node, mesh) in tree.drawing().filter_map(|node| Some((node, node.mesh?))) {
+        let weights = node.weights.as_ref().unwrap_or(&root.meshes[mesh].weights);
+        *is_morphed.entry(mesh).or_insert(plays) |= weights.iter().any(|&weight| weight != 0.0);
+    }
+    let mut appearances = HashMap::from([(None, Appearance::implied())]);
+    let mut meshes = vec![Vec::new(); root.meshes.len()];
+    for (mesh, is_morphed) in is_morphed {
+        for primitive in primitive::drawn_primitives(root, mesh) {
+            let material = material_of(primitive, variant);
+            if let Some(index) = material
+                && !appearances.contains_key(&material)
+            {
+                appearances.insert(material, material::appearance(item(&root.materials, index, "material")?, data)?);
+            }
+            let moves_more = |name: &String| name.starts_with("TEXCOORD") || name.starts_with("COLOR");
+            if is_morphed && primitive.targets.iter().flat_map(|target| target.keys()).any(moves_more) {
+                data.warn("its morph targets' colours and texture coordinates are left out");
+            }
+            meshes[mesh].push(primitive::read(primitive, &appearances[&material], is_morphed, data)?);
+        }
+    }
+    Ok(meshes)
+}
+
+fn material_of(primitive: &Primitive, variant: Option<usize>) -> Option<usize> {
+    let mut mappings = primitive.extensions.variants.mappings.iter();
+    let mapping = variant.and_then(|variant| mappings.find(|mapping| mapping.variants.contains(&variant)));
+    mapping.map(|mapping| mapping.material).or(primitive.material)
 }

@@ -1,99 +1,215 @@
-//! One primitive's vertices and triangles.
+//! One primitive: its vertices, and its triangles, lines or points.
+
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
 use super::accessor::Elements;
 use super::data::Data;
-use super::json::{Primitive, Root, invalid};
-use super::material::{Appearance, UvSource};
-use crate::geometry::model::Soup;
+use super::draco::{self, Unpacked};
+use super::json::{Primitive, Root, invalid, item};
+use super::maps::UvSource;
+use super::material::Appearance;
+use crate::geometry::Mesh;
+use crate::geometry::model::rig::{Deformation, Influence, Morph};
+use crate::geometry::model::{AlphaUse, Soup};
+use crate::geometry::normals::Smoothing;
 use crate::srgb;
 
+const POINTS: u32 = 0;
+const LINES: u32 = 1;
+const LINE_LOOP: u32 = 2;
+const LINE_STRIP: u32 = 3;
 const TRIANGLES: u32 = 4;
 const TRIANGLE_STRIP: u32 = 5;
 const TRIANGLE_FAN: u32 = 6;
+
+/// The specification says to pass over one that has no positions.
+pub fn drawn_primitives(root: &Root, mesh: usize) -> impl Iterator<Item = &Primitive> {
+    root.meshes[mesh].primitives.iter().filter(|primitive| primitive.attributes.contains_key("POSITION"))
+}
 
 impl Primitive {
     fn mode(&self) -> u32 {
         self.mode.unwrap_or(TRIANGLES)
     }
 
-    pub fn has_faces(&self) -> bool {
-        (TRIANGLES..=TRIANGLE_FAN).contains(&self.mode())
+    /// As many as it claims, before any is read.
+    pub fn corners(&self, root: &Root) -> u64 {
+        root.count(self.indices.unwrap_or(self.attributes["POSITION"]))
     }
 
-    /// As many as it claims, before any is read.
     pub fn triangles(&self, root: &Root) -> u64 {
-        let list = self.indices.or(self.attributes.get("POSITION").copied());
-        let corners = list.and_then(|list| root.accessors.get(list)).map_or(0, |accessor| accessor.count as u64);
-        if self.mode() == TRIANGLES { corners / 3 } else { corners }
+        match self.mode() {
+            TRIANGLES => self.corners(root) / 3,
+            POINTS | LINE_LOOP | LINE_STRIP => self.corners(root).saturating_mul(2),
+            _ => self.corners(root),
+        }
     }
 }
 
-pub fn read(primitive: &Primitive, appearance: &Appearance, data: &Data<'_>) -> Result<Soup, String> {
-    let attribute = |name: &str, least_width: usize| {
-        let Some(&index) = primitive.attributes.get(name) else { return Ok(None) };
-        let elements = Elements::new(data, index)?;
-        if elements.width < least_width {
+/// Morph targets are read only if `is_morphed`.
+pub fn read(primitive: &Primitive, appearance: &Appearance, is_morphed: bool, data: &Data<'_>) -> Result<Soup, String> {
+    let unpacked = primitive.extensions.draco.as_ref().map(|keys| draco::unpack(keys, primitive, data)).transpose()?;
+    let mut vertices = Vertices { primitive, data, unpacked, count: 0, used: Vec::new() };
+    vertices.count = vertices.elements("POSITION")?.map_or(0, |positions| positions.count);
+    let mut indices = match (&mut vertices.unpacked, primitive.indices) {
+        (Some(unpacked), _) if !unpacked.indices.is_empty() => std::mem::take(&mut unpacked.indices),
+        (None, Some(indices)) => Elements::new(data, indices)?.indices(),
+        _ => (0..vertices.count as u32).collect(),
+    };
+    vertices.keep_used(&mut indices)?;
+
+    let positions = vertices.read("POSITION", 3)?.into_iter().map(|position| Vec3::from(position).as_dvec3());
+    let mut soup = Soup {
+        positions: positions.collect(),
+        mesh: vertices.attributes(appearance)?,
+        deformation: Arc::new(vertices.deformation(is_morphed)?),
+        look: appearance.look.clone(),
+        ..Soup::default()
+    };
+    let pairs = indices.windows(2).map(|pair| [pair[0], pair[1]]);
+    let closing = indices.last().zip(indices.first()).map(|(&last, &first)| [last, first]);
+    let ends = 2..indices.len();
+    // Every other triangle of a strip is turned over, so that all wind one way.
+    let in_strip = |i: usize| [indices[i - 2 + i % 2], indices[i - 1 - i % 2], indices[i]];
+    let is_compressed = vertices.unpacked.is_some();
+    match primitive.mode() {
+        POINTS => soup.strokes = indices.iter().map(|&index| [index; 2]).collect(),
+        LINES => soup.strokes = indices.as_chunks().0.to_vec(),
+        LINE_LOOP => soup.strokes = pairs.chain(closing).collect(),
+        LINE_STRIP => soup.strokes = pairs.collect(),
+        TRIANGLE_STRIP if !is_compressed => soup.mesh.triangles = ends.map(in_strip).collect(),
+        TRIANGLE_FAN => soup.mesh.triangles = ends.map(|i| [indices[0], indices[i - 1], indices[i]]).collect(),
+        TRIANGLES | TRIANGLE_STRIP => soup.mesh.triangles = indices.as_chunks().0.to_vec(),
+        other => return Err(invalid(format!("{other} is not a primitive's mode"))),
+    }
+    if soup.mesh.normals.is_empty() {
+        soup.smoothing = vec![Smoothing::Flat; soup.mesh.triangles.len()];
+    }
+    Ok(soup)
+}
+
+struct Vertices<'a, 'file> {
+    primitive: &'a Primitive,
+    data: &'a Data<'file>,
+    unpacked: Option<Unpacked>,
+    /// In its accessors.
+    count: usize,
+    /// Those that are read.
+    used: Vec<u32>,
+}
+
+impl Vertices<'_, '_> {
+    /// Primitives may share their accessors, so each takes only what it needs, and renumbers its indices to suit.
+    fn keep_used(&mut self, indices: &mut [u32]) -> Result<(), String> {
+        if let Some(index) = indices.iter().find(|&&index| index as usize >= self.count) {
+            return Err(format!("the index {index} is out of range: there are {} vertices", self.count));
+        }
+        let (low, high) = indices.iter().fold((u32::MAX, 0), |(low, high), &index| (low.min(index), high.max(index)));
+        if indices.is_empty() || (high - low) as usize <= indices.len() / 2 {
+            self.used = (low..=high).collect();
+            indices.iter_mut().for_each(|index| *index -= low);
+        } else {
+            self.used = indices.to_vec();
+            self.used.sort_unstable();
+            self.used.dedup();
+            indices.iter_mut().for_each(|index| *index = self.used.partition_point(|&used| used < *index) as u32);
+        }
+        Ok(())
+    }
+
+    fn elements(&self, name: &str) -> Result<Option<Elements<'_>>, String> {
+        let Some(&index) = self.primitive.attributes.get(name) else { return Ok(None) };
+        let root = self.data.root;
+        let mut elements = match &self.unpacked {
+            Some(Unpacked { vertices, attributes, .. }) if attributes.contains_key(name) => {
+                Elements::unpacked(item(&root.accessors, index, "accessor")?, *vertices, &attributes[name])
+            }
+            _ => Elements::new(self.data, index),
+        }?;
+        // These are fractions even where an exporter forgot to say so. Quantised coordinates need not be.
+        let is_quantised = || root.extensions_used.iter().any(|name| name == "KHR_mesh_quantization");
+        elements.is_normalized |= name.starts_with("COLOR") || name.starts_with("TEXCOORD") && !is_quantised();
+        Ok(Some(elements))
+    }
+
+    /// Empty if the primitive lacks that attribute.
+    fn read<const N: usize>(&self, name: &str, least_width: usize) -> Result<Vec<[f32; N]>, String> {
+        self.elements(name)?.map_or(Ok(Vec::new()), |elements| self.pick(&elements, name, least_width))
+    }
+
+    fn pick<const N: usize>(
+        &self,
+        all: &Elements<'_>,
+        name: &str,
+        least_width: usize,
+    ) -> Result<Vec<[f32; N]>, String> {
+        if all.width < least_width {
             return Err(invalid(format!("{name} has too few components")));
         }
-        Ok(Some(elements))
-    };
-    // Whole-number colours and coordinates are fractions, even where an exporter forgot to say so.
-    let fractions = |name: &str, least_width: usize| -> Result<_, String> {
-        let mut elements = attribute(name, least_width)?;
-        elements.iter_mut().for_each(|elements| elements.is_normalized = true);
-        Ok(elements)
-    };
-    let uvs = |source: &UvSource| -> Result<Vec<[f32; 2]>, String> {
-        let Some(elements) = fractions(&format!("TEXCOORD_{}", source.number), 2)? else { return Ok(Vec::new()) };
-        let placed = elements.all_floats().map(|uv| source.transform.transform_point2(Vec2::from(uv)));
+        if all.count != self.count {
+            return Err("its vertex attributes differ in length".into());
+        }
+        Ok(self.used.iter().map(|&vertex| all.floats(vertex as usize)).collect())
+    }
+
+    fn uvs(&self, source: &UvSource) -> Result<Vec<[f32; 2]>, String> {
+        let stored = self.read(&format!("TEXCOORD_{}", source.number), 2)?;
+        let placed = stored.into_iter().map(|uv| source.transform.transform_point2(Vec2::from(uv)));
         // glTF counts v from the top.
         Ok(placed.map(|uv| [uv.x, 1.0 - uv.y]).collect())
-    };
+    }
 
-    let positions = attribute("POSITION", 3)?.ok_or("a primitive has no positions")?;
-    let positions = positions.all_floats().map(|position| Vec3::from(position).as_dvec3()).collect();
-    let mut soup = Soup { positions, look: appearance.look.clone(), ..Soup::default() };
-    let mesh = &mut soup.mesh;
-    if let Some(normals) = attribute("NORMAL", 3)? {
-        mesh.normals = normals.all_floats().map(unit).collect();
-    }
-    if let Some(tangents) = attribute("TANGENT", 4)? {
-        let with_unit_length = |[x, y, z, w]: [f32; 4]| Vec3::from(unit([x, y, z])).extend(w).to_array();
-        mesh.tangents = tangents.all_floats().map(with_unit_length).collect();
-    }
-    if let Some(colors) = fractions("COLOR_0", 3)? {
-        mesh.colors = colors.all_floats().map(|light: [f32; 3]| light.map(srgb::encode)).collect();
-    }
-    mesh.uvs = uvs(&appearance.uv_sets[0])?;
-    for (index, source) in appearance.uv_sets[1..].iter().enumerate() {
-        mesh.more_uvs.resize(soup.positions.len(), [0.0; 4]);
-        // A set that the file lacks is stood in for by the main one.
-        let own = uvs(source)?;
-        for (both, uv) in mesh.more_uvs.iter_mut().zip(if own.is_empty() { &mesh.uvs } else { &own }) {
-            both[2 * index..][..2].copy_from_slice(uv);
+    /// All but the positions.
+    fn attributes(&self, appearance: &Appearance) -> Result<Mesh, String> {
+        let mut mesh = Mesh { normals: self.read("NORMAL", 3)?.into_iter().map(unit).collect(), ..Mesh::default() };
+        if !mesh.normals.is_empty() {
+            let with_unit_length = |[x, y, z, w]: [f32; 4]| Vec3::from(unit([x, y, z])).extend(w).to_array();
+            mesh.tangents = self.read("TANGENT", 4)?.into_iter().map(with_unit_length).collect();
         }
+        let colors: Vec<[f32; 4]> = self.read("COLOR_0", 3)?;
+        mesh.colors = colors.iter().map(|&[r, g, b, _]| [r, g, b].map(srgb::encode)).collect();
+        if appearance.look.alpha != AlphaUse::Ignored && colors.iter().any(|color| color[3] < 1.0) {
+            mesh.alphas = colors.iter().map(|color| color[3]).collect();
+        }
+        mesh.uvs = self.uvs(&appearance.uv_sets[0])?;
+        for (index, source) in appearance.uv_sets[1..].iter().enumerate() {
+            mesh.more_uvs.resize(self.used.len(), [0.0; 4]);
+            // A set that the file lacks is stood in for by the main one.
+            let own = self.uvs(source)?;
+            for (both, uv) in mesh.more_uvs.iter_mut().zip(if own.is_empty() { &mesh.uvs } else { &own }) {
+                both[2 * index..][..2].copy_from_slice(uv);
+            }
+        }
+        Ok(mesh)
     }
 
-    let indices = match primitive.indices {
-        Some(indices) => Elements::new(data, indices)?.indices(),
-        None => (0..soup.positions.len() as u32).collect(),
-    };
-    mesh.triangles = triangles(primitive.mode(), &indices);
-    Ok(soup)
+    fn deformation(&self, is_morphed: bool) -> Result<Deformation, String> {
+        let mut deformation = Deformation::default();
+        for target in self.primitive.targets.iter().filter(|_| is_morphed) {
+            let offsets = |name: &str| -> Result<Vec<Vec3>, String> {
+                let Some(&index) = target.get(name) else { return Ok(Vec::new()) };
+                Ok(self.pick(&Elements::new(self.data, index)?, name, 3)?.into_iter().map(Vec3::from).collect())
+            };
+            let (positions, normals, tangents) = (offsets("POSITION")?, offsets("NORMAL")?, offsets("TANGENT")?);
+            deformation.morphs.push(Morph { positions, normals, tangents });
+        }
+        for set in 0.. {
+            let joints: Vec<[f32; 4]> = self.read(&format!("JOINTS_{set}"), 4)?;
+            let weights = self.read(&format!("WEIGHTS_{set}"), 4)?;
+            if joints.is_empty() || weights.is_empty() {
+                break;
+            }
+            let joints = joints.into_iter().map(|four| four.map(|joint| joint as u16));
+            deformation
+                .influences
+                .push(joints.zip(weights).map(|(joints, weights)| Influence { joints, weights }).collect());
+        }
+        Ok(deformation)
+    }
 }
 
 fn unit(vector: [f32; 3]) -> [f32; 3] {
     Vec3::from(vector).as_dvec3().normalize_or_zero().as_vec3().into()
-}
-
-fn triangles(mode: u32, indices: &[u32]) -> Vec<[u32; 3]> {
-    let ends = 2..indices.len();
-    match mode {
-        // Every other triangle of a strip is turned over, so that all wind one way.
-        TRIANGLE_STRIP => ends.map(|i| [indices[i - 2 + i % 2], indices[i - 1 - i % 2], indices[i]]).collect(),
-        TRIANGLE_FAN => ends.map(|i| [indices[0], indices[i - 1], indices[i]]).collect(),
-        _ => indices.as_chunks().0.to_vec(),
-    }
 }

@@ -1,21 +1,27 @@
-//! The KTX containers, versions 1 and 2.
+//! The files that hold textures as a GPU has them: KTX 1, KTX 2 and DDS.
 
+mod basis;
+mod dds;
+mod ktx_1;
+mod ktx_2;
 mod pixels;
-mod v1;
-mod v2;
 
 use pixels::Pixels;
 
 use super::{BlockFormat, Image, Surface, Texels};
 use crate::{input, limits};
 
-/// What both versions' identifiers start with.
-pub const SIGNATURE: &[u8] = b"\xabKTX ";
+const CUT_OFF: &str = "the file is cut off (truncated)";
 
-const CUT_OFF: &str = "the KTX file is cut off (truncated)";
-
-pub fn decode(bytes: &[u8]) -> Result<Image, String> {
-    input::guard(|| if bytes.starts_with(b"\xabKTX 11") { v1::decode(bytes) } else { v2::decode(bytes) })
+/// None if it is none of these.
+pub fn decode(bytes: &[u8]) -> Option<Result<Image, String>> {
+    let decode = match bytes {
+        _ if bytes.starts_with(b"\xabKTX 11") => ktx_1::decode,
+        _ if bytes.starts_with(b"\xabKTX ") => ktx_2::decode,
+        _ if bytes.starts_with(b"DDS ") => dds::decode,
+        _ => return None,
+    };
+    Some(input::guard(|| decode(bytes)))
 }
 
 #[derive(Clone, Copy)]
@@ -24,7 +30,13 @@ enum Encoding {
     Pixels(Pixels),
 }
 
-/// What a header of either version says.
+impl Encoding {
+    fn from_vulkan(format: u32) -> Option<Self> {
+        BlockFormat::from_vulkan(format).map(Self::Blocks).or(Pixels::from_vulkan(format).map(Self::Pixels))
+    }
+}
+
+/// What a header of any of them says.
 struct Header {
     encoding: Encoding,
     width: u32,
@@ -51,6 +63,9 @@ impl Header {
         if self.levels > self.width.max(self.height).ilog2() + 1 {
             return Err(format!("a {}x{} texture cannot have {} mip levels", self.width, self.height, self.levels));
         }
+        if self.face_bytes(0) as u64 * u64::from(self.faces) > limits::UNPACKED_BYTES {
+            return Err(format!("it unpacks to more than the limit of {} MiB", limits::UNPACKED_BYTES >> 20));
+        }
         Ok(self)
     }
 
@@ -72,7 +87,7 @@ impl Header {
             Encoding::Blocks(format) => format.channels() == 2,
             Encoding::Pixels(pixels) => pixels.is_red_green(),
         };
-        Image { faces: vec![Vec::new(); self.faces as usize], top_down: true, two_channels }
+        Image { faces: vec![Vec::new(); self.faces as usize], top_down: true, two_channels, is_linear: false }
     }
 
     /// Adds the next level, whose faces follow one another in `data`.

@@ -1,0 +1,57 @@
+//! The readers' entry points for the targets in `fuzz/`. Only cargo-fuzz builds this.
+
+use std::path::{Path, PathBuf};
+use std::sync::Once;
+
+use crate::geometry::model::{self, Files, Model, Wanted};
+use crate::input::{self, Ledger};
+use crate::stage;
+use crate::texture::Image;
+
+#[derive(Default)]
+struct NoFiles(Ledger);
+
+impl Files for NoFiles {
+    fn ledger(&mut self) -> &mut Ledger {
+        &mut self.0
+    }
+
+    fn find_image(&mut self, _: &Path, name: &str) -> Result<PathBuf, String> {
+        Err(format!("cannot find {name}"))
+    }
+}
+
+/// Another crate's decoder may panic, and the program reports that as bad input. A panic in our own code is a fault.
+fn abort_on_our_own_panics() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        std::panic::set_hook(Box::new(|panic| {
+            if !panic.location().is_some_and(|place| place.file().contains("registry")) {
+                eprintln!("{panic}");
+                std::process::abort();
+            }
+        }));
+    });
+}
+
+/// Reads and poses a model. `name` gives its format.
+pub fn model(name: &str, bytes: &[u8]) {
+    abort_on_our_own_panics();
+    let _ = input::guard(|| {
+        let wanted = Wanted { variant: None, clips: true };
+        let model = Model::from_bytes(bytes.to_vec(), Path::new(name), wanted, &mut NoFiles::default())?;
+        stage::figure_after_a_second(model)
+    });
+}
+
+/// Reads each material of an MTL file.
+pub fn material_library(bytes: &[u8]) {
+    abort_on_our_own_panics();
+    model::every_look(&input::decode(bytes), &mut NoFiles::default());
+}
+
+/// Reads a texture.
+pub fn texture(bytes: &[u8]) {
+    abort_on_our_own_panics();
+    let _ = input::guard(|| Image::decode(bytes, Path::new("")).map(Image::decoded));
+}

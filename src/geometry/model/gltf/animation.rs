@@ -1,0 +1,41 @@
+//! A glTF file's animations.
+
+use super::accessor::Elements;
+use super::data::Data;
+use super::json::{Animation, invalid, item};
+use super::nodes::Tree;
+use crate::geometry::model::clip::{Animated, Channel, Clip, Interpolation};
+
+pub fn read(animation: &Animation, tree: &Tree<'_>, data: &Data<'_>) -> Result<Clip, String> {
+    let numbers = |accessor: usize| {
+        let elements = Elements::new(data, accessor)?;
+        data.spend(4 * elements.count as u64 * elements.width as u64).map(|()| elements.numbers())
+    };
+    let mut clip = Clip { name: animation.name.clone(), channels: Vec::new(), is_partial: false };
+    for channel in &animation.channels {
+        let (property, width) = match channel.target.path.as_str() {
+            "translation" => (Animated::Translation, Some(3)),
+            "rotation" => (Animated::Rotation, Some(4)),
+            "scale" => (Animated::Scale, Some(3)),
+            "weights" => (Animated::Weights, None),
+            _ => {
+                clip.is_partial = true;
+                continue;
+            }
+        };
+        let Some(node) = channel.target.node else { continue };
+        let sampler = item(&animation.samplers, channel.sampler, "animation sampler")?;
+        let (times, values) = (numbers(sampler.input)?, numbers(sampler.output)?);
+        if times.is_empty() || !times.is_sorted() || !times.iter().all(|time| time.is_finite()) {
+            return Err(invalid("an animation's times are missing or out of order"));
+        }
+        let entries = times.len() * if sampler.interpolation == Interpolation::CubicSpline { 3 } else { 1 };
+        let width = width.unwrap_or(values.len() / entries);
+        if values.len() != width * entries {
+            return Err(invalid("an animation lacks a value for each of its times"));
+        }
+        let (node, interpolation) = (tree.place(node)?, sampler.interpolation);
+        clip.channels.push(Channel { node, property, interpolation, times, values, width });
+    }
+    Ok(clip)
+}

@@ -1,0 +1,25 @@
+//! The images that MTL and PLY files name. One that is missing costs only itself, so it is a warning.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Embedded, Files, Standard};
+use crate::input::folder_of;
+
+/// Those that have been read, so that materials share them.
+#[derive(Default)]
+pub struct LooseImages(HashMap<PathBuf, Arc<Embedded>>);
+
+impl LooseImages {
+    pub fn get(&mut self, name: &str, named_in: &Path, files: &mut dyn Files) -> Option<Arc<Embedded>> {
+        let image = files.find_image(folder_of(named_in), name).and_then(|path| {
+            if !self.0.contains_key(&path) {
+                let bytes = files.ledger().read(&path).map_err(|cause| format!("{}: {cause}", path.display()))?;
+                self.0.insert(path.clone(), Embedded::new(path.clone(), bytes, Standard::Loose));
+            }
+            Ok(self.0[&path].clone())
+        });
+        image.map_err(|cause| files.ledger().warn(format!("{}: {cause}", named_in.display()))).ok()
+    }
+}

@@ -1,0 +1,111 @@
+//! Loads a scene's mesh: at rest, or as it stands at a moment of a clip.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::Asset;
+use super::figure::{self, Needs};
+use super::loader::Loader;
+use super::pose::{Playhead, Pose};
+use crate::error::Result;
+use crate::geometry::model::{Model, ModelError, Wanted};
+use crate::geometry::{Figure, Outline};
+use crate::input;
+use crate::scene::{Mesh, Pass, Tables};
+
+/// An animation with more frames is framed by this many, evenly spread.
+const MOST_FRAMED_POSES: u32 = 180;
+
+pub struct Posed {
+    pub figure: Arc<Asset<Figure>>,
+    /// Given if it moves from frame to frame.
+    pub range: Option<Arc<Asset<Range>>>,
+}
+
+/// The space that a model moves through in all the frames of an animation.
+pub struct Range {
+    /// The point of the model's space that the outline counts from.
+    pub centre: DVec3,
+    pub outline: Outline,
+}
+
+/// `seconds` is the picture's moment.
+pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed> {
+    let tables = &loader.context.scene.tables;
+    let path = loader.beside_scene(&mesh.source);
+    let needs = needs(mesh, tables);
+    let plays = mesh.clip.is_some() || mesh.time.is_some() || tables.image.time.is_some();
+    let wanted = Wanted { variant: mesh.variant.as_ref(), clips: plays };
+    let key = format!("model {path:?} {wanted:?}");
+    if !plays {
+        let figure = loader.cached(format!("{key} {needs:?}"), |mut loader| {
+            let model = Model::load(&path, wanted, &mut loader)?;
+            guarded(&path, || figure::new(Pose::new(model, None), needs))
+        })?;
+        return Ok(Posed { figure, range: None });
+    }
+
+    let model = loader.cached(key, |mut loader| Ok(Model::load(&path, wanted, &mut loader)?))?;
+    let clip = choose_clip(mesh, &model.value, &path, loader)?;
+    let start = mesh.time.map_or(0.0, |time| time.0);
+    let playhead = clip.map(|clip| Playhead { clip, seconds: start + seconds });
+    let figure = loader.cached(format!("pose {} {playhead:?} {needs:?}", model.id), |_| {
+        guarded(&path, || figure::new(Pose::new(model.value.clone(), playhead), needs))
+    })?;
+    let Some((clip, animation)) = clip.zip(tables.animation.as_ref()) else { return Ok(Posed { figure, range: None }) };
+
+    let start = start + tables.image.time.map_or(0.0, |time| time.0);
+    let (frames, fps) = (animation.frames.0, animation.fps.0);
+    let range = loader.cached(format!("range {} {clip} {start} {frames} {fps}", model.id), |_| {
+        let framed = (0..frames).step_by(frames.div_ceil(MOST_FRAMED_POSES) as usize).chain([frames - 1]);
+        let playheads = framed.map(|frame| Playhead { clip, seconds: start + f64::from(frame) / fps });
+        guarded(&path, || range(&model.value, playheads))
+    })?;
+    Ok(Posed { figure, range: Some(range) })
+}
+
+fn needs(mesh: &Mesh, tables: &Tables) -> Needs {
+    let material = &mesh.material;
+    Needs {
+        uvs: material.stripes.is_some() || material.maps().next().is_some() || tables.image.pass == Pass::Uv,
+        tangents: material.normal_map.is_some() || material.has_own_shader(),
+    }
+}
+
+fn guarded<T>(path: &Path, work: impl FnOnce() -> Result<T, String>) -> Result<T> {
+    Ok(input::guard(work).map_err(|cause| ModelError::new(path, cause))?)
+}
+
+fn choose_clip(mesh: &Mesh, model: &Model, path: &Path, loader: &mut Loader<'_>) -> Result<Option<usize>> {
+    let clip = match &mesh.clip {
+        Some(choice) => Some(guarded(path, || choice.find("clip", model.clips.iter().map(|clip| clip.name.as_str())))?),
+        None => (!model.clips.is_empty()).then_some(0),
+    };
+    let mut warn = |message: &str| loader.ledger.warn(format!("{}: {message}", path.display()));
+    match clip {
+        None if mesh.time.is_some() => warn("it has no clip, so `time` changes nothing"),
+        Some(clip) if model.clips[clip].is_partial => {
+            warn("the clip is played without KHR_animation_pointer, which is not supported");
+        }
+        _ => {}
+    }
+    Ok(clip)
+}
+
+fn range(model: &Model, playheads: impl Iterator<Item = Playhead>) -> Result<Range, String> {
+    let (mut centre, mut points) = (None, Vec::new());
+    for playhead in playheads {
+        let pose = Pose::new(model.clone(), Some(playhead));
+        let (low, high) = figure::checked_bounds(pose.corners())?;
+        let centre = *centre.get_or_insert(low.midpoint(high));
+        if let Outline::Points(outline) = Outline::around(pose.corners().map(|corner| (corner - centre).as_vec3())) {
+            points.extend_from_slice(&outline);
+        }
+    }
+    if points.iter().all(|point| *point == points[0]) {
+        points = vec![-glam::Vec3::ONE, glam::Vec3::ONE];
+    }
+    Ok(Range { centre: centre.unwrap_or_default(), outline: Outline::around(points.iter().copied()) })
+}

@@ -1,0 +1,21 @@
+//! Basis Universal, both ETC1S and UASTC. It is unpacked to bytes, which look the same on every driver.
+
+use basisu::{DecodeFlags, TargetFormat, Transcoder};
+
+use super::Header;
+use crate::texture::Image;
+
+pub fn transcode(file: &[u8], header: &Header) -> Result<Image, String> {
+    let explain = |error| format!("its Basis Universal data is damaged or of an unsupported kind: {error:?}");
+    let transcoder = Transcoder::new(file).map_err(explain)?;
+    let mut image = header.image();
+    for level in 0..header.levels {
+        let mut faces = Vec::new();
+        for face in 0..header.faces {
+            let texels = transcoder.transcode_image(level, 0, face, TargetFormat::Rgba32, DecodeFlags::NONE);
+            faces.append(&mut texels.map_err(explain)?);
+        }
+        header.add_level(&mut image, &faces)?;
+    }
+    Ok(image)
+}

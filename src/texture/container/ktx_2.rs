@@ -1,0 +1,90 @@
+//! KTX 2, plain or supercompressed with Zstandard or zlib.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use ktx2::{ParseError, SupercompressionScheme as Scheme};
+
+use super::{CUT_OFF, Encoding, Header, basis, orient};
+use crate::texture::Image;
+
+pub fn decode(bytes: &[u8]) -> Result<Image, String> {
+    let explain = |error| match error {
+        ParseError::UnexpectedEnd => CUT_OFF.to_owned(),
+        other => format!("the KTX file is damaged: {other}"),
+    };
+    let stated = ktx2::Header::from_bytes(bytes.first_chunk().ok_or(CUT_OFF)?).map_err(explain)?;
+    // A file without one is Basis Universal, and is unpacked to bytes.
+    let format = stated.format.filter(|_| stated.supercompression_scheme != Some(Scheme::BasisLZ));
+    let stored = format.unwrap_or(ktx2::Format::R8G8B8A8_UNORM);
+    let encoding = Encoding::from_vulkan(stored.value());
+    let header = Header {
+        encoding: encoding.ok_or_else(|| format!("its format {stored:?} is not supported"))?,
+        width: stated.pixel_width,
+        height: stated.pixel_height,
+        depth: stated.pixel_depth,
+        layers: stated.layer_count,
+        faces: stated.face_count,
+        levels: stated.level_count,
+        row_alignment: 1,
+    }
+    .checked()?;
+
+    let reader = ktx2::Reader::new(bytes).map_err(explain)?;
+    let image = match format {
+        Some(_) => levels(&reader, &header)?,
+        None => basis::transcode(bytes, &header)?,
+    };
+    let value =
+        |wanted: &str| reader.key_value_data().find(|(key, _)| *key == wanted).map_or(&[][..], |(_, value)| value);
+    let mut image = swizzle(orient(image, value("KTXorientation")), value("KTXswizzle"));
+
+    // The data format descriptor's third word holds the transfer function and the flags.
+    let descriptor = bytes.get(stated.index.dfd_byte_offset as usize..).and_then(|rest| rest.first_chunk::<16>());
+    if let Some(&[.., transfer, flags]) = descriptor.filter(|_| stated.index.dfd_byte_length >= 16) {
+        image.is_linear = transfer == 1;
+        if flags & 1 != 0 {
+            image = image.map_texels(|[r, g, b, a]| if a > 0.0 { [r / a, g / a, b / a, a] } else { [r, g, b, a] });
+        }
+    }
+    Ok(image)
+}
+
+/// Each of the four letters names the stored channel that is shown in its place, or 0 or 1.
+fn swizzle(image: Image, letters: &[u8]) -> Image {
+    let Some(letters) = letters.first_chunk::<4>().filter(|letters| *letters != b"rgba") else { return image };
+    let shown = image.map_texels(|texel| {
+        letters.map(|letter| {
+            b"rgba".iter().position(|&name| name == letter).map_or(f32::from(letter == b'1'), |at| texel[at])
+        })
+    });
+    Image { two_channels: letters[2] == b'0' && letters[1] != b'0', ..shown }
+}
+
+fn levels(reader: &ktx2::Reader<&[u8]>, header: &Header) -> Result<Image, String> {
+    let mut image = header.image();
+    for (index, level) in (0..header.levels).zip(reader.levels()) {
+        let length = header.face_bytes(index) * header.faces as usize;
+        let data = match reader.header().supercompression_scheme {
+            None => Cow::Borrowed(level.data),
+            Some(Scheme::Zstandard) => {
+                let decoder = ruzstd::decoding::StreamingDecoder::new(level.data);
+                inflate(decoder.map_err(|error| format!("its Zstandard data is damaged: {error}"))?, length)?
+            }
+            Some(Scheme::ZLIB) => inflate(flate2::read::ZlibDecoder::new(level.data), length)?,
+            Some(other) => return Err(format!("its supercompression {other:?} is not supported")),
+        };
+        header.add_level(&mut image, &data)?;
+    }
+    if image.faces[0].is_empty() {
+        return Err(CUT_OFF.into());
+    }
+    Ok(image)
+}
+
+/// Memory grows only as data really arrives, and never past what the level's size calls for.
+fn inflate(decoder: impl Read, length: usize) -> Result<Cow<'static, [u8]>, String> {
+    let mut data = Vec::new();
+    decoder.take(length as u64).read_to_end(&mut data).map_err(|e| format!("its compressed data is damaged: {e}"))?;
+    Ok(Cow::Owned(data))
+}

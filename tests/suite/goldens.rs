@@ -22,12 +22,15 @@ fn the_goldens_hold_where_the_driver_is_taken_for_a_gpu() {
 #[test]
 fn the_goldens_hold_on_another_rasteriser() {
     let styles = "scenes/gouraud.toml scenes/phong.toml scenes/stripes.toml scenes/bump.toml scenes/rim.toml scenes/texture.toml";
-    examples().with(SOFTPIPE).run(&format!("check {styles} scenes/shaders scenes/ssao/torus.toml --quiet")).exits(0);
+    examples()
+        .with(SOFTPIPE)
+        .run(&format!("check {styles} scenes/shaders scenes/ssao/torus.toml scenes/light --quiet"))
+        .exits(0);
 }
 
 #[test]
 fn a_small_edit_to_any_shader_fails_a_golden() {
-    let edits = [
+    let mut edits = [
         ("blur.frag", "sum.x / sum.y", "0.97 * sum.x / sum.y", "ssao/kernels"),
         ("data.frag", "vec3(v_uv, 0.0)", "vec3(v_uv, 0.02)", "passes"),
         ("environment.glsl", "1e-4))).rgb", "1e-4))).rgb * 0.97", "reflect"),
@@ -43,16 +46,38 @@ fn a_small_edit_to_any_shader_fails_a_golden() {
         ("srgb.glsl", "1.0 / 2.4", "1.0 / 2.3", "linear"),
         ("ssao.frag", "BIAS = 0.03", "BIAS = 0.3", "ssao/kernels"),
         ("stripes.glsl", "- 1.0 / 12.0", "- 1.0 / 9.0", "stripes"),
-        ("surface.frag", "0.0, 1.0), 1.0)", "0.0, 0.95), 1.0)", "stripes"),
+        ("surface.frag", "tr_expose(color)", "tr_expose(min(color, 0.95))", "stripes"),
         ("surface.glsl", "+ q.y * B", "- q.y * B", "bump"),
         ("surface.vert", "v_additive[0] = front.additive", "v_additive[0] = front.additive * 0.8", "gouraud"),
         ("vertex.glsl", "v_uv = a_uv", "v_uv = a_uv + 0.002", "texture"),
+        ("brdf.glsl", "alpha2 / (TR_PI", "1.5 * alpha2 / (TR_PI", "light/sun"),
+        ("caster.frag", "1.0 - clip.z / clip.w", "0.5 - clip.z / clip.w", "light/sun"),
+        ("catcher.frag", "* fade *", "* fade * 0.9 *", "light/studio"),
+        ("exposure.glsl", "color * tr_exposure", "color * tr_exposure * 0.93", "light/maps"),
+        ("layer.frag", "vec4(gl_FragCoord.z)", "vec4(gl_FragCoord.z + 1e-5)", "light/opacity"),
+        ("layers.glsl", "THICKNESS = 3e-7", "THICKNESS = 3e-1", "light/opacity"),
+        ("pbr.glsl", "F0 = dielectric.rgb", "F0 = 1.5 * dielectric.rgb", "light/maps"),
+        ("model_maps.glsl", "root * root *", "1.5 * root * root *", "light/maps"),
+        ("coats.glsl", "albedo * coats.sheen;", "0.8 * albedo * coats.sheen;", "light/finishes"),
+        ("glass.glsl", "0.25 * sum", "0.23 * sum", "light/finishes"),
+        ("strokes.glsl", "return radius *", "return 1.3 * radius *", "wireframe"),
+        ("shadows.glsl", "max(map.spread * height,", "max(1.3 * map.spread * height,", "light/sun"),
+        ("sky.glsl", "log2(alpha) + 8.0", "log2(alpha) + 8.5", "light/materials"),
+        ("sky_blur.frag", "factors / total", "0.95 * factors / total", "light/studio"),
+        ("sky_gather.frag", "(1.0 - blocked) * cell.power", "(1.0 - 0.9 * blocked) * cell.power", "light/studio"),
+        ("sky_guide.frag", "-v_position.z,", "-v_position.z * 0.98,", "light/studio"),
+        ("sky_guide.glsl", "vec3(across, -stored.y)", "vec3(across * 1.05, -stored.y)", "light/studio"),
+        ("sky_ratio.frag", "dimming * bounce.rgb", "0.5 * dimming * bounce.rgb", "light/studio"),
+        ("sky_shadow.glsl", "tr_guide_scale - 0.5", "tr_guide_scale + 1.5", "light/studio"),
+        ("tone_map.glsl", "KNEE = 0.76", "KNEE = 0.6", "light/tone-maps"),
     ];
+    edits.sort_unstable();
     let sandbox = examples();
     sandbox.copy("shaders", "shaders");
     assert_eq!(sandbox.files("shaders"), edits.map(|(file, ..)| file));
     for (file, from, to, scene) in edits {
         let original = String::from_utf8(sandbox.read(&format!("shaders/{file}"))).unwrap();
+        assert!(original.contains(from), "{file}");
         sandbox.write(&format!("{file}.d/{file}"), original.replace(from, to));
         assert_eq!(sandbox.run(&format!("check scenes/{scene}.toml --shader-dir {file}.d")).code, 1, "{file}");
     }

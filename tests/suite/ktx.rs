@@ -205,3 +205,65 @@ fn files_that_cannot_be_used_are_refused_with_the_cause() {
         sandbox.refuses("material.texture = 't.ktx'", &["t.ktx", cause]);
     }
 }
+
+/// A file with this transfer function, these flags, and a `KTXswizzle`.
+fn ktx2_with(format: u32, data: &[u8], [transfer, flags]: [u8; 2], swizzle: &str) -> Vec<u8> {
+    let mut file = ktx2(format, [1, 1], false, data);
+    file[118..120].copy_from_slice(&[transfer, flags]);
+    let start = file.len() as u32;
+    file[56..64].copy_from_slice(&[start, 20].map(u32::to_le_bytes).concat());
+    [file, 16_u32.to_le_bytes().into(), format!("KTXswizzle\0{swizzle}\0").into(), vec![0; 4]].concat()
+}
+
+/// One UASTC block of a solid colour.
+pub fn uastc(color: [u8; 4]) -> Vec<u8> {
+    let block = 0x17 | u128::from(u32::from_le_bytes(color)) << 5;
+    let header = [0, 1, 4, 4, 0, 0, 1, 1, 0, 104, 44, 0, 0, 0, 0, 0, 0].map(u32::to_le_bytes).concat();
+    let descriptor = [44, 0, 2 | 40 << 16, 166 | 1 << 8 | 2 << 16, 0x303, 16, 0, 127 << 16 | 3 << 24, 0, 0, u32::MAX];
+    let (level, descriptor) = ([160, 16, 16].map(u64::to_le_bytes).concat(), descriptor.map(u32::to_le_bytes).concat());
+    [&b"\xabKTX 20\xbb\r\n\x1a\n"[..], &header, &level, &descriptor, &[0; 12], &block.to_le_bytes()].concat()
+}
+
+/// 4x4 texels. A code of zeros means 32-bit BGR with no alpha.
+pub fn dds(code: &[u8; 4], data: &[u8]) -> Vec<u8> {
+    let mut words = [0; 32];
+    words[..5].copy_from_slice(&[u32::from_le_bytes(*b"DDS "), 124, 0x1007, 4, 4]);
+    words[19..24].copy_from_slice(&[
+        32,
+        if *code == [0; 4] { 0x40 } else { 4 },
+        u32::from_le_bytes(*code),
+        32,
+        0xff_0000,
+    ]);
+    [words.map(u32::to_le_bytes).concat(), data.to_vec()].concat()
+}
+
+#[test]
+fn ktx_2s_swizzle_transfer_function_and_premultiplied_flag_are_honoured() {
+    let sandbox = Sandbox::new();
+    let seen = |file: Vec<u8>| {
+        sandbox.write("t.ktx2", file);
+        sandbox.render(&card([1, 1], "source = 't.ktx2'"), "--set image.color_space=linear")[(0, 0)].0
+    };
+    assert_near(seen(ktx2_with(43, &[128, 0, 255, 255], [2, 0], "rgba")), [128, 0, 255, 255], 1);
+    assert_near(seen(ktx2_with(37, &[128, 0, 255, 255], [1, 0], "rgba")), [188, 0, 255, 255], 1);
+    assert_near(seen(ktx2_with(43, &[128, 0, 255, 0], [2, 0], "br01")), [255, 128, 0, 255], 1);
+    // White at half alpha, over black.
+    assert_near(seen(ktx2_with(37, &[128; 4], [1, 1], "rgba")), [188, 188, 188, 255], 1);
+}
+
+#[test]
+fn uastc_dds_exr_and_a_tga_without_alpha_show_their_colours() {
+    let sandbox = Sandbox::new();
+    assert_near(shown(&sandbox, &uastc([200, 100, 50, 255]), [4, 4], "")[(1, 1)].0, [200, 100, 50, 255], 0);
+    assert_eq!(shown(&sandbox, &dds(b"DXT1", &block(0x07e0)), [4, 4], "")[(1, 1)].0, GREEN);
+    assert_eq!(shown(&sandbox, &dds(&[0; 4], &[255, 0, 0, 0].repeat(16)), [4, 4], "")[(1, 1)].0, BLUE);
+
+    sandbox.write("t.tga", [0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 1, 0, 32, 0, 0, 0, 255, 0]);
+    assert_eq!(sandbox.render(&card([1, 1], "source = 't.tga'"), "")[(0, 0)].0, RED);
+
+    let ring = "--size 32x24 --set image.color_space=linear";
+    sandbox.run(&format!("{ring} -o ring.exr")).exits(0);
+    let again = sandbox.render(&card([32, 24], "source = 'ring.exr'"), "--set image.color_space=linear");
+    assert!(worst_difference(&again, &sandbox.render("", ring)) <= 2);
+}

@@ -106,12 +106,12 @@ pub fn square_glb() -> Vec<u8> {
     .concat()
 }
 
-fn quarters() -> RgbaImage {
+pub fn quarters() -> RgbaImage {
     RgbaImage::from_raw(2, 2, [[255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [255; 4]].concat()).unwrap()
 }
 
 /// The file's own square from -1 to 1 in z = 0, seen from +Z.
-fn from_above(model: &str, side: u32) -> String {
+pub fn from_above(model: &str, side: u32) -> String {
     format!(
         "image = {{ size = [{side}, {side}], samples = 1 }}\nmesh = {{ source = '{model}', up = 'z' }}\nmaterial.shading = 'unlit'\n\
          camera = {{ eye = [0, 0, 5], projection = 'orthographic', height = 2 }}\n"
@@ -272,7 +272,7 @@ fn a_broken_model_is_refused_with_the_cause() {
         ("a.stl", cube_stl()[..300].to_vec(), "cut off"),
         ("a.ply", cube_ply(true)[..200].to_vec(), "cut off"),
         ("a.ply", String::from_utf8(cube_ply(false)).unwrap().replace("4 0 3", "4 9 3").into(), "out of range"),
-        ("a.gltf", gltf("/extensionsRequired", json!(["KHR_draco_mesh_compression"])), "KHR_draco_mesh_compression"),
+        ("a.gltf", gltf("/extensionsRequired", json!(["EXT_splats"])), "EXT_splats"),
         ("a.gltf", gltf("/buffers/0/uri", json!("https://example.invalid/a.bin")), "never fetched"),
         ("a.gltf", gltf("/accessors/0/count", json!(3)), "out of range"),
         ("a.gltf", gltf("/accessors/0/count", json!(1_000_000)), "out of range"),

@@ -14,7 +14,22 @@ fn a_picture_is_named_after_its_scene_and_goes_to_the_current_folder() {
     assert_eq!(sandbox.files("."), ["a.b.png", "in/a.b.toml", "new/deep/c.png", "torus.png"]);
     assert_eq!(sandbox.image("torus.png").dimensions(), (1024, 768));
     assert_eq!(sandbox.run("in/a.b.toml -o -").exits(0).stdout, sandbox.read("a.b.png"));
-    sandbox.run("-o x.jpg").exits(2).says(&["x.jpg", ".png"]);
+    sandbox.run("-o x.tiff").exits(2).says(&["x.tiff", ".png"]);
+}
+
+#[test]
+fn webp_is_exact_jpeg_is_close_and_neither_loses_alpha_or_depth_in_silence() {
+    let sandbox = Sandbox::new();
+    for name in ["a.png", "a.JPG", "a.webp"] {
+        sandbox.run(&format!("--size 200x150 -o {name}")).exits(0);
+    }
+    assert!(sandbox.read("a.JPG").starts_with(b"\xff\xd8") && sandbox.read("a.webp").starts_with(b"RIFF"));
+    assert!(sandbox.image("a.webp") == sandbox.image("a.png"));
+    assert!(mean_difference(&sandbox.image("a.JPG"), &sandbox.image("a.png")) < 1.0);
+    sandbox.run("--size 20x15 --background transparent -o b.webp").exits(0);
+    assert_eq!(sandbox.image("b.webp")[(0, 0)][3], 0);
+    sandbox.run("--size 20x15 --background transparent -o b.jpg").exits(2).says(&["b.jpg", "transparency"]);
+    sandbox.run("--size 20x15 --pass depth -o c.webp").exits(2).says(&["c.webp", "16 bits"]);
 }
 
 #[test]

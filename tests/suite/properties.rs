@@ -170,6 +170,13 @@ fn mutated_scene_texture_and_model_files_never_crash_or_hang() {
         ("mesh", "ply", models::cube_ply(true)),
         ("mesh", "gltf", models::square_gltf().0.to_string().into()),
         ("mesh", "glb", models::square_glb()),
+        ("mesh", "gltf", crate::gltf_geometry::skinned().text()),
+        ("mesh", "gltf", crate::gltf_geometry::with_draco().text()),
+        ("mesh", "gltf", crate::gltf_geometry::with_meshopt().text()),
+        ("mesh", "ply", crate::model_formats::ply("list uchar float texcoord", "8 0 0 1 0 1 1 0 1").into()),
+        ("library", "mtl", crate::model_formats::EVERY_STATEMENT.into()),
+        ("texture", "ktx2", ktx::uastc([1, 2, 3, 4])),
+        ("texture", "dds", ktx::dds(b"DXT1", &[7; 8])),
     ];
     originals.extend(
         ["png", "jpg", "webp", "tga", "bmp", "hdr"]
@@ -184,7 +191,12 @@ fn mutated_scene_texture_and_model_files_never_crash_or_hang() {
             sandbox.write(&name, mutate(&mut random, bytes));
             let mut job = match *role {
                 "scene" => json!({ "scene": name }),
-                "mesh" => json!({ "overrides": { "mesh": name, "style": "bump" } }),
+                "mesh" => json!({ "overrides": { "mesh": name, "style": "bump", "image.time": index % 2 } }),
+                "library" => {
+                    sandbox
+                        .write(&format!("{index}.obj"), format!("mtllib {name}\nusemtl a\n{}", models::cube_obj(0.0)));
+                    json!({ "overrides": { "mesh": format!("{index}.obj") } })
+                }
                 _ => json!({ "overrides": { "material.texture": { "source": name, "decompress": random.bool() } } }),
             };
             job["output"] = "out/".into();

@@ -20,6 +20,8 @@ vec3 tr_bounce(vec3 albedo) {
     vec3 light = share.x * (N.x > 0.0 ? tr_surrounding_light[0] : tr_surrounding_light[1])
                + share.y * (N.y > 0.0 ? tr_surrounding_light[2] : tr_surrounding_light[3])
                + share.z * (N.z > 0.0 ? tr_surrounding_light[4] : tr_surrounding_light[5]);
+    // A metal sends bright light on as small glints, which add little to what is seen.
+    light = mix(light, min(light, 1.0), tr_metallic_roughness().x);
     bool is_ground = u_object == tr_ground_object;
     // That side is partly in shade itself, where it gets only what bounces back and forth.
     float open = is_ground ? 0.75 : 0.6;

@@ -33,8 +33,8 @@ tr_Coats tr_add_coats(inout tr_Surface surface) {
 #endif
     roughness = max(roughness, 0.2);
     coats.sheen_alpha = roughness * roughness;
-    // A least-squares fit to the integral of the lobe in tr_reflected_with.
-    float albedo = min((1.2 - 0.73 * roughness) * exp(-(0.15 + 1.38 / roughness) * pow(surface.NoV, 1.25)), 1.0);
+    // A fit to the integral of the lobe in tr_reflected_with.
+    float albedo = 0.8 * exp(-(0.35 + 1.3 / roughness) * surface.NoV);
     coats.sheen_albedo = albedo * coats.sheen;
     tr_dim(surface, 1.0 - albedo * max(coats.sheen.r, max(coats.sheen.g, coats.sheen.b)));
 #endif
@@ -43,6 +43,7 @@ tr_Coats tr_add_coats(inout tr_Surface surface) {
     float amount = u_material.clearcoat;
     float varnish_roughness = u_material.clearcoat_roughness;
     vec3 N = tr_plain_normal();
+    tr_bump_variance = 0.0;
 #ifdef TR_CLEARCOAT_MAP
     amount *= tr_look_up(u_clearcoat_map, u_clearcoat_map_place).r;
 #endif
@@ -62,15 +63,26 @@ tr_Coats tr_add_coats(inout tr_Surface surface) {
     return coats;
 }
 
+// How much the fibres hide one another, seen at this cosine.
+float tr_sheen_lambda(float cosine, float alpha) {
+    float t = (1.0 - alpha) * (1.0 - alpha);
+    vec4 k = mix(vec4(21.5473, 3.82987, 0.19823, -1.9776), vec4(25.3245, 3.32435, 0.16801, -1.27393), t);
+    // The curve's second half is its first, turned about its middle.
+    vec2 x = vec2(max(min(cosine, 1.0 - cosine), 1e-4), 0.5);
+    vec2 curve = k.x / (1.0 + k.y * pow(x, k.zz)) + k.w * x + mix(-4.32054, -4.85967, t);
+    return exp(cosine < 0.5 ? curve.x : 2.0 * curve.y - curve.x);
+}
+
 // As tr_reflected, for the surface and its coats together.
 vec3 tr_reflected_with(tr_Surface surface, tr_Coats coats, vec3 L, float blur) {
     vec3 light = tr_reflected(surface, L, blur);
 #ifdef TR_SHEEN
-    // Estevez and Kulla's distribution, with Ashikhmin's visibility.
+    // Estevez and Kulla, "Production Friendly Microfacet Sheen BRDF", 2017.
     float NoL = max(dot(surface.N, L), 0.0);
     float NoH = dot(surface.N, normalize(L + surface.V + 1e-6 * surface.N));
     float D = (1.0 + 0.5 / coats.sheen_alpha) * pow(max(1.0 - NoH * NoH, 1e-6), 0.5 / coats.sheen_alpha);
-    light += coats.sheen * D * NoL / (4.0 * (NoL + surface.NoV - NoL * surface.NoV));
+    float hidden = tr_sheen_lambda(surface.NoV, coats.sheen_alpha) + tr_sheen_lambda(NoL, coats.sheen_alpha);
+    light += coats.sheen * D * min(100.0 * NoL, 1.0) / (4.0 * surface.NoV * (1.0 + hidden));
 #endif
 #ifdef TR_CLEARCOAT
     light += tr_reflected(coats.varnish, L, blur);

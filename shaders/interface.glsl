@@ -21,9 +21,16 @@ VARYING vec3 v_centre_normal;
 VARYING vec2 v_uv;
 centroid VARYING vec4 v_tangent;
 centroid VARYING vec3 v_color;
+#ifdef SHADING_PBR
+// With a 1 to divide by, because llvmpipe corrects a centroid for perspective as if it were the centre.
+centroid VARYING vec3 tr_centroid_uv;
+#endif
 #ifdef TR_MAP_COORDINATES
 // The second and third sets of texture coordinates.
 VARYING vec4 tr_more_uvs;
+#ifdef SHADING_PBR
+centroid VARYING vec4 tr_centroid_uvs;
+#endif
 #endif
 #if defined(TR_ALPHA_BLEND) || defined(TR_ALPHA_MASK)
 centroid VARYING float tr_alpha;
@@ -56,6 +63,7 @@ struct SurfaceMaterial {
     vec3 specular_tint;
     float specular_tint_strength;
     float occlusion_strength;
+    float absorbs_each_bounce;
     float thickness;
     vec3 attenuation_color;
     float attenuation_distance;

@@ -29,8 +29,7 @@ float tr_screen_occlusion() {
 
 // 1 where nothing occludes.
 float tr_occlusion() {
-// With real shadows from the sky, a baked one would count twice.
-#if defined(TR_OCCLUSION_MAP) && !defined(TR_SKY_SHADOWS)
+#ifdef TR_OCCLUSION_MAP
     float baked = tr_look_up(u_occlusion_map, u_occlusion_map_place).r;
     return tr_screen_occlusion() * mix(1.0, baked, u_material.occlusion_strength);
 #else

@@ -81,7 +81,8 @@ void gather(Cell cell, tr_GuideTexel here, vec3 lobe_axis, vec2 aim) {
     float alpha = here.roughness * here.roughness;
     float alpha2 = min(alpha * alpha + 0.1 * cell.size * cell.size, 1.0);
     float spread = alpha2 + (0.5 - 0.5 * dot(lobe_axis, cell.toward.xyz)) * (1.0 - alpha2);
-    float lobe = NoL * alpha2 / (spread * spread);
+    // What the cell's size adds has a shorter tail, or a mirror would glow beside everything bright.
+    float lobe = NoL * mix(2.0 * alpha2 * alpha2 / spread, alpha2, min(alpha * alpha / alpha2, 1.0)) / (spread * spread);
     float brightness = dot(cell.power, LUMINANCE);
 
     tr_seen += NoL * vec4((1.0 - blocked) * cell.power, blocked * closeness * cell.solid_angle);

@@ -57,6 +57,32 @@ vec2 tr_place(tr_MapPlace place) {
 #endif
 }
 
+#ifdef SHADING_PBR
+// From the pixel's centre to a point that the triangle covers, in the map.
+vec2 tr_inward(tr_MapPlace place) {
+    vec2 inward = tr_centroid_uv.xy / tr_centroid_uv.z - v_uv;
+#ifdef TR_MAP_COORDINATES
+    vec4 more = tr_centroid_uvs / tr_centroid_uv.z - tr_more_uvs;
+    inward = place.set < 0.5 ? inward : place.set < 1.5 ? more.xy : more.zw;
+#endif
+    return inward * place.scale + inward.yx * place.shear;
+}
+
+// Four taps along the pixel's longer side keep a slanted texture sharp. `across` and `up` are its sides in texels.
+vec4 tr_look_up_sharply(sampler2D map, vec2 at, vec2 inward, vec2 across, vec2 up) {
+    vec2 size = vec2(textureSize(map, 0));
+    bool is_wide = dot(across, across) > dot(up, up);
+    // A triangle that covers only part of the pixel must not read its neighbour's texels.
+    float covered = max(1.0 - 8.0 * length(inward * size) / max(length(across) + length(up), 1e-6), 0.25);
+    vec2 longer = covered * (is_wide ? across : up), shorter = covered * (is_wide ? up : across);
+    float level = 0.5 * log2(max(max(dot(longer, longer) / 16.0, dot(shorter, shorter) / 4.0), 1e-8));
+    vec2 outer = (0.375 * longer + 0.125 * shorter) / size, inner = (0.125 * longer - 0.375 * shorter) / size;
+    at += inward;
+    return 0.25 * (textureLod(map, at + outer, level) + textureLod(map, at - outer, level)
+                 + textureLod(map, at + inner, level) + textureLod(map, at - inner, level));
+}
+#endif
+
 // GL lets each driver approximate the mip level in its own way. Working it out here, by the
 // specification's ideal formula, keeps a golden valid on all of them.
 vec4 tr_look_up(sampler2D map, tr_MapPlace place) {
@@ -66,7 +92,11 @@ vec4 tr_look_up(sampler2D map, tr_MapPlace place) {
 #else
     vec2 size = vec2(textureSize(map, 0));
     vec2 across = dFdx(at) * size, up = dFdy(at) * size;
+#ifdef SHADING_PBR
+    return tr_look_up_sharply(map, at, tr_inward(place), across, up);
+#else
     return textureLod(map, at, 0.5 * log2(max(max(dot(across, across), dot(up, up)), 1e-8)));
+#endif
 #endif
 }
 
@@ -164,10 +194,15 @@ vec3 tr_plain_normal() {
 #endif
 }
 
+// The mean square slope of the bumps that are too small to see, in the normal map that was read last.
+float tr_bump_variance = 0.0;
+
 // The plain normal, tilted by a texel of a normal map.
 vec3 tr_mapped_normal(vec3 texel, vec2 tilt) {
     vec3 N = tr_plain_normal();
     vec3 q = 2.0 * texel - 1.0;
+    // The mean of unlike normals is short. Toksvig, "Mipmapping Normal Maps", 2005.
+    tr_bump_variance = clamp((0.98 - dot(q, q)) * tilt.x * tilt.x, 0.0, 0.1);
     q.xy *= tilt;
     vec3 T = v_tangent.xyz - N * dot(N, v_tangent.xyz);
     T *= inversesqrt(max(dot(T, T), 1e-12));

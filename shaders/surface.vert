@@ -8,6 +8,10 @@ void main() {
     tr_user_main();
 #endif
     v_centre_normal = v_normal;
+#ifdef SHADING_PBR
+    // A constant would not be interpolated.
+    tr_centroid_uv = vec3(v_uv, 1.0 + 1e-9 * tr_vertex_alpha);
+#endif
 #ifdef SHADING_GOURAUD
     Illumination front = tr_illuminate(v_position, normalize(v_normal));
     Illumination back = front;

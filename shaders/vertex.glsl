@@ -22,6 +22,9 @@ void tr_emit(vec3 position, vec3 normal) {
     v_uv = a_uv;
 #ifdef TR_MAP_COORDINATES
     tr_more_uvs = tr_vertex_uvs;
+#ifdef SHADING_PBR
+    tr_centroid_uvs = tr_vertex_uvs;
+#endif
 #endif
     v_color = a_color;
 #ifdef LINEAR

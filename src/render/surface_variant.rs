@@ -51,7 +51,8 @@ fn shapes_other_passes(slot: MapSlot, kind: Kind) -> bool {
     match slot {
         MapSlot::Color | MapSlot::Opacity => true,
         MapSlot::Normal | MapSlot::Occlusion => matches!(kind, Kind::Surface(_)),
-        MapSlot::MetallicRoughness | MapSlot::Roughness | MapSlot::Glossiness => kind == Kind::SkyGuide,
+        MapSlot::MetallicRoughness => matches!(kind, Kind::SkyGuide | Kind::Caster),
+        MapSlot::Roughness | MapSlot::Glossiness => kind == Kind::SkyGuide,
         MapSlot::Emissive | MapSlot::Transmission => kind == Kind::Caster,
         _ => false,
     }

@@ -74,6 +74,8 @@ material_table! {
         #[serde(skip)]
         occlusion_strength: Fraction = Fraction(1.0),
         #[serde(skip)]
+        absorbs_each_bounce: Fraction = Fraction(0.0),
+        #[serde(skip)]
         thickness: NonNegative = NonNegative(0.0),
         #[serde(skip)]
         attenuation_color: Color = Color::WHITE,
@@ -88,7 +90,7 @@ material_table! {
         metallic_roughness_map: Texture = (MetallicRoughness, "metallic_roughness_map", Role::Data),
         /// Multiplies `emissive`.
         emissive_map: Texture = (Emissive, "emissive_map", Role::Light),
-        /// Red darkens the environment's light, when that casts no shadows.
+        /// Red darkens the environment's light, as far as its shadows have not already.
         occlusion_map: Texture = (Occlusion, "occlusion_map", Role::Data),
         #[serde(skip)]
         opacity_map: Texture = (Opacity, "opacity_map", Role::Opacity),

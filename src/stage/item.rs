@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::geometry::model::{AlphaUse, Coordinates, Look, Standard};
 use crate::geometry::{Figure, Mesh, Outline, Part, axes};
 use crate::input::Ledger;
-use crate::scene::{Axes, Color, MapSlot, Material, Pass, Role, Shading, Sides, Tables, Texture};
+use crate::scene::{Axes, Color, MapSlot, Material, Pass, Role, Shading, Sides, Texture};
 use crate::shader::UserShader;
 
 pub struct Item {
@@ -119,18 +119,15 @@ impl Item {
     }
 
     /// Fills in what the scene leaves to the model's file.
-    fn inherit(&mut self, look: &Look, tables: &Tables) {
+    fn inherit(&mut self, look: &Look) {
         let mut offered = look.material.clone();
         let is_pbr = self.material.shading == Shading::Pbr;
-        if look.is_implied && !(is_pbr && self.has_file_colors) {
+        // White lines would vanish on a pale background.
+        if look.is_implied && !(is_pbr && self.has_file_colors && !self.mesh().is_strokes) {
             offered = Material { double_sided: offered.double_sided, ..Material::default() };
         }
-        for &slot in MapSlot::ALL {
-            // A baked shadow would count twice beside a real one.
-            let is_replaced = slot == MapSlot::Occlusion && tables.shadows.is_some();
-            if is_replaced || !is_pbr && !slot.is_classic() {
-                offered.set_map(slot, None);
-            }
+        for &slot in MapSlot::ALL.iter().filter(|slot| !is_pbr && !slot.is_classic()) {
+            offered.set_map(slot, None);
         }
         if self.has_file_colors {
             let is_coloured = offered.texture.is_some() || !self.mesh().colors.is_empty();
@@ -143,6 +140,7 @@ impl Item {
         } else {
             offered.color = None;
             offered.texture = None;
+            offered.absorbs_each_bounce = None;
         }
         self.material.inherit(&offered);
         if self.material.double_sided.is_unstated() {
@@ -174,7 +172,7 @@ fn of_part(object: &Object<'_>, part: &Part, number: u32, view: &View, loader: &
     item.object = number;
     item.model_view = view.from_world * object.placement * part.placement;
     let tables = &loader.context.scene.tables;
-    item.inherit(&part.look, tables);
+    item.inherit(&part.look);
     if hides_its_material(&item, &part.look) && tables.image.pass == Pass::Color {
         loader.ledger.warn("the classic styles do not show a model's metal or glass; --studio does".into());
     }

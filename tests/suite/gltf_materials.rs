@@ -107,6 +107,14 @@ fn each_map_is_read_from_its_own_channel_and_the_scenes_keys_beat_the_files() {
 }
 
 #[test]
+fn a_files_rough_metal_tints_the_light_at_each_bounce() {
+    // At a roughness of 1, seen head-on, one bounce returns 1 - ln 2 of the light.
+    let once = 1.0 - 2.0_f32.ln();
+    let seen = in_a_furnace(&square(json!({ "pbrMetallicRoughness": { "baseColorFactor": [0.5, 0.5, 0.5, 1] } })), "");
+    assert!((seen - 0.5 * once / (1.0 - 0.5 * (1.0 - once))).abs() < 0.005, "{seen}");
+}
+
+#[test]
 fn glass_shows_the_objects_behind_it_or_else_the_environment_and_a_volume_tints_them() {
     let volume = json!({ "thicknessFactor": 0.2, "attenuationDistance": 0.1, "attenuationColor": [0.5, 1, 1] });
     let mut glass = square(json!({

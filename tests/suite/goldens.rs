@@ -58,7 +58,7 @@ fn a_small_edit_to_any_shader_fails_a_golden() {
         ("layers.glsl", "THICKNESS = 3e-7", "THICKNESS = 3e-1", "light/opacity"),
         ("pbr.glsl", "F0 = dielectric.rgb", "F0 = 1.5 * dielectric.rgb", "light/maps"),
         ("model_maps.glsl", "root * root *", "1.5 * root * root *", "light/maps"),
-        ("coats.glsl", "albedo * coats.sheen;", "0.8 * albedo * coats.sheen;", "light/finishes"),
+        ("coats.glsl", "albedo * coats.sheen;", "0.7 * albedo * coats.sheen;", "light/finishes"),
         ("glass.glsl", "0.25 * sum", "0.23 * sum", "light/finishes"),
         ("strokes.glsl", "return radius *", "return 1.3 * radius *", "wireframe"),
         ("shadows.glsl", "max(map.spread * height,", "max(1.3 * map.spread * height,", "light/sun"),

@@ -86,6 +86,7 @@ impl Builder<'_, '_> {
     fn add_metallic_roughness(&mut self, pbr: &MetallicRoughness, more: &MaterialExtensions) -> Result<(), String> {
         let material = &mut self.look.material;
         material.metallic = fraction(pbr.metallic_factor.unwrap_or(1.0));
+        material.absorbs_each_bounce = fraction(1.0);
         material.roughness = fraction(pbr.roughness_factor.unwrap_or(1.0));
         material.ior =
             more.ior.ior.map(|ior| if ior == 0.0 { MIRROR } else { Ior(f64::from(ior).clamp(1.0, MIRROR.0)) });

@@ -9,7 +9,7 @@ use super::scene_options::SceneOptions;
 use crate::batch::Shard;
 use crate::gl::Preference;
 use crate::output::Compression;
-use crate::scene::Metric;
+use crate::scene::{IgnoredBox, Metric};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -142,9 +142,15 @@ pub struct Verdict {
     /// How a difference is measured [default: coherent]
     #[arg(long)]
     pub metric: Option<Metric>,
-    /// The highest score that passes [default: 0.1 for coherent, 0 for exact, 0.02 for flip]
+    /// The highest score that passes [default: 0.1 for coherent and strict, 0 for exact, 0.02 for flip]
     #[arg(long, value_name = "SCORE", value_parser = non_negative, allow_negative_numbers = true)]
     pub threshold: Option<f64>,
+    /// Leave a box out of the comparison, in pixels from the top-left; may be repeated
+    #[arg(long, value_name = "X,Y,W,H")]
+    pub ignore: Vec<IgnoredBox>,
+    /// Leave out what is white in this picture
+    #[arg(long, value_name = "M.png")]
+    pub mask: Option<PathBuf>,
     /// Write a self-contained HTML report
     #[arg(long, value_name = "F.html")]
     pub report: Option<PathBuf>,

@@ -9,7 +9,7 @@ use super::{Exit, run};
 use crate::batch::check::{CheckOptions, Checker, Leftover};
 use crate::batch::{Input, Job, Worker, pool};
 use crate::compare::folders::{Contents, Judge};
-use crate::compare::{Case, Evidence, Keep, Rule, Status, report};
+use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status, report};
 use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::output::Destination;
@@ -40,14 +40,17 @@ impl<'a> Tally<'a> {
     fn add(&mut self, mut case: Case) -> ControlFlow<()> {
         let console = &mut self.console;
         console.warnings(&case.warnings);
+        // A progress bar takes the place of the other passes.
+        let is_notable = case.comparison.as_ref().is_some_and(|comparison| comparison.forgiven_inputs().is_some());
         match (&case.error, case.status) {
             (Some(error), _) => console.error(error),
             (None, Status::Updated | Status::Pruned) => console.note(case.message()),
             (None, Status::Skipped) => console.note(verdict_line(console, Tone::Warning, "skip", &case)),
+            (None, Status::Same) if is_notable => console.note(verdict_line(console, Tone::Warning, "ok  ", &case)),
             (None, Status::Same) => {}
             (None, _) => console.line(verdict_line(console, Tone::Bad, "FAIL", &case)),
         }
-        let tells_of_pass = case.status == Status::Same && !self.json;
+        let tells_of_pass = case.status == Status::Same && !self.json && !is_notable;
         console.advance(tells_of_pass.then(|| verdict_line(console, Tone::Good, "ok  ", &case)));
 
         if self.json
@@ -91,6 +94,10 @@ fn verdict_line(console: &Console, tone: Tone, word: &str, case: &Case) -> Strin
 }
 
 impl Verdict {
+    fn ignore(&self) -> Result<Ignore> {
+        Ignore::default().and(&self.ignore, self.mask.as_deref())
+    }
+
     fn outputs(&self) -> impl Iterator<Item = Destination> {
         self.report.iter().chain(&self.junit).map(|path| Destination::new(path))
     }
@@ -105,6 +112,7 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
         prune: args.prune,
         metric: args.verdict.metric,
         threshold: args.verdict.threshold,
+        ignore: args.verdict.ignore()?,
         wants_gpu: args.run.device == Some(Preference::Gpu),
     };
     let inputs = args.scenes.iter().map(|path| Input::from_argument(path)).collect();
@@ -112,7 +120,7 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
     let (checker, plan) = Checker::new(options, inputs, &args.scene.overrides()?, &setup)?;
     for output in args.verdict.outputs() {
         plan.check_not_an_input(&output)?;
-        output.check_not_among(plan.jobs.iter().filter_map(Job::path))?;
+        output.check_not_among(plan.jobs.iter().filter_map(Job::path).chain(args.verdict.mask.as_deref()))?;
     }
     let jobs = args.run.shard().select(plan.jobs);
 
@@ -171,6 +179,7 @@ pub fn compare(args: &args::Compare) -> Result<Exit> {
     let are_folders = expected.is_dir() || actual.is_dir();
     let judge = Judge {
         rule: Rule::default().overridden(args.verdict.metric, args.verdict.threshold),
+        ignore: args.verdict.ignore()?,
         keep: Keep {
             diff_of_pass: args.diff.is_some() && !are_folders,
             diff_of_failure: args.diff.is_some() || args.verdict.report.is_some(),
@@ -195,7 +204,9 @@ pub fn compare(args: &args::Compare) -> Result<Exit> {
         false => vec![expected.into(), actual.into()],
     };
     for output in args.verdict.outputs().chain(args.diff.iter().map(|diff| Destination::new(diff))) {
-        output.check_not_among(read.iter().map(PathBuf::as_path).chain([expected, actual]))?;
+        output.check_not_among(
+            read.iter().map(PathBuf::as_path).chain([expected, actual]).chain(args.verdict.mask.as_deref()),
+        )?;
     }
 
     let mut tally = Tally::new(&args.verdict, args.json, args.quiet, names.len());

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::{Comparison, Rule, Scored, diff, measure};
+use super::{Comparison, Ignore, Rule, Scored, diff, measure};
 use crate::error::{Error, Result};
 use crate::output::{Compression, png};
 use crate::picture::Picture;
@@ -105,16 +105,27 @@ impl Case {
         Self { error: Some(error), ..Self::new(name, Status::Error, "") }
     }
 
-    pub fn judge(name: &Path, [expected, actual]: [&Picture; 2], rule: Rule, keep: Keep) -> Self {
-        let (comparison, worst) = measure(expected, actual, rule);
+    pub fn judge(name: &Path, [expected, actual]: [&Picture; 2], rule: Rule, ignore: &Ignore, keep: Keep) -> Self {
+        let is_one_size = (expected.width(), expected.height()) == (actual.width(), actual.height());
+        let ignored = match is_one_size.then(|| ignore.within(expected, name)).transpose() {
+            Ok(ignored) => ignored.flatten(),
+            Err(error) => return Self::failed(name, error),
+        };
+        let (comparison, worst) = measure(expected, actual, rule, ignored.as_ref());
         let mut case = Self::new(name, if comparison.is_same() { Status::Same } else { Status::Different }, "");
+        for [x, y, width, height] in ignore.boxes.iter().map(|ignored| ignored.numbers()) {
+            if x >= expected.width() || y >= expected.height() {
+                case.warnings.push(format!("{}: the ignored box {x},{y},{width},{height} lies outside it", case.name));
+            }
+        }
         let wants_diff = if comparison.is_same() { keep.diff_of_pass } else { keep.diff_of_failure };
         let wants_pair = keep.pair_of_failure && !comparison.is_same();
         if wants_diff || wants_pair {
             let [expected, actual] = worst.as_ref().map_or([expected, actual].map(Cow::Borrowed), Scored::shown);
             if wants_diff {
                 let field = worst.as_ref().map(|worst| &worst.field);
-                case.evidence.diff = Evidence::encode(&diff::draw(&expected, &actual, field, &comparison.regions));
+                let diff = diff::draw(&expected, &actual, field, &comparison.regions, ignored.as_ref());
+                case.evidence.diff = Evidence::encode(&diff);
             }
             if wants_pair {
                 case.evidence.expected = Evidence::encode(&expected);

@@ -2,9 +2,11 @@
 
 use super::Region;
 use super::field::Field;
+use super::ignore::Ignored;
 use crate::picture::{Layout, Picture};
 
-const IGNORED: [u8; 3] = [50, 80, 170];
+const FORGIVEN: [u8; 3] = [50, 80, 170];
+const HATCHING: [u8; 3] = [130, 70, 150];
 const FRAME: [u8; 3] = [0, 255, 255];
 const GUIDE: [u8; 3] = [0, 150, 150];
 /// So few regions get lines out to the picture's edges, which lead the eye to the smallest.
@@ -43,8 +45,14 @@ impl Canvas {
     }
 }
 
-/// With no field they could not be scored. What only one picture has is red.
-pub fn draw(expected: &Picture, actual: &Picture, field: Option<&Field>, regions: &[Region]) -> Picture {
+/// With no field they could not be scored. What only one picture has is red, and what is ignored is hatched.
+pub fn draw(
+    expected: &Picture,
+    actual: &Picture,
+    field: Option<&Field>,
+    regions: &[Region],
+    ignored: Option<&Ignored>,
+) -> Picture {
     let (width, height) = (expected.width().max(actual.width()), expected.height().max(actual.height()));
     let mut canvas = Canvas { width: width as usize, height: height as usize, pixels: Vec::new() };
     canvas.pixels.resize(canvas.width * canvas.height, [255, 0, 0]);
@@ -56,6 +64,9 @@ pub fn draw(expected: &Picture, actual: &Picture, field: Option<&Field>, regions
         for (out, pixel) in out.iter_mut().zip(&row) {
             let [r, g, b, a] = pixel.map(u32::from);
             *out = [(16 + (2 * r + 5 * g + b) * a / (8 * 255 * 3)) as u8; 3];
+        }
+        for (x, out) in out.iter_mut().enumerate().filter(|(x, _)| ignored.is_some_and(|all| all.contains(*x, y))) {
+            *out = if (x + y) % 8 < 3 { HATCHING } else { HATCHING.map(|channel| channel / 2) };
         }
     }
     for (index, region) in regions.iter().enumerate().take(200) {
@@ -69,7 +80,7 @@ pub fn draw(expected: &Picture, actual: &Picture, field: Option<&Field>, regions
                 [255, (220.0 * (value - field.level) / span) as u8, 0]
             } else {
                 let share = (value / field.level).min(1.0).sqrt();
-                [0, 1, 2].map(|c| (f32::from(pixel[c]) * (1.0 - share) + f32::from(IGNORED[c]) * share) as u8)
+                [0, 1, 2].map(|c| (f32::from(pixel[c]) * (1.0 - share) + f32::from(FORGIVEN[c]) * share) as u8)
             };
         }
     }

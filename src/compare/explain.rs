@@ -11,10 +11,30 @@ use crate::scene;
 /// Each dotted key with its value.
 type Keys = BTreeMap<String, String>;
 
-/// A line for each scene key, file and driver that both pictures tell of and that differs.
-pub fn changes(expected: &Notes, actual: &Notes) -> Vec<String> {
-    let mut changes = Vec::new();
-    if let (Some(old), Some(new)) = (keys(expected), keys(actual)) {
+/// What both pictures tell of, and that differs.
+#[derive(Clone, Debug, Default)]
+pub struct Changes {
+    /// A line for each scene key, each file, and the driver.
+    pub lines: Vec<String>,
+    /// The keys and files among those that can change a picture.
+    pub inputs: Vec<String>,
+    /// The scenes and their files are known to be alike, and the drivers are not.
+    pub is_only_the_driver: bool,
+}
+
+/// Whether both tell of one driver. llvmpipe's name holds the width of the CPU's vectors, which is passed over.
+pub fn is_one_driver(expected: &Notes, actual: &Notes) -> bool {
+    let without_cpu = |name: &String| {
+        [128, 256, 512].iter().fold(name.clone(), |name, bits| name.replace(&format!(", {bits} bits"), ""))
+    };
+    expected.driver.is_some() && expected.driver.as_ref().map(without_cpu) == actual.driver.as_ref().map(without_cpu)
+}
+
+pub fn changes(expected: &Notes, actual: &Notes) -> Changes {
+    let (mut changes, mut inputs) = (Vec::new(), Vec::new());
+    let scenes = keys(expected).zip(keys(actual));
+    let are_scenes_known = scenes.is_some();
+    if let Some((old, new)) = scenes {
         for key in old.keys().chain(new.keys()).collect::<BTreeSet<_>>() {
             if is_only_new(key, &old, &new) || is_only_new(key, &new, &old) {
                 continue;
@@ -22,17 +42,21 @@ pub fn changes(expected: &Notes, actual: &Notes) -> Vec<String> {
             let [old, new] = [&old, &new].map(|keys| keys.get(key).map_or("(none)", String::as_str));
             if old != new {
                 changes.push(format!("{key}: {old} -> {new}"));
+                inputs.extend((!key.starts_with("check.")).then(|| key.clone()));
             }
         }
     }
     let (old, new) = (files(expected), files(actual));
-    let edited = old.iter().filter(|(name, crc)| new.get(*name).is_some_and(|other| other != *crc));
-    changes.extend(edited.map(|(name, _)| format!("file {name}: its contents changed")));
-    if let Some((old, new)) = expected.driver.as_ref().zip(actual.driver.as_ref()).filter(|(old, new)| old != new) {
-        changes.push(format!("driver: {old} -> {new}"));
+    for (name, _) in old.iter().filter(|(name, crc)| new.get(*name).is_some_and(|other| other != *crc)) {
+        changes.push(format!("file {name}: its contents changed"));
+        inputs.push((*name).to_owned());
     }
+    let drivers = expected.driver.as_ref().zip(actual.driver.as_ref()).filter(|(old, new)| old != new);
+    changes.extend(drivers.map(|(old, new)| format!("driver: {old} -> {new}")));
+    let is_only_the_driver = drivers.is_some() && are_scenes_known && inputs.is_empty() && old == new;
     // The notes come from files, and must not be able to drive a terminal.
-    changes.iter().map(|change| change.replace(char::is_control, " ")).collect()
+    let harmless = |texts: Vec<String>| texts.iter().map(|text| text.replace(char::is_control, " ")).collect();
+    Changes { lines: harmless(changes), inputs: harmless(inputs), is_only_the_driver }
 }
 
 /// Whether a key is at its default in one scene, and the other has its table but was written before the key existed.

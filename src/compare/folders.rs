@@ -3,35 +3,35 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::{Case, Evidence, Keep, Rule, Status};
+use super::{Case, Evidence, Ignore, Keep, Rule, Status};
 use crate::error::Result;
 use crate::input;
 use crate::picture::Picture;
 
 const EXTENSIONS: [&str; 10] = ["png", "apng", "gif", "exr", "hdr", "jpg", "jpeg", "webp", "tga", "bmp"];
 
-#[derive(Clone, Copy)]
 pub struct Judge {
     pub rule: Rule,
+    pub ignore: Ignore,
     pub keep: Keep,
 }
 
 impl Judge {
-    pub fn files(self, name: &Path, expected: &Path, actual: &Path) -> Case {
+    pub fn files(&self, name: &Path, expected: &Path, actual: &Path) -> Case {
         let (old, new) = std::thread::scope(|scope| {
             let old = scope.spawn(|| Picture::load(expected));
             let new = Picture::load(actual);
             (old.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), new)
         });
         let case = match (old, new) {
-            (Ok(old), Ok(new)) => Case::judge(name, [&old, &new], self.rule, self.keep),
+            (Ok(old), Ok(new)) => Case::judge(name, [&old, &new], self.rule, &self.ignore, self.keep),
             (Err(error), _) | (_, Err(error)) => Case::failed(name, error),
         };
         Case { expected: Some(expected.into()), actual: Some(actual.into()), ..case }
     }
 
     /// Judges the picture `name` of two folders, which only one of them may have.
-    pub fn in_folders(self, name: &Path, expected: &Path, actual: &Path) -> Case {
+    pub fn in_folders(&self, name: &Path, expected: &Path, actual: &Path) -> Case {
         let (old, new) = (expected.join(name), actual.join(name));
         let shown = |path: &Path| Evidence::encode(&self.keep.pair_of_failure.then(|| Picture::load(path).ok())??);
         match (old.exists(), new.exists()) {

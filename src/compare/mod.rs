@@ -9,6 +9,7 @@ mod field;
 mod flip;
 mod floats;
 pub mod folders;
+mod ignore;
 mod mismatch;
 mod parts;
 mod regions;
@@ -17,6 +18,9 @@ pub mod report;
 use serde::Serialize;
 
 pub use case::{Case, Evidence, Keep, Status};
+use explain::Changes;
+pub use ignore::Ignore;
+use ignore::Ignored;
 use parts::Scored;
 
 use crate::picture::Picture;
@@ -49,7 +53,7 @@ impl Rule {
 
     fn threshold(self) -> f64 {
         self.threshold.unwrap_or(match self.metric {
-            Metric::Coherent => coherent::THRESHOLD,
+            Metric::Coherent | Metric::Strict => coherent::THRESHOLD,
             Metric::Exact => 0.0,
             Metric::Flip => 0.02,
         })
@@ -83,7 +87,12 @@ pub struct Comparison {
     /// The frame or channel that the score and the regions are of.
     part: Option<String>,
     regions: Vec<Region>,
-    changes: Vec<String>,
+    changes: Changes,
+    /// Some pixel that is compared differs, however little.
+    differs: bool,
+    ignored_pixels: usize,
+    /// The strict metric was asked for, but the pictures are not known to come from one driver.
+    fell_back: bool,
 }
 
 impl Comparison {
@@ -102,6 +111,12 @@ impl Comparison {
     pub fn regions(&self) -> &[Region] {
         &self.regions
     }
+
+    /// The keys and files that changed along with the pixels of a picture that passed all the same.
+    pub(crate) fn forgiven_inputs(&self) -> Option<String> {
+        let inputs = &self.changes.inputs;
+        (self.is_same() && self.differs && !inputs.is_empty()).then(|| inputs.join(", "))
+    }
 }
 
 impl std::fmt::Display for Comparison {
@@ -109,8 +124,19 @@ impl std::fmt::Display for Comparison {
         const SHOWN: usize = 5;
         match self.score.map(|score| (score * 1e4).round() / 1e4) {
             None => f.write_str(self.mismatch.as_deref().unwrap_or_default())?,
-            Some(score) if self.is_same() => return write!(f, "same (score {score}, threshold {})", self.threshold),
+            Some(score) if self.is_same() => write!(f, "same (score {score}, threshold {})", self.threshold)?,
             Some(score) => write!(f, "different (score {score}, threshold {})", self.threshold)?,
+        }
+        if self.fell_back {
+            f.write_str(" by the default rule, as they are not known to come from one driver")?;
+        }
+        if self.ignored_pixels > 0 {
+            write!(f, ", with {} pixels ignored", self.ignored_pixels)?;
+        }
+        if self.is_same() {
+            return self
+                .forgiven_inputs()
+                .map_or(Ok(()), |inputs| write!(f, "; its pixels changed a little, with {inputs}"));
         }
         if let Some(part) = &self.part {
             write!(f, "\n    worst in {part}")?;
@@ -121,18 +147,29 @@ impl std::fmt::Display for Comparison {
         if self.regions.len() > SHOWN {
             write!(f, "\n    and {} more regions", self.regions.len() - SHOWN)?;
         }
-        self.changes.iter().try_for_each(|change| write!(f, "\n    {change}"))
+        self.changes.lines.iter().try_for_each(|change| write!(f, "\n    {change}"))?;
+        if self.changes.is_only_the_driver {
+            f.write_str("\n    only the driver differs: the scene and its files are the same")?;
+        }
+        Ok(())
     }
 }
 
 /// Compares two pictures, with all their frames and channels. How they were encoded never counts; their size and alpha always do.
 pub fn compare(expected: &Picture, actual: &Picture, rule: Rule) -> Comparison {
-    measure(expected, actual, rule).0
+    measure(expected, actual, rule, None).0
 }
 
-fn measure<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule) -> (Comparison, Option<Scored<'a>>) {
+fn measure<'a>(
+    expected: &'a Picture,
+    actual: &'a Picture,
+    rule: Rule,
+    ignored: Option<&Ignored>,
+) -> (Comparison, Option<Scored<'a>>) {
+    let fell_back = rule.metric == Metric::Strict && !explain::is_one_driver(&expected.notes, &actual.notes);
+    let applied = if fell_back { Rule { metric: Metric::Coherent, ..rule } } else { rule };
     let mismatch = mismatch::find(expected, actual);
-    let worst = mismatch.is_none().then(|| parts::worst(expected, actual, rule));
+    let worst = mismatch.is_none().then(|| parts::worst(expected, actual, applied, ignored));
     let mut comparison = Comparison {
         metric: rule.metric,
         threshold: rule.threshold(),
@@ -142,6 +179,9 @@ fn measure<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule) -> (Compa
         part: worst.as_ref().and_then(|worst| worst.part.clone()),
         regions: Vec::new(),
         changes: explain::changes(&expected.notes, &actual.notes),
+        differs: worst.as_ref().is_some_and(|worst| worst.differs),
+        ignored_pixels: ignored.map_or(0, |ignored| ignored.count),
+        fell_back: fell_back && worst.is_some(),
     };
     if let Some(worst) = worst.as_ref().filter(|_| !comparison.is_same()) {
         comparison.regions = regions::find(&worst.field);

@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::coherent::Forgiving;
 use super::field::Field;
 use super::floats::Scale;
+use super::ignore::Ignored;
 use super::{Rule, coherent, exact, flip};
 use crate::decode::frames;
 use crate::picture::{Layout, Picture, Rest};
@@ -15,6 +17,8 @@ pub struct Scored<'a> {
     pub part: Option<String>,
     pub score: f64,
     pub field: Field,
+    /// Some pixel differs, in this part or in another.
+    pub differs: bool,
     expected: Cow<'a, Picture>,
     actual: Cow<'a, Picture>,
     /// For floats.
@@ -22,25 +26,28 @@ pub struct Scored<'a> {
 }
 
 /// The part with the highest score, and the first of equals. The files have the same parts, of one size.
-pub fn worst<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule) -> Scored<'a> {
+pub fn worst<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule, ignored: Option<&Ignored>) -> Scored<'a> {
     let scale = (expected.shape.layout == Layout::Float).then(|| Scale::of_picture(expected));
-    let mut worst = Scored::new(Cow::Borrowed(expected), Cow::Borrowed(actual), scale, rule);
+    let score = |expected, actual, scale| Scored::new(expected, actual, scale, rule, ignored);
+    let mut worst = score(Cow::Borrowed(expected), Cow::Borrowed(actual), scale);
     let mut consider = |part: String, scored: Scored<'a>| {
+        let differs = worst.differs || scored.differs;
         if scored.score > worst.score {
             worst = Scored { part: Some(part), ..scored };
         }
+        worst.differs = differs;
     };
     match (&expected.rest, &actual.rest) {
         (Rest::Animation(old), Rest::Animation(new)) => {
             for (number, (old, new)) in frames::play(old).zip(frames::play(new)).enumerate().skip(1) {
-                consider(format!("frame {number}"), Scored::new(Cow::Owned(old), Cow::Owned(new), None, rule));
+                consider(format!("frame {number}"), score(Cow::Owned(old), Cow::Owned(new), None));
             }
             worst.part.get_or_insert("frame 0".into());
         }
         (Rest::Channels(old), Rest::Channels(new)) => {
             for ((name, old), (_, new)) in old.iter().zip(new) {
                 let scale = Some(Scale::of_measurement(old));
-                consider(format!("channel {name}"), Scored::new(Cow::Borrowed(old), Cow::Borrowed(new), scale, rule));
+                consider(format!("channel {name}"), score(Cow::Borrowed(old), Cow::Borrowed(new), scale));
             }
         }
         _ => {}
@@ -49,17 +56,28 @@ pub fn worst<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule) -> Scor
 }
 
 impl<'a> Scored<'a> {
-    fn new(expected: Cow<'a, Picture>, actual: Cow<'a, Picture>, scale: Option<Scale>, rule: Rule) -> Self {
+    fn new(
+        expected: Cow<'a, Picture>,
+        actual: Cow<'a, Picture>,
+        scale: Option<Scale>,
+        rule: Rule,
+        ignored: Option<&Ignored>,
+    ) -> Self {
+        let pair = [&*expected, &*actual];
+        let [old, new] = &ignored.map_or(pair.map(Cow::Borrowed), |ignored| ignored.patch(pair));
         let (score, field) = match (rule.metric, scale) {
-            (Metric::Coherent, _) => coherent::measure(&expected, &actual, scale, rule.threshold()),
-            (Metric::Exact, _) => exact::measure(&expected, &actual),
-            (Metric::Flip, None) => flip::measure(&expected, &actual),
+            (Metric::Coherent, _) => coherent::measure([old, new], scale, Forgiving::AnotherDriver, rule.threshold()),
+            (Metric::Strict, _) => coherent::measure([old, new], scale, Forgiving::AnotherCpu, rule.threshold()),
+            (Metric::Exact, _) => exact::measure(old, new),
+            (Metric::Flip, None) => flip::measure(old, new),
             (Metric::Flip, Some(scale)) => {
-                let [expected, actual] = scale.to_bytes([&expected, &actual]);
-                flip::measure(&expected, &actual)
+                let [old, new] = scale.to_bytes([old, new]);
+                flip::measure(&old, &new)
             }
         };
-        Self { part: None, score, field, expected, actual, scale }
+        // FLIP is a mean, which what is ignored must not water down.
+        let share = ignored.filter(|_| rule.metric == Metric::Flip).map_or(1.0, Ignored::share_left);
+        Self { part: None, score: score / share, differs: !field.tiles.is_empty(), field, expected, actual, scale }
     }
 
     /// The expected and the actual part, as a person should see them.

@@ -29,7 +29,7 @@ mod uniform;
 
 use std::path::{Path, PathBuf};
 
-pub use check::{Check, Metric};
+pub use check::{Check, IgnoredBox, Metric};
 pub use choice::Choice;
 pub use color::Color;
 pub use document::Document;
@@ -124,6 +124,12 @@ impl Scene {
     /// The scene as TOML without absolute paths, to be stored in a picture.
     pub(crate) fn to_portable_toml(&self) -> String {
         print::text(&print::portable(print::table(&self.tables), &self.folder))
+    }
+
+    /// The file that `check.mask` names.
+    pub(crate) fn mask(&self, ledger: &mut crate::input::Ledger) -> Option<PathBuf> {
+        let name = self.tables.check.as_ref()?.mask.as_ref()?;
+        Some(ledger.find(&self.folder, name).unwrap_or_else(|| self.folder.join(name)))
     }
 
     /// How many pictures its animation makes, unless it is a still or a single frame.

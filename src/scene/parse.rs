@@ -14,7 +14,7 @@ use super::node::{Node, Origin, Value};
 use super::paths::Rebase;
 
 /// Keys whose text, or list of texts, names files.
-const FILE_KEYS: [&str; 4] = ["source", "faces", "fragment_shader", "vertex_shader"];
+const FILE_KEYS: [&str; 5] = ["source", "faces", "mask", "fragment_shader", "vertex_shader"];
 /// No table has nearly this many keys; merging one that did would take quadratic time.
 const MOST_KEYS: usize = 256;
 /// No key has nearly this many parts; each is a level of recursion.

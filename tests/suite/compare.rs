@@ -76,8 +76,13 @@ fn the_smallest_changes_caught_and_missed_are_the_documented_ones() {
     let verdict = |expected: &RgbaImage, actual: &RgbaImage| judge(expected, actual, "")["verdict"] == "same";
     assert!(verdict(&grey, &with(2, 1, [255; 4])) && !verdict(&grey, &with(3, 1, [255; 4])));
     assert!(verdict(&grey, &with(40, 40, [101, 99, 101, 255])) && !verdict(&grey, &with(40, 40, [100, 102, 100, 255])));
-    assert!(!verdict(&grey, &with(40, 40, [100, 100, 100, 254])));
-    assert!(!verdict(&with(20, 40, [255; 4]), &with(21, 40, [255; 4])));
+    assert!(
+        verdict(&grey, &with(40, 40, [100, 100, 100, 254])) && !verdict(&grey, &with(40, 40, [100, 100, 100, 253]))
+    );
+    let edge_at = |x| with(x, 40, [255; 4]);
+    assert!(verdict(&edge_at(20), &edge_at(21)) && !verdict(&edge_at(20), &edge_at(22)));
+    let blurred = |sigma| image::imageops::blur(&edge_at(20), sigma);
+    assert!(!verdict(&blurred(0.7), &blurred(1.1)));
     assert!(!verdict(&plain(1, 1, [0, 0, 0, 255]), &plain(1, 1, [9, 0, 0, 255])));
 }
 

@@ -7,6 +7,7 @@ mod camera;
 mod check;
 mod compare;
 mod compare_files;
+mod compare_options;
 mod docs;
 mod drivers;
 mod faults;

@@ -19,9 +19,9 @@ use suite::Place;
 
 use super::worker::Report;
 use super::{Input, Job, Naming, Plan, Setup, Worker};
-use crate::compare::{Case, Evidence, Keep, Rule, Status};
+use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status};
 use crate::error::{Error, Result};
-use crate::input::folder_of;
+use crate::input::{Ledger, folder_of};
 use crate::output::{Compression, Destination, png};
 use crate::picture::Picture;
 use crate::render::PixelType;
@@ -38,6 +38,8 @@ pub struct CheckOptions {
     /// These beat the scene's own `[check]`.
     pub metric: Option<Metric>,
     pub threshold: Option<f64>,
+    /// This adds to the scene's own.
+    pub ignore: Ignore,
     /// The user asked for a GPU, and needs no warning about it.
     pub wants_gpu: bool,
 }
@@ -84,6 +86,7 @@ impl Checker {
             if let Some(place) = places.iter().position(holds)
                 && !made.contains(golden.path.as_path())
                 && !options.is_evidence(&golden.path)
+                && Destination::File(golden.path.clone()).check_not_among(options.ignore.mask_files()).is_ok()
             {
                 strays.push((golden, place));
             }
@@ -112,12 +115,18 @@ impl Checker {
     fn judge(&self, worker: &mut Worker, job: &Job, name: &Path) -> Result<Case> {
         let options = &self.options;
         let scene = job.scene()?;
-        let own = scene.tables.check.unwrap_or_default();
+        let own = scene.tables.check.clone().unwrap_or_default();
         let own_rule = Rule::default().overridden(own.metric, own.threshold.map(|threshold| threshold.0));
         let rule = own_rule.overridden(options.metric, options.threshold);
+        let mask = scene.mask(&mut Ledger::default());
+        let ignore = options.ignore.and(&own.ignore, mask.as_deref()).map_err(|error| error.within(&scene.name))?;
         let (actual, mut report) = worker.picture(&scene, PixelType::Integers)?;
+        // A mask that does not fit is an error of its own, and no reason to update the golden.
+        ignore.within(&actual, name)?;
+        report.files.extend(ignore.mask_files().map(Into::into));
 
         let golden = options.golden.join(name);
+        Destination::File(golden.clone()).check_not_among(ignore.mask_files())?;
         let keep = if options.update { Keep::NOTHING } else { Keep::FAILURES };
         let mut case = match golden.exists().then(|| Picture::load(&golden)) {
             Some(Ok(expected)) => match &expected.notes.driver {
@@ -125,14 +134,14 @@ impl Checker {
                     let driver = driver.replace(char::is_control, " ");
                     Case::new(name, Status::Skipped, format!("skipped: its golden holds only on {driver}"))
                 }
-                _ => Case::judge(name, [&expected, &actual], rule, keep),
+                _ => Case::judge(name, [&expected, &actual], rule, &ignore, keep),
             },
             Some(Err(error)) => Case::failed(name, error),
             None => Case::new(name, Status::Missing, format!("missing: there is no golden {}", golden.display())),
         };
         report.timings.lap("compare");
         case.timings = report.timings.clone();
-        case.warnings = report.warnings.clone();
+        case.warnings.extend(report.warnings.clone());
         if let Some(gpu) = report.gpu.as_ref().filter(|_| !options.wants_gpu) {
             case.warnings.push(format!(
                 "check is drawing on a GPU ({gpu}), so its pictures may differ from other machines'; install Mesa's \

@@ -85,6 +85,9 @@ fn load(job: &Job, assets: &Assets, ledger: &mut Ledger) -> bool {
         let _ = Document::load_noting(path, ledger);
     }
     let scene = job.scene().ok();
+    if let Some(mask) = scene.as_ref().and_then(|scene| scene.mask(ledger)) {
+        ledger.note(&mask);
+    }
     let is_sound = scene.as_ref().is_some_and(|scene| assets.stage(scene, ledger).is_ok());
     if !is_sound && let Some(path) = job.source.path() {
         note_mentions(path, assets, ledger, &mut HashSet::new());

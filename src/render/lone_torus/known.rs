@@ -25,6 +25,7 @@ fn is_known_scene(tables: &Tables) -> bool {
         image: Image {
             size: image.size,
             background: image.background,
+            time: image.time,
             tone_map: image.tone_map.filter(|&map| map == ToneMap::None),
             ..Image::default()
         },
@@ -36,7 +37,7 @@ fn is_known_scene(tables: &Tables) -> bool {
         environment: tables.environment.as_ref().map(known_environment),
         ssao: tables.ssao.clone(),
         animation: tables.animation.clone(),
-        check: tables.check,
+        check: tables.check.clone(),
         ..Tables::default()
     };
     known == *tables

@@ -1,11 +1,12 @@
 //! The default metric and the strict one. Drivers differ by a level of rounding anywhere, and by up to a pixel in
 //! where they sample, which gives scattered differences of either sign, no larger than the contrast around them.
-//! A real change is coherent. It is scored in three ways, and the worst window counts:
+//! A real change is coherent. It is scored in four ways, and the worst window counts:
 //!
 //! - *novelty*, how far a value lies outside the range of the other picture's 3x3 neighbours. No shift of
 //!   less than a pixel explains that, so a few such pixels close together are enough.
 //! - *drift*, the difference itself, which must keep its sign over a larger window.
 //! - *softening*, a broad band of gentle differences along a clean edge, as another edge filter leaves.
+//! - *scrambling*, large differences of either sign in most of a window, as when a fine texture is replaced.
 //!
 //! On one driver, two more count: *strays*, any pixels that are more than a level off, and *bias*, single levels
 //! that keep their sign.
@@ -65,6 +66,7 @@ fn tile<T: Level>(pictures: [&Picture; 2], [x, y]: [usize; 2], forgiving: Forgiv
             scorer.add(terms::BIAS, |at| terms::bias(planes, at));
         }
     }
+    scorer.add(terms::SCRAMBLING, |at| f32::from(pair.is_gross(at)));
     if scorer.changed.iter().any(|&at| pair.is_gentle(at)) {
         let is_clean = pair.beside_flat_patches();
         scorer.add(terms::SOFTENING, |at| f32::from(is_clean[at] && pair.is_gentle(at)));

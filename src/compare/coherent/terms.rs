@@ -18,6 +18,8 @@ pub const NOVELTY: Pool = Pool { radius: 2, forgiven: 0.0, full: 1.0 };
 pub const DRIFT: Pool = Pool { radius: 4, forgiven: 1.0 / 9.0, full: 1.0 };
 /// Two rows are forgiven, which is as wide as multisampling makes an edge.
 pub const SOFTENING: Pool = Pool { radius: 4, forgiven: 2.0 / 9.0, full: 1.0 };
+/// Half is forgiven, as many as a fine pattern changes when it lands on other texels.
+pub const SCRAMBLING: Pool = Pool { radius: 4, forgiven: 0.5, full: 1.0 };
 /// Another CPU tips a lone pixel now and then. Three pass the threshold.
 pub const STRAYS: Pool = Pool { radius: 4, forgiven: 0.0, full: 25.0 / 81.0 };
 /// Its rounding tips up to a sixth of a window one way.
@@ -69,6 +71,11 @@ impl<T: Level> Pair<T> {
     /// A change that is clear, but less than one of four samples would make at that edge.
     pub fn is_gentle(&self, at: usize) -> bool {
         self.difference[at] >= 4.into() && 5.0 * self.difference[at].to_f32() < self.contrast[at].to_f32()
+    }
+
+    /// A change that is large even beside the contrast round it.
+    pub fn is_gross(&self, at: usize) -> bool {
+        self.difference[at] >= 16.into() && 4.0 * self.difference[at].to_f32() > self.contrast[at].to_f32()
     }
 
     /// Which places lie within three pixels of a flat patch that has not changed. Those in a texture do not.

@@ -50,6 +50,7 @@ void main() {
     // Both of these may discard the fragment.
 #ifdef USER_SHADER
     tr_user_main();
+    tr_cuts_holes = false;
 #endif
     vec3 albedo = clamp(tr_base_color(), 0.0, 1.0);
     // Unlike the depth buffer, this is not clamped where the ground runs out of range.

@@ -13,6 +13,7 @@ void main() {
     // Both of these may discard the fragment.
 #ifdef USER_SHADER
     tr_user_main();
+    tr_cuts_holes = false;
 #endif
     tr_base_color();
     if (tr_opacity() == 0.0) {

@@ -8,6 +8,7 @@ void main() {
     // Both of these may discard the fragment.
 #ifdef USER_SHADER
     tr_user_main();
+    tr_cuts_holes = false;
 #endif
     tr_base_color();
 #ifdef TR_TRANSLUCENT

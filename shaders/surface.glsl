@@ -102,6 +102,9 @@ vec4 tr_look_up(sampler2D map, tr_MapPlace place) {
 
 #include "model_maps.glsl"
 
+// A user's shader has holes only where it asks for them, so the passes that call it turn this off afterwards.
+bool tr_cuts_holes = true;
+
 // Discards the fragment where the texture is cut out.
 vec3 tr_base_color() {
     vec3 color = u_material.color;
@@ -114,7 +117,7 @@ vec3 tr_base_color() {
 #ifdef TR_COLOR_MAP
     vec4 texel = tr_look_up(u_color_map, u_color_map_place);
 #ifdef CUTOUT
-    if (texel.a < u_color_map_cutout) {
+    if (tr_cuts_holes && texel.a < u_color_map_cutout) {
         discard;
     }
 #endif
@@ -126,7 +129,7 @@ vec3 tr_base_color() {
 #endif
 #ifdef TR_ALPHA_MASK
     // Interpolation may round an alpha of 1 down.
-    if (tr_model_alpha() < tr_alpha_cutoff * 0.999999) {
+    if (tr_cuts_holes && tr_model_alpha() < tr_alpha_cutoff * 0.999999) {
         discard;
     }
 #endif

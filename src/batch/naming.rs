@@ -48,6 +48,10 @@ impl Naming {
         })
     }
 
+    pub fn is_stdout(&self) -> bool {
+        matches!(self, Self::Exactly(Destination::Stdout))
+    }
+
     pub fn kind(&self) -> FileKind {
         match self {
             Self::Exactly(Destination::File(path)) => FileKind::of(path),

@@ -145,7 +145,13 @@ impl Plan {
             self.check_not_an_input(&destination)?;
             let plain =
                 destination.path().map(|path| path.components().filter(|part| *part != Component::CurDir).collect());
-            if let Some(other) = taken.insert(plain, index) {
+            // The frames of one animation follow one another on standard output.
+            let is_next_frame = |&other: &usize| {
+                let other = &self.jobs[other];
+                let is_one_scene = Arc::ptr_eq(&other.source, &job.source) && other.combination == job.combination;
+                destination == Destination::Stdout && is_one_scene
+            };
+            if let Some(other) = taken.insert(plain, index).filter(|other| !is_next_frame(other)) {
                 return Err(Error::input(format!(
                     "{} and {} would both be written to {destination}; several pictures need a folder, or a pattern \
                      with {{name}}, {{frame}} or a swept key, that gives each its own name",

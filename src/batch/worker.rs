@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::Job;
 use super::helper::Helper;
 use crate::error::Result;
 use crate::gl::Preference;
@@ -13,7 +14,7 @@ use crate::input::Ledger;
 use crate::output::Destination;
 use crate::picture::{Collector, Picture, Sink};
 use crate::render::{PixelType, Renderer};
-use crate::scene::Scene;
+use crate::scene::{Document, Scene};
 use crate::stage::Assets;
 use crate::timings::Timings;
 
@@ -41,6 +42,18 @@ impl Setup {
         // A shader folder that cannot be read is told once, and not for each picture.
         assets.library(&mut Ledger::default())?;
         Ok(Self { settings, assets: Arc::new(assets) })
+    }
+
+    /// Loads a job's files, and gives all that it read or looked for, even if that failed.
+    pub fn inputs(&self, job: &Job) -> Ledger {
+        let mut ledger = Ledger::default();
+        if let Some(path) = job.source.path() {
+            let _ = Document::load_noting(path, &mut ledger);
+        }
+        if let Ok(scene) = job.scene() {
+            let _ = self.assets.stage(&scene, &mut ledger);
+        }
+        ledger
     }
 }
 

@@ -18,6 +18,7 @@ Examples:
   torus-render scene.toml --set torus.minor_radius=0.8
   torus-render models/*.glb --studio --size 512x512 -o thumbs
   torus-render --style all --size 400x300 --sheet styles.png
+  torus-render wave.frag --watch -o wave.png
   torus-render --frames 60 -o spin.apng
   torus-render scenes -o pictures
   torus-render check scenes --report report.html
@@ -74,7 +75,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Render {
-    /// Scene files, models, folders of scenes, or - for standard input; none means the default scene
+    /// Scene files, models, shaders, folders of scenes, or - for standard input; none means the default scene
     #[arg(value_name = "SCENE|DIR")]
     pub scenes: Vec<PathBuf>,
     /// A .png, .jpg, .webp, .exr, .apng or .gif file, - for standard output, a folder, or a pattern with {name}, {frame} and swept keys
@@ -99,6 +100,9 @@ pub struct Render {
     /// Read one JSON job a line from standard input, and answer each with a line
     #[arg(long, conflicts_with_all = ["scenes", "output", "sheet", "shard"], help_heading = "Run")]
     pub stream: bool,
+    /// Keep running, and draw a picture again whenever one of its files changes
+    #[arg(long, conflicts_with_all = ["stream", "sheet", "skip_existing"], help_heading = "Run")]
+    pub watch: bool,
 }
 
 #[derive(Args)]

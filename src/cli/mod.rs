@@ -8,6 +8,7 @@ mod scene_options;
 mod stream;
 mod tools;
 mod verdicts;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -68,6 +69,7 @@ pub fn run_command_line() -> ExitCode {
 fn dispatch(cli: Cli) -> Result<Exit> {
     match cli.command {
         None if cli.render.stream => return stream::run(&cli.render),
+        None if cli.render.watch => return check_no_stray_command(&cli.render).and_then(|()| watch::run(&cli.render)),
         None => return check_no_stray_command(&cli.render).and_then(|()| render::run(&cli.render)),
         Some(Command::Check(args)) => return verdicts::check(&args),
         Some(Command::Compare(args)) => return verdicts::compare(&args),

@@ -11,7 +11,7 @@ use super::Exit;
 use super::args::Render;
 use super::console::Console;
 use crate::batch::render::{self, Done, OutputOptions};
-use crate::batch::{Input, Job, Naming, Plan, Worker};
+use crate::batch::{Input, Job, Naming, Plan, Worker, pool};
 use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::output::sheet::{Cell, Grid};
@@ -69,7 +69,7 @@ impl Render {
     }
 
     /// The jobs of this shard, and the sheet's grid if one is wanted.
-    fn plan(&self, naming: &Naming, sheet: Option<&Destination>) -> Result<(Vec<Job>, Option<Grid>)> {
+    pub fn plan(&self, naming: &Naming, sheet: Option<&Destination>) -> Result<(Vec<Job>, Option<Grid>)> {
         let mut inputs: Vec<Input> = self.scenes.iter().map(|path| Input::from_argument(path)).collect();
         if inputs.is_empty() {
             inputs.push(Input::Default);
@@ -192,7 +192,13 @@ pub fn run(args: &Render) -> Result<Exit> {
         let result = render::run(worker, job, options);
         args.run.after(result.is_err(), result.as_ref().err().cloned(), result)
     };
-    args.run.spread(&setup, &jobs, work, |job, result| progress.add(job, result));
+    let report = |job: &Job, result| progress.add(job, result);
+    if naming.is_stdout() {
+        // One worker keeps the frames in order.
+        pool::run(&jobs, 1, || Worker::new(&setup, None), work, report);
+    } else {
+        args.run.spread(&setup, &jobs, work, report);
+    }
     progress.console.finish(&progress.timings);
     if let Some(error) = &progress.json_failure {
         progress.console.error(error);

@@ -80,4 +80,10 @@ impl Driver {
     pub fn name(&self) -> String {
         format!("{}, {}", self.renderer, self.version)
     }
+
+    /// As a `#version` line has it, such as 450.
+    pub fn glsl_number(&self) -> u32 {
+        let digits: String = self.glsl_version.chars().filter(|c| *c != '.').take(3).collect();
+        digits.parse().unwrap_or(330)
+    }
 }

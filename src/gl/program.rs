@@ -1,6 +1,7 @@
 //! A linked shader program.
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 
 use glow::HasContext;
 
@@ -28,15 +29,29 @@ pub enum UniformKind {
     /// With this many columns and rows.
     Matrix(usize),
     Sampler2D,
-    /// Of a cube map, an array or samples.
+    SamplerCube,
+    /// Of an array, or of samples.
     OtherSampler,
     Other,
+}
+
+impl UniformKind {
+    /// How many numbers make one.
+    pub fn components(self) -> usize {
+        match self {
+            Self::Float(count) | Self::Int(count) => count,
+            Self::Matrix(side) => side * side,
+            _ => 1,
+        }
+    }
 }
 
 struct ActiveUniform {
     location: glow::UniformLocation,
     kind: UniformKind,
+    /// The compiler may have dropped the unused end of an array, down to one element.
     length: usize,
+    is_array: bool,
 }
 
 pub struct Program {
@@ -45,6 +60,8 @@ pub struct Program {
     uniforms: BTreeMap<String, ActiveUniform>,
     /// The texture unit of each sampler.
     units: BTreeMap<String, u32>,
+    /// Those that have been given a texture since it was bound.
+    filled_units: RefCell<BTreeSet<u32>>,
 }
 
 impl Program {
@@ -54,7 +71,13 @@ impl Program {
         // SAFETY: current; the handles are made here, and GL copies the sources.
         unsafe {
             let handle = api.create_program().map_err(unstaged)?;
-            let mut program = Self { gl: gl.clone(), handle, uniforms: BTreeMap::new(), units: BTreeMap::new() };
+            let mut program = Self {
+                gl: gl.clone(),
+                handle,
+                uniforms: BTreeMap::new(),
+                units: BTreeMap::new(),
+                filled_units: RefCell::default(),
+            };
             let stages = [
                 (ShaderStage::Vertex, glow::VERTEX_SHADER, vertex),
                 (ShaderStage::Fragment, glow::FRAGMENT_SHADER, fragment),
@@ -77,7 +100,12 @@ impl Program {
             for active in (0..api.get_active_uniforms(handle)).filter_map(|index| api.get_active_uniform(handle, index))
             {
                 if let Some(location) = api.get_uniform_location(handle, &active.name) {
-                    let uniform = ActiveUniform { location, kind: kind_of(active.utype), length: active.size as usize };
+                    let uniform = ActiveUniform {
+                        location,
+                        kind: kind_of(active.utype),
+                        length: active.size as usize,
+                        is_array: active.name.ends_with("[0]"),
+                    };
                     program.uniforms.insert(active.name.trim_end_matches("[0]").to_owned(), uniform);
                 }
             }
@@ -87,7 +115,8 @@ impl Program {
     }
 
     fn hand_out_units(&mut self) {
-        let is_sampler = |kind| matches!(kind, UniformKind::Sampler2D | UniformKind::OtherSampler);
+        let is_sampler =
+            |kind| matches!(kind, UniformKind::Sampler2D | UniformKind::SamplerCube | UniformKind::OtherSampler);
         let samplers = self.uniforms().filter(|(_, kind, _)| is_sampler(*kind)).map(|(name, ..)| name.to_owned());
         self.units = samplers.zip(0..).collect();
         self.bind();
@@ -97,6 +126,7 @@ impl Program {
     }
 
     pub fn bind(&self) {
+        self.filled_units.borrow_mut().clear();
         // SAFETY: current; the handle is this object's own.
         unsafe { self.gl.api().use_program(Some(self.handle)) }
     }
@@ -108,9 +138,19 @@ impl Program {
 
     /// Sets a uniform of the bound program, converted to its own type. One that the compiler removed is skipped.
     pub fn set(&self, name: &str, values: &[f32]) {
+        self.set_either(name, values, &|| values.iter().map(|&value| value as i32).collect());
+    }
+
+    /// The same, for whole numbers that a float cannot hold.
+    pub fn set_exactly(&self, name: &str, values: &[f64]) {
+        let floats: Vec<f32> = values.iter().map(|&value| value as f32).collect();
+        // A `uint` past the range of an `int` keeps its bits.
+        self.set_either(name, &floats, &|| values.iter().map(|&value| value as i64 as i32).collect());
+    }
+
+    fn set_either(&self, name: &str, values: &[f32], whole: &dyn Fn() -> Vec<i32>) {
         let Some(ActiveUniform { location, kind, .. }) = self.uniforms.get(name) else { return };
         let (api, at) = (self.gl.api(), Some(location));
-        let whole = || values.iter().map(|&value| value as i32).collect::<Vec<_>>();
         // SAFETY: current; glow takes each count from the slice's length.
         unsafe {
             match kind {
@@ -134,7 +174,17 @@ impl Program {
     pub fn set_texture(&self, name: &str, texture: &super::Texture) {
         if let Some(&unit) = self.units.get(name) {
             texture.bind(unit);
+            self.filled_units.borrow_mut().insert(unit);
         }
+    }
+
+    /// Whether it is a sampler that would read whatever texture an earlier draw left.
+    pub fn lacks_texture(&self, name: &str) -> bool {
+        self.units.get(name).is_some_and(|unit| !self.filled_units.borrow().contains(unit))
+    }
+
+    pub fn is_array(&self, name: &str) -> bool {
+        self.uniforms.get(name).is_some_and(|uniform| uniform.is_array)
     }
 }
 
@@ -148,7 +198,8 @@ fn kind_of(gl_type: u32) -> UniformKind {
         glow::BOOL => UniformKind::Bool,
         glow::FLOAT_MAT2..=glow::FLOAT_MAT4 => UniformKind::Matrix((2 + gl_type - glow::FLOAT_MAT2) as usize),
         glow::SAMPLER_2D => UniformKind::Sampler2D,
-        glow::SAMPLER_CUBE | glow::SAMPLER_2D_ARRAY | glow::SAMPLER_2D_MULTISAMPLE => UniformKind::OtherSampler,
+        glow::SAMPLER_CUBE => UniformKind::SamplerCube,
+        glow::SAMPLER_2D_ARRAY | glow::SAMPLER_2D_MULTISAMPLE => UniformKind::OtherSampler,
         _ => UniformKind::Other,
     }
 }

@@ -105,6 +105,15 @@ impl Ledger {
         self.files.keys().map(PathBuf::as_path)
     }
 
+    /// The folders in which a change could put it out of date. Some may not exist.
+    pub fn folders(&self) -> impl Iterator<Item = PathBuf> {
+        let sought = self.searches.keys().map(|(folder, name)| folder.join(name.replace('\\', "/")));
+        let files = self.files.keys().cloned().chain(sought);
+        // A link changes when it is replaced, and when what it leads to does.
+        let files = files.flat_map(|file| file.canonicalize().into_iter().chain([file]));
+        files.map(|file| if file.is_dir() { file } else { super::folder_of(&file).to_owned() })
+    }
+
     /// The files whose bytes were used, each with its CRC-32.
     pub fn checksums(&self) -> impl Iterator<Item = (&Path, u32)> {
         self.files.iter().filter_map(|(path, reading)| Some((path.as_path(), reading.checksum?)))

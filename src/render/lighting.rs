@@ -17,8 +17,12 @@ use crate::shader::Kind;
 /// Leaves the finished tile at the bottom-left of the framebuffer that it returns, which is bound.
 pub fn draw(renderer: &mut Renderer, frame: &Frame<'_>, calls: &[DrawCall<'_>], tile: Rect) -> Result<Rc<Framebuffer>> {
     let (image, pattern) = (frame.image(), frame.pattern);
-    // Depth is worked out from the position.
-    let kind = Kind::Surface(if image.pass == Pass::Depth { Pass::Position } else { image.pass });
+    let kind = match image.pass {
+        _ if frame.stage.scene.tables.canvas.is_some() => Kind::Canvas,
+        // Depth is worked out from the position.
+        Pass::Depth => Kind::Surface(Pass::Position),
+        pass => Kind::Surface(pass),
+    };
     let area = Rect::sized(tile.size().map(|side| side * pattern.scale));
     let target =
         Target { name: "samples", shape: pattern.shape(), formats: resolve::sample_format(frame), depth: true };

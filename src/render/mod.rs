@@ -2,6 +2,7 @@
 
 mod bind;
 mod blur;
+mod canvas;
 mod draw_call;
 mod frame;
 mod gbuffer;

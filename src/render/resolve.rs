@@ -49,6 +49,7 @@ fn is_direct(frame: &Frame<'_>) -> bool {
 
 pub fn sample_format(frame: &Frame<'_>) -> &'static [TargetFormat] {
     let blends = frame.image().pass == Pass::Color && frame.stage.items.iter().any(Item::is_blended);
+    let blends = blends || frame.stage.scene.tables.canvas.is_some() && frame.image().background.0[3] < 1.0;
     if frame.image().pass.is_measured() || frame.output.pixel_type == PixelType::Floats {
         &[TargetFormat::Rgba32F]
     } else if is_light(frame) || blends {

@@ -117,7 +117,10 @@ impl Resources {
             Some(known) => known,
             None => {
                 let users = users.map(|user| user.map(|asset| &asset.value));
-                let program = compile(&self.gl, &key.variant.listings(&stage.library.value, users)?)?;
+                let program = compile(
+                    &self.gl,
+                    &key.variant.listings(&stage.library.value, users, self.gl.driver().glsl_number())?,
+                )?;
                 self.programs.insert(key, Rc::new(program), 1)
             }
         };

@@ -31,10 +31,12 @@ impl SamplePattern {
         let pass = stage.scene.tables.image.pass;
         // Each sample has its own translucent layers.
         let is_layered = pass == Pass::Color && stage.has_translucent_items();
+        // Multisampling would run a canvas's shader just once in each pixel.
+        let is_canvas = stage.scene.tables.canvas.is_some();
         let samples = if pass.is_measured() { Samples::One } else { samples };
         let coverage = match samples {
             Samples::One => Coverage::Centre,
-            _ if driver.max_samples >= 4 && !is_layered => Coverage::Multisampled,
+            _ if driver.max_samples >= 4 && !is_layered && !is_canvas => Coverage::Multisampled,
             _ => Coverage::Jittered,
         };
         Self { coverage, scale: if samples == Samples::Sixteen { 2 } else { 1 } }

@@ -90,9 +90,9 @@ fn draw_one(
     if let Some((_, set_uniforms)) = state.extra {
         set_uniforms(&program);
     }
-    let warnings = uniforms::set(&program, call, space)?;
+    let warnings = uniforms::set(&program, call, frame)?;
     // Other passes leave out most of the user's code, and its uniforms with it.
-    if state.kind == Kind::Surface(Pass::Color) {
+    if matches!(state.kind, Kind::Surface(Pass::Color) | Kind::Canvas) {
         resources.warnings.extend(warnings.into_iter().map(|warning| format!("{}: {warning}", frame.stage.scene.name)));
     }
 

@@ -2,8 +2,8 @@
 //! share programs.
 
 use super::frame::Frame;
-use super::light_shadows;
 use super::samples::Coverage;
+use super::{canvas, light_shadows};
 use crate::geometry::model::{AlphaUse, Coordinates};
 use crate::scene::{ColorSpace, MapSlot, Pass, Shading};
 use crate::shader::{Define, Feature, Kind, Variant};
@@ -15,6 +15,9 @@ pub fn is_lit(item: &Item, kind: Kind) -> bool {
 }
 
 pub fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
+    if kind == Kind::Canvas {
+        return canvas::variant(frame, item);
+    }
     let material = &item.material;
     let mut variant = Variant::new(kind);
     let is_used = |slot: &&MapSlot| is_lit(item, kind) || shapes_other_passes(**slot, kind);

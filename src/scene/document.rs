@@ -35,8 +35,8 @@ impl Document {
     /// Notes every file that it reads or looks for, even if it fails.
     pub fn load_noting(path: &Path, ledger: &mut Ledger) -> Result<Self, SceneError> {
         let name = path.display().to_string();
-        if is_model(path) {
-            return Self::of_model(path, &name);
+        if let Some(key) = key_for(path) {
+            return Self::of_file(path, &name, key);
         }
         let text = read(path, ledger).map_err(|cause| whole_file(&name, &cause))?;
         let mut document = Self::empty(&name, folder_of(path));
@@ -45,11 +45,11 @@ impl Document {
         Ok(document)
     }
 
-    /// The scene that draws just this model.
-    fn of_model(path: &Path, name: &str) -> Result<Self, SceneError> {
+    /// The scene that draws just this model or shader.
+    fn of_file(path: &Path, name: &str, key: &str) -> Result<Self, SceneError> {
         let mut document = Self::empty(name, folder_of(path));
         let file = path.file_name().unwrap_or_default().to_string_lossy();
-        let source = Override::text(name, "mesh.source", &file)?;
+        let source = Override::text(name, key, &file)?;
         document.root.set(&source.path, &source.node)?;
         document.files.push(path.to_owned());
         Ok(document)
@@ -117,7 +117,9 @@ impl Document {
         for Override { path, node, action } in overrides {
             match (action, path[0].as_str()) {
                 (_, "extends") => return Err(SceneError::at(&node.origin, "extends", "only a file can set this key")),
-                (_, "mesh") if path.last().is_some_and(|key| key == "source") && is_model(Path::new(&self.name)) => {
+                (_, "mesh")
+                    if path.last().is_some_and(|key| key == "source") && key_for(Path::new(&self.name)).is_some() =>
+                {
                     let message = format!("it would replace {}; give each model as an argument", self.name);
                     return Err(SceneError::at(&node.origin, "mesh.source", message));
                 }
@@ -186,8 +188,13 @@ impl Document {
     }
 }
 
-fn is_model(path: &Path) -> bool {
-    ["obj", "gltf", "glb", "stl", "ply"].contains(&input::extension(path).as_str())
+/// The key that names a file of this kind, unless it is a scene itself.
+fn key_for(path: &Path) -> Option<&'static str> {
+    match input::extension(path).as_str() {
+        "obj" | "gltf" | "glb" | "stl" | "ply" => Some("mesh.source"),
+        "frag" | "glsl" | "fs" => Some("canvas.source"),
+        _ => None,
+    }
 }
 
 fn whole_file(name: &str, cause: &str) -> SceneError {

@@ -36,7 +36,7 @@ pub use document::Document;
 pub use material::{MapSlot, Material, Shading, Sides};
 pub use material_table::Role;
 pub use numbers::{Count, Each, Fraction, Ior, NonNegative, Real, Samples, Vector};
-pub use objects::{Mesh, Plane, Torus, UpAxis, rotation};
+pub use objects::{Canvas, Mesh, Plane, Torus, UpAxis, rotation};
 pub use overrides::Override;
 pub use paths::portable;
 pub use print::defaults;
@@ -72,6 +72,7 @@ tables::table! {
         mesh: Vec<Mesh> = Vec::new(),
         #[schemars(with = "OneOrMany<Plane>")]
         plane: Vec<Plane> = Vec::new(),
+        canvas: Option<Canvas> = None,
         axes: Option<Axes> = None,
         camera: Camera = Camera::default(),
         #[schemars(with = "OneOrMany<Light>")]
@@ -144,7 +145,8 @@ impl Scene {
         for environment in tables.environment.iter() {
             names.extend(environment.faces.iter().flatten().chain(&environment.source).map(Source::to_string));
         }
-        for material in tables.materials() {
+        let canvas = tables.canvas.as_ref().map(Canvas::material);
+        for material in tables.materials().chain(&canvas) {
             names.extend(material.vertex_shader.iter().chain(&material.fragment_shader).cloned());
             for (_, texture) in material.maps() {
                 names.extend(texture.sources().map(Source::to_string));

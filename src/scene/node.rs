@@ -91,17 +91,22 @@ impl Node {
 
     /// Lays `over` on top: tables merge key by key, `true` keeps a table, and anything else replaces.
     pub fn merge(&mut self, over: Node) {
+        self.merge_as("", over);
+    }
+
+    /// `own_key` is what it is called in its table. The keys of `uniforms` are the user's names, and have no rivals.
+    fn merge_as(&mut self, own_key: &str, over: Node) {
         match (&mut self.value, over.value) {
             (Value::Table(_) | Value::List(_), Value::Bool(true)) => {}
             (Value::Table(_), Value::Table(entries)) => {
                 for (key, rival) in RIVALS {
-                    if entries.iter().any(|(name, _)| name == key) {
+                    if own_key != "uniforms" && entries.iter().any(|(name, _)| name == key) {
                         self.take(rival);
                     }
                 }
                 for (key, node) in entries {
                     match self.get_mut(&key) {
-                        Some(slot) => slot.merge(node),
+                        Some(slot) => slot.merge_as(&key, node),
                         None => self.insert(&key, node),
                     }
                 }
@@ -125,8 +130,15 @@ impl Node {
                 if !matches!(self.value, Value::Table(_)) {
                     *self = Node::table(&node.origin);
                 }
-                if rest.is_empty() {
-                    self.merge(Node::new(Value::Table(vec![(key.clone(), node.clone())]), &node.origin));
+                let origin = node.origin.clone();
+                let table = |key: &String, node: Node| Node::new(Value::Table(vec![(key.clone(), node)]), &origin);
+                let inner = match rest {
+                    [] => Some(node.clone()),
+                    [name] if key == "uniforms" => Some(table(name, node.clone())),
+                    _ => None,
+                };
+                if let Some(inner) = inner {
+                    self.merge(table(key, inner));
                     return Ok(());
                 }
                 let mut child = self.get(key).cloned().unwrap_or_else(|| Node::table(&node.origin));

@@ -1,12 +1,15 @@
 //! The things that a scene draws.
 
+use std::collections::BTreeMap;
+
 use glam::{DMat3, DVec3};
 
 use super::choice::Choice;
-use super::material::Material;
+use super::material::{Material, Shading};
 use super::numbers::{Count, Each, NonZero, Positive, Real, Vector};
 use super::style::Style;
 use super::tables::{names, table};
+use super::uniform::Uniform;
 use crate::limits;
 
 /// Declares an object's table: its own keys, then those that every object takes.
@@ -94,5 +97,22 @@ object! {
         fit: bool = false,
         /// Makes it unseen, except that shadows on it darken the background.
         catcher: bool = false,
+    }
+}
+
+table! {
+    /// A fragment shader over the whole picture, in place of objects.
+    Canvas {
+        /// A Shadertoy, glslViewer, WebGL or plain GLSL file.
+        source: String = String::new(),
+        /// Values for its uniforms, and its textures.
+        uniforms: Option<BTreeMap<String, Uniform>> = None,
+    }
+}
+
+impl Canvas {
+    pub fn material(&self) -> Material {
+        let (fragment_shader, uniforms) = (Some(self.source.clone()), self.uniforms.clone());
+        Material { shading: Shading::Unlit, fragment_shader, uniforms, ..Material::default() }
     }
 }

@@ -103,7 +103,7 @@ fn meaning_of_text(path: &[String], text: &str) -> Text {
         return if is_color { Text::Plain } else { Text::ShortForSource };
     }
     let is_map = MapSlot::ALL.iter().any(|slot| slot.key() == key);
-    if is_map || key == "environment" || key == "mesh" {
+    if is_map || key == "environment" || key == "mesh" || key == "canvas" {
         Text::ShortForSource
     } else if FILE_KEYS.contains(&key) {
         Text::FileName

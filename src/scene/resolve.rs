@@ -8,14 +8,16 @@ use super::node::{Node, Value};
 use super::numbers::Vector;
 use super::style::{STUDIO_NAME, Style, plane_preset};
 use super::{
-    Builtin, ColorSpace, Environment, Material, Pass, Projection, Shading, Source, Space, Ssao, Tables, ToneMap,
-    UpAxis, VERSION, de,
+    Builtin, Canvas, ColorSpace, Environment, Material, Pass, Projection, Samples, Shading, Source, Space, Ssao,
+    Tables, ToneMap, UpAxis, VERSION, de,
 };
 use crate::{input, limits};
 
 pub fn tables(mut root: Node) -> Result<Tables, SceneError> {
     check_version(&root)?;
-    if root.get("torus").is_none() && root.get_mut("mesh").is_none_or(|mesh| mesh.items_mut().is_empty()) {
+    let has_canvas = root.get("canvas").is_some_and(|canvas| !canvas.is_off());
+    if !has_canvas && root.get("torus").is_none() && root.get_mut("mesh").is_none_or(|mesh| mesh.items_mut().is_empty())
+    {
         root.insert("torus", Node::table(&root.origin));
     }
     check_counts(&mut root)?;
@@ -117,6 +119,9 @@ fn fill_defaults(tables: &mut Tables, written: &Node) {
     if tables.has_pbr() {
         fill_pbr_defaults(tables, written);
     }
+    if tables.canvas.is_some() && written.get("image").is_none_or(|image| image.get("samples").is_none()) {
+        tables.image.samples = Samples::One;
+    }
     let tori = tables.torus.iter_mut().map(|torus| &mut torus.material);
     for material in tori.chain(tables.plane.iter_mut().map(|plane| &mut plane.material)).chain([&mut tables.material]) {
         material.color = Some(material.color());
@@ -160,6 +165,9 @@ fn broken_rule(tables: &Tables) -> Option<(String, String)> {
     let item = |key: &str, index: usize, count: usize| if count > 1 { format!("{key}[{index}]") } else { key.into() };
     let is_zero = |vector: Vector| vector.get().length() < 1.0 / limits::MAGNITUDE;
 
+    if let Some((key, message)) = tables.canvas.as_ref().and_then(|canvas| broken_canvas_rule(canvas, tables)) {
+        return broken(&key, message);
+    }
     let camera = &tables.camera;
     if camera.eye.zip(camera.target).is_some_and(|(eye, target)| eye.get().distance(target.get()) < 1e-12) {
         return broken("camera.eye", "the eye is on its target, so there is no direction to look in");
@@ -214,6 +222,39 @@ fn broken_rule(tables: &Tables) -> Option<(String, String)> {
         return broken("torus.major_segments", &format!("{message}, past the limit of 20 million"));
     }
     None
+}
+
+fn broken_canvas_rule(canvas: &Canvas, tables: &Tables) -> Option<(String, &'static str)> {
+    const ALONE: &str = "a canvas covers the whole picture, so this would not show";
+    let rules = [
+        (canvas.source.is_empty(), "canvas", "it needs a `source`: the shader's file"),
+        (tables.image.pass != Pass::Color, "image.pass", "a canvas has only the color pass"),
+        (!tables.torus.is_empty(), "torus", ALONE),
+        (!tables.mesh.is_empty(), "mesh", ALONE),
+        (!tables.plane.is_empty(), "plane", ALONE),
+        (tables.axes.is_some(), "axes", ALONE),
+        (tables.ssao.is_some(), "ssao", ALONE),
+        (tables.shadows.is_some(), "shadows", ALONE),
+        (tables.environment.is_some(), "environment", ALONE),
+        (tables.material.uniforms.is_some(), "material.uniforms", "a canvas takes these as `canvas.uniforms`"),
+        (
+            tables.material.maps().next().is_some(),
+            "material",
+            "a canvas takes a texture as in `canvas.uniforms.iChannel0`",
+        ),
+    ];
+    if let Some((_, key, message)) = rules.into_iter().find(|(is_broken, ..)| *is_broken) {
+        return Some((key.into(), message));
+    }
+    canvas.material().uniform_textures().find_map(|(name, texture)| {
+        let source = texture.source.to_string().to_lowercase();
+        let message = match input::extension(Path::new(&source)).as_str() {
+            "" if source.rsplit('/').next()?.starts_with("buffer") => "feedback buffers are not supported",
+            "mp3" | "ogg" | "wav" | "flac" => "sound is not supported",
+            _ => return None,
+        };
+        Some((format!("canvas.uniforms.{name}"), message))
+    })
 }
 
 impl Tables {

@@ -14,6 +14,9 @@ macro_rules! embedded {
 const BUILT_IN: &[(&str, &str)] = &embedded!(
     "blur.frag",
     "brdf.glsl",
+    "canvas.frag",
+    "canvas.glsl",
+    "canvas.vert",
     "caster.frag",
     "catcher.frag",
     "coats.glsl",
@@ -25,6 +28,7 @@ const BUILT_IN: &[(&str, &str)] = &embedded!(
     "interface.glsl",
     "layer.frag",
     "layers.glsl",
+    "legacy.glsl",
     "lighting.glsl",
     "lights.glsl",
     "model_maps.glsl",

@@ -1,9 +1,10 @@
 //! One stage's source with its includes written out, remembering where each line came from.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::library::File;
+use super::tokens::Directive;
 use super::{Library, ShaderError};
 use crate::input::{Ledger, folder_of};
 use crate::limits;
@@ -13,19 +14,43 @@ pub struct Line {
     pub text: String,
     /// None for the lines that the loader adds.
     pub origin: Option<(Arc<str>, usize)>,
-    pub is_users: bool,
+    pub owner: Owner,
 }
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Owner {
+    Program,
+    /// It replaces a built-in file.
+    ShaderFolder,
+    /// It is in one of the user's shaders, or in a file that that includes.
+    Shader,
+}
+
+impl Line {
+    pub fn added(text: String) -> Self {
+        Self { text, origin: None, owner: Owner::Program }
+    }
+
+    fn is_users(&self) -> bool {
+        self.owner != Owner::Program
+    }
+}
+
+/// A file that is included in many branches is written out in each.
+const MOST_LINES: usize = 500_000;
 
 #[derive(Clone, Default)]
 pub struct Listing {
     pub(super) lines: Vec<Line>,
-    /// A file is included once, however often it is asked for.
-    included: BTreeSet<Arc<str>>,
+    /// A file is included once, however often it is asked for. These are the branches that each has been asked for in.
+    included: BTreeMap<Arc<str>, Vec<Vec<usize>>>,
+    /// The line at which each open branch of the user's conditionals starts.
+    branch: Vec<usize>,
 }
 
 impl Listing {
     pub(super) fn push(&mut self, text: impl Into<String>) {
-        self.lines.push(Line { text: text.into(), origin: None, is_users: false });
+        self.lines.push(Line::added(text.into()));
     }
 
     pub(super) fn add_built_in(&mut self, name: &str, library: &Library) -> Result<(), ShaderError> {
@@ -50,9 +75,23 @@ impl Listing {
                 cause: "its includes form a cycle".into(),
             });
         }
-        if !self.included.insert(identity.clone()) {
+        let branches = self.included.entry(identity.clone()).or_default();
+        if branches.iter().any(|earlier| self.branch.starts_with(earlier)) {
             return Ok(());
         }
+        branches.push(self.branch.clone());
+        // Only the driver knows which branches are taken.
+        let is_guarded = branches.len() > 1 || !self.branch.is_empty();
+        if is_guarded {
+            let guard = format!("TR_INCLUDED_{}", crc32fast::hash(identity.as_bytes()));
+            self.push(format!("#ifndef {guard}"));
+            self.push(format!("#define {guard}"));
+        }
+        let owner = match (&ledger, &file.path) {
+            (Some(_), _) => Owner::Shader,
+            (None, Some(_)) => Owner::ShaderFolder,
+            (None, None) => Owner::Program,
+        };
         open.push(identity);
         for (text, line) in file.text.lines().zip(1..) {
             let fail = |cause: String| ShaderError::AtLine { file: file.name.to_string(), line, cause };
@@ -67,6 +106,13 @@ impl Listing {
                     _ if open.len() > 2 * limits::NESTING => {
                         return Err(fail("the includes are nested too deeply".into()));
                     }
+                    _ if self.lines.len() > MOST_LINES => {
+                        return Err(fail(format!("its includes are past the limit of {MOST_LINES} lines")));
+                    }
+                    (None, _) if library.get(name).is_none() && !self.branch.is_empty() => {
+                        let origin = Some((file.name.clone(), line));
+                        self.lines.push(Line { text: format!("#error cannot find {name}"), origin, owner });
+                    }
                     (Some(path), Some(ledger)) => {
                         let bytes =
                             ledger.read(&path).map_err(|cause| fail(format!("cannot include {name}: {cause}")))?;
@@ -78,13 +124,28 @@ impl Listing {
                         self.add(library.get(name).ok_or_else(missing)?, library, None, open)?;
                     }
                 }
-            } else if !text.trim().is_empty() && !directive.starts_with("version") {
-                let origin = Some((file.name.clone(), line));
-                self.lines.push(Line { text: text.to_owned(), origin, is_users: file.path.is_some() });
+            } else if (owner == Owner::Shader || !text.trim().is_empty()) && !directive.starts_with("version") {
+                self.lines.push(Line { text: text.to_owned(), origin: Some((file.name.clone(), line)), owner });
+                if owner == Owner::Shader {
+                    self.follow_branches(text);
+                }
             }
+        }
+        if is_guarded {
+            self.push("#endif");
         }
         open.pop();
         Ok(())
+    }
+
+    fn follow_branches(&mut self, line: &str) {
+        let directive = Directive::of(line);
+        if matches!(directive, Some(Directive::Else | Directive::Endif)) {
+            self.branch.pop();
+        }
+        if matches!(directive, Some(Directive::If | Directive::Else)) {
+            self.branch.push(self.lines.len());
+        }
     }
 
     pub fn text(&self) -> String {
@@ -93,7 +154,7 @@ impl Listing {
 
     /// The first of the user's files in it.
     pub fn users_file(&self) -> Option<&str> {
-        self.lines.iter().find(|line| line.is_users)?.origin.as_ref().map(|(file, _)| &**file)
+        self.lines.iter().find(|line| line.is_users())?.origin.as_ref().map(|(file, _)| &**file)
     }
 
     /// Rewrites a driver's log to name the files and lines that were written, each with its code.
@@ -103,8 +164,10 @@ impl Listing {
             let upto = &self.lines[..number.min(self.lines.len())];
             // A missing brace or semicolon at the end of the user's file shows only in the code that follows it.
             let is_spill = message.contains("syntax error");
-            let line =
-                upto.iter().rfind(|line| line.is_users && is_spill).or(upto.iter().rfind(|line| line.origin.is_some()));
+            let line = upto
+                .iter()
+                .rfind(|line| line.is_users() && is_spill && !line.text.trim().is_empty())
+                .or(upto.iter().rfind(|line| line.origin.is_some()));
             match line {
                 Some(Line { origin: Some((file, line)), text, .. }) => {
                     format!("{file}:{line}: {message}\n    {}", text.trim())
@@ -112,7 +175,7 @@ impl Listing {
                 _ => message.to_owned(),
             }
         });
-        traced.collect::<Vec<_>>().join("\n").replace("tr_user_main", "main")
+        traced.collect::<Vec<_>>().join("\n").replace("tr_user_main", "main").replace("tr_frag_coord()", "gl_FragCoord")
     }
 }
 

@@ -1,13 +1,15 @@
 //! GLSL text: the built-in files, the user's own, includes, variants, and errors traced back to their lines.
 
+mod dialects;
 mod library;
 mod listing;
+mod tokens;
 mod user;
 mod variant;
 
 pub use library::Library;
 pub use listing::Listing;
-pub use user::UserShader;
+pub use user::{Purpose, UserShader};
 pub use variant::{Define, Feature, Kind, Variant};
 
 /// A shader file that cannot be used.

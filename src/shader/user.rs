@@ -1,136 +1,216 @@
 //! Adapts the user's own shader so that each pass can call it: its `main` becomes a function,
 //! and its colour output a variable.
 
+use std::cell::LazyCell;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::library::File;
-use super::{Library, Listing, ShaderError};
+use super::listing::{Line, Owner};
+use super::tokens::{Code, Directive, pieces};
+use super::{Library, Listing, ShaderError, dialects};
 use crate::input::Ledger;
+
+/// Marks where a fragment shader declares an input. It stands in the same branch of any conditional.
+const INPUT_MARK: &str = "#pragma tr_input ";
+/// Capitalised names that the manual promises.
+const DOCUMENTED: [&str; 1] = ["LIGHT_COUNT"];
+
+/// What a user's shader is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Vertex,
+    Fragment,
+    /// A fragment shader over the whole picture.
+    Canvas,
+}
 
 pub struct UserShader {
     /// The interface, then the user's code with its includes.
     pub(super) listing: Listing,
-    /// These must come before any code.
-    pub(super) extensions: Vec<String>,
-    /// The inputs that a fragment shader declares itself, each with its file and line.
-    inputs: Vec<(String, String, usize)>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Qualifier {
-    In,
-    Out,
-    Other,
+    /// Its `#extension` lines, which must come before any code, with the conditionals round them.
+    pub(super) extensions: Vec<Line>,
+    /// The GLSL version that it needs, such as 330.
+    pub version: u32,
+    /// The uniforms that it declares as `samplerCube`.
+    pub cube_samplers: Vec<String>,
+    /// Its own names that a built-in macro, constant or type might have too.
+    capitalised_names: BTreeSet<String>,
 }
 
 impl UserShader {
-    pub fn load(path: &Path, is_fragment: bool, library: &Library, ledger: &mut Ledger) -> Result<Self, ShaderError> {
+    pub fn load(path: &Path, purpose: Purpose, library: &Library, ledger: &mut Ledger) -> Result<Self, ShaderError> {
         let bytes = ledger.read(path).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
+        let file = File::new(path, &bytes)?;
         let mut listing = Listing::default();
-        listing.add_built_in(if is_fragment { "interface.glsl" } else { "vertex.glsl" }, library)?;
-        let declarations = listing.lines.iter().filter(|line| !line.text.starts_with(' '));
-        let provided: Vec<String> = declarations.filter_map(|line| Some(declared(&line.text)?.1.to_owned())).collect();
+        let interface = match purpose {
+            Purpose::Vertex => "vertex.glsl",
+            Purpose::Fragment => "interface.glsl",
+            Purpose::Canvas => "canvas.glsl",
+        };
+        listing.add_built_in(interface, library)?;
+        let provided = global_names(&listing);
         let preamble = listing.lines.len();
-        listing.add(&File::new(path, &bytes)?, library, Some(ledger), &mut Vec::new())?;
+        listing.add(&file, library, Some(ledger), &mut Vec::new())?;
+        let mut code = Code::new(listing.lines.split_off(preamble));
 
-        let (mut output, mut extensions, mut inputs, mut has_main) = (None, Vec::new(), Vec::new(), false);
-        for line in listing.lines[preamble..].iter_mut().filter(|line| line.is_users) {
-            if line.text.trim_start().starts_with("#extension") {
-                extensions.push(std::mem::take(&mut line.text));
-            }
-            let mut kept = String::new();
-            for statement in line.text.split_inclusive(';') {
-                match declared(statement) {
-                    Some((_, name)) if provided.iter().any(|known| known == name) => {}
-                    Some((Qualifier::Out, name)) if is_fragment && output.is_none() => {
-                        kept.push_str(&statement[word_end(statement, "out")..]);
-                        output = Some(name.to_owned());
-                    }
-                    Some((Qualifier::In, name)) => {
-                        inputs.extend(line.origin.iter().map(|(file, at)| (name.to_owned(), file.to_string(), *at)));
-                        kept.push_str(statement);
-                    }
-                    _ => kept.push_str(statement),
-                }
-            }
-            has_main |= words(&kept).any(|word| word == "main");
-            line.text = rename(&kept);
+        let has_image_function = purpose == Purpose::Canvas && code.count("mainImage") > 0;
+        check_entry_point(&code, purpose, has_image_function, path)?;
+        let is_capitalised = |name: &&str| name.len() > 2 && name.starts_with(|c: char| c.is_ascii_uppercase());
+        let is_free = |name: &&str| !DOCUMENTED.contains(name) && !name.starts_with("TR_") && !name.starts_with("GL_");
+        let declarations = code.declarations();
+        let variables = declarations.iter().flat_map(|declaration| &declaration.variables).map(|(name, _)| *name);
+        let names = code.declared_names().chain(variables).map(|at| code.text(at));
+        let capitalised_names = names.filter(is_capitalised).filter(is_free).map(str::to_owned).collect();
+        let macros: Vec<String> = code.macros().filter(is_free).map(str::to_owned).collect();
+        let cubes = declarations.iter().filter(|declaration| code.qualifier(declaration, &["samplerCube"]).is_some());
+        let cube_samplers =
+            cubes.flat_map(|cube| &cube.variables).map(|(name, _)| code.text(*name).to_owned()).collect();
+
+        if dialects::modernise(&mut code, purpose != Purpose::Vertex) {
+            listing.add_built_in("legacy.glsl", library)?;
         }
-        if !has_main {
-            return Err(ShaderError::AtLine {
-                file: path.display().to_string(),
-                line: 1,
-                cause: "it has no `void main()`".into(),
-            });
+        if purpose == Purpose::Canvas {
+            dialects::missing_uniforms(&code).into_iter().for_each(|declaration| listing.push(declaration));
+            dialects::start_at_zero(&mut code);
         }
-        let mut user_code = listing.lines.split_off(preamble);
-        if is_fragment && output.is_none() {
+        if adapt_declarations(&mut code, purpose, &provided) || has_image_function {
             listing.push("vec4 frag_color = vec4(0.0);");
         }
-        listing.lines.append(&mut user_code);
+        mark_main(&mut code);
+
+        let mut lines = code.into_lines();
+        let extensions = hoist_extensions(&mut lines, &macros);
+        listing.lines.append(&mut lines);
+        if has_image_function {
+            let wrapper = "void tr_user_main() { mainImage(frag_color, tr_frag_coord().xy); }";
+            for line in ["#ifndef TR_HAS_MAIN", wrapper, "#undef TR_USER_OUTPUT", "#endif"] {
+                listing.push(line);
+            }
+        }
+        // The built-in code that follows must not be changed by them.
+        macros.iter().for_each(|name| listing.push(format!("#undef {name}")));
+        for line in ["#ifndef TR_USER_OUTPUT", "#define TR_USER_OUTPUT frag_color", "#endif"] {
+            listing.push(line);
+        }
         listing.push("#define USER_SHADER");
-        listing.push(format!("#define USER_OUTPUT {}", output.as_deref().unwrap_or("frag_color")));
-        Ok(Self { listing, extensions, inputs })
+        listing.push("#define USER_OUTPUT TR_USER_OUTPUT");
+        let version_line =
+            file.text.lines().find(|line| line.trim_start().starts_with('#') && line.contains("version"));
+        let version = version_line.map_or(330, dialects::desktop_version);
+        Ok(Self { listing, extensions, version, cube_samplers, capitalised_names })
     }
 
-    /// Refuses a fragment shader's input that nothing writes, which some drivers would fill with anything.
-    pub(super) fn check_inputs(&self, vertex: &Listing) -> Result<(), ShaderError> {
-        let is_written = |name: &str| vertex.lines.iter().any(|line| words(&line.text).any(|word| word == name));
-        match self.inputs.iter().find(|(name, ..)| !is_written(name)) {
-            None => Ok(()),
-            Some((name, file, line)) => Err(ShaderError::AtLine {
-                file: file.clone(),
-                line: *line,
-                cause: format!(
-                    "no vertex shader writes `{name}`; the built-in inputs are v_position, v_normal, v_uv, v_tangent and v_color"
-                ),
-            }),
+    /// Renames what the built-in lines call by one of this shader's own names.
+    pub(super) fn make_room(&self, listing: &mut Listing) {
+        for line in listing.lines.iter_mut().filter(|line| line.owner != Owner::Shader) {
+            let is_taken = |word: &str| self.capitalised_names.contains(word);
+            // What undefines the user's macros is about the user's names.
+            if !line.text.starts_with("#undef") && pieces(&line.text).any(is_taken) {
+                let renamed = pieces(&line.text).flat_map(|word| [if is_taken(word) { "tr_own_" } else { "" }, word]);
+                line.text = renamed.collect();
+            }
         }
     }
 }
 
-fn is_word_character(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_'
-}
-
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c| !is_word_character(c)).filter(|word| !word.is_empty())
-}
-
-/// Where the first whole `word` of `text` ends.
-fn word_end(text: &str, word: &str) -> usize {
-    words(text)
-        .find(|found| *found == word)
-        .map_or(0, |found| found.as_ptr() as usize - text.as_ptr() as usize + word.len())
-}
-
-/// For a statement such as `layout(location = 0) out vec4 color;`: which way it goes, and its name.
-fn declared(statement: &str) -> Option<(Qualifier, &str)> {
-    let mut rest = statement.trim().strip_suffix(';')?;
-    if rest.starts_with("layout") {
-        rest = rest.split_once(')')?.1;
+/// Has the driver refuse a fragment shader's input that nothing writes, which some drivers would fill with anything.
+pub(super) fn refuse_unwritten_inputs(fragment: &mut Listing, vertex: &Listing, built_in: &str) {
+    let written = LazyCell::new(|| global_names(vertex));
+    for line in &mut fragment.lines {
+        if let Some(name) = line.text.strip_prefix(INPUT_MARK) {
+            line.text = match written.iter().any(|known| known == name) {
+                true => String::new(),
+                false => format!("#error no vertex shader writes `{name}`; the built-in inputs are {built_in}"),
+            };
+        }
     }
-    let parts: Vec<&str> = rest.split_whitespace().collect();
-    let is_plain = parts.iter().all(|part| part.chars().all(is_word_character));
-    let storage = parts.iter().find_map(|part| match *part {
-        "in" => Some(Qualifier::In),
-        "out" => Some(Qualifier::Out),
-        "uniform" | "VARYING" => Some(Qualifier::Other),
-        _ => None,
-    });
-    is_plain.then_some((storage?, *parts.last()?))
 }
 
-fn rename(text: &str) -> String {
-    let pieces = text.split_inclusive(|c| !is_word_character(c)).flat_map(|piece| {
-        let (word, separator) = piece.split_at(piece.find(|c| !is_word_character(c)).unwrap_or(piece.len()));
-        let word = match word {
-            "main" => "tr_user_main",
-            "gl_FragColor" => "frag_color",
-            "gl_FragCoord" => "tr_frag_coord()",
-            other => other,
-        };
-        [word, separator]
-    });
-    pieces.collect()
+/// The variables that it declares outside any function.
+fn global_names(listing: &Listing) -> Vec<String> {
+    let code = Code::new(listing.lines.iter().map(|line| Line { owner: Owner::Shader, ..line.clone() }).collect());
+    let declarations = code.declarations();
+    declarations.iter().flat_map(|each| &each.variables).map(|(name, _)| code.text(*name).to_owned()).collect()
+}
+
+fn check_entry_point(code: &Code, purpose: Purpose, has_image_function: bool, path: &Path) -> Result<(), ShaderError> {
+    if let Some((at, what)) = dialects::unsupported(code).filter(|_| purpose == Purpose::Canvas) {
+        let (file, line) = code.line_of(at).origin.clone().unwrap_or_default();
+        let cause = format!("`{}`: {what} not supported; each picture is drawn by itself", code.text(at));
+        return Err(ShaderError::AtLine { file: file.to_string(), line, cause });
+    }
+    let cause = match purpose {
+        _ if has_image_function || code.count("main") > 0 => return Ok(()),
+        Purpose::Canvas => "it has no `void main()` and no `mainImage`",
+        _ if code.count("mainImage") > 0 => {
+            "it has no `void main()`; give a Shadertoy shader as an argument, or as `canvas`"
+        }
+        _ => "it has no `void main()`",
+    };
+    Err(ShaderError::AtLine { file: path.display().to_string(), line: 1, cause: cause.into() })
+}
+
+/// Drops what the interface declares, makes variables of the outputs, and marks the inputs.
+/// True if `frag_color` must be declared.
+fn adapt_declarations(code: &mut Code, purpose: Purpose, provided: &[String]) -> bool {
+    let (mut has_output, mut has_optional_output, mut names_frag_color) = (false, false, false);
+    for declaration in code.declarations() {
+        let Some(storage) = code.qualifier(&declaration, &["in", "out", "uniform"]) else { continue };
+        let is_output = purpose != Purpose::Vertex && code.text(storage) == "out";
+        let is_input = purpose != Purpose::Vertex && code.text(storage) == "in";
+        let names: Vec<String> = declaration.variables.iter().map(|(name, _)| code.text(*name).to_owned()).collect();
+        let is_frag_color = is_output && names[0] == "frag_color" && code.qualifier(&declaration, &["vec4"]).is_some();
+        let mut after = String::new();
+        if is_output {
+            declaration.tokens.iter().take_while(|&&at| at <= storage).for_each(|&at| code.tokens[at].text.clear());
+            after = format!("\n#ifndef TR_USER_OUTPUT\n#define TR_USER_OUTPUT {}\n#endif\n", names[0]);
+            has_output = true;
+            has_optional_output |= declaration.is_conditional;
+            names_frag_color |= is_frag_color;
+        }
+        for name in names.iter().filter(|name| is_input && !provided.contains(name) && code.count(name) > 1) {
+            after += &format!("\n{INPUT_MARK}{name}\n");
+        }
+        code.remove(&declaration, |name| {
+            provided.iter().any(|known| known == name) || is_frag_color && name == names[0]
+        });
+        code.tokens[declaration.tokens[declaration.tokens.len() - 1]].text += &after;
+    }
+    purpose != Purpose::Vertex && (!has_output || has_optional_output || names_frag_color)
+}
+
+/// Defines `TR_HAS_MAIN` in whichever branch has a `main`.
+fn mark_main(code: &mut Code) {
+    for at in 1..code.tokens.len() {
+        if code.text(at) == "tr_user_main" && code.text(at - 1) == "void" && code.tokens[at - 1].directive.is_none() {
+            code.tokens[at - 1].text = "\n#define TR_HAS_MAIN\nvoid".into();
+        }
+    }
+}
+
+/// Takes the `#extension` lines out, and gives them with a copy of the directives that decide whether they count.
+fn hoist_extensions(lines: &mut [Line], macros: &[String]) -> Vec<Line> {
+    let is_extension =
+        |line: &Line| line.owner == Owner::Shader && Directive::of(&line.text) == Some(Directive::Extension);
+    let Some(last) = lines.iter().rposition(is_extension) else { return Vec::new() };
+    let (mut hoisted, mut open, mut is_continued) = (Vec::new(), 0_usize, false);
+    for line in lines[..=last].iter_mut().filter(|line| line.owner == Owner::Shader) {
+        // The loader's own macros are defined where they stand, and only there.
+        let directive = Directive::of(&line.text).filter(|_| !line.text.starts_with("#define TR_"));
+        if is_continued || directive.is_some_and(|directive| directive != Directive::Other) {
+            hoisted.push(line.clone());
+            is_continued = line.text.ends_with('\\');
+        }
+        match directive {
+            Some(Directive::If) => open += 1,
+            Some(Directive::Endif) => open = open.saturating_sub(1),
+            Some(Directive::Extension) => line.text.clear(),
+            _ => {}
+        }
+    }
+    let closing =
+        std::iter::repeat_n("#endif".to_owned(), open).chain(macros.iter().map(|name| format!("#undef {name}")));
+    hoisted.extend(closing.map(Line::added));
+    hoisted
 }

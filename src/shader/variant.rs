@@ -1,12 +1,14 @@
 //! A program's variant: which files make it, and the defines that choose its features.
 
-use super::{Library, Listing, ShaderError, UserShader};
+use super::{Library, Listing, ShaderError, UserShader, user};
 use crate::scene::{MapSlot, Pass, Shading, ToneMap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     /// Draws objects for a picture's pass.
     Surface(Pass),
+    /// Runs the user's shader over the whole picture.
+    Canvas,
     GBuffer,
     Ssao,
     Blur,
@@ -32,6 +34,11 @@ pub enum Define {
     Scale(u32),
     Window(u32),
     Map(MapSlot),
+    /// One of Shadertoy's four channels.
+    Channel {
+        number: usize,
+        is_cube: bool,
+    },
     Suns(usize),
     ToneMap(ToneMap),
     /// One whose name starts with `TR_`, so that it is out of the way of the user's own.
@@ -96,6 +103,9 @@ impl Define {
             Self::Scale(scale) => format!("SCALE {scale}"),
             Self::Window(pixels) => format!("WINDOW {pixels}"),
             Self::Map(slot) => format!("TR_{}", slot.name().to_uppercase()),
+            Self::Channel { number, is_cube } => {
+                format!("TR_CHANNEL_{number} {}", if is_cube { "samplerCube" } else { "sampler2D" })
+            }
             Self::Suns(count) => format!("TR_SUN_COUNT {count}"),
             Self::ToneMap(map) => format!("TR_TONE_MAP_{}", macro_case(map)),
             Self::Feature(feature) => format!("TR_{}", macro_case(feature)),
@@ -139,8 +149,15 @@ impl Variant {
     }
 
     /// The vertex and fragment sources, each round the user's shader for that stage if there is one.
-    pub fn listings(&self, library: &Library, users: [Option<&UserShader>; 2]) -> Result<[Listing; 2], ShaderError> {
-        self.listings_for("330 core", library, users)
+    /// `newest` is the driver's version of GLSL, such as 450.
+    pub fn listings(
+        &self,
+        library: &Library,
+        users: [Option<&UserShader>; 2],
+        newest: u32,
+    ) -> Result<[Listing; 2], ShaderError> {
+        let wanted = users.iter().flatten().map(|user| user.version.min(newest)).fold(330, u32::max);
+        self.listings_for(&format!("{wanted} core"), library, users)
     }
 
     fn listings_for(
@@ -152,6 +169,7 @@ impl Variant {
         let (vertex, fragment) = match self.kind {
             Kind::Surface(Pass::Color) => ("surface.vert", "surface.frag"),
             Kind::Surface(_) => ("surface.vert", "data.frag"),
+            Kind::Canvas => ("canvas.vert", "canvas.frag"),
             Kind::GBuffer => ("surface.vert", "gbuffer.frag"),
             Kind::Ssao => ("screen.vert", "ssao.frag"),
             Kind::Blur => ("screen.vert", "blur.frag"),
@@ -169,21 +187,29 @@ impl Variant {
             let mut listing = user.map(|user| user.listing.clone()).unwrap_or_default();
             let mut body = std::mem::take(&mut listing.lines);
             listing.push(format!("#version {version}"));
-            user.iter().flat_map(|user| &user.extensions).for_each(|extension| listing.push(extension));
-            for kind in ["float", "int", "sampler2D", "samplerCube"] {
-                listing.push(format!("precision highp {kind};"));
-            }
             let pass =
                 if let Kind::Surface(pass) = self.kind { Some(format!("PASS_{}", macro_case(pass))) } else { None };
             for define in self.defines.iter().map(|define| define.text()).chain(pass).chain([name.to_owned()]) {
                 listing.push(format!("#define {define}"));
             }
+            listing.lines.extend(user.iter().flat_map(|user| user.extensions.clone()));
+            for kind in ["float", "int", "sampler2D", "samplerCube"] {
+                listing.push(format!("precision highp {kind};"));
+            }
             listing.lines.append(&mut body);
-            listing.add_built_in(main, library).map(|()| listing)
+            listing.add_built_in(main, library)?;
+            // In both stages, so that they go on agreeing.
+            users.iter().flatten().for_each(|user| user.make_room(&mut listing));
+            Ok::<_, ShaderError>(listing)
         };
         let vertex = stage(vertex, users[0], "VERTEX_STAGE")?;
-        users[1].map_or(Ok(()), |user| user.check_inputs(&vertex))?;
-        Ok([vertex, stage(fragment, users[1], "FRAGMENT_STAGE")?])
+        let mut fragment = stage(fragment, users[1], "FRAGMENT_STAGE")?;
+        let inputs = match self.kind {
+            Kind::Canvas => "v_texcoord, v_uv, vUv, vTexCoord, v_position, v_normal and v_color",
+            _ => "v_position, v_normal, v_uv, v_tangent and v_color",
+        };
+        user::refuse_unwritten_inputs(&mut fragment, &vertex, inputs);
+        Ok([vertex, fragment])
     }
 }
 
@@ -244,6 +270,7 @@ mod tests {
             (Kind::SkyBlur, Vec::new(), &[Orthographic]),
             (Kind::Resolve, vec![Scale(2), Samples(4)], &resolve),
         ];
+        families.push((Kind::Canvas, Vec::new(), &skybox));
         for kind in [Kind::Caster, Kind::Catcher, Kind::Layer, Kind::SkyGuide] {
             families.push((kind, phong.into(), &surface));
         }

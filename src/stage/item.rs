@@ -13,8 +13,8 @@ use crate::error::Result;
 use crate::geometry::model::{AlphaUse, Coordinates, Look, Standard};
 use crate::geometry::{Figure, Mesh, Outline, Part, axes};
 use crate::input::Ledger;
-use crate::scene::{Axes, Color, MapSlot, Material, Pass, Role, Shading, Sides, Texture};
-use crate::shader::UserShader;
+use crate::scene::{Axes, Canvas, Color, MapSlot, Material, Pass, Shading, Sides, Texture};
+use crate::shader::{Purpose, UserShader};
 
 pub struct Item {
     pub figure: Arc<Asset<Figure>>,
@@ -49,6 +49,23 @@ pub struct Map {
     pub asset: Arc<Asset<TextureAsset>>,
     pub keys: Texture,
     pub coordinates: Coordinates,
+}
+
+impl Map {
+    pub fn is_cube(&self) -> bool {
+        self.asset.value.plan.faces.len() == 6
+    }
+
+    /// What to say of keys that do nothing when the user's shader reads it.
+    fn idle_keys(&self) -> Option<&'static str> {
+        let (keys, usual) = (&self.keys, Texture::default());
+        if (keys.repeat, keys.offset, keys.cutout) != (usual.repeat, usual.offset, usual.cutout) {
+            return Some("`repeat`, `offset` and `cutout` do nothing here, since the shader makes its own look-up");
+        }
+        let Texture { mag_filter, min_filter, anisotropy, .. } = *keys;
+        let acting = Texture { source: keys.source.clone(), mag_filter, min_filter, anisotropy, ..usual };
+        (self.is_cube() && *keys != acting).then_some("on a cube map, only the filters and `anisotropy` do anything")
+    }
 }
 
 impl Item {
@@ -151,6 +168,27 @@ impl Item {
         }
     }
 
+    /// The user's own shaders, and their textures.
+    fn load_shaders(&mut self, purpose: Purpose, loader: &mut Loader<'_>) -> Result<()> {
+        let material = &self.material;
+        self.vertex_shader =
+            material.vertex_shader.as_ref().map(|name| loader.shader(name, Purpose::Vertex)).transpose()?;
+        self.fragment_shader =
+            material.fragment_shader.as_ref().map(|name| loader.shader(name, purpose)).transpose()?;
+        for (name, keys) in material.uniform_textures() {
+            let mut shaders = self.vertex_shader.iter().chain(&self.fragment_shader);
+            let wants_cube = shaders.any(|shader| shader.value.cube_samplers.iter().any(|cube| cube == name));
+            let asset = loader.uniform_texture(keys, wants_cube)?;
+            let map = Map { asset, keys: keys.clone(), coordinates: Coordinates::default() };
+            if let Some(idle) = map.idle_keys() {
+                let scene = &loader.context.scene.name;
+                loader.ledger.warn(format!("{scene}: uniforms.{name}: {idle}"));
+            }
+            self.uniform_maps.insert(name.to_owned(), map);
+        }
+        Ok(())
+    }
+
     /// The file's use of alpha, unless nothing that is drawn has any.
     fn alpha_use(&self, look: &Look) -> AlphaUse {
         let color_map = self.maps.get(&MapSlot::Color).filter(|_| self.has_file_colors);
@@ -192,19 +230,8 @@ fn of_part(object: &Object<'_>, part: &Part, number: u32, view: &View, loader: &
         item.maps.insert(slot, Map { asset, keys, coordinates });
     }
     item.alpha = item.alpha_use(&part.look);
+    item.load_shaders(Purpose::Fragment, loader)?;
     let material = &item.material;
-    for (name, keys) in material.uniform_textures() {
-        let asset = loader.texture(keys, Role::Uniform, None)?;
-        item.uniform_maps
-            .insert(name.to_owned(), Map { asset, keys: keys.clone(), coordinates: Coordinates::default() });
-    }
-    if let Some(name) = &material.vertex_shader {
-        item.vertex_shader = Some(loader.shader(name, false)?);
-    }
-    if let Some(name) = &material.fragment_shader {
-        item.fragment_shader = Some(loader.shader(name, true)?);
-    }
-
     let may_have_holes = item.has_holes() || material.is_translucent();
     let is_one_sided = material.double_sided == Sides::Front && !item.mesh().is_strokes;
     if item.maps.contains_key(&MapSlot::Emissive) && object.material.emissive_map.is_some() && !material.glows() {
@@ -223,6 +250,12 @@ fn hides_its_material(item: &Item, look: &Look) -> bool {
     let is_metal_or_glass = look.material.metallic().0 > 0.5 || look.material.transmission().0 > 0.0;
     let is_classic = !matches!(item.material.shading, Shading::Pbr | Shading::Unlit) && !item.material.has_own_shader();
     is_metal_or_glass && is_classic && item.has_file_colors && !look.is_implied
+}
+
+pub fn of_canvas(canvas: &Canvas, loader: &mut Loader<'_>) -> Result<Item> {
+    let mut item = Item::new(loader.square()?, canvas.material());
+    item.load_shaders(Purpose::Canvas, loader)?;
+    Ok(item)
 }
 
 pub fn of_axes(axes: &Axes, view: &View, picture_height: u32) -> Item {

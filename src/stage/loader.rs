@@ -13,7 +13,7 @@ use crate::geometry::{Figure, Mesh, Outline, simplify, torus};
 use crate::input::Ledger;
 use crate::limits;
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
-use crate::shader::{Library, UserShader};
+use crate::shader::{Library, Purpose, UserShader};
 use crate::sky::{Sky, lobe};
 use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, normal_map, unusable};
 
@@ -68,11 +68,11 @@ impl Loader<'_> {
         self.cached(format!("wireframe {}", figure.id), |_| Ok(figure.value.wireframe()))
     }
 
-    pub fn shader(&mut self, name: &str, is_fragment: bool) -> Result<Arc<Asset<UserShader>>> {
+    pub fn shader(&mut self, name: &str, purpose: Purpose) -> Result<Arc<Asset<UserShader>>> {
         let path = self.beside_scene(name);
         let library = self.context.library;
-        self.cached(format!("shader {path:?} {is_fragment} {}", library.id), |loader| {
-            Ok(UserShader::load(&path, is_fragment, &library.value, loader.ledger)?)
+        self.cached(format!("shader {path:?} {purpose:?} {}", library.id), |loader| {
+            Ok(UserShader::load(&path, purpose, &library.value, loader.ledger)?)
         })
     }
 
@@ -89,6 +89,23 @@ impl Loader<'_> {
         let key = format!("{stored:?} {role:?} {:?}", embedded.map(|image| image.id));
         self.cached_texture(key, embedded.map(|image| (image, role)), |linear, sources| {
             TexturePlan::new(spec, role, linear, sources)
+        })
+    }
+
+    /// For a sampler of the user's own. It is a cube map if the file is one, or if `wants_cube` and it is a panorama.
+    pub fn uniform_texture(&mut self, spec: &Texture, wants_cube: bool) -> Result<Arc<Asset<TextureAsset>>> {
+        let extension = crate::input::extension(Path::new(&spec.source.to_string()));
+        let may_be_cube = ["ktx", "ktx2", "dds"].contains(&extension.as_str());
+        self.cached_texture(format!("uniform {spec:?} {wants_cube}"), None, |linear, sources| {
+            if wants_cube || may_be_cube && sources.image(&spec.source)?.faces.len() == 6 {
+                cube::plan(
+                    &Environment { source: Some(spec.source.clone()), ..Environment::default() },
+                    linear,
+                    sources,
+                )
+            } else {
+                TexturePlan::new(spec, Role::Uniform, linear, sources)
+            }
         })
     }
 

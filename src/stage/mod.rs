@@ -111,6 +111,9 @@ impl Stage {
                 items.extend(item::of_object(object, number, &view, &mut loader)?);
             }
         }
+        if let Some(canvas) = &tables.canvas {
+            items.push(item::of_canvas(canvas, &mut loader)?);
+        }
         // The axes are a guide for the eye, not a surface to measure.
         let axes = tables.axes.as_ref().filter(|_| matches!(tables.image.pass, Pass::Color | Pass::Albedo));
         if let Some(axes) = axes {
@@ -127,7 +130,8 @@ impl Stage {
 
         let has_strokes = items.iter().any(|item| item.mesh().is_strokes);
         let is_off_centre = view.centre != glam::DVec2::ZERO;
-        let is_unbounded = tables.has_sky() || axes.is_some() || layout.is_displaced() || has_strokes || is_off_centre;
+        let fills_picture = tables.has_sky() || tables.canvas.is_some();
+        let is_unbounded = fills_picture || axes.is_some() || layout.is_displaced() || has_strokes || is_off_centre;
         Ok(Self {
             scene: scene.clone(),
             lighting,

@@ -1,0 +1,167 @@
+//! `--watch`: draws again each picture whose files have changed.
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use notify::{RecommendedWatcher, RecursiveMode, Watcher};
+
+use super::Exit;
+use super::args::Render;
+use super::console::Console;
+use super::render::Record;
+use crate::batch::{Job, Naming, Setup, Worker, render};
+use crate::error::{Cause, Error, Result};
+use crate::gl::Preference;
+use crate::input::{self, Ledger};
+use crate::scene::Document;
+
+/// An editor's save is several steps, and a file newer than this could change again unseen.
+const SETTLING: Duration = Duration::from_millis(15);
+/// Some file systems send no events.
+const POLLING: Duration = Duration::from_secs(1);
+
+pub fn run(args: &Render) -> Result<Exit> {
+    let is_stdio = |path: &PathBuf| path == Path::new("-");
+    if args.scenes.iter().chain(&args.output).any(is_stdio) {
+        return Err(Error::input("--watch needs files, not standard input or output"));
+    }
+    args.scene.overrides()?;
+    let naming = Naming::new(args.output.as_deref())?;
+    let setup = args.run.setup(Preference::Auto)?;
+    let mut session = Session {
+        args,
+        worker: Worker::new(&setup, None),
+        setup,
+        naming,
+        drawn: HashMap::new(),
+        plan_inputs: Ledger::default(),
+        listed: Vec::new(),
+    };
+    let mut changes = Changes::new()?;
+    Console::new(args.run.quiet).note("watching for changes; Ctrl-C ends it");
+    loop {
+        session.draw_what_changed()?;
+        changes.watch(session.folders());
+        // What changed before its folder was watched sent no event.
+        std::thread::sleep(SETTLING);
+        while session.is_current() {
+            changes.wait();
+        }
+    }
+}
+
+struct Session<'a> {
+    args: &'a Render,
+    setup: Setup,
+    worker: Worker,
+    naming: Naming,
+    /// What each picture was last drawn from, by its scene and its file.
+    drawn: HashMap<(String, Option<PathBuf>), Ledger>,
+    /// The scene files that the list of pictures came from.
+    plan_inputs: Ledger,
+    listed: Vec<PathBuf>,
+}
+
+impl Session<'_> {
+    fn scene_files(&self) -> Vec<PathBuf> {
+        let within = |path: &PathBuf| match path.is_dir() {
+            true => input::FolderContents::new(path, &["toml"]).wanted.iter().map(|name| path.join(name)).collect(),
+            false => vec![path.clone()],
+        };
+        self.args.scenes.iter().flat_map(within).collect()
+    }
+
+    fn draw_what_changed(&mut self) -> Result<()> {
+        // A new one each time, so that an error that comes back is told again.
+        let mut console = Console::new(self.args.run.quiet);
+        self.listed = self.scene_files();
+        self.plan_inputs = Ledger::default();
+        for file in &self.listed {
+            let _ = Document::load_noting(file, &mut self.plan_inputs);
+        }
+        let plan = self.args.plan(&self.naming, None).inspect_err(|error| console.error(error));
+        let mut earlier = std::mem::take(&mut self.drawn);
+        for job in plan.iter().flat_map(|(jobs, _)| jobs) {
+            let key = (job.source.label(), job.path().map(Path::to_owned));
+            let inputs = match earlier.remove(&key).filter(Ledger::is_current) {
+                Some(unchanged) => unchanged,
+                None => self.draw(job, &mut console)?,
+            };
+            self.drawn.insert(key, inputs);
+        }
+        Ok(())
+    }
+
+    /// Fails only if no later picture could succeed.
+    fn draw(&mut self, job: &Job, console: &mut Console) -> Result<Ledger> {
+        let started = Instant::now();
+        // Before the picture, so that a change while it is drawn counts.
+        let inputs = self.setup.inputs(job);
+        let result = render::run(&mut self.worker, job, self.args.options(&self.naming));
+        let record = Record::new(Some(job), result.as_ref());
+        console.warnings(&record.warnings);
+        match (result, &record.output) {
+            (Err(error), _) if error.cause == Cause::NoDriver => return Err(error),
+            (Err(error), _) => console.error(&error),
+            (Ok(_), Some(file)) => console.note(format!("wrote {file} in {} ms", started.elapsed().as_millis())),
+            (Ok(_), None) => {}
+        }
+        if self.args.run.json {
+            console.result(serde_json::json!(record).to_string())?;
+        }
+        Ok(inputs)
+    }
+
+    fn ledgers(&self) -> impl Iterator<Item = &Ledger> {
+        self.drawn.values().chain([&self.plan_inputs])
+    }
+
+    fn is_current(&self) -> bool {
+        self.ledgers().all(Ledger::is_current) && self.scene_files() == self.listed
+    }
+
+    /// Folders, and not files, because an editor may save by renaming a new file over the old.
+    fn folders(&self) -> BTreeSet<PathBuf> {
+        let wanted: BTreeSet<PathBuf> =
+            self.ledgers().flat_map(Ledger::folders).chain(self.args.scenes.clone()).collect();
+        let nearest = |folder: &PathBuf| {
+            let folder = std::path::absolute(Path::new(".").join(folder)).ok()?;
+            folder.ancestors().find(|ancestor| ancestor.is_dir()).map(Path::to_owned)
+        };
+        wanted.iter().filter_map(nearest).collect()
+    }
+}
+
+struct Changes {
+    watcher: RecommendedWatcher,
+    events: Receiver<()>,
+}
+
+impl Changes {
+    fn new() -> Result<Self> {
+        let (sender, events) = mpsc::channel();
+        let watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
+            // Reading the files is an event too.
+            if !event.is_ok_and(|event| event.kind.is_access()) {
+                let _ = sender.send(());
+            }
+        });
+        let watcher = watcher.map_err(|error| Error::new(Cause::Output, format!("cannot watch files: {error}")))?;
+        Ok(Self { watcher, events })
+    }
+
+    fn watch(&mut self, folders: BTreeSet<PathBuf>) {
+        for folder in folders {
+            // One that cannot be watched is still polled.
+            let _ = self.watcher.watch(&folder, RecursiveMode::NonRecursive);
+        }
+    }
+
+    fn wait(&self) {
+        let _ = self.events.recv_timeout(POLLING);
+        std::thread::sleep(SETTLING);
+        self.events.try_iter().for_each(drop);
+    }
+}

@@ -24,7 +24,7 @@ fn the_goldens_hold_on_another_rasteriser() {
     let styles = "scenes/gouraud.toml scenes/phong.toml scenes/stripes.toml scenes/bump.toml scenes/rim.toml scenes/texture.toml";
     examples()
         .with(SOFTPIPE)
-        .run(&format!("check {styles} scenes/shaders scenes/ssao/torus.toml scenes/light --quiet"))
+        .run(&format!("check {styles} scenes/shaders scenes/canvas scenes/ssao/torus.toml scenes/light --quiet"))
         .exits(0);
 }
 
@@ -51,6 +51,10 @@ fn a_small_edit_to_any_shader_fails_a_golden() {
         ("surface.vert", "v_additive[0] = front.additive", "v_additive[0] = front.additive * 0.8", "gouraud"),
         ("vertex.glsl", "v_uv = a_uv", "v_uv = a_uv + 0.002", "texture"),
         ("brdf.glsl", "alpha2 / (TR_PI", "1.5 * alpha2 / (TR_PI", "light/sun"),
+        ("canvas.frag", "clamp(tr_color.rgb,", "clamp(0.97 * tr_color.rgb,", "canvas/ripple"),
+        ("canvas.glsl", "(gl_FragCoord.xy -", "(1.02 * gl_FragCoord.xy -", "canvas/march"),
+        ("canvas.vert", "a_position.xy + 0.5", "a_position.xy + 0.53", "canvas/ripple"),
+        ("legacy.glsl", "texture(map, at);", "texture(map, at + 0.03);", "canvas/ripple"),
         ("caster.frag", "1.0 - clip.z / clip.w", "0.5 - clip.z / clip.w", "light/sun"),
         ("catcher.frag", "* fade *", "* fade * 0.9 *", "light/studio"),
         ("exposure.glsl", "color * tr_exposure", "color * tr_exposure * 0.93", "light/maps"),

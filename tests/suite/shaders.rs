@@ -128,3 +128,55 @@ fn a_shader_folder_replaces_built_in_files_by_name() {
     sandbox.run("--shader-dir broken").exits(2).says(&["broken/surface.frag:2"]);
     sandbox.run("--shader-dir gone").exits(2).says(&["gone"]);
 }
+
+#[test]
+fn valid_glsl_is_not_broken_by_the_loader() {
+    let sandbox = Sandbox::new();
+    sandbox.write("half.glsl", "float half_of(float x) { return 0.5 * x; }");
+    for code in [
+        "varying vec2 v_uv, unused;\nvoid main() { gl_FragColor = vec4(v_uv, 0, 1); }",
+        "uniform float u_time,\n  gain = 1.0, u_phase;\nvoid main() { frag_color = vec4(gain * v_uv, u_time, 1); }",
+        "const float SPECULAR = 1.0, TWO_SIDED = 0.0;\nstruct PictureTile { int a; };\nvoid main() { frag_color = vec4(SPECULAR * v_uv, TWO_SIDED, 1); }",
+        "#define color 1.0\n#define N 0.0\nvoid main() { frag_color = vec4(color * v_uv, N, 1); }",
+        "#if 0\n#extension GL_no_such : require\n#include \"gone.glsl\"\nin vec2 stray;\nout vec4 other;\n#define f(x) stray\n#endif\nvoid main() { frag_color = vec4(v_uv, 0, 1); }",
+        "#ifdef NO\nout vec4 a;\n#include \"half.glsl\"\n#else\nout\nvec4 b;\n#endif\n#include \"half.glsl\"\nvoid main() { b = vec4(v_uv, half_of(0.0), 1); }",
+        "#define WANTED \\\n 1\n#if WANTED\n#extension GL_ARB_shading_language_packing : require\n#endif\nvoid main() { frag_color = vec4(v_uv, unpackUnorm4x8(0u).x, 1); }",
+    ] {
+        assert_eq!(sandbox.render(&scene(&sandbox, code, ""), "")[(3, 2)].0, [223, 96, 0, 255], "{code}");
+    }
+    sandbox.refuses(
+        scene(&sandbox, "\nvarying vec2 at;\nvoid main() { frag_color = at.xyxy; }", ""),
+        &["mine.frag:2", "`at`"],
+    );
+}
+
+#[test]
+fn uniforms_arrive_exactly_and_under_any_name() {
+    let sandbox = Sandbox::new();
+    let code = "uniform int big; uniform uint seed; uniform float list[3], position, direction;\n\
+                void main() { frag_color = vec4(big == 16777217 && seed == 4294967295u, list[0], position * direction, 1); }";
+    let given = scene(&sandbox, code, "big = 16777217, seed = 4294967295, list = [0.2, 0, 0], direction = 0.8");
+    assert_eq!(sandbox.render(&given, "--set plane.material.uniforms.position=0.5")[(0, 0)].0, [255, 51, 102, 255]);
+    sandbox.refuses(given.replace("16777217", "2147483648"), &["uniforms.big", "`int`"]);
+
+    for name in ["u_map_noise", "u_color_map", "u_environment"] {
+        let code = format!("uniform sampler2D {name}; void main() {{ frag_color = texture({name}, v_uv); }}");
+        sandbox.refuses(scene(&sandbox, &code, ""), &[name]);
+    }
+    let code = "uniform sampler2D map; void main() { frag_color = texture(map, v_uv); }";
+    sandbox.pipe("-", &scene(&sandbox, code, "map = { repeat = 3 }")).exits(0).says(&["uniforms.map", "`repeat`"]);
+}
+
+#[test]
+fn a_cutout_makes_holes_in_every_pass_or_in_none() {
+    let sandbox = Sandbox::new();
+    sandbox.save("clear.png", plain(1, 1, [0; 4]));
+    for (color, is_covered) in [("vec3(1)", true), ("tr_base_color()", false)] {
+        let given =
+            scene(&sandbox, &format!("#include \"lighting.glsl\"\nvoid main() {{ frag_color.rgb = {color}; }}"), "");
+        for pass in ["color", "albedo", "normal"] {
+            let keys = "--background transparent --set plane.material.texture={source='clear.png',cutout=0.5}";
+            assert_eq!(sandbox.render(&given, &format!("{keys} --pass {pass}"))[(1, 1)][3] > 0, is_covered, "{pass}");
+        }
+    }
+}

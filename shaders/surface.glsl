@@ -60,6 +60,10 @@ vec2 tr_place(tr_MapPlace place) {
 #ifdef SHADING_PBR
 // From the pixel's centre to a point that the triangle covers, in the map.
 vec2 tr_inward(tr_MapPlace place) {
+#ifndef TEXTURE_MULTIPLIES
+    // Each driver chooses that point in its own way, so it is used only for a model's atlas, which has seams.
+    return vec2(0.0);
+#endif
     vec2 inward = tr_centroid_uv.xy / tr_centroid_uv.z - v_uv;
 #ifdef TR_MAP_COORDINATES
     vec4 more = tr_centroid_uvs / tr_centroid_uv.z - tr_more_uvs;

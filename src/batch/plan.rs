@@ -133,7 +133,9 @@ impl Plan {
 
     /// Names every file. `naming` is asked with the job's input.
     pub fn name<'a>(&mut self, naming: impl Fn(usize) -> &'a Naming) -> Result<()> {
-        let is_alone = self.jobs.len() == 1 && !self.has_folder;
+        // `models/*.glb -o thumbs` makes a folder even when it matches just one.
+        let is_scene = |job: &Job| !job.source.path().is_some_and(Document::is_made_for);
+        let is_alone = matches!(&self.jobs[..], [only] if is_scene(only)) && !self.has_folder;
         let mut taken: HashMap<Option<PathBuf>, usize> = HashMap::new();
         for index in 0..self.jobs.len() {
             let job = &self.jobs[index];

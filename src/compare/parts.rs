@@ -6,7 +6,7 @@ use super::coherent::Forgiving;
 use super::field::Field;
 use super::floats::Scale;
 use super::ignore::Ignored;
-use super::{Rule, coherent, exact, flip};
+use super::{Rule, coherent, exact, explain, flip};
 use crate::decode::frames;
 use crate::picture::{Layout, Picture, Rest};
 use crate::scene::Metric;
@@ -28,7 +28,15 @@ pub struct Scored<'a> {
 /// The part with the highest score, and the first of equals. The files have the same parts, of one size.
 pub fn worst<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule, ignored: Option<&Ignored>) -> Scored<'a> {
     let scale = (expected.shape.layout == Layout::Float).then(|| Scale::of_picture(expected));
-    let score = |expected, actual, scale| Scored::new(expected, actual, scale, rule, ignored);
+    let (old, new) = (&expected.notes, &actual.notes);
+    let forgiving = match rule.metric {
+        Metric::Strict => Forgiving::AnotherCpu,
+        _ if old.driver.is_some() && new.driver.is_some() && !explain::is_one_driver(old, new) => {
+            Forgiving::AnotherDriver
+        }
+        _ => Forgiving::UsualNoise,
+    };
+    let score = |expected, actual, scale| Scored::new(expected, actual, scale, rule, forgiving, ignored);
     let mut worst = score(Cow::Borrowed(expected), Cow::Borrowed(actual), scale);
     let mut consider = |part: String, scored: Scored<'a>| {
         let differs = worst.differs || scored.differs;
@@ -61,13 +69,13 @@ impl<'a> Scored<'a> {
         actual: Cow<'a, Picture>,
         scale: Option<Scale>,
         rule: Rule,
+        forgiving: Forgiving,
         ignored: Option<&Ignored>,
     ) -> Self {
         let pair = [&*expected, &*actual];
         let [old, new] = &ignored.map_or(pair.map(Cow::Borrowed), |ignored| ignored.patch(pair));
         let (score, field) = match (rule.metric, scale) {
-            (Metric::Coherent, _) => coherent::measure([old, new], scale, Forgiving::AnotherDriver, rule.threshold()),
-            (Metric::Strict, _) => coherent::measure([old, new], scale, Forgiving::AnotherCpu, rule.threshold()),
+            (Metric::Coherent | Metric::Strict, _) => coherent::measure([old, new], scale, forgiving, rule.threshold()),
             (Metric::Exact, _) => exact::measure(old, new),
             (Metric::Flip, None) => flip::measure(old, new),
             (Metric::Flip, Some(scale)) => {

@@ -137,6 +137,11 @@ impl Document {
         Ok(self)
     }
 
+    /// Whether this file is a model or a shader, which stands for a scene that draws it.
+    pub fn is_made_for(path: &Path) -> bool {
+        key_for(path).is_some()
+    }
+
     pub fn files(&self) -> &[PathBuf] {
         &self.files
     }

@@ -111,6 +111,9 @@ fn models_are_arguments_like_scenes_and_none_is_dropped_in_silence() {
     assert_eq!(sandbox.files("thumbs"), ["a.png", "b.png"]);
     assert!(sandbox.image("thumbs/a.png") == sandbox.render("mesh = 'parts/a.obj'", "--size 32x24"));
 
+    sandbox.run("parts/a.obj --size 8x8 -o one").exits(0);
+    assert_eq!(sandbox.files("one"), ["a.png"]);
+
     let check = "check parts/a.obj parts/b.STL --size 32x24";
     sandbox.run(check).exits(1);
     sandbox.run(&format!("{check} --update")).exits(0);

@@ -26,7 +26,10 @@ pub const THRESHOLD: f64 = 0.1;
 /// What may have changed between two pictures without counting.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Forgiving {
+    /// The drivers are known to differ, and each smooths edges in its own way.
     AnotherDriver,
+    /// The pictures may come from any drivers, or from one.
+    UsualNoise,
     AnotherCpu,
 }
 
@@ -67,7 +70,7 @@ fn tile<T: Level>(pictures: [&Picture; 2], [x, y]: [usize; 2], forgiving: Forgiv
         }
     }
     scorer.add(terms::SCRAMBLING, |at| f32::from(pair.is_gross(at)));
-    if scorer.changed.iter().any(|&at| pair.is_gentle(at)) {
+    if forgiving != Forgiving::AnotherDriver && scorer.changed.iter().any(|&at| pair.is_gentle(at)) {
         let is_clean = pair.beside_flat_patches();
         scorer.add(terms::SOFTENING, |at| f32::from(is_clean[at] && pair.is_gentle(at)));
     }

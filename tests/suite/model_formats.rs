@@ -103,6 +103,16 @@ fn a_ply_may_have_face_colours_a_texture_strips_or_only_points() {
 }
 
 #[test]
+fn a_plys_vertex_alpha_is_named_in_a_warning_unless_it_is_opaque() {
+    let sandbox = Sandbox::new();
+    for (alpha, is_named) in [(255, false), (100, true)] {
+        let file = ply("uchar alpha", "9").replace("float z", "float z\nproperty uchar alpha");
+        sandbox.write("a.ply", file.replace("1 0\n", &format!("1 0 {alpha}\n")));
+        assert_eq!(sandbox.run("a.ply --size 8x8").exits(0).stderr.contains("alpha"), is_named);
+    }
+}
+
+#[test]
 fn models_are_arguments_like_scenes_and_none_is_dropped_in_silence() {
     let sandbox = Sandbox::new();
     sandbox.write("parts/a.obj", cube_obj(0.0));

@@ -29,7 +29,11 @@ pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Vec<Soup
         }
         if element.name == "vertex" {
             let vertices = Parser::new().read_payload_for_element(&mut body_reader, element, &header);
-            add_vertices(&mut soup, &vertices.map_err(explain)?, element)?;
+            let vertices: Vec<Vertex> = vertices.map_err(explain)?;
+            add_vertices(&mut soup, &vertices, element)?;
+            if element.properties.contains_key("alpha") && vertices.iter().any(|vertex| vertex.0[ALPHA] < 1.0) {
+                files.ledger().warn(format!("{}: its vertices' alpha is left out", path.display()));
+            }
         } else if !element.properties.is_empty() {
             soup::check_count(element.count as u64)?;
             let items = Parser::<Face>::new().read_payload_for_element(&mut body_reader, element, &header);
@@ -132,8 +136,10 @@ fn add_vertices(soup: &mut Soup, vertices: &[Vertex], element: &ElementDef) -> R
     Ok(())
 }
 
-/// A position, a normal, texture coordinates and a colour.
-struct Vertex([f64; 11]);
+const ALPHA: usize = 11;
+
+/// A position, a normal, texture coordinates, a colour and its alpha.
+struct Vertex([f64; 12]);
 
 fn slot(property: &str) -> Option<usize> {
     Some(match property {
@@ -142,13 +148,14 @@ fn slot(property: &str) -> Option<usize> {
         "red" | "r" | "diffuse_red" => 8,
         "green" | "g" | "diffuse_green" => 9,
         "blue" | "b" | "diffuse_blue" => 10,
+        "alpha" => ALPHA,
         _ => ["x", "y", "z", "nx", "ny", "nz"].iter().position(|name| *name == property)?,
     })
 }
 
 impl PropertyAccess for Vertex {
     fn new() -> Self {
-        Self([0.0; 11])
+        Self([0.0; 12])
     }
 
     fn set_property(&mut self, name: &str, property: Property) -> PropertyAccessResult {
@@ -219,7 +226,7 @@ impl PropertyAccess for Face {
             ("vertex1", property) => self.ends[0] = Some(number(&property).0 as u32),
             ("vertex2", property) => self.ends[1] = Some(number(&property).0 as u32),
             (_, property) => {
-                let Some(channel @ 8..) = slot(name) else { return PropertyAccessResult::Ignored };
+                let Some(channel @ 8..ALPHA) = slot(name) else { return PropertyAccessResult::Ignored };
                 let (value, white) = number(&property);
                 self.color.get_or_insert([1.0; 3])[channel - 8] = (value / white) as f32;
             }

@@ -36,6 +36,7 @@ mod gl;
 mod input;
 mod limits;
 mod output;
+mod parallel;
 mod picture;
 mod render;
 mod scene;

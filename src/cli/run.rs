@@ -8,14 +8,11 @@ use super::args::Run;
 use crate::batch::{Settings, Setup, Shard, Worker, pool};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
+use crate::parallel::cores;
 
 /// Unless asked for more, because each takes about 100 MiB. Further cores become driver threads.
 const USUAL_WORKERS: usize = 8;
 const MOST_WORKERS: usize = 256;
-
-fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
-}
 
 /// How many workers `--jobs` makes.
 pub fn workers(jobs: Option<NonZeroUsize>) -> usize {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Case, Evidence, Ignore, Keep, Rule, Status};
 use crate::error::Result;
 use crate::input;
+use crate::parallel;
 use crate::picture::Picture;
 
 const EXTENSIONS: [&str; 10] = ["png", "apng", "gif", "exr", "hdr", "jpg", "jpeg", "webp", "tga", "bmp"];
@@ -18,11 +19,7 @@ pub struct Judge {
 
 impl Judge {
     pub fn files(&self, name: &Path, expected: &Path, actual: &Path) -> Case {
-        let (old, new) = std::thread::scope(|scope| {
-            let old = scope.spawn(|| Picture::load(expected));
-            let new = Picture::load(actual);
-            (old.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), new)
-        });
+        let (old, new) = parallel::join(|| Picture::load(expected), || Picture::load(actual));
         let case = match (old, new) {
             (Ok(old), Ok(new)) => Case::judge(name, [&old, &new], self.rule, &self.ignore, self.keep),
             (Err(error), _) | (_, Err(error)) => Case::failed(name, error),

@@ -1,7 +1,6 @@
 //! Convex bounds, asked only how far they reach in a direction. That one question gives the
 //! framing, the clip planes, the floor's height and the rectangle worth drawing.
 
-use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -18,23 +17,26 @@ impl Outline {
     /// Many points are replaced by the corners of their boxes in a coarse grid, which keeps
     /// the reach exact along the axes and costs a bounded time to ask.
     pub fn around(points: impl Iterator<Item = Vec3> + Clone) -> Self {
-        const CELLS: f32 = 24.0;
+        const CELLS: usize = 24;
         const FEW: usize = 8192;
         if points.clone().nth(FEW).is_none() {
             return Self::Points(points.collect());
         }
         let grow = |(low, high): (Vec3, Vec3), point: Vec3| (low.min(point), high.max(point));
         let (low, high) = points.clone().fold((Vec3::MAX, Vec3::MIN), grow);
-        let mut boxes = BTreeMap::new();
-        for point in points {
-            let cell = ((point - low) / (high - low).max_element() * CELLS).to_array().map(|at| at as u8);
-            let extent = boxes.entry(u32::from_le_bytes([cell[0], cell[1], cell[2], 0])).or_insert((point, point));
+        // The highest points lie just past the last cell.
+        let mut boxes = vec![(Vec3::MAX, Vec3::MIN); (CELLS + 1).pow(3)];
+        let size = (high - low).max_element();
+        points.for_each(|point| {
+            let cell = ((point - low) / size * CELLS as f32).as_uvec3();
+            let extent = &mut boxes[(cell.z as usize * (CELLS + 1) + cell.y as usize) * (CELLS + 1) + cell.x as usize];
             *extent = grow(*extent, point);
-        }
+        });
+        boxes.retain(|(low, high)| low.x <= high.x);
         let corner = |(low, high): (Vec3, Vec3), bits: u8| {
             Vec3::select(glam::BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0), high, low)
         };
-        Self::Points(boxes.into_values().flat_map(|extent| (0..8).map(move |bits| corner(extent, bits))).collect())
+        Self::Points(boxes.into_iter().flat_map(|extent| (0..8).map(move |bits| corner(extent, bits))).collect())
     }
 }
 
@@ -68,7 +70,9 @@ impl Hull {
                     + match outline {
                         Outline::Torus { major, minor } => major * local.truncate().length() + minor * local.length(),
                         Outline::Points(points) => {
-                            points.iter().map(|p| local.dot(p.as_dvec3())).fold(f64::MIN, f64::max)
+                            // Quicker than `f64::max`, which must look for NaN.
+                            let greater = |most: f64, reach: f64| if reach > most { reach } else { most };
+                            points.iter().map(|p| local.dot(p.as_dvec3())).fold(f64::MIN, greater)
                         }
                     }
             }

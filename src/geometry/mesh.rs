@@ -1,6 +1,8 @@
 //! An indexed triangle mesh.
 
-use glam::{Vec2, Vec3, Vec4};
+use std::num::NonZeroU32;
+
+use glam::{DVec3, Vec2, Vec3, Vec4};
 
 /// Front faces wind counter-clockwise. An attribute is either empty or as long as `positions`.
 #[derive(Clone, Default)]
@@ -44,14 +46,26 @@ impl Mesh {
         }
     }
 
+    #[inline]
     pub fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {
-        triangle.map(|index| self.positions[index as usize].into())
+        let point = |corner: usize| self.positions[triangle[corner] as usize].into();
+        [point(0), point(1), point(2)]
     }
 
     /// The triangle's unit normal, or zero if it has no area. In f64, so that tiny triangles keep theirs.
+    #[inline]
     pub fn face_normal(&self, triangle: [u32; 3]) -> Vec3 {
-        let [a, b, c] = self.corners(triangle).map(Vec3::as_dvec3);
-        (b - a).cross(c - a).normalize_or_zero().as_vec3()
+        self.edge_product(triangle).normalize_or_zero().as_vec3()
+    }
+
+    pub fn has_area(&self, triangle: [u32; 3]) -> bool {
+        self.edge_product(triangle).length_squared().is_normal()
+    }
+
+    #[inline]
+    fn edge_product(&self, triangle: [u32; 3]) -> DVec3 {
+        let [a, b, c] = self.corners(triangle);
+        (b.as_dvec3() - a.as_dvec3()).cross(c.as_dvec3() - a.as_dvec3())
     }
 
     /// Each attribute's floats and how many make one value, in the order of the shaders' locations.
@@ -92,27 +106,31 @@ impl Mesh {
     /// Gives every triangle corner a value, splitting the vertices whose corners disagree.
     /// Returns the value of each vertex.
     pub fn split_by<T: Copy + PartialEq + Default>(&mut self, mut value_at: impl FnMut(usize, usize) -> T) -> Vec<T> {
+        let values = (0..3 * self.triangles.len()).map(|corner| (corner, value_at(corner / 3, corner % 3)));
+        self.split_at(values).into_iter().map(Option::unwrap_or_default).collect()
+    }
+
+    /// The same for only some corners, which are numbered three to a triangle.
+    pub fn split_at<T: Copy + PartialEq>(&mut self, corners: impl Iterator<Item = (usize, T)>) -> Vec<Option<T>> {
         /// Bounds the search at the tip of a cone, where every corner differs.
         const MOST_COMPARED: usize = 16;
         let mut values: Vec<Option<T>> = vec![None; self.positions.len()];
-        let mut next_copy: Vec<Option<u32>> = vec![None; self.positions.len()];
-        for triangle in 0..self.triangles.len() {
-            for corner in 0..3 {
-                let (first, value) = (self.triangles[triangle][corner], value_at(triangle, corner));
-                values[first as usize].get_or_insert(value);
-                let mut copies =
-                    std::iter::successors(Some(first), |&copy| next_copy[copy as usize]).take(MOST_COMPARED);
-                let found = copies.find(|&copy| values[copy as usize] == Some(value));
-                self.triangles[triangle][corner] = found.unwrap_or_else(|| {
-                    let copy = self.duplicate(first as usize);
-                    values.push(Some(value));
-                    let rest = next_copy[first as usize].replace(copy);
-                    next_copy.push(rest);
-                    copy
-                });
-            }
+        // No copy is vertex 0.
+        let mut next_copy: Vec<Option<NonZeroU32>> = vec![None; self.positions.len()];
+        for (corner, value) in corners {
+            let first = self.triangles.as_flattened()[corner];
+            values[first as usize].get_or_insert(value);
+            let copies = std::iter::successors(Some(first), |&copy| next_copy[copy as usize].map(NonZeroU32::get));
+            let found = copies.take(MOST_COMPARED).find(|&copy| values[copy as usize] == Some(value));
+            self.triangles.as_flattened_mut()[corner] = found.unwrap_or_else(|| {
+                let copy = self.duplicate(first as usize);
+                values.push(Some(value));
+                let rest = std::mem::replace(&mut next_copy[first as usize], NonZeroU32::new(copy));
+                next_copy.push(rest);
+                copy
+            });
         }
-        values.into_iter().map(Option::unwrap_or_default).collect()
+        values
     }
 
     fn duplicate(&mut self, vertex: usize) -> u32 {

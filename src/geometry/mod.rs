@@ -9,7 +9,9 @@ pub mod model;
 pub mod normals;
 pub mod simplify;
 pub mod strokes;
+pub mod tangents;
 pub mod torus;
+mod weld;
 
 pub use figure::{Figure, Part};
 pub use hull::{Hull, Outline, bounds};

@@ -98,7 +98,7 @@ fn range(model: &Model, playheads: impl Iterator<Item = Playhead>) -> Result<Ran
     let (mut centre, mut points) = (None, Vec::new());
     for playhead in playheads {
         let pose = Pose::new(model.clone(), Some(playhead));
-        let (low, high) = figure::checked_bounds(pose.corners())?;
+        let (low, high) = pose.bounds()?;
         let centre = *centre.get_or_insert(low.midpoint(high));
         if let Outline::Points(outline) = Outline::around(pose.corners().map(|corner| (corner - centre).as_vec3())) {
             points.extend_from_slice(&outline);

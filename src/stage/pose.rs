@@ -3,6 +3,7 @@
 use glam::{DMat4, DVec3};
 
 use crate::geometry::model::{Model, ModelNode, NodePose, PlacedCamera, Soup};
+use crate::limits;
 
 /// Up to this many triangles, each use of a mesh gets a copy with its node's transform applied in 64 bits, so that
 /// made normals and texture coordinates suit that use. Past it, the uses of a mesh share it.
@@ -25,6 +26,12 @@ pub struct Pose {
 pub struct Piece {
     pub soup: Soup,
     pub shared_by: Vec<DMat4>,
+}
+
+impl Piece {
+    fn transforms(&self) -> &[DMat4] {
+        if self.shared_by.is_empty() { &[DMat4::IDENTITY] } else { &self.shared_by }
+    }
 }
 
 impl Pose {
@@ -51,10 +58,27 @@ impl Pose {
 
     /// In the model's space.
     pub fn corners(&self) -> impl Iterator<Item = DVec3> + Clone {
-        self.pieces.iter().flat_map(|Piece { soup, shared_by }| {
-            let transforms = if shared_by.is_empty() { &[DMat4::IDENTITY][..] } else { shared_by };
-            transforms.iter().flat_map(|transform| soup.corners().map(|corner| transform.transform_point3(corner)))
+        self.pieces.iter().flat_map(|piece| {
+            let placed = |transform| piece.soup.corners().map(move |corner| DMat4::transform_point3(transform, corner));
+            piece.transforms().iter().flat_map(placed)
         })
+    }
+
+    /// The lowest and highest corners of the box round it.
+    pub fn bounds(&self) -> Result<(DVec3, DVec3), String> {
+        let (mut low, mut high) = (DVec3::MAX, DVec3::MIN);
+        for piece in &self.pieces {
+            for position in piece.soup.used_positions() {
+                for point in piece.transforms().iter().map(|transform| transform.transform_point3(position)) {
+                    if !point.abs().cmple(DVec3::splat(limits::MAGNITUDE)).all() {
+                        let limit = limits::MAGNITUDE;
+                        return Err(format!("a node moves a position to {point}, past the limit of {limit:e}"));
+                    }
+                    (low, high) = (low.min(point), high.max(point));
+                }
+            }
+        }
+        Ok(if low.x <= high.x { (low, high) } else { (DVec3::ZERO, DVec3::ZERO) })
     }
 }
 

@@ -8,6 +8,7 @@ mod loose_images;
 mod mtl;
 mod obj;
 mod ply;
+mod polygons;
 mod rig;
 mod soup;
 mod stl;
@@ -19,9 +20,10 @@ use std::sync::Arc;
 pub use camera::{ModelCamera, Opening, PlacedCamera};
 pub use clip::Clip;
 use glam::DMat4;
-pub use look::{AlphaUse, Coordinates, Embedded, Look, Standard};
+pub use look::{AlphaUse, Coordinates, Embedded, Look, OwnMap, Standard};
 #[cfg(fuzzing)]
 pub use mtl::every_look;
+use polygons::Polygons;
 pub use rig::{Joint, NodePose};
 pub use soup::Soup;
 
@@ -103,8 +105,8 @@ impl Model {
             _ if bytes.starts_with(b"glTF") => return gltf::read(&bytes, path, wanted, files)?.checked(),
             _ if is_ply => ply::read(&bytes, path, files),
             "gltf" | "glb" => return gltf::read(&bytes, path, wanted, files)?.checked(),
-            "obj" => obj::read(&bytes, path, files),
-            "stl" => stl::read(bytes),
+            "obj" => obj::read(bytes, path, files),
+            "stl" => stl::read(&bytes),
             "ply" => ply::read(&bytes, path, files),
             _ => Err("it is not an OBJ, glTF, GLB, STL or PLY file".into()),
         }?;

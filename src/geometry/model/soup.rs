@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
 
-use super::Look;
 use super::rig::Deformation;
+use super::{Look, Polygons};
 use crate::geometry::Mesh;
 use crate::geometry::normals::Smoothing;
-use crate::limits;
 use crate::scene::NonNegative;
+use crate::{limits, parallel};
 
 #[derive(Clone, Default)]
 pub struct Soup {
@@ -29,6 +29,17 @@ pub fn check_count(triangles: u64) -> Result<(), String> {
         return Err(format!("its {triangles} triangles are past the limit of 20 million"));
     }
     Ok(())
+}
+
+/// The triangles of a strip. Every other one is turned over, so that all wind one way.
+pub fn unstrip(strip: &[u32]) -> impl Iterator<Item = [u32; 3]> {
+    (2..strip.len()).map(|i| [strip[i - 2 + i % 2], strip[i - 1 - i % 2], strip[i]])
+}
+
+fn mark_used(vertices: usize, indices: impl Iterator<Item = u32>) -> Vec<bool> {
+    let mut used = vec![false; vertices];
+    indices.for_each(|index| used[index as usize] = true);
+    used
 }
 
 impl Soup {
@@ -62,7 +73,9 @@ impl Soup {
     }
 
     pub fn check(&self) -> Result<(), String> {
-        self.indices().try_for_each(|index| self.check_index(index))?;
+        if self.triangles() > 0 {
+            self.check_index(self.indices().fold(0, u32::max))?;
+        }
         if let Some(position) = self.positions.iter().find(|position| !position.is_finite()) {
             return Err(format!("the position {position} is not finite"));
         }
@@ -72,6 +85,15 @@ impl Soup {
         let attributes = self.mesh.attributes();
         if attributes.iter().any(|(floats, size)| !floats.is_empty() && floats.len() != size * self.positions.len()) {
             return Err("its vertex attributes differ in length".into());
+        }
+        Ok(())
+    }
+
+    /// For a soup that has no faces yet.
+    pub(super) fn add_polygons(&mut self, polygons: Polygons) -> Result<(), String> {
+        match polygons.into_triangles() {
+            Ok(triangles) => self.mesh.triangles = triangles,
+            Err(polygons) => polygons.iter().try_for_each(|polygon| self.add_polygon(polygon))?,
         }
         Ok(())
     }
@@ -111,6 +133,10 @@ impl Soup {
 
     /// Takes over another soup that has the same attributes.
     pub fn append(&mut self, other: Self) {
+        if self.positions.is_empty() {
+            *self = Self { deformation: self.deformation.clone(), look: self.look.clone(), ..other };
+            return;
+        }
         let offset = self.positions.len() as u32;
         self.positions.extend(other.positions);
         self.mesh.normals.extend(other.mesh.normals);
@@ -152,20 +178,28 @@ impl Soup {
         self.indices().map(|index| self.positions[index as usize])
     }
 
+    /// The same corners, each once.
+    pub fn used_positions(&self) -> impl Iterator<Item = DVec3> {
+        let used = mark_used(self.positions.len(), self.indices());
+        self.positions.iter().zip(used).filter_map(|(&position, is_used)| is_used.then_some(position))
+    }
+
     /// The mesh round `centre`, without the triangles that have no area and the attributes that are not numbers.
     /// Its smoothing and strokes are left in `self`, and suit that mesh.
     pub fn take_mesh(&mut self, centre: DVec3) -> Mesh {
         let mut mesh = std::mem::take(&mut self.mesh);
-        let positions = std::mem::take(&mut self.positions).into_iter();
-        mesh.positions = positions.map(|position| (position - centre).as_vec3().into()).collect();
-        let has_area: Vec<bool> = mesh.triangles.iter().map(|&face| mesh.face_normal(face) != Vec3::ZERO).collect();
-        let (mut for_triangles, mut for_smoothing) = (has_area.iter(), has_area.iter());
-        mesh.triangles.retain(|_| for_triangles.next() == Some(&true));
-        self.smoothing.retain(|_| for_smoothing.next() == Some(&true));
+        let positions = std::mem::take(&mut self.positions);
+        mesh.positions = parallel::from_fn(positions.len(), |vertex| (positions[vertex] - centre).as_vec3().into());
+        drop(positions);
+        let has_area = parallel::from_fn(mesh.triangles.len(), |index| mesh.has_area(mesh.triangles[index]));
+        if has_area.contains(&false) {
+            let (mut for_triangles, mut for_smoothing) = (has_area.iter(), has_area.iter());
+            mesh.triangles.retain(|_| for_triangles.next() == Some(&true));
+            self.smoothing.retain(|_| for_smoothing.next() == Some(&true));
+        }
 
         // A stray vertex must not count when the camera frames the model.
-        let mut used = vec![false; mesh.positions.len()];
-        mesh.triangles.as_flattened().iter().for_each(|&index| used[index as usize] = true);
+        let used = mark_used(mesh.positions.len(), mesh.triangles.as_flattened().iter().copied());
         if let Some(stand_in) = mesh.triangles.first().map(|triangle| mesh.positions[triangle[0] as usize]) {
             mesh.positions.iter_mut().zip(used).filter(|(_, used)| !used).for_each(|(stray, _)| *stray = stand_in);
         }

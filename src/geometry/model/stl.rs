@@ -1,44 +1,76 @@
-//! STL, binary and text, through `stl_io`. Facet normals are often wrong, so they are not used.
+//! STL: binary, and text through `stl_io`. Facet normals are often wrong, so they are not used.
 
 use std::io::Cursor;
 
-use foldhash::{HashMap, HashMapExt};
 use glam::Vec3;
 
 use super::{Soup, soup};
-use crate::input;
+use crate::geometry::weld::{self, Welder};
+use crate::{input, parallel};
 
 const HEADER: usize = 80;
-const FACET: u64 = 50;
+/// A normal, three corners and two spare bytes.
+const FACET: usize = 50;
 
-pub fn read(mut bytes: Vec<u8>) -> Result<Vec<Soup>, String> {
+/// The bits of its corners' coordinates.
+type Facet = [[u32; 3]; 3];
+
+pub fn read(bytes: &[u8]) -> Result<Vec<Soup>, String> {
     // Many binary files start with "solid" too; their length gives them away.
     let count =
         bytes.get(HEADER..).and_then(|rest| rest.first_chunk()).map(|count| u64::from(u32::from_le_bytes(*count)));
-    let needed = count.map(|count| HEADER as u64 + 4 + FACET * count);
+    let needed = count.map(|count| HEADER as u64 + 4 + FACET as u64 * count);
     let start = input::decode(&bytes[..bytes.len().min(512)]).trim_start().to_lowercase();
     if needed != Some(bytes.len() as u64) && start.starts_with("solid") && !start.contains('\0') {
-        bytes = tidy(&input::decode(&bytes)).into_bytes();
+        let facets = text_facets(&input::decode(bytes))?;
+        Ok(vec![welded(facets.len(), |index| facets[index])])
     } else if let Some(count) = count.filter(|_| needed <= Some(bytes.len() as u64)) {
         soup::check_count(count)?;
-        bytes[..HEADER].fill(0);
+        let facets = bytes[HEADER + 4..].as_chunks().0;
+        Ok(vec![welded(count as usize, |index| binary_facet(&facets[index]))])
     } else {
         let claim = count.map(|count| format!(": its header claims {count} triangles")).unwrap_or_default();
-        return Err(format!("it is cut off (truncated), or not STL{claim}"));
+        Err(format!("it is cut off (truncated), or not STL{claim}"))
     }
+}
 
+fn binary_facet(bytes: &[u8; FACET]) -> Facet {
+    let number = |index: usize| u32::from_le_bytes(bytes.as_chunks().0[index]);
+    let corner = |first: usize| [number(first), number(first + 1), number(first + 2)];
+    [corner(3), corner(6), corner(9)]
+}
+
+fn text_facets(text: &str) -> Result<Vec<Facet>, String> {
     let explain = |error: std::io::Error| format!("it is damaged: {:.200}", error.to_string());
-    let (mut soup, mut indices) = (Soup::default(), HashMap::new());
-    for facet in stl_io::create_stl_reader(&mut Cursor::new(bytes)).map_err(explain)? {
-        let triangle = facet.map_err(explain)?.vertices.map(|vertex| {
-            *indices.entry(vertex.0.map(f32::to_bits)).or_insert_with(|| {
-                soup.positions.push(Vec3::from(vertex.0).as_dvec3());
-                soup.positions.len() as u32 - 1
-            })
-        });
-        soup.mesh.triangles.push(triangle);
+    let bits = |facet: stl_io::Triangle| facet.vertices.map(|vertex| vertex.0.map(f32::to_bits));
+    let mut text = Cursor::new(tidy(text));
+    stl_io::create_stl_reader(&mut text).map_err(explain)?.map(|facet| facet.map(bits).map_err(explain)).collect()
+}
+
+/// Neighbours in a file are mostly neighbours in space, so each stretch is welded by itself first.
+fn welded(count: usize, facet: impl Fn(usize) -> Facet + Sync) -> Soup {
+    let stretches = parallel::map_ranges(count, |range| {
+        let mut welder = Welder::with_capacity(range.len());
+        let number = |[a, b, c]: Facet| [welder.number(a), welder.number(b), welder.number(c)];
+        let triangles: Vec<[u32; 3]> = range.map(&facet).map(number).collect();
+        (triangles, welder.keys)
+    });
+    let keys: Vec<[u32; 3]> = stretches.iter().flat_map(|(_, keys)| keys).copied().collect();
+    let numbers = weld::numbers(keys.len(), |index| keys[index]);
+    let mut soup = Soup::default();
+    for (key, &number) in keys.into_iter().zip(&numbers) {
+        if number as usize == soup.positions.len() {
+            soup.positions.push(Vec3::from(key.map(f32::from_bits)).as_dvec3());
+        }
     }
-    Ok(vec![soup])
+    soup.mesh.triangles.reserve(count);
+    let mut rest = &numbers[..];
+    for (triangles, keys) in stretches {
+        let renumber = |own: u32| rest[own as usize];
+        soup.mesh.triangles.extend(triangles.iter().map(|&[a, b, c]| [renumber(a), renumber(b), renumber(c)]));
+        rest = &rest[keys.len()..];
+    }
+    soup
 }
 
 /// Joins several solids into one, in lower case and with blank normals.

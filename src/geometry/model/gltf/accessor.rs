@@ -155,13 +155,33 @@ impl<'a> Elements<'a> {
         })
     }
 
+    /// The same for many elements.
+    pub fn pick<const N: usize>(&self, elements: &[u32]) -> Vec<[f32; N]> {
+        let Some(bytes) = self.plain(Component::F32).filter(|_| self.width >= N && self.full_scale.is_none()) else {
+            return elements.iter().map(|&element| self.floats(element as usize)).collect();
+        };
+        let read = |&element: &u32| {
+            let words = bytes[element as usize * self.stride..].as_chunks().0;
+            std::array::from_fn(|index| f32::from_le_bytes(words[index]))
+        };
+        elements.iter().map(read).collect()
+    }
+
+    /// Its bytes, if they hold all its elements as that type. This is the usual case, and quick to read.
+    fn plain(&self, component: Component) -> Option<&'a [u8]> {
+        self.bytes.filter(|_| self.component == component && self.replaced.is_empty())
+    }
+
     /// Every component of every element, of which there may be four at most.
     pub fn numbers(&self) -> Vec<f32> {
         (0..self.count).flat_map(|element| self.floats::<4>(element).into_iter().take(self.width)).collect()
     }
 
     pub fn indices(&self) -> Vec<u32> {
-        (0..self.count).map(|element| self.component(element, 0) as u32).collect()
+        match self.plain(Component::U32).filter(|_| self.stride == size_of::<u32>()) {
+            Some(bytes) => bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect(),
+            None => (0..self.count).map(|element| self.component(element, 0) as u32).collect(),
+        }
     }
 }
 

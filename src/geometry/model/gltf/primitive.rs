@@ -12,7 +12,7 @@ use super::maps::UvSource;
 use super::material::Appearance;
 use crate::geometry::Mesh;
 use crate::geometry::model::rig::{Deformation, Influence, Morph};
-use crate::geometry::model::{AlphaUse, Soup};
+use crate::geometry::model::{AlphaUse, Soup, soup};
 use crate::geometry::normals::Smoothing;
 use crate::srgb;
 
@@ -71,15 +71,13 @@ pub fn read(primitive: &Primitive, appearance: &Appearance, is_morphed: bool, da
     let pairs = indices.windows(2).map(|pair| [pair[0], pair[1]]);
     let closing = indices.last().zip(indices.first()).map(|(&last, &first)| [last, first]);
     let ends = 2..indices.len();
-    // Every other triangle of a strip is turned over, so that all wind one way.
-    let in_strip = |i: usize| [indices[i - 2 + i % 2], indices[i - 1 - i % 2], indices[i]];
     let is_compressed = vertices.unpacked.is_some();
     match primitive.mode() {
         POINTS => soup.strokes = indices.iter().map(|&index| [index; 2]).collect(),
         LINES => soup.strokes = indices.as_chunks().0.to_vec(),
         LINE_LOOP => soup.strokes = pairs.chain(closing).collect(),
         LINE_STRIP => soup.strokes = pairs.collect(),
-        TRIANGLE_STRIP if !is_compressed => soup.mesh.triangles = ends.map(in_strip).collect(),
+        TRIANGLE_STRIP if !is_compressed => soup.mesh.triangles = soup::unstrip(&indices).collect(),
         TRIANGLE_FAN => soup.mesh.triangles = ends.map(|i| [indices[0], indices[i - 1], indices[i]]).collect(),
         TRIANGLES | TRIANGLE_STRIP => soup.mesh.triangles = indices.as_chunks().0.to_vec(),
         other => return Err(invalid(format!("{other} is not a primitive's mode"))),
@@ -151,7 +149,7 @@ impl Vertices<'_, '_> {
         if all.count != self.count {
             return Err("its vertex attributes differ in length".into());
         }
-        Ok(self.used.iter().map(|&vertex| all.floats(vertex as usize)).collect())
+        Ok(all.pick(&self.used))
     }
 
     fn uvs(&self, source: &UvSource) -> Result<Vec<[f32; 2]>, String> {

@@ -1,0 +1,103 @@
+//! PLY, text and binary.
+
+mod body;
+mod faces;
+mod header;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use body::Body;
+use faces::Faces;
+use glam::DVec3;
+use header::{Element, Header};
+
+use super::loose_images::LooseImages;
+use super::{Coordinates, Files, Soup};
+use crate::input;
+use crate::scene::{MapSlot, Texture};
+
+/// Where each attribute starts among a vertex's numbers.
+const POSITION: usize = 0;
+const NORMAL: usize = 3;
+const UV: usize = 6;
+const RED: usize = 8;
+const ALPHA: usize = 11;
+
+fn slot(property: &str) -> Option<usize> {
+    Some(match property {
+        "s" | "u" | "texture_u" | "texture_s" => UV,
+        "t" | "v" | "texture_v" | "texture_t" => UV + 1,
+        "red" | "r" | "diffuse_red" => RED,
+        "green" | "g" | "diffuse_green" => RED + 1,
+        "blue" | "b" | "diffuse_blue" => RED + 2,
+        "alpha" => ALPHA,
+        _ => ["x", "y", "z", "nx", "ny", "nz"].iter().position(|name| *name == property)?,
+    })
+}
+
+pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Vec<Soup>, String> {
+    let decoded = (!bytes.starts_with(b"ply")).then(|| input::decode(bytes));
+    let (header, rest) = Header::read(decoded.as_ref().map_or(bytes, |text| text.as_bytes()))?;
+    let mut body = Body { rest, encoding: header.encoding };
+    let (mut soup, mut faces) = (Soup::default(), Faces::default());
+    for element in &header.elements {
+        if element.count > rest.len() {
+            let Element { name, count, .. } = element;
+            return Err(format!("it is cut off (truncated): its header claims {count} of `{name}`"));
+        }
+        if element.name == "vertex" {
+            let has_alpha;
+            (soup, has_alpha) = vertices(element, &mut body)?;
+            if has_alpha {
+                files.ledger().warn(format!("{}: its vertices' alpha is left out", path.display()));
+            }
+        } else if !element.properties.is_empty() {
+            faces.read(element, &mut body)?;
+        }
+    }
+    if faces.polygons.is_empty() {
+        let points = (0..soup.positions.len() as u32).map(|vertex| [vertex; 2]);
+        soup.strokes = if faces.edges.is_empty() { points.collect() } else { faces.edges };
+        return Ok(vec![soup]);
+    }
+    if !faces.edges.is_empty() {
+        files.ledger().warn(format!("{}: its edges are left out", path.display()));
+    }
+    let mut soups = faces.over(soup)?;
+    let mut images = LooseImages::default();
+    for (&number, soup) in soups.iter_mut().filter(|(_, soup)| !soup.mesh.uvs.is_empty()) {
+        if let Some(image) = header.textures.get(number).and_then(|name| images.get(name, path, files)) {
+            Arc::make_mut(&mut soup.look).add_map(MapSlot::Color, Texture::default(), image, Coordinates::default());
+        }
+    }
+    Ok(soups.into_values().collect())
+}
+
+/// Also tells whether any is less than opaque.
+fn vertices(element: &Element, body: &mut Body<'_>) -> Result<(Soup, bool), String> {
+    let slots: Vec<Option<usize>> = element.properties.iter().map(|property| slot(&property.name)).collect();
+    let has = |first: usize, count: usize| (first..first + count).all(|wanted| slots.contains(&Some(wanted)));
+    if !has(POSITION, 3) {
+        return Err("its vertices lack x, y or z".into());
+    }
+    fn narrow<const N: usize>(numbers: &[f64]) -> [f32; N] {
+        std::array::from_fn(|index| numbers[index] as f32)
+    }
+    let (has_normals, has_uvs, has_colors) = (has(NORMAL, 3), has(UV, 2), has(RED, 3));
+    let (mut soup, mut has_alpha) = (Soup::default(), false);
+    let mut numbers = [1.0; ALPHA + 1];
+    for _ in 0..element.count {
+        body.read_item(element, |property, value| match slots[property] {
+            Some(slot @ RED..) => numbers[slot] = value / element.properties[property].scalar.white(),
+            Some(slot) => numbers[slot] = value,
+            None => {}
+        })?;
+        soup.positions.push(DVec3::from_slice(&numbers[POSITION..]));
+        soup.mesh.normals.extend(has_normals.then(|| narrow(&numbers[NORMAL..])));
+        soup.mesh.uvs.extend(has_uvs.then(|| narrow(&numbers[UV..])));
+        soup.mesh.colors.extend(has_colors.then(|| narrow(&numbers[RED..])));
+        has_alpha |= numbers[ALPHA] < 1.0;
+    }
+    Ok((soup, has_alpha))
+}

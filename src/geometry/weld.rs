@@ -1,0 +1,83 @@
+//! Finds the vertices that are the same.
+
+use std::hash::{BuildHasher, Hash};
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+/// Numbers the different keys, in the order that they first come.
+pub struct Welder<K> {
+    pub keys: Vec<K>,
+    /// Only the numbers, so that much of it stays in the processor's cache.
+    table: HashTable<u32>,
+    hasher: RandomState,
+}
+
+impl<K: Hash + Eq> Welder<K> {
+    pub fn with_capacity(keys: usize) -> Self {
+        Self { keys: Vec::with_capacity(keys), table: HashTable::with_capacity(keys), hasher: RandomState::default() }
+    }
+
+    #[inline]
+    pub fn number(&mut self, key: K) -> u32 {
+        let Self { keys, table, hasher } = self;
+        let hash = hasher.hash_one(&key);
+        if let Some(&known) = table.find(hash, |&number| keys[number as usize] == key) {
+            return known;
+        }
+        let number = keys.len() as u32;
+        keys.push(key);
+        table.insert_unique(hash, number, |&number| hasher.hash_one(&keys[number as usize]));
+        number
+    }
+}
+
+/// The number of each of `count` keys, as a [`Welder`] gives them. It is far quicker when few are the same, because a
+/// small filter shows most to be alone, and those never enter the table.
+pub fn numbers<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K) -> Vec<u32> {
+    let hasher = RandomState::default();
+    let bits = (8 * count).next_power_of_two();
+    let slots: Vec<u32> = (0..count).map(|index| (hasher.hash_one(key(index)) as usize & (bits - 1)) as u32).collect();
+    let word_and_bit = |slot: u32| (slot as usize / 64, 1_u64 << (slot % 64));
+    // Each slot has a bit for being hit once, and one for being hit again.
+    let mut hits = vec![[0_u64; 2]; bits.div_ceil(64)];
+    for (word, bit) in slots.iter().copied().map(word_and_bit) {
+        let [once, again] = &mut hits[word];
+        *again |= *once & bit;
+        *once |= bit;
+    }
+
+    let (mut suspects, mut suspects_numbers, mut next) = (Welder::with_capacity(count / 8), Vec::new(), 0);
+    let number = |(index, slot): (usize, u32)| {
+        let (word, bit) = word_and_bit(slot);
+        if hits[word][1] & bit != 0 {
+            match suspects_numbers.get(suspects.number(key(index)) as usize) {
+                Some(&known) => return known,
+                None => suspects_numbers.push(next),
+            }
+        }
+        next += 1;
+        next - 1
+    };
+    slots.into_iter().enumerate().map(number).collect()
+}
+
+/// A key that takes 0 and -0 for the same.
+pub fn key_of<const N: usize>(numbers: [f32; N]) -> [u32; N] {
+    numbers.map(|number| (number + 0.0).to_bits())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_filter_changes_no_number() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let keys: Vec<u32> = (0..20_000).map(|_| random.u32(..50_000)).collect();
+        let mut welder = Welder::with_capacity(0);
+        let expected: Vec<u32> = keys.iter().map(|&key| welder.number(key)).collect();
+        assert!(welder.keys.len() < keys.len());
+        assert_eq!(numbers(keys.len(), |index| keys[index]), expected);
+    }
+}

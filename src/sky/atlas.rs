@@ -3,11 +3,12 @@
 //! A tile's outermost texels lie on the map's own border, where they equal their mirror images. So it needs no
 //! padding, and has no seams on any driver.
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::panorama::Panorama;
 use super::tree::Tree;
 use super::{lobe, octahedron};
+use crate::parallel;
 use crate::texture::{Surface, Texels};
 
 pub const SIZE: [usize; 2] = [896, 512];
@@ -47,9 +48,9 @@ struct Square {
 }
 
 impl Square {
-    fn from_fn(side: usize, mut texel: impl FnMut(Vec2) -> Vec3) -> Self {
-        let place = |index: usize| Vec2::new((index % side) as f32, (index / side) as f32) / (side - 1) as f32;
-        Self { side, texels: (0..side * side).map(|index| texel(place(index))).collect() }
+    fn from_fn(side: usize, texel: impl Fn(Vec2) -> Vec3 + Sync) -> Self {
+        let row = |y: usize| (0..side).map(|x| texel(Vec2::new(x as f32, y as f32) / (side - 1) as f32)).collect();
+        Self { side, texels: parallel::map::<_, Vec<Vec3>>(0..side, row).concat() }
     }
 
     /// A bilinear look-up. Past the border the map goes on as its mirror image.
@@ -78,14 +79,8 @@ impl Square {
 }
 
 pub fn build(panorama: &Panorama, tree: &Tree) -> Surface {
-    let sharp = || Square::from_fn(TILES[0].side, |place| panorama.light_from(octahedron::direction(place)));
-    let (mut squares, blurred) = std::thread::scope(|scope| {
-        let first = scope.spawn(|| blurred(tree, FIRST_BLURRED));
-        let sharp = sharp();
-        let rest: Vec<Square> = (FIRST_BLURRED + 1..TILES.len()).map(|number| blurred(tree, number)).collect();
-        let first = first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        (vec![sharp], [first].into_iter().chain(rest).collect::<Vec<_>>())
-    });
+    let mut squares = vec![Square::from_fn(TILES[0].side, |place| panorama.light_from(octahedron::direction(place)))];
+    let blurred: Vec<Square> = (FIRST_BLURRED..TILES.len()).map(|number| blurred(tree, number)).collect();
     for tail_share in [0.1, 0.3] {
         squares.push(squares[squares.len() - 1].halved(&blurred[0], tail_share));
     }
@@ -104,13 +99,12 @@ pub fn build(panorama: &Panorama, tree: &Tree) -> Surface {
 
 fn blurred(tree: &Tree, number: usize) -> Square {
     let alpha = 2.0_f32.powi(number as i32 - 8);
-    let mut pending = Vec::new();
     Square::from_fn(TILES[number].side, |place| {
         let axis = octahedron::direction(place);
         if number == MATTE {
-            tree.blur(axis, 1.0, |cosine| cosine.max(0.0), &mut pending)
+            tree.blur(axis, 1.0, |cosine| cosine.max(Vec4::ZERO))
         } else {
-            tree.blur(axis, 1.5 * alpha, |cosine| lobe::head_on(alpha, cosine), &mut pending)
+            tree.blur(axis, 1.5 * alpha, |cosine| lobe::head_on(alpha, cosine))
         }
     })
 }

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 use crate::texture::{Surface, Texels};
 
@@ -11,11 +11,13 @@ const SAMPLES: u32 = 256;
 const MOST_STRETCH: f32 = 1.6;
 const LEAST_ROUGHNESS: f32 = 0.045;
 
-/// In proportion to D · Vis · N·L when V = N, by the cosine of L to them.
-pub fn head_on(alpha: f32, cosine: f32) -> f32 {
-    let (cosine, alpha2) = (cosine.max(0.0), alpha * alpha);
+/// In proportion to D · Vis · N·L when V = N, by four cosines of L to them.
+#[inline]
+pub fn head_on(alpha: f32, cosine: Vec4) -> Vec4 {
+    let (cosine, alpha2) = (cosine.max(Vec4::ZERO), alpha * alpha);
     let spread = 0.5 * (1.0 + cosine) * (alpha2 - 1.0) + 1.0;
-    cosine / (spread * spread * (cosine + slant(alpha2, cosine)))
+    let slant = (alpha2 + (1.0 - alpha2) * cosine * cosine).sqrt();
+    cosine / (spread * spread * (cosine + slant))
 }
 
 /// The square root in Smith's masking term.

@@ -1,7 +1,7 @@
 //! A quadtree of the sky's light over the octahedral map. A blur takes distant or flat parts as one patch, so it needs
 //! no random samples, and a bright lamp leaves no speckles.
 
-use glam::Vec3;
+use glam::{BVec4A, Vec3, Vec4};
 
 use super::panorama::Panorama;
 use super::{luminance, octahedron};
@@ -46,6 +46,8 @@ impl Patch {
 pub struct Tree {
     /// The leaves first; each level has half the side of the one before.
     levels: Vec<Vec<Patch>>,
+    /// The same patches, by their level and their parent.
+    families: Vec<Vec<Family>>,
 }
 
 impl Tree {
@@ -72,7 +74,11 @@ impl Tree {
             levels.push((0..side * side).map(merge).collect());
             side /= 2;
         }
-        Self { levels }
+        let families = levels.iter().zip(1..).map(|(patches, parents_level)| {
+            let side = LEAF_SIDE >> parents_level;
+            (0..side * side).map(|parent| Family::new(children(parent, side).map(|child| &patches[child]))).collect()
+        });
+        Self { families: families.collect(), levels }
     }
 
     /// The level that has `side` patches a side.
@@ -80,33 +86,72 @@ impl Tree {
         &self.levels[(LEAF_SIDE / side).ilog2() as usize]
     }
 
-    /// The mean radiance under a lobe about `width` radians wide. `weight` takes the cosine to its `axis`.
-    pub fn blur(&self, axis: Vec3, width: f32, weight: impl Fn(f32) -> f32, pending: &mut Vec<(usize, usize)>) -> Vec3 {
-        let top = self.levels.len() - 1;
-        pending.extend((0..self.levels[top].len()).map(|index| (top, index)));
-        let (mut light, mut total) = (Vec3::ZERO, 0.0);
-        while let Some((level, index)) = pending.pop() {
-            let patch = &self.levels[level][index];
-            let cosine = patch.middle.dot(axis);
-            // A patch's solid angle is about the square of its width.
-            let is_below_horizon = cosine < 0.0 && cosine * cosine > patch.solid_angle;
-            let is_small = patch.solid_angle <= COARSENESS * COARSENESS * (2.0 - 2.0 * cosine + width * width).min(0.5);
-            if is_below_horizon {
-                continue;
-            }
-            if is_small || level == 0 {
-                light += patch.power * weight(patch.bright_middle.dot(axis));
-                total += patch.solid_angle * weight(cosine);
-            } else {
-                pending.extend(children(index, LEAF_SIDE >> level).map(|child| (level - 1, child)));
-            }
+    /// The mean radiance under a lobe about `width` radians wide. `weight` takes four cosines to its `axis`.
+    pub fn blur(&self, axis: Vec3, width: f32, weight: impl Fn(Vec4) -> Vec4) -> Vec3 {
+        let top = self.families.len() - 1;
+        let mut blur = Blur { tree: self, axis, width, weight, light: [Vec4::ZERO; 3], total: Vec4::ZERO };
+        (0..self.families[top].len()).for_each(|parent| blur.add(top, parent));
+        Vec3::from(blur.light.map(Vec4::element_sum)) / blur.total.element_sum()
+    }
+}
+
+/// The four patches under one, with each of their numbers side by side so that they are weighed at once.
+struct Family {
+    power: [Vec4; 3],
+    solid_angle: Vec4,
+    middle: [Vec4; 3],
+    bright_middle: [Vec4; 3],
+}
+
+impl Family {
+    fn new(patches: [&Patch; 4]) -> Self {
+        let gather = |of: fn(&Patch) -> Vec3| [0, 1, 2].map(|axis| Vec4::from(patches.map(|patch| of(patch)[axis])));
+        Self {
+            power: gather(|patch| patch.power),
+            solid_angle: patches.map(|patch| patch.solid_angle).into(),
+            middle: gather(|patch| patch.middle),
+            bright_middle: gather(|patch| patch.bright_middle),
         }
-        light / total
+    }
+}
+
+/// The weighted sums of the patches so far.
+struct Blur<'a, F> {
+    tree: &'a Tree,
+    axis: Vec3,
+    width: f32,
+    weight: F,
+    light: [Vec4; 3],
+    total: Vec4,
+}
+
+impl<F: Fn(Vec4) -> Vec4> Blur<'_, F> {
+    /// Adds the patches of `level` that lie under `parent`.
+    fn add(&mut self, level: usize, parent: usize) {
+        let Family { power, solid_angle, middle, bright_middle } = self.tree.families[level][parent];
+        let to_axis = |[x, y, z]: [Vec4; 3]| x * self.axis.x + y * self.axis.y + z * self.axis.z;
+        let cosine = to_axis(middle);
+        // A patch's solid angle is about the square of its width.
+        let is_seen = cosine.cmpge(Vec4::ZERO) | (cosine * cosine).cmple(solid_angle);
+        let squared_distance = (2.0 - 2.0 * cosine + self.width * self.width).min(Vec4::splat(0.5));
+        let is_small = solid_angle.cmple(COARSENESS * COARSENESS * squared_distance) | BVec4A::splat(level == 0);
+
+        let weigh = |cosine: Vec4| Vec4::select(is_seen & is_small, (self.weight)(cosine), Vec4::ZERO);
+        let brightness = weigh(to_axis(bright_middle));
+        self.total += solid_angle * weigh(cosine);
+        self.light.iter_mut().zip(power).for_each(|(light, power)| *light += power * brightness);
+        let mut to_split = (is_seen & !is_small).bitmask();
+        while to_split != 0 {
+            self.add(level - 1, children(parent, LEAF_SIDE >> (level + 1))[to_split.trailing_zeros() as usize]);
+            to_split &= to_split - 1;
+        }
     }
 }
 
 /// The four patches under one of a level that has `side` a side.
 fn children(index: usize, side: usize) -> [usize; 4] {
-    let first = 2 * (index / side) * (2 * side) + 2 * (index % side);
+    // The side is a power of two, which spares a division.
+    let column = index & (side - 1);
+    let first = 4 * (index - column) + 2 * column;
     [first, first + 1, first + 2 * side, first + 2 * side + 1]
 }

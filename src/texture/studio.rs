@@ -3,7 +3,8 @@
 use glam::{Vec2, Vec3};
 
 use super::cube::panorama_direction;
-use super::{Precision, Surface};
+use super::{Surface, Texels};
+use crate::parallel;
 
 const SIZE: [u32; 2] = [1024, 512];
 
@@ -30,11 +31,13 @@ pub fn panorama() -> Surface {
     let middle = |index: u32, count: u32| (index as f32 + 0.5) / count as f32;
     let on_horizon: Vec<Vec3> = (0..SIZE[0]).map(|x| panorama_direction(Vec2::new(middle(x, SIZE[0]), 0.5))).collect();
     let ahead: Vec<Vec3> = (0..SIZE[1]).map(|y| panorama_direction(Vec2::new(0.5, middle(y, SIZE[1])))).collect();
-    Surface::from_fn(SIZE[0], SIZE[1], Precision::Float, |x, y| {
-        let direction = (on_horizon[x as usize] * ahead[y as usize].y).with_z(ahead[y as usize].z);
+    let texels: Vec<[f32; 4]> = parallel::from_fn(on_horizon.len() * ahead.len(), |index| {
+        let (x, y) = (index % SIZE[0] as usize, index / SIZE[0] as usize);
+        let direction = (on_horizon[x] * ahead[y].y).with_z(ahead[y].z);
         let lights = SOFTBOXES.iter().zip(&frames).map(|(softbox, frame)| softbox.light(frame, direction));
         (Vec3::splat(room(direction.z)) + lights.sum::<Vec3>()).extend(1.0).into()
-    })
+    });
+    Surface { width: SIZE[0], height: SIZE[1], texels: Texels::Floats(texels.into_flattened()) }
 }
 
 /// The walls are darkest at the horizon, which gives metal an outline, and the floor under the subject is in shade.

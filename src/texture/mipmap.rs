@@ -7,6 +7,9 @@ use glam::{Vec3, Vec4};
 use super::{Surface, Texels};
 use crate::srgb;
 
+/// Only bytes are stored as sRGB.
+static LIGHT: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|i| srgb::decode(i as f32 / 255.0)));
+
 /// How texels are averaged.
 #[derive(Clone, Copy)]
 pub struct Averaging {
@@ -30,23 +33,37 @@ pub fn smaller_levels(top: &Surface, averaging: Averaging) -> Vec<Surface> {
     levels
 }
 
-/// The usual case, in whole numbers: bytes with even sides, all of which count alike.
+/// The usual case: bytes with even sides, all of which count alike.
 fn halve_plainly(source: &Surface, averaging: Averaging) -> Option<Surface> {
     let Texels::Bytes(bytes) = &source.texels else { return None };
-    let is_opaque = || bytes.as_chunks::<4>().0.iter().fold(u8::MAX, |alpha, texel| alpha & texel[3]) == u8::MAX;
-    if averaging.is_srgb || source.size().iter().any(|side| side % 2 == 1) || averaging.by_alpha && !is_opaque() {
+    if source.size().iter().any(|side| side % 2 == 1) || averaging.by_alpha && !source.is_opaque() {
         return None;
     }
+    let texels = if averaging.is_srgb {
+        let light = &*LIGHT;
+        let quarter = |byte: u8| 0.25 * light[usize::from(byte)];
+        let mean_light = |[a, b, c, d]: [u8; 4]| quarter(a) + quarter(b) + quarter(c) + quarter(d);
+        let mean_alpha = |four: [u8; 4]| four.iter().map(|&byte| 0.25 * (f32::from(byte) / 255.0)).sum();
+        halve(bytes, source.width, |channel, four| {
+            srgb::to_byte(if channel == 3 { mean_alpha(four) } else { srgb::encode(mean_light(four)) })
+        })
+    } else {
+        halve(bytes, source.width, |_, four| rounded_quarter(four.iter().copied().map(u16::from).sum()))
+    };
+    Some(Surface { width: source.width / 2, height: source.height / 2, texels: Texels::Bytes(texels) })
+}
+
+/// `mean` gets a channel's number, and its bytes in the four texels.
+fn halve(bytes: &[u8], width: u32, mean: impl Fn(usize, [u8; 4]) -> u8) -> Vec<u8> {
     let mut halved = vec![[0; 4]; bytes.len() / 16];
-    let (width, height) = (source.width / 2, source.height / 2);
-    let pairs = bytes.as_chunks::<8>().0;
-    for (out, rows) in halved.chunks_mut(width as usize).zip(pairs.chunks(2 * width as usize)) {
-        for ((out, one), other) in out.iter_mut().zip(rows).zip(&rows[width as usize..]) {
-            let sum = |c: usize| [one[c], one[c + 4], other[c], other[c + 4]].map(u16::from).iter().sum::<u16>();
-            *out = std::array::from_fn(|channel| rounded_quarter(sum(channel)));
+    let (pairs, pairs_in_row) = (bytes.as_chunks::<8>().0, width as usize / 2);
+    for (out, rows) in halved.chunks_mut(pairs_in_row).zip(pairs.chunks(2 * pairs_in_row)) {
+        for ((out, one), other) in out.iter_mut().zip(rows).zip(&rows[pairs_in_row..]) {
+            let of = |c: usize| mean(c, [one[c], one[c + 4], other[c], other[c + 4]]);
+            *out = [of(0), of(1), of(2), of(3)];
         }
     }
-    Some(Surface { width, height, texels: Texels::Bytes(halved.into_flattened()) })
+    halved.into_flattened()
 }
 
 /// Halves go to the even side; otherwise each level would be a little brighter than the last.
@@ -67,8 +84,6 @@ fn footprints(from: u32, to: u32) -> Vec<Vec<(u32, f32)>> {
 fn shrink(source: &Surface, Averaging { is_srgb, by_alpha }: Averaging) -> Surface {
     /// Keeps the colour of clear areas defined.
     const CLEAR_WEIGHT: f32 = 1e-4;
-    /// Only bytes are stored as sRGB.
-    static LIGHT: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|i| srgb::decode(i as f32 / 255.0)));
     let light = |value: f32| LIGHT[usize::from(srgb::to_byte(value))];
     let [width, height] = level_size(source.size(), 1);
     let (columns, rows) = (footprints(source.width, width), footprints(source.height, height));

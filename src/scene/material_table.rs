@@ -6,7 +6,7 @@ use super::tables::ColorSpace;
 use super::texture::{NormalMap, Texture};
 
 /// What a map's texels mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     /// sRGB colour, and alpha that hides it.
     Color,

@@ -10,7 +10,7 @@ use super::layout::Object;
 use super::loader::Loader;
 use super::{Asset, TextureAsset, View};
 use crate::error::Result;
-use crate::geometry::model::{AlphaUse, Coordinates, Look, Standard};
+use crate::geometry::model::{AlphaUse, Coordinates, Look, OwnMap, Standard};
 use crate::geometry::{Figure, Mesh, Outline, Part, axes};
 use crate::input::Ledger;
 use crate::scene::{Axes, Canvas, Color, MapSlot, Material, Pass, Shading, Sides, Texture};
@@ -94,7 +94,7 @@ impl Item {
     }
 
     /// Its shape depends on more than its triangles.
-    fn has_holes(&self) -> bool {
+    pub fn has_holes(&self) -> bool {
         self.material.has_own_shader() || self.material.has_cutout() || self.alpha != AlphaUse::Ignored
     }
 
@@ -201,23 +201,47 @@ impl Item {
 }
 
 pub fn of_object(object: &Object<'_>, number: u32, view: &View, loader: &mut Loader<'_>) -> Result<Vec<Item>> {
-    object.figure.value.parts.iter().map(|part| of_part(object, part, number, view, loader)).collect()
+    let parts = &object.figure.value.parts;
+    let begin = |part: &Part| {
+        let mut item = Item::new(object.figure.clone(), object.material.clone());
+        item.mesh = part.mesh;
+        item.object = number;
+        item.model_view = view.from_world * object.placement * part.placement;
+        item.inherit(&part.look);
+        item
+    };
+    let items: Vec<Item> = parts.iter().map(begin).collect();
+    load_own_maps_ahead(object, &items, loader);
+    items.into_iter().zip(parts).map(|(item, part)| finish(item, object, part, view, loader)).collect()
 }
 
-fn of_part(object: &Object<'_>, part: &Part, number: u32, view: &View, loader: &mut Loader<'_>) -> Result<Item> {
-    let mut item = Item::new(object.figure.clone(), object.material.clone());
-    item.mesh = part.mesh;
-    item.object = number;
-    item.model_view = view.from_world * object.placement * part.placement;
+/// The model file's map for a slot, unless the scene gives one.
+fn own_map<'a>(object: &Object<'_>, part: &'a Part, slot: MapSlot) -> Option<&'a OwnMap> {
+    part.look.maps.get(&slot).filter(|_| object.material.map(slot).is_none())
+}
+
+/// Decodes a model's images side by side, into the cache. A fault is told when its item asks for the image again.
+fn load_own_maps_ahead(object: &Object<'_>, items: &[Item], loader: &mut Loader<'_>) {
+    let mut wanted = BTreeMap::new();
+    for (item, part) in items.iter().zip(&object.figure.value.parts) {
+        for (slot, keys) in item.material.maps() {
+            if let Some(own) = own_map(object, part, slot) {
+                wanted.entry((own.image.id, slot.role())).or_insert((keys, &*own.image));
+            }
+        }
+    }
+    let _ = loader.each(wanted, |((_, role), (keys, image)), loader| loader.texture(&keys, role, Some(image)));
+}
+
+/// Loads the item's textures and shaders.
+fn finish(mut item: Item, object: &Object<'_>, part: &Part, view: &View, loader: &mut Loader<'_>) -> Result<Item> {
     let tables = &loader.context.scene.tables;
-    item.inherit(&part.look);
     if hides_its_material(&item, &part.look) && tables.image.pass == Pass::Color {
         loader.ledger.warn("the classic styles do not show a model's metal or glass; --studio does".into());
     }
 
     for (slot, keys) in item.material.maps().collect::<Vec<_>>() {
-        let is_from_scene = object.material.map(slot).is_some();
-        let own = if is_from_scene { None } else { part.look.maps.get(&slot) };
+        let own = own_map(object, part, slot);
         let asset = match loader.texture(&keys, slot.role(), own.map(|own| &*own.image)) {
             Err(error) if own.is_some_and(|own| own.image.standard == Standard::Loose) => {
                 loader.ledger.warn(error.to_string());

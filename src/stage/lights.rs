@@ -7,8 +7,10 @@ use glam::{DMat3, DMat4, DVec4, Vec3};
 
 use super::assets::{Asset, SkyAsset, TextureAsset};
 use super::camera::View;
-use super::loader::Loader;
+use super::loader::{LoadContext, Loader};
 use crate::error::Result;
+use crate::input::Ledger;
+use crate::parallel;
 use crate::scene::{Environment, Light, Pass, Space, Tables};
 
 pub struct Lighting {
@@ -56,6 +58,24 @@ impl Lighting {
     }
 }
 
+/// Whether its environment must be worked out as light.
+pub fn needs_sky(tables: &Tables) -> bool {
+    let casts_shadows = tables.shadows.is_some() && tables.image.pass == Pass::Color;
+    tables.environment.as_ref().is_some_and(|keys| tables.has_pbr() || casts_shadows || is_blurred(keys))
+}
+
+fn is_blurred(keys: &Environment) -> bool {
+    keys.skybox && keys.blur.0 > 0.0
+}
+
+/// Puts the sky into the cache while the objects load. A fault is told when [`Lighting::new`] asks for it again.
+pub fn load_ahead(context: LoadContext<'_>) {
+    let tables = &context.scene.tables;
+    let sky = || tables.environment.as_ref().map(|keys| Loader { context, ledger: &mut Ledger::default() }.sky(keys));
+    let lobe = || tables.has_pbr().then(|| Loader { context, ledger: &mut Ledger::default() }.lobe_table());
+    parallel::join(sky, lobe);
+}
+
 fn place(light: &Light, tables: &Tables, view: &View) -> PlacedLight {
     let (position, size) = match light.direction {
         Some(direction) => (-direction.get().normalize().extend(0.0), (light.angle.0 / 2.0).to_radians().tan()),
@@ -68,12 +88,10 @@ fn place(light: &Light, tables: &Tables, view: &View) -> PlacedLight {
 
 impl PlacedEnvironment {
     fn new(keys: &Environment, tables: &Tables, view: &View, loader: &mut Loader<'_>) -> Result<Self> {
-        let is_blurred = keys.skybox && keys.blur.0 > 0.0;
-        let casts_shadows = tables.shadows.is_some() && tables.image.pass == Pass::Color;
-        let needs_sky = tables.has_pbr() || casts_shadows || is_blurred;
+        let needs_sky = needs_sky(tables);
         let is_read = tables.materials().any(|material| material.mirrors() || material.has_own_shader());
         // A file that nothing reads is loaded all the same, so that a fault in it shows.
-        let needs_cube = is_read || keys.skybox && !is_blurred || !needs_sky;
+        let needs_cube = is_read || keys.skybox && !is_blurred(keys) || !needs_sky;
         let turn_back = DMat3::from_rotation_z(-keys.rotation.0.to_radians());
         Ok(Self {
             cube: if needs_cube { Some(loader.environment(keys)?) } else { None },

@@ -11,11 +11,11 @@ use crate::error::{Error, Result};
 use crate::geometry::model::{self, Embedded, Standard};
 use crate::geometry::{Figure, Mesh, Outline, simplify, torus};
 use crate::input::Ledger;
-use crate::limits;
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
 use crate::shader::{Library, Purpose, UserShader};
 use crate::sky::{Sky, lobe};
 use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, normal_map, unusable};
+use crate::{limits, parallel};
 
 /// The scene that is being loaded, and its surroundings.
 #[derive(Clone, Copy)]
@@ -41,6 +41,21 @@ impl Loader<'_> {
     ) -> Result<Arc<Asset<T>>> {
         let context = self.context;
         context.assets.cached(key, self.ledger, |ledger| make(Loader { context, ledger }))
+    }
+
+    /// Loads something for each item, on several cores. If more than one fails, the error is the first one's.
+    pub fn each<T: Send, R: Send>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        load: impl Fn(T, &mut Loader<'_>) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let context = self.context;
+        let outcomes = parallel::map(items, |item| {
+            let mut ledger = Ledger::default();
+            (load(item, &mut Loader { context, ledger: &mut ledger }), ledger)
+        });
+        outcomes.iter().for_each(|(_, ledger)| self.ledger.absorb(ledger));
+        outcomes.into_iter().map(|(loaded, _)| loaded).collect()
     }
 
     pub fn torus(&mut self, torus: &Torus) -> Result<Arc<Asset<Figure>>> {

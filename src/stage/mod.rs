@@ -26,6 +26,7 @@ pub use shadows::{LightMaps, MapLens, Shadows, SkyMap, SkyMaps};
 use crate::error::Result;
 use crate::geometry::bounds;
 use crate::input::Ledger;
+use crate::parallel;
 use crate::scene::{Pass, Scene};
 use crate::shader::Library;
 use loader::{LoadContext, Loader};
@@ -99,7 +100,11 @@ impl Stage {
         });
         moment.seconds += tables.image.time.map_or(0.0, |time| time.0);
         let mut loader = Loader { context, ledger };
-        let layout = layout::arrange(tables, moment, &mut loader)?;
+        let mut arrange = || layout::arrange(tables, moment, &mut loader);
+        let layout = match lights::needs_sky(tables) {
+            true => parallel::join(arrange, || lights::load_ahead(context)).0?,
+            false => arrange()?,
+        };
         let view = match &tables.camera.from_model {
             Some(choice) => model_camera::view(choice, tables, &layout, moment.phase)?,
             None => framing::view(&tables.camera, tables, &layout, moment.phase),
@@ -123,9 +128,7 @@ impl Stage {
         let lighting = Lighting::new(tables, &view, &mut loader)?;
         let shadows = Shadows::new(tables, &layout, &view, &lighting);
         if let Some(sky_maps) = &shadows.sky {
-            for item in &mut items {
-                item.simplify(STAND_IN_ERROR * sky_maps.texel, &mut loader)?;
-            }
+            loader.each(&mut items, |item, loader| item.simplify(STAND_IN_ERROR * sky_maps.texel, loader))?;
         }
 
         let has_strokes = items.iter().any(|item| item.mesh().is_strokes);

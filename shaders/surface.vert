@@ -1,6 +1,8 @@
 // The vertex stage of every pass that draws objects. The user's own main runs as tr_user_main.
 #include "vertex.glsl"
+#ifdef LIGHT_COUNT
 #include "lights.glsl"
+#endif
 
 void main() {
     tr_emit(a_position, a_normal);

@@ -19,41 +19,49 @@ pub fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
         return canvas::variant(frame, item);
     }
     let material = &item.material;
-    let mut variant = Variant::new(kind);
-    let is_used = |slot: &&MapSlot| is_lit(item, kind) || shapes_other_passes(**slot, kind);
-    for &slot in item.maps.keys().filter(is_used) {
-        variant = variant.with(Define::Map(slot));
-    }
-    variant = if is_lit(item, kind) { with_lighting(variant, frame, item) } else { without_lighting(variant, item) };
+    let is_lit = is_lit(item, kind);
+    let cuts_holes = material.has_cutout() || item.alpha != AlphaUse::Ignored;
+    let shows_color = is_lit || matches!(kind, Kind::Surface(Pass::Albedo) | Kind::Caster);
+    let shows_normals =
+        is_lit || matches!(kind, Kind::Surface(Pass::Normal | Pass::Ao) | Kind::GBuffer | Kind::SkyGuide);
+    let is_read = |slot: MapSlot| match slot {
+        _ if is_lit => true,
+        MapSlot::Color | MapSlot::Opacity => shows_color || cuts_holes,
+        _ => shapes_other_passes(slot, kind),
+    };
+    let maps = || item.maps.iter().filter(|(slot, _)| is_read(**slot));
+    let mut variant = maps().fold(Variant::new(kind), |variant, (&slot, _)| variant.with(Define::Map(slot)));
+    variant = if is_lit { with_lighting(variant, frame, item) } else { without_lighting(variant, item) };
     // Outside the lighting pass, one program for all objects saves more than the test of each side costs.
     let is_two_sided = (!item.fronts_only || !matches!(kind, Kind::Surface(_))) && !item.mesh().is_strokes;
     // A pass that records one surface in each pixel cannot blend, so it cuts the more transparent half away.
     let records = kind == Kind::GBuffer || matches!(kind, Kind::Surface(pass) if pass != Pass::Color);
     let blends_alpha = item.alpha == AlphaUse::Blend && !records;
     let is_translucent = if kind == Kind::Caster { item.lets_light_through() } else { item.is_translucent() };
+    let has_color_map = maps().any(|(slot, _)| *slot == MapSlot::Color);
     variant
         .with_if(frame.occlusion.is_some() && item.object > 0, Define::Ssao)
         .with_if(frame.stage.view.lens == Lens::Orthographic, Define::Orthographic)
         .with_if(frame.pattern.coverage == Coverage::Jittered, Define::Jittered)
-        .with_if(frame.image().color_space == ColorSpace::Linear, Define::Linear)
-        .with_if(is_two_sided, Define::TwoSided)
-        .with_if(material.stripes.is_some(), Define::Stripes)
-        .with_if(item.maps.contains_key(&MapSlot::Color) && item.has_file_colors, Define::TextureMultiplies)
+        .with_if(frame.image().color_space == ColorSpace::Linear && shows_color, Define::Linear)
+        .with_if(is_two_sided && shows_normals, Define::TwoSided)
+        .with_if(material.stripes.is_some() && shows_color, Define::Stripes)
+        .with_if(has_color_map && item.has_file_colors, Define::TextureMultiplies)
         .with_if(material.has_cutout(), Define::Cutout)
         .with_if(is_translucent, Feature::Translucent)
         .with_if(blends_alpha, Feature::AlphaBlend)
         .with_if(item.alpha != AlphaUse::Ignored && !blends_alpha, Feature::AlphaMask)
-        .with_if(material.is_glass(), Feature::Glass)
+        .with_if(material.is_glass() && shows_color, Feature::Glass)
         .with_if(item.mesh().is_strokes, Feature::Strokes)
-        .with_if(item.maps.values().any(|map| map.keys.anisotropy.0 > 1.0), Define::Anisotropic)
-        .with_if(item.maps.values().any(|map| map.coordinates != Coordinates::default()), Feature::MapCoordinates)
-        .with_if(item.has_file_colors && !item.mesh().colors.is_empty(), Define::VertexColors)
+        .with_if(item.maps.values().any(|map| map.keys.anisotropy.0 > 1.0) && maps().count() > 0, Define::Anisotropic)
+        .with_if(maps().any(|(_, map)| map.coordinates != Coordinates::default()), Feature::MapCoordinates)
+        .with_if(item.has_file_colors && !item.mesh().colors.is_empty() && shows_color, Define::VertexColors)
 }
 
 fn shapes_other_passes(slot: MapSlot, kind: Kind) -> bool {
     match slot {
-        MapSlot::Color | MapSlot::Opacity => true,
-        MapSlot::Normal | MapSlot::Occlusion => matches!(kind, Kind::Surface(_)),
+        MapSlot::Normal => kind == Kind::Surface(Pass::Normal),
+        MapSlot::Occlusion => kind == Kind::Surface(Pass::Ao),
         MapSlot::MetallicRoughness => matches!(kind, Kind::SkyGuide | Kind::Caster),
         MapSlot::Roughness | MapSlot::Glossiness => kind == Kind::SkyGuide,
         MapSlot::Emissive | MapSlot::Transmission => kind == Kind::Caster,

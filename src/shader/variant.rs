@@ -95,6 +95,13 @@ impl From<Feature> for Define {
 }
 
 impl Define {
+    /// Whether the built-in vertex shaders read it, when they light nothing.
+    fn shapes_vertices(self) -> bool {
+        use Feature::{AlphaBlend, AlphaMask, MapCoordinates, Strokes};
+        matches!(self, Self::Shading(Shading::Pbr) | Self::Linear | Self::Orthographic)
+            || matches!(self, Self::Feature(AlphaBlend | AlphaMask | MapCoordinates | Strokes))
+    }
+
     fn text(self) -> String {
         match self {
             Self::Shading(shading) => format!("SHADING_{}", macro_case(shading)),
@@ -183,13 +190,19 @@ impl Variant {
             Kind::SkyRatio => ("screen.vert", "sky_ratio.frag"),
             Kind::SkyBlur => ("screen.vert", "sky_blur.frag"),
         };
-        let stage = |main: &str, user: Option<&UserShader>, name: &str| {
+        let pass = if let Kind::Surface(pass) = self.kind { Some(format!("PASS_{}", macro_case(pass))) } else { None };
+        let all_defines: Vec<String> = self.defines.iter().map(|define| define.text()).chain(pass).collect();
+        // The driver caches a stage's code by its text, so a define that it does not read would only cost a compilation.
+        let is_built_in = users.iter().all(Option::is_none) && library.replacements().next().is_none();
+        let vertex_defines = match is_built_in && !self.defines.contains(&Define::Shading(Shading::Gouraud)) {
+            true => self.defines.iter().filter(|define| define.shapes_vertices()).map(|define| define.text()).collect(),
+            false => all_defines.clone(),
+        };
+        let stage = |main: &str, user: Option<&UserShader>, name: &str, defines: &[String]| {
             let mut listing = user.map(|user| user.listing.clone()).unwrap_or_default();
             let mut body = std::mem::take(&mut listing.lines);
             listing.push(format!("#version {version}"));
-            let pass =
-                if let Kind::Surface(pass) = self.kind { Some(format!("PASS_{}", macro_case(pass))) } else { None };
-            for define in self.defines.iter().map(|define| define.text()).chain(pass).chain([name.to_owned()]) {
+            for define in defines.iter().map(String::as_str).chain([name]) {
                 listing.push(format!("#define {define}"));
             }
             listing.lines.extend(user.iter().flat_map(|user| user.extensions.clone()));
@@ -202,8 +215,8 @@ impl Variant {
             users.iter().flatten().for_each(|user| user.make_room(&mut listing));
             Ok::<_, ShaderError>(listing)
         };
-        let vertex = stage(vertex, users[0], "VERTEX_STAGE")?;
-        let mut fragment = stage(fragment, users[1], "FRAGMENT_STAGE")?;
+        let vertex = stage(vertex, users[0], "VERTEX_STAGE", &vertex_defines)?;
+        let mut fragment = stage(fragment, users[1], "FRAGMENT_STAGE", &all_defines)?;
         let inputs = match self.kind {
             Kind::Canvas => "v_texcoord, v_uv, vUv, vTexCoord, v_position, v_normal and v_color",
             _ => "v_position, v_normal, v_uv, v_tangent and v_color",

@@ -8,7 +8,7 @@ use super::frame::Frame;
 use super::surface::Viewpoint;
 use crate::geometry::model::AlphaUse;
 use crate::gl::Program;
-use crate::scene::{ColorSpace, Green};
+use crate::scene::{ColorSpace, Green, Wrap};
 use crate::sky::atlas;
 use crate::stage::{Item, Map, Stage};
 
@@ -78,6 +78,9 @@ pub fn material(program: &Program, call: &DrawCall<'_>, space: ColorSpace) {
         program.set(&format!("u_{name}_place.shift"), &translation.to_array());
         program.set(&format!("u_{name}_place.shear"), &[matrix2.y_axis.x, matrix2.x_axis.y]);
         program.set(&format!("u_{name}_place.set"), &[map.coordinates.set as f32]);
+        let levels = if map.keys.min_filter.uses_mipmaps() { map.asset.value.plan.faces[0].len() } else { 1 };
+        program.set(&format!("u_{name}_place.last_level"), &[levels as f32 - 1.0]);
+        program.set(&format!("u_{name}_place.clamps"), &map.keys.wrap.0.map(|wrap| f32::from(wrap == Wrap::Clamp)));
     }
     if let Some(texture) = &material.texture {
         program.set("u_color_map_cutout", &[texture.cutout.0 as f32]);

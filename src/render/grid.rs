@@ -31,7 +31,22 @@ impl MapGrid {
     pub fn new(stage: &Stage, factor: u32, longest_side: u32, margin: u32) -> Self {
         let picture = UVec2::from(stage.scene.tables.image.size.0);
         let factor = factor.max(picture.max_element().div_ceil(longest_side));
-        let size = picture.map(|side| side.div_ceil(factor));
+        Self::sized(stage, picture.map(|side| side.div_ceil(factor)), margin)
+    }
+
+    /// With half the picture's pixels a side, but no fewer than `least_side` on the shorter one if it has as many.
+    pub fn halved(stage: &Stage, least_side: u32, longest_side: u32, margin: u32) -> Self {
+        let picture = UVec2::from(stage.scene.tables.image.size.0);
+        let shorter = picture.min_element();
+        let size = picture.map(|side| (side * least_side.min(shorter)).div_ceil(shorter));
+        if shorter >= 2 * least_side || size.max_element() > longest_side {
+            return Self::new(stage, 2, longest_side, margin);
+        }
+        Self::sized(stage, size, margin)
+    }
+
+    fn sized(stage: &Stage, size: UVec2, margin: u32) -> Self {
+        let picture = UVec2::from(stage.scene.tables.image.size.0);
         Self {
             size: size.into(),
             scale: size.as_vec2() / picture.as_vec2(),

@@ -48,12 +48,12 @@ pub fn draw(renderer: &mut Renderer, frame: &Frame<'_>, maps: &SkyMaps) -> Resul
 }
 
 fn grid(stage: &Stage) -> MapGrid {
-    let (factor, longest_side) = match stage.scene.tables.shadows.as_ref().map(|shadows| shadows.quality) {
-        Some(Quality::Low) => (2, 512),
-        Some(Quality::High) => (1, 2048),
-        _ => (MapGrid::usual_factor(stage), 1024),
-    };
-    MapGrid::new(stage, factor, longest_side, MARGIN)
+    match stage.scene.tables.shadows.as_ref().map(|shadows| shadows.quality) {
+        Some(Quality::Low) => MapGrid::new(stage, 2, 512, MARGIN),
+        Some(Quality::High) => MapGrid::new(stage, 1, 2048, MARGIN),
+        // A small picture's shade is as sharp, for its size, as that of the default one.
+        _ => MapGrid::halved(stage, 384, 1024, MARGIN),
+    }
 }
 
 fn draw_maps(resources: &mut Resources, frame: &Frame<'_>, maps: &SkyMaps) -> Result<Rc<Framebuffer>> {

@@ -32,6 +32,15 @@ pub fn position_range(stage: &Stage) -> (DVec3, f64) {
     (low.midpoint(high), (high - low).max_element())
 }
 
+/// Each pixel but the last is copied whole, which is quicker, and the next one covers its alpha.
+fn drop_alpha(pixels: &[[u8; 4]], out: &mut [u8]) {
+    let Some((last, others)) = pixels.split_last() else { return };
+    for (index, pixel) in others.iter().enumerate() {
+        out[3 * index..3 * index + 4].copy_from_slice(pixel);
+    }
+    out[3 * others.len()..][..3].copy_from_slice(&last[..3]);
+}
+
 pub struct Converter<'a> {
     pub layout: Layout,
     stage: &'a Stage,
@@ -75,9 +84,7 @@ impl<'a> Converter<'a> {
                 }
             }
             Layout::Grey8 => out.iter_mut().zip(pixels).for_each(|(out, pixel)| *out = pixel[0]),
-            Layout::Rgb8 => {
-                out.as_chunks_mut().0.iter_mut().zip(pixels).for_each(|(out, &[r, g, b, _])| *out = [r, g, b])
-            }
+            Layout::Rgb8 => drop_alpha(pixels, out),
             _ => out[..drawn.len()].copy_from_slice(drawn),
         }
     }

@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::{Cause, Error, Result};
-use crate::{input, output};
+use crate::{gl, input, output};
 use args::{Cli, Command};
 
 /// The exit status. In a batch the highest wins.
@@ -40,6 +40,7 @@ impl From<&Error> for Exit {
 /// Runs the `torus-render` command. It is public only for the binary's sake, and is not part of the API.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
+    gl::prepare_heap();
     let cli = Cli::parse();
     // Past a limit on file size the write then fails and is reported, where the signal would kill the process.
     #[cfg(unix)]

@@ -67,7 +67,7 @@ impl Helper {
         let mut child = command.arg(COMMAND).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let replies = BufReader::with_capacity(BUFFER_BYTES, child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?);
         let mut helper = Self { child, replies, is_sound: true };
-        helper.send(settings).map(|()| helper)
+        helper.send(&Settings { is_helper: true, ..settings.clone() }).map(|()| helper)
     }
 
     pub fn is_sound(&self) -> bool {

@@ -26,6 +26,8 @@ pub struct Settings {
     pub preference: Preference,
     pub tile_size: u32,
     pub timings: bool,
+    /// It is one of several processes that draw.
+    pub is_helper: bool,
 }
 
 /// What the workers of a run share.
@@ -135,6 +137,7 @@ impl Worker {
         };
         timings.lap("load");
         renderer.timings = timings;
+        renderer.may_rehearse = !settings.is_helper;
         let warnings = renderer.draw(&stage, pixel_type, sink)?;
         Ok(Report {
             files: ledger.files().map(OsString::from).collect(),

@@ -30,6 +30,7 @@ impl Run {
             preference: self.device.unwrap_or(default),
             tile_size: self.tile_size,
             timings: self.timings,
+            is_helper: false,
         })
     }
 

@@ -11,6 +11,7 @@ pub mod simplify;
 pub mod strokes;
 pub mod tangents;
 pub mod torus;
+pub mod visibility;
 mod weld;
 
 pub use figure::{Figure, Part};

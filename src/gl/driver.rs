@@ -66,6 +66,10 @@ impl Driver {
         }
     }
 
+    pub fn is_llvmpipe(&self) -> bool {
+        self.renderer.starts_with("llvmpipe")
+    }
+
     pub fn takes(&self, format: BlockFormat, srgb: bool) -> bool {
         format.gl_format(srgb).is_some_and(|number| self.compressed.contains(&number))
     }

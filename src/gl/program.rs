@@ -2,10 +2,14 @@
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
 
 use glow::HasContext;
 
 use super::Gl;
+
+/// Mesa does not say whether it found a shader in its cache, but then it only hashes the text, in far less than this.
+const LEAST_COMPILING: Duration = Duration::from_millis(2);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ShaderStage {
@@ -57,6 +61,7 @@ struct ActiveUniform {
 pub struct Program {
     gl: Gl,
     handle: glow::Program,
+    pub seems_cached: bool,
     uniforms: BTreeMap<String, ActiveUniform>,
     /// The texture unit of each sampler.
     units: BTreeMap<String, u32>,
@@ -74,6 +79,7 @@ impl Program {
             let mut program = Self {
                 gl: gl.clone(),
                 handle,
+                seems_cached: true,
                 uniforms: BTreeMap::new(),
                 units: BTreeMap::new(),
                 filled_units: RefCell::default(),
@@ -85,7 +91,9 @@ impl Program {
             for (stage, kind, source) in stages {
                 let shader = api.create_shader(kind).map_err(unstaged)?;
                 api.shader_source(shader, source);
+                let started = Instant::now();
                 api.compile_shader(shader);
+                program.seems_cached &= started.elapsed() < LEAST_COMPILING;
                 api.attach_shader(handle, shader);
                 // It lives on until the program goes.
                 api.delete_shader(shader);

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::Renderer;
+use super::resources::Effort;
 use crate::error::Result;
 use crate::gl::{MeshBuffers, Texture};
 use crate::stage::{Item, Map};
@@ -12,6 +13,8 @@ use crate::stage::{Item, Map};
 pub struct DrawCall<'a> {
     pub item: &'a Item,
     pub mesh: Rc<MeshBuffers>,
+    /// Those in `mesh`, unless they are not the item's own or its stand-in's.
+    pub triangles: Option<&'a [[u32; 3]]>,
     /// By the id of each map's asset.
     textures: BTreeMap<u64, Rc<Texture>>,
 }
@@ -22,12 +25,20 @@ impl<'a> DrawCall<'a> {
         for map in item.all_maps() {
             textures.insert(map.asset.id, renderer.map(map)?);
         }
-        Ok(Self { item, mesh: renderer.resources.mesh(item)?, textures })
+        let triangles = (renderer.resources.effort == Effort::Full).then_some(&item.mesh().triangles[..]);
+        Ok(Self { item, mesh: renderer.resources.mesh(item)?, triangles, textures })
     }
 
     /// The same item, with other triangles over its vertices.
     pub fn with_triangles(&self, triangles: &[[u32; 3]]) -> Result<Self> {
-        Ok(Self { mesh: Rc::new(self.mesh.with_triangles(triangles)?), ..self.clone() })
+        Ok(Self { mesh: Rc::new(self.mesh.with_triangles(triangles)?), triangles: None, ..self.clone() })
+    }
+
+    /// The same item, with its coarser triangles if it has any.
+    pub fn with_stand_in(&self) -> Result<Self> {
+        let (Some(stand_in), Some(_)) = (&self.item.stand_in, self.triangles) else { return Ok(self.clone()) };
+        let triangles = &stand_in.value.triangles;
+        Ok(Self { triangles: Some(triangles), ..self.with_triangles(triangles)? })
     }
 
     /// `map` is one of the item's.

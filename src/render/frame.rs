@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use super::draw_call::DrawCall;
-use super::grid::MapGrid;
+use super::glass::Behind;
+use super::grid::{MapGrid, covered};
 use super::samples::SamplePattern;
 use super::sky_shadows::{self, SkyShadow};
-use super::{PixelType, Renderer, blur, gbuffer, glass, light_shadows, ssao};
+use super::{PixelType, Renderer, blur, gbuffer, light_shadows, ssao};
 use crate::error::Result;
-use crate::gl::{Framebuffer, Texture};
+use crate::gl::{Framebuffer, Rect, Texture};
 use crate::scene::{Image, Pass, Samples};
 use crate::stage::Stage;
 
@@ -30,7 +31,7 @@ pub struct Frame<'a> {
     pub light_atlas: Option<Rc<Framebuffer>>,
     pub sky_shadow: Option<SkyShadow>,
     pub occlusion: Option<Occlusion>,
-    pub behind_glass: Option<Framebuffer>,
+    pub behind_glass: Option<Behind>,
     pub pattern: SamplePattern,
     pub output: Output,
 }
@@ -75,7 +76,7 @@ impl<'a> Frame<'a> {
         }
         frame.occlusion = frame.draw_occlusion(renderer)?;
         if stage.has_glass() && frame.image().pass == Pass::Color {
-            frame.behind_glass = Some(glass::draw_behind(&mut renderer.resources, &frame)?);
+            frame.behind_glass = Some(Behind::new(renderer, &frame)?);
             renderer.lap("behind glass");
         }
         Ok(frame)
@@ -83,6 +84,11 @@ impl<'a> Frame<'a> {
 
     pub fn image(&self) -> &'a Image {
         &self.stage.scene.tables.image
+    }
+
+    /// The pixels that need to be drawn.
+    pub fn area(&self) -> Rect {
+        covered(self.stage.cover, self.image().size.0, 1)
     }
 
     fn draw_occlusion(&self, renderer: &mut Renderer) -> Result<Option<Occlusion>> {

@@ -25,6 +25,6 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, grid: &MapGrid) -> Res
     gbuffer.bind(0, Rect::sized(grid.size));
     gbuffer.clear(&[[NOTHING; 4], [0.0, 0.0, 1.0, 0.0]]);
     let objects = frame.draws.iter().filter(|call| call.item.object > 0 && !call.item.material.is_translucent());
-    surface::draw(resources, frame, objects, &[Viewpoint::camera(frame, grid.window())], State::opaque(Kind::GBuffer))?;
+    surface::draw(resources, frame, objects, &[Viewpoint::camera_for_map(frame, grid)], State::opaque(Kind::GBuffer))?;
     Ok(gbuffer)
 }

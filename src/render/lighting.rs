@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::draw_call::DrawCall;
 use super::frame::Frame;
 use super::layers::{self, Canvas};
-use super::resources::Target;
+use super::resources::{Resources, Target};
 use super::samples::Window;
 use super::surface::{self, State, Viewpoint};
 use super::{Renderer, resolve, skybox};
@@ -13,6 +13,11 @@ use crate::error::Result;
 use crate::gl::{Blend, Depth, Framebuffer, Rect};
 use crate::scene::Pass;
 use crate::shader::Kind;
+
+pub fn framebuffer(resources: &mut Resources, frame: &Frame<'_>, size: [u32; 2]) -> Result<Rc<Framebuffer>> {
+    let formats = resolve::sample_format(frame);
+    resources.framebuffer(Target { name: "samples", shape: frame.pattern.shape(), formats, depth: true }, size)
+}
 
 /// Leaves the finished tile at the bottom-left of the framebuffer that it returns, which is bound.
 pub fn draw(renderer: &mut Renderer, frame: &Frame<'_>, calls: &[DrawCall<'_>], tile: Rect) -> Result<Rc<Framebuffer>> {
@@ -24,20 +29,26 @@ pub fn draw(renderer: &mut Renderer, frame: &Frame<'_>, calls: &[DrawCall<'_>], 
         pass => Kind::Surface(pass),
     };
     let area = Rect::sized(tile.size().map(|side| side * pattern.scale));
-    let target =
-        Target { name: "samples", shape: pattern.shape(), formats: resolve::sample_format(frame), depth: true };
-    let samples = renderer.resources.framebuffer(target, area.size())?;
+    let samples = framebuffer(&mut renderer.resources, frame, area.size())?;
     // The data passes record every surface as it is.
     let blends = |call: &&DrawCall<'_>| image.pass == Pass::Color && call.item.is_blended();
     let (blended, opaque): (Vec<_>, Vec<_>) = calls.iter().partition(blends);
     let (catchers, translucent): (Vec<_>, Vec<_>) = blended.into_iter().partition(|call| call.item.is_catcher);
+    let behind = frame.behind_glass.as_ref().filter(|behind| behind.is_left_to_lighting);
+    let is_late_glass = |call: &&DrawCall<'_>| behind.is_some() && call.item.material.is_glass();
+    let (glass, opaque): (Vec<_>, Vec<_>) = opaque.into_iter().partition(is_late_glass);
     for (&offset, layer) in pattern.offsets().iter().zip(0..) {
         let window = Window::new(image.size.0, tile, pattern.scale, offset);
         samples.bind(layer, area);
         samples.clear(&[resolve::clear_color(frame)]);
-        let viewpoint = Viewpoint::camera(frame, window);
+        let viewpoint = Viewpoint::camera(frame, window, pattern.of_one_draw(area.size()));
         let resources = &mut renderer.resources;
         surface::draw(resources, frame, opaque.iter().copied(), &[viewpoint], State::opaque(kind))?;
+        if let Some(behind) = behind {
+            behind.fill(resources, frame, &samples, tile)?;
+            samples.bind(layer, area);
+            surface::draw(resources, frame, glass.iter().copied(), &[viewpoint], State::opaque(kind))?;
+        }
         skybox::draw(resources, frame, &window)?;
         let shadows_only = State { blend: Blend::Over, depth: Depth::InFront, ..State::opaque(Kind::Catcher) };
         surface::draw(resources, frame, catchers.iter().copied(), &[viewpoint], shadows_only)?;

@@ -3,6 +3,7 @@
 mod bind;
 mod blur;
 mod canvas;
+mod culling;
 mod draw_call;
 mod frame;
 mod gbuffer;
@@ -13,6 +14,7 @@ mod light_shadows;
 mod lighting;
 mod lone_torus;
 mod pixels;
+mod rehearsal;
 mod resolve;
 mod resources;
 mod samples;
@@ -40,8 +42,7 @@ use crate::timings::Timings;
 /// The side of the largest piece of a picture that is drawn at once, in pixels of the framebuffer.
 pub const TILE_SIZE: u32 = 2048;
 
-/// Renderers on different threads take turns. llvmpipe would make them wait for its one rasteriser anyway,
-/// and this way its compiler never runs twice at once.
+/// Renderers on different threads take turns. llvmpipe would make them wait for its one rasteriser anyway.
 fn take_turn() -> MutexGuard<'static, ()> {
     static TURN: Mutex<()> = Mutex::new(());
     TURN.lock().unwrap_or_else(PoisonError::into_inner)
@@ -66,6 +67,8 @@ pub struct Renderer {
     band: Vec<u8>,
     scratch: Vec<u8>,
     pub(crate) timings: Timings,
+    /// The other cores have no pictures of their own to draw.
+    pub(crate) may_rehearse: bool,
 }
 
 impl Renderer {
@@ -86,9 +89,19 @@ impl Renderer {
 
     pub(crate) fn open(preference: Preference, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {
         let _turn = take_turn();
-        let resources = Resources::new(Gl::open(preference)?)?;
-        let tile_size = tile_size.min(resources.gl.driver().max_texture_size);
-        Ok(Self { assets, resources, tile_size, band: Vec::new(), scratch: Vec::new(), timings: Timings::default() })
+        Ok(Self::over(Resources::new(Gl::open(preference)?)?, assets, tile_size))
+    }
+
+    fn over(resources: Resources, assets: Arc<Assets>, tile_size: u32) -> Self {
+        Self {
+            assets,
+            tile_size: tile_size.min(resources.gl.driver().max_texture_size),
+            resources,
+            band: Vec::new(),
+            scratch: Vec::new(),
+            timings: Timings::default(),
+            may_rehearse: false,
+        }
     }
 
     pub(crate) fn driver(&self) -> &Driver {
@@ -101,7 +114,8 @@ impl Renderer {
         let image = &stage.scene.tables.image;
         let [width, height] = image.size.0;
         sink.begin(Shape { width, height, layout: pixels::layout(image, pixel_type) }, self.notes(stage))?;
-        let drawn = self.stream(stage, pixel_type, sink).map_err(|error| error.within(&stage.scene.name));
+        let drawn = self.with_rehearsal(stage, pixel_type, |renderer| renderer.stream(stage, pixel_type, sink));
+        let drawn = drawn.map_err(|error| error.within(&stage.scene.name));
         self.resources.end_picture();
         let warnings = std::mem::take(&mut self.resources.warnings);
         drawn.map(|()| warnings.into_iter().collect())

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
+use std::sync::mpsc::Sender;
 
 use crate::cache::Cache;
 use crate::error::{Cause, Error, Result};
@@ -13,6 +14,15 @@ use crate::stage::{Item, Stage};
 const MESH_BYTES: usize = 256 << 20;
 const TEXTURE_BYTES: usize = 256 << 20;
 const PROGRAMS: usize = 64;
+
+/// How much of each draw is carried out. Only a rehearsal does less than all.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    Full,
+    /// Each mesh is one triangle with no area.
+    CompileOnly,
+    Nothing,
+}
 
 /// A uniform keeps its value inside its program, so items that set different ones must not share it.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -37,6 +47,8 @@ pub struct Resources {
     pub gl: Gl,
     pub textures: Cache<u64, Rc<Texture>>,
     pub warnings: BTreeSet<String>,
+    pub effort: Effort,
+    pub on_cache_miss: Option<Sender<()>>,
     programs: Cache<ProgramKey, Rc<Program>>,
     meshes: Cache<u64, Rc<[Rc<MeshBuffers>]>>,
     framebuffers: HashMap<&'static str, (Target, Rc<Framebuffer>)>,
@@ -50,6 +62,8 @@ impl Resources {
             gl,
             textures: Cache::new(TEXTURE_BYTES),
             warnings: BTreeSet::new(),
+            effort: Effort::Full,
+            on_cache_miss: None,
             programs: Cache::new(PROGRAMS),
             meshes: Cache::new(MESH_BYTES),
             framebuffers: HashMap::new(),
@@ -69,7 +83,9 @@ impl Resources {
     }
 
     pub fn blend_screen(&self, blend: Blend) {
-        self.screen.draw_screen(blend);
+        if self.effort != Effort::Nothing {
+            self.screen.draw_screen(blend);
+        }
     }
 
     /// The buffers of the item's mesh. Those of a figure are made and kept together.
@@ -78,7 +94,11 @@ impl Resources {
         let meshes = match self.meshes.get(&figure.id) {
             Some(known) => known,
             None => {
-                let made = figure.value.meshes.iter().map(|mesh| MeshBuffers::new(&self.gl, mesh).map(Rc::new));
+                let store = |mesh: &Mesh| match self.effort {
+                    Effort::Full => MeshBuffers::new(&self.gl, mesh),
+                    _ => MeshBuffers::new(&self.gl, &Mesh { triangles: vec![[0; 3]], ..mesh.select(&[0]) }),
+                };
+                let made = figure.value.meshes.iter().map(|mesh| store(mesh).map(Rc::new));
                 self.meshes.insert(figure.id, made.collect::<Result<_, _>>()?, figure.value.mesh_bytes())
             }
         };
@@ -117,10 +137,11 @@ impl Resources {
             Some(known) => known,
             None => {
                 let users = users.map(|user| user.map(|asset| &asset.value));
-                let program = compile(
-                    &self.gl,
-                    &key.variant.listings(&stage.library.value, users, self.gl.driver().glsl_number())?,
-                )?;
+                let listings = key.variant.listings(&stage.library.value, users, self.gl.driver().glsl_number())?;
+                let program = compile(&self.gl, &listings)?;
+                if let Some(signal) = self.on_cache_miss.take_if(|_| !program.seems_cached) {
+                    let _ = signal.send(());
+                }
                 self.programs.insert(key, Rc::new(program), 1)
             }
         };

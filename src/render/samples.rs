@@ -2,6 +2,7 @@
 
 use glam::{Vec2, Vec4};
 
+use crate::geometry::visibility;
 use crate::gl::{Driver, Rect, TextureShape};
 use crate::scene::{Pass, Samples};
 use crate::stage::Stage;
@@ -52,6 +53,14 @@ impl SamplePattern {
             TextureShape::Multisampled(4)
         } else {
             TextureShape::Layers(self.count())
+        }
+    }
+
+    /// What one draw samples in a framebuffer of this size.
+    pub fn of_one_draw(self, size: [u32; 2]) -> visibility::Samples {
+        match self.coverage {
+            Coverage::Multisampled => visibility::Samples::four_in_each_pixel(size, ROTATED_GRID),
+            Coverage::Centre | Coverage::Jittered => visibility::Samples::at_centres(size),
         }
     }
 

@@ -63,13 +63,8 @@ fn draw_maps(resources: &mut Resources, frame: &Frame<'_>, maps: &SkyMaps) -> Re
     let tile =
         |(map, number): (&SkyMap, u32)| Viewpoint::light(map.projection, tile_area(number, maps.columns, maps.side));
     let viewpoints: Vec<Viewpoint> = maps.maps.iter().zip(0..).map(tile).collect();
-    let mut casters: Vec<DrawCall<'_>> = Vec::new();
-    for call in frame.draws.iter().filter(|call| call.item.casts_shadows()) {
-        casters.push(match &call.item.stand_in {
-            Some(stand_in) => call.with_triangles(&stand_in.value.triangles)?,
-            None => call.clone(),
-        });
-    }
+    let casters = frame.draws.iter().filter(|call| call.item.casts_shadows());
+    let casters: Vec<DrawCall<'_>> = casters.map(DrawCall::with_stand_in).collect::<Result<_>>()?;
     let set_light = |program: &Program| {
         let (ground, ground_light) = maps.ground.unwrap_or_default();
         program.set("tr_surrounding_light", maps.surrounding_light.map(|light| light.to_array()).as_flattened());
@@ -92,13 +87,7 @@ fn draw_guide(resources: &mut Resources, frame: &Frame<'_>, grid: &MapGrid) -> R
     guide.bind(0, Rect::sized(grid.size));
     guide.clear(&[[0.0, 1.0, 0.0, 0.0]]);
     let objects = frame.draws.iter().filter(|call| call.item.object > 0);
-    surface::draw(
-        resources,
-        frame,
-        objects,
-        &[Viewpoint::camera(frame, grid.window())],
-        State::opaque(Kind::SkyGuide),
-    )?;
+    surface::draw(resources, frame, objects, &[Viewpoint::camera_for_map(frame, grid)], State::opaque(Kind::SkyGuide))?;
     Ok(guide)
 }
 

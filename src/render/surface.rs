@@ -1,17 +1,23 @@
 //! Draws these items, from this view, with this state. Every pass that draws objects goes through here.
 
+use std::rc::Rc;
+
 use glam::{DMat4, Vec2};
 
+use super::culling::Culled;
 use super::draw_call::DrawCall;
 use super::frame::Frame;
-use super::resources::Resources;
+use super::grid::MapGrid;
+use super::resources::{Effort, Resources};
 use super::samples::Window;
 use super::surface_variant::{is_lit, variant};
 use super::{bind, glass, light_shadows, sky_shadows, uniforms};
 use crate::error::Result;
+use crate::geometry::visibility::Samples;
 use crate::gl::{Blend, Depth, DrawState, Faces, Program, Rect};
 use crate::scene::Pass;
 use crate::shader::{Feature, Kind};
+use crate::stage::Item;
 
 /// Shaders always work in the camera's view space, so that the user's own give the same shape from anywhere.
 #[derive(Clone, Copy)]
@@ -19,17 +25,33 @@ pub struct Viewpoint {
     /// From that space to clip space.
     pub projection: DMat4,
     pub window: Window,
+    pub samples: Samples,
     /// For a light: its tile of an atlas. The camera draws wherever the framebuffer was bound to.
     tile: Option<Rect>,
 }
 
 impl Viewpoint {
-    pub fn camera(frame: &Frame<'_>, window: Window) -> Self {
-        Self { projection: frame.stage.view.projection(), window, tile: None }
+    pub fn camera(frame: &Frame<'_>, window: Window, samples: Samples) -> Self {
+        Self { projection: frame.stage.view.projection(), window, samples, tile: None }
+    }
+
+    /// The camera, drawing into the whole of a map.
+    pub fn camera_for_map(frame: &Frame<'_>, grid: &MapGrid) -> Self {
+        Self::camera(frame, grid.window(), Samples::at_centres(grid.size))
     }
 
     pub fn light(projection: DMat4, tile: Rect) -> Self {
-        Self { projection, window: Window::new(tile.size(), Rect::sized(tile.size()), 1, Vec2::ZERO), tile: Some(tile) }
+        let window = Window::new(tile.size(), Rect::sized(tile.size()), 1, Vec2::ZERO);
+        Self { projection, window, samples: Samples::at_centres(tile.size()), tile: Some(tile) }
+    }
+
+    pub fn faces(&self, item: &Item, state: State<'_>) -> Faces {
+        let cull_backs = match self.tile {
+            // Only the sky is sure to be outside it.
+            Some(_) => item.is_solid && matches!(state.extra, Some((Feature::Bounce, _))),
+            None => item.fronts_only || item.is_catcher,
+        };
+        Faces { cull_backs, mirrored: item.is_mirrored() }
     }
 }
 
@@ -60,16 +82,35 @@ pub fn draw<'a>(
     viewpoints: &[Viewpoint],
     state: State<'_>,
 ) -> Result<()> {
-    calls.into_iter().try_for_each(|call| draw_one(resources, frame, call, viewpoints, state))
+    if resources.effort == Effort::Nothing {
+        return Ok(());
+    }
+    let calls: Vec<&DrawCall<'_>> = calls.into_iter().collect();
+    let culled = Culled::new(resources.gl.driver(), &calls, viewpoints, state);
+    for (call_number, call) in calls.into_iter().enumerate() {
+        let program = use_program(resources, frame, call, state)?;
+        for (viewpoint_number, viewpoint) in viewpoints.iter().enumerate() {
+            bind::viewpoint(&program, viewpoint);
+            if let Some(tile) = viewpoint.tile {
+                resources.gl.set_viewport(tile);
+            }
+            let fixed = DrawState { blend: state.blend, depth: state.depth, faces: viewpoint.faces(call.item, state) };
+            match culled.triangles(viewpoint_number, call_number) {
+                Some(triangles) => call.mesh.with_triangles(triangles)?.draw(fixed),
+                None => call.mesh.draw(fixed),
+            }
+        }
+    }
+    Ok(())
 }
 
-fn draw_one(
+/// Binds the call's program, with all its uniforms but the viewpoint's.
+fn use_program(
     resources: &mut Resources,
     frame: &Frame<'_>,
     call: &DrawCall<'_>,
-    viewpoints: &[Viewpoint],
     state: State<'_>,
-) -> Result<()> {
+) -> Result<Rc<Program>> {
     let (item, space) = (call.item, frame.image().color_space);
     let mut variant = variant(frame, item, state.kind);
     if let Some((feature, _)) = state.extra {
@@ -95,19 +136,5 @@ fn draw_one(
     if matches!(state.kind, Kind::Surface(Pass::Color) | Kind::Canvas) {
         resources.warnings.extend(warnings.into_iter().map(|warning| format!("{}: {warning}", frame.stage.scene.name)));
     }
-
-    for viewpoint in viewpoints {
-        bind::viewpoint(&program, viewpoint);
-        let cull_backs = match viewpoint.tile {
-            Some(tile) => {
-                resources.gl.set_viewport(tile);
-                // Only the sky is sure to be outside it.
-                item.is_solid && matches!(state.extra, Some((Feature::Bounce, _)))
-            }
-            None => item.fronts_only || item.is_catcher,
-        };
-        let faces = Faces { cull_backs, mirrored: item.is_mirrored() };
-        call.mesh.draw(DrawState { blend: state.blend, depth: state.depth, faces });
-    }
-    Ok(())
+    Ok(program)
 }

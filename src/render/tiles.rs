@@ -1,7 +1,6 @@
 //! Runs the passes over a picture, one tile at a time and only where there is something to draw.
 
 use super::frame::{Frame, Output};
-use super::grid::covered;
 use super::lone_torus::LoneTorus;
 use super::pixels::Converter;
 use super::{PixelType, Renderer, lighting};
@@ -21,7 +20,7 @@ impl Renderer {
             Some((frame, lone_torus)) => (frame, Some(lone_torus)),
             None => (Frame::new(self, stage, output, image.samples)?, None),
         };
-        let area = covered(stage.cover, image.size.0, 1);
+        let area = frame.area();
         let converter = Converter::new(stage, pixel_type);
         let blank = converter.blank().repeat(width as usize);
         let mut row = blank.clone();
@@ -74,7 +73,7 @@ impl Renderer {
     }
 
     /// Bands of tiles over `area`, from the bottom up.
-    fn tiles(&self, frame: &Frame<'_>, area: Rect) -> Vec<Vec<Rect>> {
+    pub(super) fn tiles(&self, frame: &Frame<'_>, area: Rect) -> Vec<Vec<Rect>> {
         let side = ((self.tile_size / frame.pattern.scale) & !1).max(2);
         let steps = |start: u32, length: u32| {
             (0..length).step_by(side as usize).map(move |at| (start + at, side.min(length - at)))

@@ -82,6 +82,8 @@ pub enum Feature {
     Layered,
     LightShadows,
     MapCoordinates,
+    /// The resolved pixels do not start at the target's corner.
+    Shifted,
     Sky,
     SkyShadows,
     Translucent,
@@ -270,7 +272,7 @@ mod tests {
             TranslucentShadows,
         ];
         surface.extend(features.map(Define::from));
-        let resolve = [EncodeSrgb, Luminance, Multisampled, StraightAlpha, Hdr.into()];
+        let resolve = [EncodeSrgb, Luminance, Multisampled, StraightAlpha, Hdr.into(), Shifted.into()];
         let skybox = [Hdr.into(), Sky.into(), Linear];
         let phong = [Shading(super::Shading::Phong), Lights(0), Suns(0)];
         let mut families: Vec<(Kind, Vec<Define>, &[Define])> = vec![

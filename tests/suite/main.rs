@@ -33,6 +33,7 @@ mod scenes;
 mod shaders;
 mod shading;
 mod shadows;
+mod shortcuts;
 mod ssao;
 mod support;
 mod textures;

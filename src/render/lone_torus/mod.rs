@@ -73,7 +73,8 @@ impl<'a> LoneTorus<'a> {
         let drawn = &mut renderer.scratch;
         drawn.resize(4 * (tile.width * tile.height) as usize, 0);
         for offset in ROTATED_GRID {
-            let viewpoint = Viewpoint::camera(frame, Window::new(frame.image().size.0, tile, 1, offset));
+            let window = Window::new(frame.image().size.0, tile, 1, offset);
+            let viewpoint = Viewpoint::camera(frame, window, frame.pattern.of_one_draw(tile.size()));
             let state = State::opaque(Kind::Surface(Pass::Color));
             target.clear(&[resolve::clear_color(frame)]);
             surface::draw(&mut renderer.resources, frame, [&self.border], &[viewpoint], state)?;

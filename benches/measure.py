@@ -14,7 +14,8 @@ from pathlib import Path
 class Command:
     words: Sequence[str | Path | int]
     exits: tuple[int, ...] = (0,)
-    cold_shader_cache: bool = False
+    # Mesa's shader cache is empty, and so is any that the program keeps itself.
+    cold: bool = False
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Cost:
 
 def run(command: Command) -> Cost:
     with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryFile() as log:
-        environment = os.environ | ({"MESA_SHADER_CACHE_DIR": cache} if command.cold_shader_cache else {})
+        environment = os.environ | ({"MESA_SHADER_CACHE_DIR": cache, "XDG_CACHE_HOME": cache} if command.cold else {})
         words = [str(word) for word in command.words]
         started = time.perf_counter()
         process = subprocess.Popen(words, stdout=log, stderr=log, env=environment)

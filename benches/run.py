@@ -20,6 +20,7 @@ WORK = HERE.parent / "target" / "bench"
 OURS = HERE.parent / "target" / "release" / "torus-render"
 PYTHON = WORK / "venv" / "bin" / "python"
 PHONG, SSAO = HERE / "scenes" / "phong.toml", HERE / "scenes" / "ssao.toml"
+MODEL_SIZE = ["--size", "512x512"]
 STYLES = ["gouraud", "phong", "blinn-phong", "texture", "stripes", "bump", "rim", "reflect"]
 
 
@@ -48,22 +49,29 @@ def show(title: str, costs: dict[str, Cost]) -> None:
 
 
 def ours(*words: str | Path | int, cold: bool = False) -> Command:
-    return Command([OURS, *words, "-o", "out/"], cold_shader_cache=cold)
+    return Command([OURS, *words, "-o", "out/"], cold=cold)
 
 
-def f3d(model: Path, frames: int, *more: str, cold: bool = False) -> Command:
-    return Command([PYTHON, HERE / "peers" / "f3d_peer.py", model, "out", frames, *more], cold_shader_cache=cold)
+def f3d(model: Path, *options: str | Path | int, cold: bool = False) -> Command:
+    return Command([PYTHON, HERE / "peers" / "f3d_peer.py", model, "out", *options], cold=cold)
+
+
+def rings(triangles: int, paths: list[Path]) -> list[Path]:
+    if not all(path.exists() for path in paths):
+        subprocess.run([PYTHON, HERE / "models.py", str(triangles), *paths], check=True)
+    return paths
 
 
 def script(frames: int, cold: bool = False) -> Command:
-    return Command([PYTHON, HERE / "peers" / "moderngl_peer.py", "out", frames], cold_shader_cache=cold)
+    return Command([PYTHON, HERE / "peers" / "moderngl_peer.py", "out", frames], cold=cold)
 
 
 def against_renderers(rounds: int) -> None:
     torus = inputs.torus_obj(Path("torus.obj"), 128, 64)
     floor = inputs.torus_obj(Path("floor.obj"), 128, 64, on_floor=True)
     for cold, title in [(False, "One picture"), (True, "One picture, cold shader cache")]:
-        field = {"torus-render": ours(PHONG, cold=cold), "F3D": f3d(torus, 1, cold=cold), "script": script(1, cold)}
+        theirs = f3d(torus, "--torus-frames", 1, cold=cold)
+        field = {"torus-render": ours(PHONG, cold=cold), "F3D": theirs, "script": script(1, cold)}
         # eglinfo's exit status counts the window systems that it could not open.
         bare = {"bare context (eglinfo -B)": Command(["eglinfo", "-B"], exits=(0, 1, 2, 3, 4))}
         show(title, race(field if cold else field | bare, 3 * rounds))
@@ -73,7 +81,7 @@ def against_renderers(rounds: int) -> None:
     frames = {"torus-render": 180, "F3D": 12, "script": 45}
     spins: dict[str, Callable[[int], Command]] = {
         "torus-render": lambda n: ours(PHONG, "--frames", n),
-        "F3D": lambda n: f3d(torus, n),
+        "F3D": lambda n: f3d(torus, "--torus-frames", n),
         "script": script,
     }
     costs = race({f"{name} {n}": spins[name](n) for name in frames for n in (1, frames[name])}, rounds)
@@ -81,7 +89,30 @@ def against_renderers(rounds: int) -> None:
     show("Each further frame", {name: Cost((b.ms - a.ms) / (n - 1), b.mib) for name, (a, b, n) in ends.items()})
 
     for cold, title in [(False, "One SSAO picture"), (True, "One SSAO picture, cold shader cache")]:
-        show(title, race({"torus-render": ours(SSAO, cold=cold), "F3D": f3d(floor, 1, "ssao", cold=cold)}, rounds))
+        theirs = f3d(floor, "--torus-frames", 1, "--ssao", cold=cold)
+        show(title, race({"torus-render": ours(SSAO, cold=cold), "F3D": theirs}, rounds))
+
+
+def on_models(rounds: int, model: Path | None, environment: Path | None) -> None:
+    million = rings(1_000_000, [Path(f"ring.{extension}") for extension in ["stl", "ply", "obj", "glb"]])
+    for path in million + ([model] if model else []):
+        show(f"{path.name} at 512x512", race({"torus-render": ours(path, *MODEL_SIZE), "F3D": f3d(path)}, rounds))
+    if not (model and environment):
+        print("\nThe rows for a textured model in a panorama need --model and --environment.")
+        return
+    for cold, caches in [(False, "warm"), (True, "empty")]:
+        field = {
+            "torus-render": ours(model, *MODEL_SIZE, "--studio", "--environment", environment, cold=cold),
+            "F3D": f3d(model, "--ssao", "--environment", environment, cold=cold),
+        }
+        show(f"{model.name} in {environment.name}, {caches} caches", race(field, rounds))
+
+
+def against_itself(rounds: int, suite: Path) -> None:
+    show("The default torus", race({"plain": ours(), "--studio": ours("--studio")}, 3 * rounds))
+    words: list[str | Path] = [OURS, "check", suite, "--golden", "golden-suite"]
+    run(Command([*words, "--update", "--prune"]))
+    show("Check of the scenes", race({"warm": Command(words), "cold": Command(words, cold=True)}, rounds))
 
 
 def against_odiff(odiff: Path, rounds: int) -> None:
@@ -110,23 +141,38 @@ def alone(rounds: int) -> None:
         run(Command([*words, "--update"]))
         checks[f"{count} scenes"] = Command(words)
     show("Check at 320x240", race(checks, 1))
-    models = {
-        f"{2 * a * b:,} triangles": inputs.torus_obj(Path(f"{a}.obj"), a, b) for a, b in [(250, 200), (1000, 500)]
-    }
-    show("An OBJ model", race({name: ours("--model", path) for name, path in models.items()}, rounds))
+
+
+def growing_models(rounds: int) -> None:
+    sizes = {count: rings(count, [Path(f"ring-{count}.stl")])[0] for count in (100_000, 1_000_000, 10_000_000)}
+    show(
+        "An STL model", race({f"{count:,} triangles": ours(path, *MODEL_SIZE) for count, path in sizes.items()}, rounds)
+    )
+    models = rings(5000, [Path("rings", f"{number:04}.glb") for number in range(1000)])
+    batches = {f"{count:,} models": ours(*models[:count], *MODEL_SIZE) for count in (100, 1000)}
+    show("Models of 5,000 triangles in one batch", race(batches, 1))
 
 
 def main() -> None:
+    def absolute(name: str) -> Path:
+        return Path(name).resolve(strict=True)
+
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5, help="runs of each slow command; quick ones get three times")
-    rounds = parser.parse_args().rounds
+    parser.add_argument("--model", type=absolute, help="a textured glTF model, such as Khronos's ToyCar")
+    parser.add_argument("--environment", type=absolute, help="an .hdr panorama to light it with")
+    parser.add_argument("--suite", type=absolute, default=HERE.parent / "scenes", help="the scenes to time `check` on")
+    options = parser.parse_args()
     odiff = set_up()
     os.chdir(WORK)
     subprocess.run([OURS, "info"], check=True)
     print(f"cores:              {len(os.sched_getaffinity(0))}")
-    against_renderers(rounds)
-    against_odiff(odiff, rounds)
-    alone(rounds)
+    on_models(options.rounds, options.model, options.environment)
+    against_renderers(options.rounds)
+    against_itself(options.rounds, options.suite)
+    against_odiff(odiff, options.rounds)
+    alone(options.rounds)
+    growing_models(options.rounds)
 
 
 if __name__ == "__main__":

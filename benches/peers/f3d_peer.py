@@ -1,7 +1,7 @@
-"""F3D on the benchmark's scene: f3d_peer.py MODEL.obj OUT_FOLDER FRAMES [ssao]."""
+"""F3D on one of the benchmark's jobs. It writes f3d-0000.png and so on into the folder."""
 
+import argparse
 import math
-import sys
 
 import f3d
 
@@ -12,25 +12,43 @@ def turned(point: tuple[float, float, float], angle: float) -> tuple[float, floa
     return x * math.cos(angle) - z * math.sin(angle), y, x * math.sin(angle) + z * math.cos(angle)
 
 
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("model")
+    parser.add_argument("folder")
+    parser.add_argument("--torus-frames", type=int, help="draw the torus scenes, and not a 512x512 view of the model")
+    parser.add_argument("--ssao", action="store_true")
+    parser.add_argument("--environment", help="a panorama that lights the model, with tone mapping")
+    return parser.parse_args()
+
+
 def main() -> None:
-    model, folder, frames = sys.argv[1], sys.argv[2], int(sys.argv[3])
+    job = arguments()
     engine = f3d.Engine.create_egl()
-    engine.window.size = (1024, 768)
+    engine.window.size = (1024, 768) if job.torus_frames else (512, 512)
+    engine.options.update({"render.effect.antialiasing.mode": "none", "render.effect.ambient_occlusion": job.ssao})
+    if job.environment:
+        engine.options.update(
+            {"render.hdri.file": job.environment, "render.hdri.ambient": True, "render.effect.tone_mapping": True}
+        )
+    if not job.torus_frames:
+        engine.scene.add(job.model)
+        engine.window.render_to_image().save(f"{job.folder}/f3d-0000.png")
+        return
+
     engine.options.update(
         {
-            "render.effect.antialiasing.mode": "none",
-            "render.effect.ambient_occlusion": "ssao" in sys.argv[4:],
             "render.background.color": [0.2, 0.2, 0.2],
             "model.color.rgb": [0.84, 0.16, 0.16],
             "scene.up_direction": [0.0, 0.0, 1.0],
         }
     )
-    engine.scene.add(model)
+    engine.scene.add(job.model)
     camera = engine.window.camera
-    for frame in range(frames):
-        angle = math.tau * frame / frames
+    for frame in range(job.torus_frames):
+        angle = math.tau * frame / job.torus_frames
         camera.state = f3d.CameraState(turned((5, -6, 5), angle), (0, 0, 0), turned((0, 0, 1), angle), 35)
-        engine.window.render_to_image().save(f"{folder}/f3d-{frame:04}.png")
+        engine.window.render_to_image().save(f"{job.folder}/f3d-{frame:04}.png")
 
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ use glow::HasContext;
 
 use super::Gl;
 
-/// Mesa does not say whether it found a shader in its cache, but then it only hashes the text, in far less than this.
-const LEAST_COMPILING: Duration = Duration::from_millis(2);
+/// Mesa does not say whether it found a shader in its cache, but then it only hashes the text, in less than this.
+const LEAST_COMPILING: Duration = Duration::from_micros(600);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ShaderStage {
@@ -93,7 +93,8 @@ impl Program {
                 api.shader_source(shader, source);
                 let started = Instant::now();
                 api.compile_shader(shader);
-                program.seems_cached &= started.elapsed() < LEAST_COMPILING;
+                // The fragment shader has the last word. The very first one also waits for the compiler to start.
+                program.seems_cached = started.elapsed() < LEAST_COMPILING;
                 api.attach_shader(handle, shader);
                 // It lives on until the program goes.
                 api.delete_shader(shader);

@@ -161,6 +161,9 @@ pub struct Verdict {
     /// Write a JUnit XML report
     #[arg(long, value_name = "F.xml")]
     pub junit: Option<PathBuf>,
+    /// Write a short Markdown table of the failures and their causes
+    #[arg(long, value_name = "F.md")]
+    pub summary: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -85,6 +85,9 @@ impl<'a> Tally<'a> {
         if let Some(path) = &self.verdict.report {
             Destination::new(path).write(report::html(title, &self.cases).as_bytes())?;
         }
+        if let Some(path) = &self.verdict.summary {
+            Destination::new(path).write(report::markdown(title, &self.cases).as_bytes())?;
+        }
         Ok(self.exit)
     }
 }
@@ -99,7 +102,7 @@ impl Verdict {
     }
 
     fn outputs(&self) -> impl Iterator<Item = Destination> {
-        self.report.iter().chain(&self.junit).map(|path| Destination::new(path))
+        self.report.iter().chain(&self.junit).chain(&self.summary).map(|path| Destination::new(path))
     }
 }
 
@@ -156,10 +159,16 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
     Ok(exit)
 }
 
-/// This very command with more flags, quoted for a POSIX shell.
+/// This very command with more flags, quoted for a POSIX shell. It is without its reports, whose paths may be those of
+/// a CI machine.
 fn command_line_with(flags: &[&str]) -> String {
+    const REPORTS: [&str; 4] = ["--report", "--junit", "--summary", "--failures"];
     let mut words: Vec<String> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
-    let end = words.iter().position(|word| word == "--").unwrap_or(words.len());
+    let mut end = words.iter().position(|word| word == "--").unwrap_or(words.len());
+    while let Some(at) = words[..end.saturating_sub(1)].iter().position(|word| REPORTS.contains(&word.as_str())) {
+        words.drain(at..at + 2);
+        end -= 2;
+    }
     words.splice(end..end, flags.iter().map(|&flag| flag.to_owned()));
     let is_plain = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=,:+".contains(c));
     let quoted =

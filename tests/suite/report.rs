@@ -77,3 +77,46 @@ fn the_html_report_works_in_a_browser() {
     });
     assert_eq!(serde_json::from_str::<serde_json::Value>(&facts).unwrap(), expected);
 }
+
+#[test]
+fn the_summary_gives_each_failure_with_its_cause() {
+    let sandbox = Sandbox::new();
+    let summary = || String::from_utf8(sandbox.read("out/s.md")).unwrap();
+    for name in ["fine", "glossy", "resized", "broken", "removed"] {
+        sandbox.write(&format!("scenes/{name}.toml"), "image.size = [120, 90]");
+    }
+    sandbox.run("check scenes --update --summary out/s.md").exits(0);
+    assert_eq!(summary(), "**torus-render check passed:** 5 updated\n");
+
+    sandbox.write("scenes/glossy.toml", "image.size = [120, 90]\nmaterial.shininess = 4");
+    sandbox.write("scenes/resized.toml", "image.size = [60, 90]");
+    sandbox.write("scenes/broken.toml", "stile = 1");
+    sandbox.shell("mv scenes/removed.toml scenes/new.toml").exits(0);
+    sandbox.run("check scenes --summary out/s.md").exits(2).says(&["check scenes --update"]);
+    let text = summary();
+    for (start, cause) in [
+        ("| `glossy.png` | different, score ", "`material.shininess: 32 -> 4`"),
+        ("| `resized.png` | different | ", "120x90"),
+        ("| `broken.png` | error | ", "stile"),
+        ("| `new.png` | missing | ", "golden"),
+        ("| `removed.png` | orphan | ", "scene"),
+    ] {
+        assert!(text.lines().any(|row| row.starts_with(start) && row.contains(cause)), "{start}\n{text}");
+    }
+    assert!(text.starts_with("**torus-render check failed:**") && !text.contains("fine"), "{text}");
+    sandbox.run("check scenes --summary scenes/fine.toml").exits(2).says(&["fine.toml"]);
+}
+
+#[test]
+fn names_in_the_summary_stay_text_and_it_stays_short() {
+    let sandbox = Sandbox::new();
+    sandbox.save("new/fine.png", noise(2, 2, 1));
+    let hostile = ["0 @all `x` | [a](b) <b>\n# c.png".to_owned()];
+    for name in hostile.into_iter().chain((100..140).map(|number| format!("{number}.png"))) {
+        sandbox.write(&format!("old/{name}"), sandbox.read("new/fine.png"));
+    }
+    sandbox.run("compare old new --summary s.md").exits(1);
+    let text = String::from_utf8(sandbox.read("s.md")).unwrap();
+    assert!(text.contains("\n| `` 0 @all `x` \\| [a](b) <b> # c.png `` | missing | "), "{text}");
+    assert!(text.ends_with("And 12 more failures.\n") && text.lines().count() == 36, "{text}");
+}

@@ -1,11 +1,13 @@
-//! Reports on a list of cases: JSON, JUnit XML and HTML.
+//! Reports on a list of cases: JSON, JUnit XML, HTML and Markdown.
 
 mod html;
+mod markdown;
 
 use std::fmt::Write;
 use std::path::PathBuf;
 
 pub use html::html;
+pub use markdown::markdown;
 use serde::Serialize;
 
 use super::{Case, Region, Status};

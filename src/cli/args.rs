@@ -27,7 +27,7 @@ Exit status:
   0 done, or the pictures are the same     2 bad usage or input
   1 they differ, or a golden is amiss      3 no usable OpenGL, or output cannot be written";
 
-/// Draws TOML scenes with headless OpenGL and writes PNGs.
+/// Draws scenes, models and shaders with headless OpenGL, and writes pictures.
 #[derive(Parser)]
 #[command(name = "torus-render", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
 #[command(args_override_self = true, max_term_width = 110)]
@@ -75,13 +75,13 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Render {
-    /// Scene files, models, shaders, folders of scenes, or - for standard input; none means the default scene
+    /// Scenes, models, shaders, folders of scenes, or - [default: a torus]
     #[arg(value_name = "SCENE|DIR")]
     pub scenes: Vec<PathBuf>,
-    /// A .png, .jpg, .webp, .exr, .apng or .gif file, - for standard output, a folder, or a pattern with {name}, {frame} and swept keys
+    /// A .png, .jpg, .webp, .exr, .apng or .gif file, a folder, a pattern, or -
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     pub output: Option<PathBuf>,
-    /// Lay the pictures out on one labelled contact sheet; they are written too only with -o
+    /// Write one labelled contact sheet, and the pictures too only with -o
     #[arg(long, value_name = "F.png", help_heading = "Output")]
     pub sheet: Option<PathBuf>,
     /// How hard to compress PNGs
@@ -100,7 +100,7 @@ pub struct Render {
     /// Read one JSON job a line from standard input, and answer each with a line
     #[arg(long, conflicts_with_all = ["scenes", "output", "sheet", "shard"], help_heading = "Run")]
     pub stream: bool,
-    /// Keep running, and draw a picture again whenever one of its files changes
+    /// Keep running, and draw again whenever a file changes
     #[arg(long, conflicts_with_all = ["stream", "sheet", "skip_existing"], help_heading = "Run")]
     pub watch: bool,
 }
@@ -169,7 +169,7 @@ pub struct Verdict {
 #[derive(Args)]
 #[command(args_override_self = true)]
 pub struct CheckArgs {
-    /// Scene files, or folders of them
+    /// Scenes, models, shaders, or folders of scenes
     #[arg(value_name = "SCENE|DIR", required = true)]
     pub scenes: Vec<PathBuf>,
     /// The folder of goldens, which mirrors the scenes' paths

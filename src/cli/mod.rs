@@ -1,6 +1,7 @@
 //! Arguments, messages, progress and the exit status. Nothing outside this module prints.
 
 mod args;
+mod brief;
 mod console;
 mod render;
 mod run;
@@ -41,7 +42,7 @@ impl From<&Error> for Exit {
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
     gl::prepare_heap();
-    let cli = Cli::parse();
+    let cli = parse_arguments();
     // Past a limit on file size the write then fails and is reported, where the signal would kill the process.
     #[cfg(unix)]
     let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
@@ -65,6 +66,15 @@ pub fn run_command_line() -> ExitCode {
         Exit::from(&error)
     });
     ExitCode::from(exit as u8)
+}
+
+fn parse_arguments() -> Cli {
+    Cli::try_parse().unwrap_or_else(|error| {
+        if error.kind() == clap::error::ErrorKind::DisplayHelp && std::env::args_os().any(|word| word == "-h") {
+            brief::briefly(Cli::command()).get_matches();
+        }
+        error.exit()
+    })
 }
 
 fn dispatch(cli: Cli) -> Result<Exit> {

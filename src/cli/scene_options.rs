@@ -12,7 +12,7 @@ const FLOOR: &str = "{ fit = true, material = { ambient = 0.7, diffuse = 0.25 } 
 #[derive(Args)]
 #[command(next_help_heading = "Scene")]
 pub struct SceneOptions {
-    /// Light it like a product photograph: physically based, with soft shadows on a pale background
+    /// Light it like a product photograph: physically based, with soft shadows
     #[arg(long)]
     studio: bool,
     /// gouraud, phong, blinn-phong, texture, stripes, bump, rim, reflect or pbr; `all` sweeps the first eight
@@ -60,7 +60,7 @@ pub struct SceneOptions {
     /// What each pixel records: color, ao, depth, normal, position, albedo, uv or mask
     #[arg(long, value_name = "NAME")]
     pass: Option<String>,
-    /// Animate over this many frames: a full turn about Y, unless the scene says otherwise
+    /// Animate over this many frames: by default, a full turn
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     frames: Option<String>,
     /// The moment of the picture, for shaders and a model's clip

@@ -20,8 +20,10 @@ pub const OBJECTS: usize = 1_000;
 pub const LIGHTS: usize = 16;
 /// Bytes in a scene file, a shader file or a line of `--stream`.
 pub const TEXT_BYTES: u64 = 1 << 20;
-/// Levels of `extends`, of scene textures, and of shader includes.
+/// Levels of `extends`, and of scene textures.
 pub const NESTING: usize = 8;
+/// Levels of shader includes.
+pub const INCLUDES: usize = 16;
 /// Frames times sweep combinations.
 pub const PICTURES: u64 = 100_000;
 /// The magnitude of a number in a scene or model. Its square must fit an `f32` with room to spare.

@@ -103,8 +103,8 @@ impl Listing {
                     _ => None,
                 };
                 match (beside, &mut ledger) {
-                    _ if open.len() > 2 * limits::NESTING => {
-                        return Err(fail("the includes are nested too deeply".into()));
+                    _ if open.len() > limits::INCLUDES => {
+                        return Err(fail(format!("the includes are nested past the limit of {}", limits::INCLUDES)));
                     }
                     _ if self.lines.len() > MOST_LINES => {
                         return Err(fail(format!("its includes are past the limit of {MOST_LINES} lines")));

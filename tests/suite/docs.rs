@@ -71,3 +71,45 @@ fn the_manual_names_every_option_and_every_scene_key() {
         }
     }
 }
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    for (name, page) in pages() {
+        let name = std::path::Path::new(&name);
+        for link in page.split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let path = if file.is_empty() { name.to_owned() } else { name.parent().unwrap().join(file) };
+            assert!(path.exists(), "{name:?}: {link}");
+            if !heading.is_empty() {
+                let text = std::fs::read_to_string(path).unwrap();
+                assert!(text.lines().any(|line| line.starts_with('#') && anchor(line) == heading), "{name:?}: {link}");
+            }
+        }
+    }
+}
+
+#[test]
+fn short_help_fits_one_screen_and_long_help_has_the_rest() {
+    for (command, usual, rare) in
+        [("", "--studio", "--tile-size"), ("check", "--update", "--suite"), ("compare", "--diff", "--junit")]
+    {
+        let [short, long] =
+            ["-h", "--help"].map(|flag| Sandbox::new().run(&format!("{command} {flag}")).exits(0).text());
+        assert!(short.lines().count() <= 35 && short.contains(usual) && !short.contains(rare), "{short}");
+        assert!(long.contains(usual) && long.contains(rare), "{long}");
+    }
+}
+
+#[test]
+fn includes_nest_as_deep_as_the_manual_says() {
+    let sandbox = Sandbox::new();
+    (0..17).for_each(|depth| sandbox.write(&format!("{depth}.glsl"), format!("#include \"{}.glsl\"", depth + 1)));
+    sandbox.write("17.glsl", "void main() { gl_FragColor = vec4(1.0); }");
+    sandbox.run("1.glsl --size 8x8").exits(0);
+    sandbox.run("0.glsl --size 8x8").exits(2).says(&["limit of 16"]);
+    assert!(std::fs::read_to_string(repository("docs/scenes.md")).unwrap().contains("shader includes | 16 |"));
+}

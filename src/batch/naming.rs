@@ -36,8 +36,10 @@ impl Naming {
         Ok(if path.is_dir() || text.ends_with(std::path::is_separator) && !text.contains('{') {
             Self::Folder(path.into())
         } else if UNSUPPORTED.contains(&input::extension(path).as_str()) {
+            let is_video = ["mp4", "webm"].contains(&input::extension(path).as_str());
+            let advice = if is_video { "; for a video, pipe `-o -` into `ffmpeg -f image2pipe -i -`" } else { "" };
             return Err(Error::input(format!(
-                "cannot write {text}: the formats are .png, .jpg, .webp, .exr, .apng and .gif"
+                "cannot write {text}: the formats are .png, .jpg, .webp, .exr, .apng and .gif{advice}"
             )));
         } else if text.contains('{') {
             Self::Pattern(text.into_owned())

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::input;
-use crate::scene::{Document, Override};
+use crate::scene::{Document, Override, key_for};
 
 /// What the default scene's pictures, and those of a scene with no file, are called.
 const DEFAULT_NAME: &str = "torus";
@@ -47,7 +47,15 @@ impl Input {
         };
         let scenes = Self::named(folder, input::files_under(folder, &["toml"])?);
         if scenes.is_empty() {
-            return Err(Error::input(format!("no scenes (*.toml) in {}", folder.display())));
+            let others = input::FolderContents::new(folder, &[]).others;
+            let drawable = others.into_iter().find(|file| key_for(file).is_some());
+            let advice = drawable
+                .map(|file| format!("; name a model or a shader itself, as in {}", folder.join(file).display()));
+            return Err(Error::input(format!(
+                "no scenes (*.toml) in {}{}",
+                folder.display(),
+                advice.unwrap_or_default()
+            )));
         }
         Ok(scenes)
     }

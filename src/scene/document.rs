@@ -38,11 +38,13 @@ impl Document {
         if let Some(key) = key_for(path) {
             return Self::of_file(path, &name, key);
         }
-        let text = read(path, ledger).map_err(|cause| whole_file(&name, &cause))?;
         let mut document = Self::empty(&name, folder_of(path));
         document.files.push(path.to_owned());
-        document.absorb(&text, &name, folder_of(path), ledger)?;
-        Ok(document)
+        let text = read(path, ledger).map_err(|cause| whole_file(&name, &cause));
+        match text.and_then(|text| document.absorb(&text, &name, folder_of(path), ledger)) {
+            Ok(()) => Ok(document),
+            Err(error) => Err(advice_for(path).map_or(error, |advice| whole_file(&name, advice))),
+        }
     }
 
     /// The scene that draws just this model or shader.
@@ -194,10 +196,21 @@ impl Document {
 }
 
 /// The key that names a file of this kind, unless it is a scene itself.
-fn key_for(path: &Path) -> Option<&'static str> {
+pub fn key_for(path: &Path) -> Option<&'static str> {
     match input::extension(path).as_str() {
         "obj" | "gltf" | "glb" | "stl" | "ply" => Some("mesh.source"),
         "frag" | "glsl" | "fs" => Some("canvas.source"),
+        _ => None,
+    }
+}
+
+/// For a file that was not meant as a scene, and did not read as one.
+fn advice_for(path: &Path) -> Option<&'static str> {
+    match input::extension(path).as_str() {
+        _ if !path.is_file() => None,
+        "fbx" | "usd" | "usda" | "usdc" | "usdz" | "dae" | "blend" | "3ds" | "3mf" | "step" | "stp" | "iges"
+        | "abc" => Some("that kind of model is not supported; export it as glTF, GLB, OBJ, STL or PLY"),
+        "zip" | "7z" | "rar" | "gz" => Some("it is an archive; unpack it, and name the model inside"),
         _ => None,
     }
 }

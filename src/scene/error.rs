@@ -53,7 +53,12 @@ impl serde::de::Error for SceneError {
     }
 
     fn unknown_field(name: &str, known: &'static [&'static str]) -> Self {
-        Self::custom(unknown("key", name, known))
+        let homes = if known.contains(&"camera") { super::schema::tables_with(name, known) } else { Vec::new() };
+        if homes.is_empty() {
+            return Self::custom(unknown("key", name, known));
+        }
+        let keys: Vec<String> = homes.iter().map(|table| format!("`{table}.{name}`")).collect();
+        Self::custom(format!("unknown key `{name}`; did you mean {}?", keys.join(" or ")))
     }
 
     fn missing_field(name: &'static str) -> Self {

@@ -32,7 +32,7 @@ use std::path::{Path, PathBuf};
 pub use check::{Check, IgnoredBox, Metric};
 pub use choice::Choice;
 pub use color::Color;
-pub use document::Document;
+pub use document::{Document, key_for};
 pub use material::{MapSlot, Material, Shading, Sides};
 pub use material_table::Role;
 pub use numbers::{Count, Each, Fraction, Ior, NonNegative, Real, Samples, Vector};

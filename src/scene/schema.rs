@@ -25,8 +25,22 @@ impl<T: JsonSchema> JsonSchema for OneOrMany<T> {
     }
 }
 
+fn generated() -> Value {
+    SchemaSettings::draft07().into_generator().into_root_schema_for::<Tables>().to_value()
+}
+
+/// Those of the top-level `tables` that have this key.
+pub(super) fn tables_with<'a>(key: &str, tables: &[&'a str]) -> Vec<&'a str> {
+    let schema = generated();
+    let has_key = |table: &&str| {
+        let mut types = schema["definitions"].as_object().into_iter().flatten();
+        types.any(|(name, keys)| name.eq_ignore_ascii_case(table) && keys["properties"].get(key).is_some())
+    };
+    tables.iter().copied().filter(has_key).collect()
+}
+
 pub fn json_schema() -> String {
-    let mut schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<Tables>().to_value();
+    let mut schema = generated();
     for name in ["Texture", "NormalMap", "Environment", "Mesh"] {
         let table = &mut schema["definitions"][name];
         *table = json!({ "anyOf": [table.take(), { "type": "string", "description": "Short for its `source`." }] });

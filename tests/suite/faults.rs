@@ -97,3 +97,19 @@ fn it_needs_no_home_and_no_display() {
         assert_eq!(sandbox.image("torus.png"), expected);
     }
 }
+
+#[test]
+fn a_newcomers_near_misses_are_told_the_way() {
+    let sandbox = Sandbox::new();
+    sandbox.write("download/car.obj", crate::models::cube_obj(0.0));
+    sandbox.write("car.fbx", b"Kaydara FBX Binary  \0");
+    sandbox.write("car.zip", b"PK\x03\x04");
+    sandbox.run("download").exits(2).says(&["download/car.obj"]);
+    sandbox.run("car.fbx").exits(2).says(&["car.fbx", "export it as glTF"]);
+    sandbox.run("car.zip").exits(2).says(&["car.zip", "unpack it"]);
+    sandbox.run("--set azimuth=30").exits(2).says(&["`camera.azimuth`"]);
+    sandbox.run("--set uniforms.speed=2").exits(2).says(&["`canvas.uniforms` or `material.uniforms`"]);
+    sandbox.run("--frames 2 -o spin.mp4").exits(2).says(&["ffmpeg"]);
+    sandbox.write("scene.fbx", "image.size = [8, 8]");
+    sandbox.run("scene.fbx").exits(0);
+}

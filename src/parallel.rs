@@ -25,19 +25,6 @@ pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnO
     a.zip(b).expect("both have run")
 }
 
-/// Runs both at once, the second on this thread.
-pub fn beside<A: Send, B>(elsewhere: impl FnOnce() -> A + Send, here: impl FnOnce() -> B) -> (A, B) {
-    let task = Mutex::new(Some(elsewhere));
-    let run = || task.lock().unwrap_or_else(PoisonError::into_inner).take().map(|task| task());
-    thread::scope(|scope| {
-        let other = thread::Builder::new().spawn_scoped(scope, run);
-        let second = here();
-        let first =
-            other.map_or_else(|_| run(), |other| other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
-        (first.expect("it has run once"), second)
-    })
-}
-
 pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
     let mut slots: Vec<(Option<T>, Option<R>)> = items.into_iter().map(|item| (Some(item), None)).collect();
     let count = slots.len();

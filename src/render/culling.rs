@@ -1,13 +1,11 @@
 //! Spares a software driver the triangles that cannot show. It takes ten times as long to draw one as this takes to
 //! test it, and shades a whole block of pixels even for one that covers a single sample.
 
-use std::collections::BTreeMap;
-
 use glam::{DMat4, DVec4};
 
 use super::draw_call::DrawCall;
 use super::surface::{State, Viewpoint};
-use crate::geometry::visibility::{self, Samples, Subject};
+use crate::geometry::visibility::{self, Subject};
 use crate::gl::{Blend, Depth, Driver};
 use crate::parallel;
 use crate::shader::Kind;
@@ -18,46 +16,34 @@ const CELLS_FOR_A_TRIANGLE: usize = 64;
 /// A torus's backs are culled anyway, and it hides little else.
 const FEW_OF_A_SOLID: usize = 65_536;
 
-/// What is to be tested from each viewpoint.
-pub struct Culling<'a>(Vec<Test<'a>>);
+/// For each viewpoint and each call, the triangles to draw in place of all of them.
+pub struct Culled(Vec<Vec<Option<Vec<[u32; 3]>>>>);
 
-struct Test<'a> {
-    viewpoint: usize,
-    samples: Samples,
-    /// The number of each subject's call.
-    calls: Vec<usize>,
-    subjects: Vec<Subject<'a>>,
-}
-
-/// By the numbers of a viewpoint and a call: the triangles to draw in place of all of them.
-pub type Culled = BTreeMap<(usize, usize), Vec<[u32; 3]>>;
-
-impl<'a> Culling<'a> {
-    /// None if it would not pay.
-    pub fn new(driver: &Driver, calls: &[&DrawCall<'a>], viewpoints: &[Viewpoint], state: State<'_>) -> Option<Self> {
+impl Culled {
+    pub fn new(driver: &Driver, calls: &[&DrawCall<'_>], viewpoints: &[Viewpoint], state: State<'_>) -> Self {
         let keeps_nearest =
             state.blend == Blend::Replace && matches!(state.depth, Depth::Nearest | Depth::NearestUnclipped);
         if !keeps_nearest || !driver.is_llvmpipe() {
-            return None;
+            return Self(Vec::new());
         }
-        let mut tests = Vec::new();
-        for (number, viewpoint) in viewpoints.iter().enumerate() {
-            let numbered = calls.iter().zip(0..).filter_map(|(call, at)| Some((at, subject(call, viewpoint, state)?)));
-            let (calls, subjects): (Vec<usize>, Vec<Subject<'a>>) = numbered.unzip();
+        let of_viewpoint = |viewpoint: &Viewpoint| {
+            let subjects: Vec<_> = calls.iter().map(|call| subject(call, viewpoint, state)).collect();
+            (subjects, viewpoint.samples)
+        };
+        Self(parallel::map(viewpoints.iter().map(of_viewpoint), |(subjects, samples)| {
+            let is_tested: Vec<bool> = subjects.iter().map(Option::is_some).collect();
+            let subjects: Vec<Subject<'_>> = subjects.into_iter().flatten().collect();
             let triangles: usize = subjects.iter().map(|subject| subject.triangles.len()).sum();
-            let cells = viewpoint.samples.cells().element_product() as usize;
-            if triangles >= FEW_TRIANGLES.max(cells / CELLS_FOR_A_TRIANGLE) {
-                tests.push(Test { viewpoint: number, samples: viewpoint.samples, calls, subjects });
+            if triangles < FEW_TRIANGLES.max(samples.cells().element_product() as usize / CELLS_FOR_A_TRIANGLE) {
+                return Vec::new();
             }
-        }
-        (!tests.is_empty()).then_some(Self(tests))
+            let mut kept = visibility::may_show(&subjects, samples).into_iter();
+            is_tested.into_iter().map(|is_tested| if is_tested { kept.next() } else { None }).collect()
+        }))
     }
 
-    pub fn run(self) -> Culled {
-        let outcomes = parallel::map(self.0, |Test { viewpoint, samples, calls, subjects }| {
-            calls.into_iter().map(move |call| (viewpoint, call)).zip(visibility::may_show(&subjects, samples))
-        });
-        outcomes.into_iter().flatten().collect()
+    pub fn triangles(&self, viewpoint: usize, call: usize) -> Option<&[[u32; 3]]> {
+        self.0.get(viewpoint)?.get(call)?.as_deref()
     }
 }
 

@@ -136,8 +136,6 @@ impl Resources {
         let program = match self.programs.get(&key) {
             Some(known) => known,
             None => {
-                // A software driver's other threads can draw while this one prepares the program.
-                self.gl.flush();
                 let users = users.map(|user| user.map(|asset| &asset.value));
                 let listings = key.variant.listings(&stage.library.value, users, self.gl.driver().glsl_number())?;
                 let program = compile(&self.gl, &listings)?;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use glam::{DMat4, Vec2};
 
-use super::culling::{Culled, Culling};
+use super::culling::Culled;
 use super::draw_call::DrawCall;
 use super::frame::Frame;
 use super::grid::MapGrid;
@@ -15,7 +15,6 @@ use super::{bind, glass, light_shadows, sky_shadows, uniforms};
 use crate::error::Result;
 use crate::geometry::visibility::Samples;
 use crate::gl::{Blend, Depth, DrawState, Faces, Program, Rect};
-use crate::parallel;
 use crate::scene::Pass;
 use crate::shader::{Feature, Kind};
 use crate::stage::Item;
@@ -87,11 +86,7 @@ pub fn draw<'a>(
         return Ok(());
     }
     let calls: Vec<&DrawCall<'_>> = calls.into_iter().collect();
-    let culled = match Culling::new(resources.gl.driver(), &calls, viewpoints, state) {
-        // A fault in preparing comes again in drawing.
-        Some(culling) => parallel::beside(|| culling.run(), || prepare(resources, frame, calls[0], state)).0,
-        None => Culled::new(),
-    };
+    let culled = Culled::new(resources.gl.driver(), &calls, viewpoints, state);
     for (call_number, call) in calls.into_iter().enumerate() {
         let program = use_program(resources, frame, call, state)?;
         for (viewpoint_number, viewpoint) in viewpoints.iter().enumerate() {
@@ -100,20 +95,12 @@ pub fn draw<'a>(
                 resources.gl.set_viewport(tile);
             }
             let fixed = DrawState { blend: state.blend, depth: state.depth, faces: viewpoint.faces(call.item, state) };
-            match culled.get(&(viewpoint_number, call_number)) {
+            match culled.triangles(viewpoint_number, call_number) {
                 Some(triangles) => call.mesh.with_triangles(triangles)?.draw(fixed),
                 None => call.mesh.draw(fixed),
             }
         }
     }
-    Ok(())
-}
-
-/// Has the driver load a call's machine code, by drawing a triangle with no area.
-fn prepare(resources: &mut Resources, frame: &Frame<'_>, call: &DrawCall<'_>, state: State<'_>) -> Result<()> {
-    use_program(resources, frame, call, state)?;
-    let fixed = DrawState { blend: state.blend, depth: state.depth, faces: Faces::default() };
-    call.mesh.with_triangles(&[[0; 3]])?.draw(fixed);
     Ok(())
 }
 

@@ -91,7 +91,9 @@ fn an_output_that_is_also_an_input_is_refused() {
 #[test]
 fn it_needs_no_home_and_no_display() {
     let expected = render("", "--size 40x30");
-    for setting in ["-u HOME", "HOME=/proc", "DISPLAY=:97 WAYLAND_DISPLAY=nowhere", "-i PATH=$PATH"] {
+    // Cargo may be running this on a Mesa that only these lead to.
+    let bare = "-i PATH=$PATH $(env | grep -E '^(LD_LIBRARY_PATH|LIBGL_DRIVERS_PATH|__EGL_VENDOR_LIBRARY_DIRS)=')";
+    for setting in ["-u HOME", "HOME=/proc", "DISPLAY=:97 WAYLAND_DISPLAY=nowhere", bare] {
         let sandbox = Sandbox::new();
         sandbox.shell(&format!("env {setting} torus-render --device software --size 40x30")).exits(0);
         assert_eq!(sandbox.image("torus.png"), expected);

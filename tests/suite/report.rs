@@ -97,7 +97,7 @@ fn the_summary_gives_each_failure_with_its_cause() {
     for (start, cause) in [
         ("| `glossy.png` | different, score ", "`material.shininess: 32 -> 4`"),
         ("| `resized.png` | different | ", "120x90"),
-        ("| `broken.png` | error | ", "stile"),
+        ("| `broken` | error | ", "stile"),
         ("| `new.png` | missing | ", "golden"),
         ("| `removed.png` | orphan | ", "scene"),
     ] {

@@ -17,6 +17,11 @@ pub fn cores() -> usize {
     *CORES
 }
 
+/// How many share one piece of work.
+pub fn threads() -> usize {
+    cores().min(MOST_THREADS)
+}
+
 /// Runs both at once.
 pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
     let (mut a, mut b) = (None, None);
@@ -65,7 +70,7 @@ fn on_threads(most: usize, work: &(dyn Fn() + Sync)) {
     let is_guarded = input::is_guarded();
     thread::scope(|scope| {
         let start = |_| thread::Builder::new().spawn_scoped(scope, move || input::as_guarded(is_guarded, work)).ok();
-        let others: Vec<_> = (1..most.min(cores()).min(MOST_THREADS)).filter_map(start).collect();
+        let others: Vec<_> = (1..most.min(threads())).filter_map(start).collect();
         work();
         others.into_iter().for_each(|other| other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
     });

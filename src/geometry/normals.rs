@@ -1,5 +1,7 @@
 //! Makes the normals that a file lacks: smooth across gentle edges, and hard across sharp ones.
 
+use std::ops::Range;
+
 use glam::Vec3;
 
 use super::Mesh;
@@ -12,6 +14,8 @@ const CREASE_COSINE: f32 = 0.82;
 const HALF_CREASE_COSINE: f32 = 0.955;
 /// At the hub of a huge fan, only this many faces on either side are looked at.
 const NEIGHBOURS: usize = 32;
+/// Too few to share between threads.
+const FEW_PLACES: usize = 1 << 14;
 
 /// Which of its neighbours a face is smoothed with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -126,10 +130,28 @@ impl<'a> Faces<'a> {
 
     /// Most places have no crease, and one pass gives their normals. Only the rest compare their faces in pairs.
     fn smoothed(self) -> Made {
-        let corners = 0..3 * self.shapes.len();
         let mut fans = vec![Fan::default(); self.place_of.len()];
-        for corner in corners.clone() {
-            let (fan, face) = (&mut fans[self.place(corner)], corner / 3);
+        let share = fans.len().div_ceil(parallel::threads()).max(FEW_PLACES);
+        parallel::map(fans.chunks_mut(share).enumerate(), |(number, fans)| self.gather(number * share, fans));
+        let shared = parallel::from_fn(self.place_of.len(), |vertex| {
+            let fan = &fans[self.place_of[vertex] as usize];
+            fan.sum.try_normalize().filter(|_| !fan.is_creased)
+        });
+        drop(fans);
+
+        let is_left = |&corner: &usize| shared[self.mesh.triangles.as_flattened()[corner] as usize].is_none();
+        let left_of = |corners: Range<usize>| Vec::from_iter(corners.filter(is_left).map(|corner| corner as u32));
+        let mut left = parallel::map_ranges(3 * self.shapes.len(), left_of).concat();
+        left.sort_by_cached_key(|&corner| self.place(corner as usize) as u32);
+        let own = parallel::from_fn(left.len(), |index| (left[index], self.at_crease(&left, index)));
+        Made { shared, own }
+    }
+
+    /// Fills in the fans of the places from `first_place` on.
+    fn gather(&self, first_place: usize, fans: &mut [Fan]) {
+        for corner in 0..3 * self.shapes.len() {
+            let Some(fan) = fans.get_mut(self.place(corner).wrapping_sub(first_place)) else { continue };
+            let face = corner / 3;
             if fan.faces == 0 {
                 fan.first_face = face as u32;
             }
@@ -140,17 +162,6 @@ impl<'a> Faces<'a> {
             fan.sum += self.weighted_normal(corner);
             fan.faces += 1;
         }
-        let shared = parallel::from_fn(self.place_of.len(), |vertex| {
-            let fan = &fans[self.place_of[vertex] as usize];
-            fan.sum.try_normalize().filter(|_| !fan.is_creased)
-        });
-        drop(fans);
-
-        let is_left = |&corner: &usize| shared[self.mesh.triangles.as_flattened()[corner] as usize].is_none();
-        let mut left: Vec<u32> = corners.filter(is_left).map(|corner| corner as u32).collect();
-        left.sort_by_cached_key(|&corner| self.place(corner as usize) as u32);
-        let own = parallel::from_fn(left.len(), |index| (left[index], self.at_crease(&left, index)));
-        Made { shared, own }
     }
 
     /// The normal of one of `corners`, which are sorted by place.

@@ -76,11 +76,12 @@ impl Soup {
         if self.triangles() > 0 {
             self.check_index(self.indices().fold(0, u32::max))?;
         }
-        if let Some(position) = self.positions.iter().find(|position| !position.is_finite()) {
-            return Err(format!("the position {position} is not finite"));
-        }
-        if self.positions.iter().any(|position| position.abs().max_element() > limits::MAGNITUDE) {
-            return Err(format!("a position is past the limit of {:e}", limits::MAGNITUDE));
+        let is_sound = |position: &&DVec3| position.abs().cmple(DVec3::splat(limits::MAGNITUDE)).all();
+        if let Some(position) = self.positions.iter().find(|position| !is_sound(position)) {
+            return Err(match position.is_finite() {
+                true => format!("a position is past the limit of {:e}", limits::MAGNITUDE),
+                false => format!("the position {position} is not finite"),
+            });
         }
         let attributes = self.mesh.attributes();
         if attributes.iter().any(|(floats, size)| !floats.is_empty() && floats.len() != size * self.positions.len()) {

@@ -20,16 +20,28 @@ use crate::scene::Scene;
 
 /// The hidden command that runs [`serve`].
 pub const COMMAND: &str = "internal-helper";
+/// The variable that sets how many threads llvmpipe draws with.
+pub(super) const DRIVER_THREADS: &str = "LP_NUM_THREADS";
 /// Starts a row; a reply starts with `{`.
 const ROW: u8 = 0;
 const BUFFER_BYTES: usize = 1 << 16;
 
 #[derive(Serialize, Deserialize)]
-struct Request {
+pub(super) struct Request {
     toml: String,
     name: String,
     folder: OsString,
-    pixel_type: PixelType,
+    pub pixel_type: PixelType,
+}
+
+impl Request {
+    pub fn new(scene: &Scene, pixel_type: PixelType) -> Self {
+        Self { toml: scene.to_toml(), name: scene.name.clone(), folder: scene.folder.clone().into(), pixel_type }
+    }
+
+    pub fn scene(&self) -> Result<Scene> {
+        Scene::from_printed(&self.toml, &self.name, self.folder.as_ref())
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -39,13 +51,13 @@ enum Reply {
     Failed(Cause, String),
 }
 
-fn send(out: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
+pub(super) fn send(out: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
     let mut line = serde_json::to_vec(message)?;
     line.push(b'\n');
     out.write_all(&line).and_then(|()| out.flush())
 }
 
-fn receive<T: DeserializeOwned>(from: &mut impl BufRead) -> io::Result<T> {
+pub(super) fn receive<T: DeserializeOwned>(from: &mut impl BufRead) -> io::Result<T> {
     let mut line = Vec::new();
     from.read_until(b'\n', &mut line)?;
     Ok(serde_json::from_slice(&line)?)
@@ -59,11 +71,10 @@ pub struct Helper {
 
 impl Helper {
     pub fn start(settings: &Settings, driver_threads: usize) -> io::Result<Self> {
-        const THREADS: &str = "LP_NUM_THREADS";
         let mut command = Command::new(std::env::current_exe()?);
         // With 0 the driver works on the calling thread, which is quicker than handing over to a single other.
         let threads = if driver_threads > 1 { driver_threads } else { 0 };
-        command.env(THREADS, std::env::var_os(THREADS).unwrap_or(threads.to_string().into()));
+        command.env(DRIVER_THREADS, std::env::var_os(DRIVER_THREADS).unwrap_or(threads.to_string().into()));
         let mut child = command.arg(COMMAND).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let replies = BufReader::with_capacity(BUFFER_BYTES, child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?);
         let mut helper = Self { child, replies, is_sound: true };
@@ -79,13 +90,7 @@ impl Helper {
     }
 
     pub fn draw(&mut self, scene: &Scene, pixel_type: PixelType, sink: &mut dyn Sink) -> Result<Report> {
-        let request = Request {
-            toml: scene.to_toml(),
-            name: scene.name.clone(),
-            folder: scene.folder.clone().into(),
-            pixel_type,
-        };
-        self.send(&request).and_then(|()| self.listen(sink)).unwrap_or_else(|_| {
+        self.send(&Request::new(scene, pixel_type)).and_then(|()| self.listen(sink)).unwrap_or_else(|_| {
             self.is_sound = false;
             let _ = self.child.kill();
             let how = self.child.wait().map_or_else(|error| input::cause(&error), |status| status.to_string());
@@ -156,10 +161,9 @@ pub fn serve() -> io::Result<()> {
     let mut requests = io::stdin().lock();
     let mut worker = Setup::new(receive(&mut requests)?).map(|setup| Worker::new(&setup, None));
     loop {
-        let Request { toml, name, folder, pixel_type } = receive(&mut requests)?;
-        let scene = Scene::from_printed(&toml, &name, folder.as_ref());
-        let drawn = match (scene, &mut worker) {
-            (Ok(scene), Ok(worker)) => worker.draw(&scene, pixel_type, &mut pipe),
+        let request: Request = receive(&mut requests)?;
+        let drawn = match (request.scene(), &mut worker) {
+            (Ok(scene), Ok(worker)) => worker.draw(&scene, request.pixel_type, &mut pipe),
             (Err(error), _) => Err(error),
             (_, Err(error)) => Err(error.clone()),
         };

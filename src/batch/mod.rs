@@ -5,6 +5,7 @@ pub mod helper;
 mod naming;
 mod plan;
 pub mod pool;
+pub mod rehearsal;
 pub mod render;
 mod shard;
 mod source;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Job;
 use super::helper::Helper;
+use super::{Job, rehearsal};
 use crate::error::Result;
 use crate::gl::Preference;
 use crate::input::Ledger;
@@ -137,8 +137,8 @@ impl Worker {
         };
         timings.lap("load");
         renderer.timings = timings;
-        renderer.may_rehearse = !settings.is_helper;
-        let warnings = renderer.draw(&stage, pixel_type, sink)?;
+        let draw = |renderer: &mut Renderer| renderer.draw(&stage, pixel_type, sink);
+        let warnings = rehearsal::beside(renderer, settings, &stage, pixel_type, draw)?;
         Ok(Report {
             files: ledger.files().map(OsString::from).collect(),
             warnings: ledger.warnings.into_iter().chain(warnings).collect(),

@@ -71,6 +71,8 @@ pub enum Command {
     Man,
     #[command(name = crate::batch::helper::COMMAND, hide = true)]
     Helper,
+    #[command(name = crate::batch::rehearsal::COMMAND, hide = true)]
+    Rehearsal,
 }
 
 #[derive(Args)]

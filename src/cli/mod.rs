@@ -91,6 +91,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Some(Command::Completions { shell }) => tools::completions(shell),
         Some(Command::Man) => tools::manual(),
         Some(Command::Helper) => crate::batch::helper::serve().map_err(|_| Error::closed_pipe()),
+        Some(Command::Rehearsal) => crate::batch::rehearsal::serve(),
     }?;
     Ok(Exit::Done)
 }

@@ -67,8 +67,6 @@ pub struct Renderer {
     band: Vec<u8>,
     scratch: Vec<u8>,
     pub(crate) timings: Timings,
-    /// The other cores have no pictures of their own to draw.
-    pub(crate) may_rehearse: bool,
 }
 
 impl Renderer {
@@ -89,19 +87,15 @@ impl Renderer {
 
     pub(crate) fn open(preference: Preference, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {
         let _turn = take_turn();
-        Ok(Self::over(Resources::new(Gl::open(preference)?)?, assets, tile_size))
-    }
-
-    fn over(resources: Resources, assets: Arc<Assets>, tile_size: u32) -> Self {
-        Self {
+        let resources = Resources::new(Gl::open(preference)?)?;
+        Ok(Self {
             assets,
             tile_size: tile_size.min(resources.gl.driver().max_texture_size),
             resources,
             band: Vec::new(),
             scratch: Vec::new(),
             timings: Timings::default(),
-            may_rehearse: false,
-        }
+        })
     }
 
     pub(crate) fn driver(&self) -> &Driver {
@@ -114,8 +108,7 @@ impl Renderer {
         let image = &stage.scene.tables.image;
         let [width, height] = image.size.0;
         sink.begin(Shape { width, height, layout: pixels::layout(image, pixel_type) }, self.notes(stage))?;
-        let drawn = self.with_rehearsal(stage, pixel_type, |renderer| renderer.stream(stage, pixel_type, sink));
-        let drawn = drawn.map_err(|error| error.within(&stage.scene.name));
+        let drawn = self.stream(stage, pixel_type, sink).map_err(|error| error.within(&stage.scene.name));
         self.resources.end_picture();
         let warnings = std::mem::take(&mut self.resources.warnings);
         drawn.map(|()| warnings.into_iter().collect())

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
-use std::sync::mpsc::Sender;
 
 use crate::cache::Cache;
 use crate::error::{Cause, Error, Result};
@@ -48,7 +47,7 @@ pub struct Resources {
     pub textures: Cache<u64, Rc<Texture>>,
     pub warnings: BTreeSet<String>,
     pub effort: Effort,
-    pub on_cache_miss: Option<Sender<()>>,
+    pub on_cache_miss: Option<Box<dyn FnOnce()>>,
     programs: Cache<ProgramKey, Rc<Program>>,
     meshes: Cache<u64, Rc<[Rc<MeshBuffers>]>>,
     framebuffers: HashMap<&'static str, (Target, Rc<Framebuffer>)>,
@@ -139,8 +138,8 @@ impl Resources {
                 let users = users.map(|user| user.map(|asset| &asset.value));
                 let listings = key.variant.listings(&stage.library.value, users, self.gl.driver().glsl_number())?;
                 let program = compile(&self.gl, &listings)?;
-                if let Some(signal) = self.on_cache_miss.take_if(|_| !program.seems_cached) {
-                    let _ = signal.send(());
+                if let Some(action) = self.on_cache_miss.take_if(|_| !program.seems_cached) {
+                    action();
                 }
                 self.programs.insert(key, Rc::new(program), 1)
             }

@@ -11,7 +11,7 @@ use crate::batch::{Input, Job, Worker, pool};
 use crate::compare::folders::{Contents, Judge};
 use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status, report};
 use crate::error::{Error, Result};
-use crate::gl::Preference;
+use crate::gl::{self, Preference};
 use crate::output::Destination;
 use crate::timings::Timings;
 
@@ -126,6 +126,9 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
         output.check_not_among(plan.jobs.iter().filter_map(Job::path).chain(args.verdict.mask.as_deref()))?;
     }
     let jobs = args.run.shard().select(plan.jobs);
+    if is_mostly_compiling(&jobs) {
+        gl::prefer_quick_compiling();
+    }
 
     let mut tally = Tally::new(&args.verdict, args.run.json, args.run.quiet, jobs.len());
     let work = |worker: &mut Worker, job: &Job| {
@@ -157,6 +160,15 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
         tally.console.line(format!("To accept these changes, run:\n    {}", command_line_with(&flags)));
     }
     Ok(exit)
+}
+
+/// A suite of small pictures has a shader or two for each, and in CI those are seldom cached. The answer does not depend
+/// on the cache, because Mesa keeps the two kinds of code apart, and a kept cache would then miss.
+fn is_mostly_compiling(jobs: &[Job]) -> bool {
+    const MOST_PICTURES: usize = 200;
+    const MOST_PIXELS: u64 = 16_000_000;
+    let pixels = |job: &Job| job.scene().map_or(0, |scene| scene.tables.image.size.0.map(u64::from).iter().product());
+    jobs.len() <= MOST_PICTURES && jobs.iter().map(pixels).sum::<u64>() <= MOST_PIXELS
 }
 
 /// This very command with more flags, quoted for a POSIX shell. It is without its reports, whose paths may be those of

@@ -4,6 +4,7 @@
 //! That is the condition the `SAFETY` comments call "current".
 #![allow(unsafe_code)]
 
+mod compiler;
 mod context;
 mod device;
 mod driver;
@@ -15,6 +16,7 @@ mod program;
 mod state;
 mod texture;
 
+pub use compiler::prefer_quick_compiling;
 pub use context::Gl;
 pub use device::{Device, Preference};
 pub use driver::Driver;

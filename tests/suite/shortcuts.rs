@@ -98,6 +98,39 @@ fn an_empty_shader_cache_gives_the_same_picture() {
 }
 
 #[test]
+fn a_small_check_compiles_other_code_that_draws_the_same_pixels() {
+    let sandbox = Sandbox::new().with(("MESA_DISK_CACHE_MULTI_FILE", "1"));
+    let scenes = ["light/finishes.toml", "ssao/torus.toml", "bump.toml"].map(|name| repository("scenes").join(name));
+    let scenes = scenes.map(|path| format!("'{}'", path.display())).join(" ");
+    // The driver's own choice stands wherever the variable is set.
+    for (cache, setting, action) in [(0, "GALLIVM_PERF=", "--update"), (1, "", "--metric exact")] {
+        let check = format!("torus-render check {scenes} --golden golden {action}");
+        sandbox.shell(&format!("MESA_SHADER_CACHE_DIR=cache{cache} {setting} {check}")).exits(0);
+    }
+    let [optimised, quick] = ["cache0", "cache1"].map(|cache| sandbox.files(cache));
+    assert!(quick.iter().filter(|entry| !optimised.contains(entry)).count() > 10);
+}
+
+/// Nothing waits for a rehearsal or hears of its failure, so a useless one would otherwise go unnoticed.
+#[test]
+fn a_rehearsal_compiles_what_the_picture_needs() {
+    let sandbox = || Sandbox::new().with(("MESA_SHADER_CACHE_DIR", "cache")).with(("MESA_DISK_CACHE_MULTI_FILE", "1"));
+    let [drawing, rehearsing] = [sandbox(), sandbox()];
+    let options = "--studio --size 120x90";
+    // Workers of a batch do not rehearse.
+    drawing.run(&format!("{options} --frames 2 --jobs 2 -o out/")).exits(0);
+    let request = serde_json::json!([
+        { "texture_folders": [], "preference": "Software", "tile_size": 2048, "timings": false, "is_helper": false },
+        { "toml": drawing.run(&format!("scene {options}")).text(), "name": "", "folder": { "Unix": [] }, "pixel_type": "Integers" },
+    ]);
+    rehearsing.pipe("internal-rehearsal", &format!("{request}\n")).exits(0);
+    let (needed, rehearsed) = (drawing.files("cache"), rehearsing.files("cache"));
+    let useful = rehearsed.iter().filter(|entry| needed.contains(entry)).count();
+    // Mesa may leave its last entries unwritten when a process ends.
+    assert!(useful >= 8 && useful + 2 >= rehearsed.len(), "{useful} of {}", rehearsed.len());
+}
+
+#[test]
 fn glass_shows_the_same_in_one_tile_as_in_many() {
     let scene = "[[torus]]\nmaterial = { shading = 'pbr', color = 'white', transmission = 1, roughness = 0.2 }\n\
                  [[torus]]\nposition = [-1, 1, -1]\nmaterial = { shading = 'pbr', color = 'blue' }\n[environment]\nskybox = false";

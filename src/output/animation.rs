@@ -1,6 +1,7 @@
 //! Looping APNG and GIF files, written a frame at a time.
 
-use std::io;
+use std::sync::mpsc;
+use std::{io, panic, thread};
 
 use super::png::{header, io_error};
 use super::{Compression, Destination, FileKind, Writer};
@@ -15,17 +16,26 @@ pub struct Animation {
 }
 
 impl Animation {
-    /// `draw` gives each frame in turn. The first one's notes go into an APNG.
+    /// `draw` gives each frame in turn, while another thread encodes those before it. The first one's notes go into an APNG.
     pub fn save(&self, destination: &Destination, mut draw: impl FnMut(u32) -> Result<Picture>) -> Result<()> {
         let first = draw(0)?;
         let mut writer = Writer::new(destination);
-        let mut failure = None;
-        let rest = (1..self.frames).map_while(|frame| draw(frame).map_err(|error| failure = Some(error)).ok());
-        let written = match self.kind {
-            FileKind::Gif => self.write_gif(&mut writer, first, rest),
-            _ => self.write_apng(&mut writer, first, rest),
-        };
-        failure.map_or(Ok(()), Err)?;
+        let (sender, rest) = mpsc::sync_channel(0);
+        let written = thread::scope(|scope| {
+            let encoding = scope.spawn(|| match self.kind {
+                FileKind::Gif => self.write_gif(&mut writer, first, rest.into_iter()),
+                _ => self.write_apng(&mut writer, first, rest.into_iter()),
+            });
+            for frame in 1..self.frames {
+                let has_encoder_failed = sender.send(draw(frame)?).is_err();
+                if has_encoder_failed {
+                    break;
+                }
+            }
+            // The encoder ends when this goes, as it also does on the way out of a frame that failed.
+            drop(sender);
+            Result::<_>::Ok(encoding.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+        })?;
         Ok(written.and_then(|()| writer.commit()).map_err(|cause| destination.failed(cause))?)
     }
 

@@ -25,7 +25,7 @@ pub fn discard_unfinished() {
 /// Nothing is made on disk until the first byte is written.
 pub struct Writer {
     destination: Destination,
-    stream: Option<BufWriter<Box<dyn Write>>>,
+    stream: Option<BufWriter<Box<dyn Write + Send>>>,
     /// The temporary file, and the name that it is to get.
     rename: Option<(PathBuf, PathBuf)>,
 }
@@ -35,7 +35,7 @@ impl Writer {
         Self { destination: destination.clone(), stream: None, rename: None }
     }
 
-    fn open(&mut self) -> io::Result<Box<dyn Write>> {
+    fn open(&mut self) -> io::Result<Box<dyn Write + Send>> {
         let Some(path) = self.destination.path() else { return Ok(Box::new(io::stdout())) };
         let existing = path.metadata().ok();
         // A device or a pipe must be written to, not replaced.

@@ -67,3 +67,12 @@ fn apng_and_gif_hold_every_frame_loop_and_keep_the_rate() {
     }
     assert!(gif.repeat() == gif::Repeat::Infinite && gif.read_next_frame().unwrap().is_none());
 }
+
+#[test]
+fn an_animation_that_cannot_be_written_stops_the_drawing() {
+    let sandbox = Sandbox::new();
+    for name in ["full.apng", "full.gif"] {
+        let script = format!("ln -s /dev/full {name} && torus-render --size 200x150 --frames 9999 -o {name}");
+        sandbox.shell(&script).exits(3).says(&[name, "no space"]);
+    }
+}

@@ -6,6 +6,7 @@ use std::{io, panic, thread};
 use super::png::{header, io_error};
 use super::{Compression, Destination, FileKind, Writer};
 use crate::error::Result;
+use crate::parallel;
 use crate::picture::Picture;
 
 pub struct Animation {
@@ -20,7 +21,7 @@ impl Animation {
     pub fn save(&self, destination: &Destination, mut draw: impl FnMut(u32) -> Result<Picture>) -> Result<()> {
         let first = draw(0)?;
         let mut writer = Writer::new(destination);
-        let (sender, rest) = mpsc::sync_channel(0);
+        let (sender, rest) = mpsc::sync_channel(frames_at_once(&first) - 1);
         let written = thread::scope(|scope| {
             let encoding = scope.spawn(|| match self.kind {
                 FileKind::Gif => self.write_gif(&mut writer, first, rest.into_iter()),
@@ -57,22 +58,38 @@ impl Animation {
     }
 
     fn write_gif(&self, out: &mut Writer, first: Picture, rest: impl Iterator<Item = Picture>) -> io::Result<()> {
-        /// The quantiser looks at every tenth pixel, which its author calls the best trade.
-        const SAMPLING: i32 = 10;
         let io_error = |error| if let gif::EncodingError::Io(error) = error { error } else { io::Error::other(error) };
-        let (width, height) = (first.width() as u16, first.height() as u16);
-        let mut encoder = gif::Encoder::new(out, width, height, &[]).map_err(io_error)?;
+        let mut encoder = gif::Encoder::new(out, first.width() as u16, first.height() as u16, &[]).map_err(io_error)?;
         encoder.set_repeat(gif::Repeat::Infinite).map_err(io_error)?;
-        // Delays are whole hundredths, so they vary to keep the total right. Viewers slow down those under 2.
-        let start = |frame: u32| (100.0 * f64::from(frame) / self.fps).round();
-        for (picture, index) in [first].into_iter().chain(rest).zip(0..) {
-            let mut pixels = picture.to_rgba8();
-            pixels.as_chunks_mut::<4>().0.iter_mut().filter(|pixel| pixel[3] < 128).for_each(|pixel| *pixel = [0; 4]);
-            let mut frame = gif::Frame::from_rgba_speed(width, height, &mut pixels, SAMPLING);
-            frame.delay = ((start(index + 1) - start(index)) as u16).max(2);
-            frame.dispose = gif::DisposalMethod::Background;
-            encoder.write_frame(&frame).map_err(io_error)?;
+        let at_once = frames_at_once(&first);
+        let mut pictures = [first].into_iter().chain(rest).zip(0..).peekable();
+        while pictures.peek().is_some() {
+            let frames =
+                parallel::map(pictures.by_ref().take(at_once), |(picture, index)| self.gif_frame(picture, index));
+            frames.iter().try_for_each(|frame| encoder.write_lzw_pre_encoded_frame(frame)).map_err(io_error)?;
         }
         encoder.into_inner().map(drop).map_err(io_error)
     }
+
+    /// Choosing its colours takes several times as long as drawing it.
+    fn gif_frame(&self, picture: Picture, index: u32) -> gif::Frame<'static> {
+        /// The quantiser looks at every tenth pixel, which its author calls the best trade.
+        const SAMPLING: i32 = 10;
+        let (width, height) = (picture.width() as u16, picture.height() as u16);
+        let mut pixels = picture.to_rgba8();
+        pixels.as_chunks_mut::<4>().0.iter_mut().filter(|pixel| pixel[3] < 128).for_each(|pixel| *pixel = [0; 4]);
+        let mut frame = gif::Frame::from_rgba_speed(width, height, &mut pixels, SAMPLING);
+        // Delays are whole hundredths, so they vary to keep the total right. Viewers slow down those under 2.
+        let start = |frame: u32| (100.0 * f64::from(frame) / self.fps).round();
+        frame.delay = ((start(index + 1) - start(index)) as u16).max(2);
+        frame.dispose = gif::DisposalMethod::Background;
+        frame.make_lzw_pre_encoded();
+        frame
+    }
+}
+
+/// How many frames like this one may be encoded side by side, and how many may wait for that.
+fn frames_at_once(frame: &Picture) -> usize {
+    const MOST_BYTES: usize = 64 << 20;
+    (MOST_BYTES / frame.data.len()).clamp(1, parallel::threads())
 }

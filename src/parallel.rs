@@ -30,6 +30,15 @@ pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnO
     a.zip(b).expect("both have run")
 }
 
+/// Runs `here` on this thread, which may own a GL context, and `other` on a new one. Unlike [`join`] it never runs them
+/// one after the other, so each may wait for the other.
+pub fn beside<A, B: Send>(here: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, B) {
+    thread::scope(|scope| {
+        let other = scope.spawn(other);
+        (here(), other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+    })
+}
+
 pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
     let mut slots: Vec<(Option<T>, Option<R>)> = items.into_iter().map(|item| (Some(item), None)).collect();
     let count = slots.len();

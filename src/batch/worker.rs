@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::gl::Preference;
 use crate::input::Ledger;
 use crate::output::Destination;
+use crate::parallel;
 use crate::picture::{Collector, Picture, Sink};
 use crate::render::{PixelType, Renderer};
 use crate::scene::{Document, Scene};
@@ -125,15 +126,18 @@ impl Worker {
         let mut ledger = Ledger::default();
         let (renderer, stage) = match renderer {
             Some(renderer) => (renderer, assets.stage(scene, &mut ledger)?),
-            None => std::thread::scope(|scope| {
-                let stage = scope.spawn(|| assets.stage(scene, &mut ledger));
-                let opened = Renderer::open(settings.preference, assets.clone(), settings.tile_size)
-                    .map(|opened| renderer.insert(opened));
-                timings.lap("open GL");
+            None => {
+                let open = || {
+                    let opened = Renderer::open(settings.preference, assets.clone(), settings.tile_size);
+                    timings.lap("open GL");
+                    opened
+                };
+                let (opened, stage) = parallel::beside(open, || assets.stage(scene, &mut ledger));
+                let opened = opened.map(|opened| renderer.insert(opened));
                 // Bad input is the more useful complaint.
-                let stage = stage.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-                Result::<_>::Ok((opened?, stage))
-            })?,
+                let stage = stage?;
+                (opened?, stage)
+            }
         };
         timings.lap("load");
         renderer.timings = timings;

@@ -1,7 +1,7 @@
 //! Looping APNG and GIF files, written a frame at a time.
 
+use std::io;
 use std::sync::mpsc;
-use std::{io, panic, thread};
 
 use super::png::{header, io_error};
 use super::{Compression, Destination, FileKind, Writer};
@@ -22,21 +22,21 @@ impl Animation {
         let first = draw(0)?;
         let mut writer = Writer::new(destination);
         let (sender, rest) = mpsc::sync_channel(frames_at_once(&first) - 1);
-        let written = thread::scope(|scope| {
-            let encoding = scope.spawn(|| match self.kind {
-                FileKind::Gif => self.write_gif(&mut writer, first, rest.into_iter()),
-                _ => self.write_apng(&mut writer, first, rest.into_iter()),
-            });
+        // It owns the sender, so the encoder runs out of frames however the drawing ends.
+        let draw_rest = move || -> Result<()> {
             for frame in 1..self.frames {
                 let has_encoder_failed = sender.send(draw(frame)?).is_err();
                 if has_encoder_failed {
                     break;
                 }
             }
-            // The encoder ends when this goes, as it also does on the way out of a frame that failed.
-            drop(sender);
-            Result::<_>::Ok(encoding.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
-        })?;
+            Ok(())
+        };
+        let (drawn, written) = parallel::beside(draw_rest, || match self.kind {
+            FileKind::Gif => self.write_gif(&mut writer, first, rest.into_iter()),
+            _ => self.write_apng(&mut writer, first, rest.into_iter()),
+        });
+        drawn?;
         Ok(written.and_then(|()| writer.commit()).map_err(|cause| destination.failed(cause))?)
     }
 

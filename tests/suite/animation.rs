@@ -69,7 +69,7 @@ fn apng_and_gif_hold_every_frame_loop_and_keep_the_rate() {
 }
 
 #[test]
-fn an_animation_that_cannot_be_written_stops_the_drawing() {
+fn a_full_disk_in_the_middle_of_an_animation_is_an_output_error() {
     let sandbox = Sandbox::new();
     for name in ["full.apng", "full.gif"] {
         let script = format!("ln -s /dev/full {name} && torus-render --size 200x150 --frames 9999 -o {name}");

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
@@ -39,7 +39,7 @@ pub fn run(args: &Render) -> Result<Exit> {
         plan_inputs: Ledger::default(),
         listed: Vec::new(),
     };
-    let mut changes = Changes::new()?;
+    let mut changes = Changes::new();
     Console::new(args.run.quiet).note("watching for changes; Ctrl-C ends it");
     loop {
         session.draw_what_changed()?;
@@ -134,13 +134,16 @@ impl Session<'_> {
     }
 }
 
+/// Waits until a file may have changed. The system's events only make that sooner than polling would.
 struct Changes {
-    watcher: RecommendedWatcher,
+    watcher: Option<RecommendedWatcher>,
     events: Receiver<()>,
+    /// Tells once of the fall back to polling.
+    console: Console,
 }
 
 impl Changes {
-    fn new() -> Result<Self> {
+    fn new() -> Self {
         let (sender, events) = mpsc::channel();
         let watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
             // Reading the files is an event too.
@@ -148,19 +151,39 @@ impl Changes {
                 let _ = sender.send(());
             }
         });
-        let watcher = watcher.map_err(|error| Error::new(Cause::Output, format!("cannot watch files: {error}")))?;
-        Ok(Self { watcher, events })
+        let mut changes = Self { watcher: None, events, console: Console::new(false) };
+        match watcher {
+            Ok(watcher) => changes.watcher = Some(watcher),
+            Err(error) => changes.warn(&error),
+        }
+        changes
     }
 
     fn watch(&mut self, folders: BTreeSet<PathBuf>) {
         for folder in folders {
-            // One that cannot be watched is still polled.
-            let _ = self.watcher.watch(&folder, RecursiveMode::NonRecursive);
+            let Some(watcher) = &mut self.watcher else { return };
+            // One that cannot be watched is still polled. One that has just gone is no fault.
+            if let Err(error) = watcher.watch(&folder, RecursiveMode::NonRecursive)
+                && folder.is_dir()
+            {
+                self.warn(&error);
+            }
         }
     }
 
+    fn warn(&mut self, error: &notify::Error) {
+        let cause = match &error.kind {
+            notify::ErrorKind::Io(error) => input::cause(error),
+            notify::ErrorKind::MaxFilesWatch => "the limit on watches is reached".into(),
+            _ => error.to_string(),
+        };
+        self.console.warnings(&[format!("the system cannot report changes to files ({cause}); polling once a second")]);
+    }
+
     fn wait(&self) {
-        let _ = self.events.recv_timeout(POLLING);
+        if self.events.recv_timeout(POLLING) == Err(RecvTimeoutError::Disconnected) {
+            std::thread::sleep(POLLING);
+        }
         std::thread::sleep(SETTLING);
         self.events.try_iter().for_each(drop);
     }

@@ -39,3 +39,27 @@ fn it_redraws_what_changed_and_keeps_the_last_good_picture_through_an_error() {
     child.wait().unwrap();
     assert!(!sandbox.path("other.png").exists());
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn without_inotify_it_warns_and_polls() {
+    let no_instance = "int inotify_init1(int flags) { errno = EMFILE; return -1; }";
+    let no_watch = "int inotify_add_watch(int fd, const char *path, unsigned mask) { errno = ENOSPC; return -1; }";
+    for (function, cause) in [(no_instance, "too many open files"), (no_watch, "limit on watches")] {
+        let sandbox = Sandbox::new();
+        sandbox.write("mock.c", format!("#include <errno.h>\n{function}\n"));
+        sandbox.write("a.toml", "image.size = [4, 4]");
+        // The edit comes after the warning and the first picture. The time limit turns a missing answer into a failure.
+        let script = "cc -shared -fPIC mock.c -o mock.so
+            LD_PRELOAD=$PWD/mock.so timeout 120 torus-render a.toml --watch --json -q > answers 2> log &
+            wait_for() { until grep -qsF \"$1\" $2; do kill -0 $!; sleep 0.1; done; }
+            wait_for warning log
+            wait_for '\"ok\":true' answers
+            echo 'image.size = 0' > a.toml
+            wait_for '\"ok\":false' answers
+            kill $!
+            cat log >&2";
+        let outcome = sandbox.shell(script).exits(0).says(&[cause, "polling"]);
+        assert_eq!(outcome.stderr.matches("warning:").count(), 1);
+    }
+}

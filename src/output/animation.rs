@@ -4,7 +4,7 @@ use std::io;
 use std::sync::mpsc;
 
 use super::png::{header, io_error};
-use super::{Compression, Destination, FileKind, Writer};
+use super::{Compression, Destination, FileKind, Writer, dither};
 use crate::error::Result;
 use crate::parallel;
 use crate::picture::Picture;
@@ -77,7 +77,7 @@ impl Animation {
         const SAMPLING: i32 = 10;
         let (width, height) = (picture.width() as u16, picture.height() as u16);
         let mut pixels = picture.to_rgba8();
-        pixels.as_chunks_mut::<4>().0.iter_mut().filter(|pixel| pixel[3] < 128).for_each(|pixel| *pixel = [0; 4]);
+        dither::to_one_bit_alpha(pixels.as_chunks_mut().0, width.into());
         let mut frame = gif::Frame::from_rgba_speed(width, height, &mut pixels, SAMPLING);
         // Delays are whole hundredths, so they vary to keep the total right. Viewers slow down those under 2.
         let start = |frame: u32| (100.0 * f64::from(frame) / self.fps).round();

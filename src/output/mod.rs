@@ -2,6 +2,7 @@
 
 pub mod animation;
 mod atomic;
+mod dither;
 pub mod exr;
 mod font;
 pub mod png;

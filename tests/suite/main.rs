@@ -38,4 +38,5 @@ mod ssao;
 mod support;
 mod textures;
 mod translucency;
+mod transparent_gif;
 mod watch;

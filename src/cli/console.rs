@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::escape;
 use crate::error::{Cause, Error, Result};
 use crate::output::Destination;
 use crate::timings::Timings;
@@ -20,6 +21,15 @@ pub enum Tone {
     Bad = 31,
     Good = 32,
     Warning = 33,
+}
+
+/// Text for standard error. It has been escaped, so its only escape codes are those of our own colours.
+pub struct Message(String);
+
+impl<T: AsRef<str>> From<T> for Message {
+    fn from(text: T) -> Self {
+        Self(escape::for_log(text.as_ref()))
+    }
 }
 
 pub struct Console {
@@ -59,26 +69,33 @@ impl Console {
     }
 
     /// Always shown. If standard error is gone there is nobody to tell.
-    pub fn line(&self, text: impl AsRef<str>) {
-        let _ = self.above_bar(|| io::stderr().write_all(format!("{}\n", text.as_ref()).as_bytes()));
+    pub fn line(&self, message: impl Into<Message>) {
+        let Message(text) = message.into();
+        let _ = self.above_bar(|| io::stderr().write_all(format!("{text}\n").as_bytes()));
     }
 
     pub fn result(&self, json: String) -> Result<()> {
-        self.above_bar(|| print(json + "\n"))
+        self.above_bar(|| print(escape::for_json(&json) + "\n"))
     }
 
-    pub fn paint(&self, tone: Tone, word: &str) -> String {
-        if self.is_coloured { format!("\x1b[1;{}m{word}\x1b[0m", tone as u8) } else { word.to_owned() }
+    /// `text` after a word in colour.
+    pub fn labelled(&self, tone: Tone, word: &'static str, text: &str) -> Message {
+        let Message(text) = text.into();
+        Message(if self.is_coloured {
+            format!("\x1b[1;{}m{word}\x1b[0m {text}", tone as u8)
+        } else {
+            format!("{word} {text}")
+        })
     }
 
-    pub fn note(&self, text: impl AsRef<str>) {
+    pub fn note(&self, text: impl Into<Message>) {
         if !self.quiet {
             self.line(text);
         }
     }
 
     /// One more job is done; `text` says so where there is no bar.
-    pub fn advance(&self, text: Option<String>) {
+    pub fn advance(&self, text: Option<impl Into<Message>>) {
         match (&self.bar, text) {
             (Some(bar), _) => bar.inc(1),
             (None, Some(text)) => self.note(text),
@@ -86,13 +103,13 @@ impl Console {
         }
     }
 
-    fn once(&mut self, tone: Tone, word: &str, message: String) {
+    fn once(&mut self, tone: Tone, word: &'static str, message: String) {
         const REMEMBERED: usize = 1024;
         if self.told.len() == REMEMBERED {
             self.told.clear();
         }
         if !self.told.contains(&message) {
-            self.line(format!("{} {message}", self.paint(tone, word)));
+            self.line(self.labelled(tone, word, &message));
             self.told.insert(message);
         }
     }
@@ -100,6 +117,15 @@ impl Console {
     pub fn error(&mut self, error: &Error) {
         if error.cause != Cause::ClosedPipe {
             self.once(Tone::Bad, "error:", error.to_string());
+        }
+    }
+
+    /// Clap would print the arguments that it quotes as they are.
+    pub fn usage_error(&self, error: &clap::Error) {
+        let text = error.render().to_string();
+        match text.trim_end().strip_prefix("error: ") {
+            Some(rest) => self.line(self.labelled(Tone::Bad, "error:", rest)),
+            None => self.line(text.trim_end()),
         }
     }
 

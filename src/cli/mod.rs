@@ -3,6 +3,7 @@
 mod args;
 mod brief;
 mod console;
+mod escape;
 mod render;
 mod run;
 mod scene_options;
@@ -72,6 +73,10 @@ fn parse_arguments() -> Cli {
     Cli::try_parse().unwrap_or_else(|error| {
         if error.kind() == clap::error::ErrorKind::DisplayHelp && std::env::args_os().any(|word| word == "-h") {
             brief::briefly(Cli::command()).get_matches();
+        }
+        if error.use_stderr() {
+            console::Console::new(false).usage_error(&error);
+            std::process::exit(error.exit_code());
         }
         error.exit()
     })

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::args::{self, Verdict};
-use super::console::{Console, Tone};
+use super::console::{Console, Message, Tone};
 use super::{Exit, run};
 use crate::batch::check::{CheckOptions, Checker, Leftover};
 use crate::batch::{Input, Job, Worker, pool};
@@ -92,8 +92,8 @@ impl<'a> Tally<'a> {
     }
 }
 
-fn verdict_line(console: &Console, tone: Tone, word: &str, case: &Case) -> String {
-    format!("{} {}: {}", console.paint(tone, word), case.name, case.message())
+fn verdict_line(console: &Console, tone: Tone, word: &'static str, case: &Case) -> Message {
+    console.labelled(tone, word, &format!("{}: {}", case.name, case.message()))
 }
 
 impl Verdict {
@@ -182,10 +182,7 @@ fn command_line_with(flags: &[&str]) -> String {
         end -= 2;
     }
     words.splice(end..end, flags.iter().map(|&flag| flag.to_owned()));
-    let is_plain = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=,:+".contains(c));
-    let quoted =
-        words.into_iter().map(|word| if is_plain(&word) { word } else { format!("'{}'", word.replace('\'', r"'\''")) });
-    quoted.collect::<Vec<_>>().join(" ")
+    words.iter().map(|word| super::escape::for_shell(word)).collect::<Vec<_>>().join(" ")
 }
 
 pub fn compare(args: &args::Compare) -> Result<Exit> {

@@ -14,7 +14,7 @@ pub const JOINTS: usize = 16_384;
 pub const MORPH_TARGETS: usize = 4_096;
 /// Each vertex once for every morph target and every set of joints, and each joint, for every node that uses them.
 pub const DEFORMATIONS: u64 = 50_000_000;
-/// What the compressed data of one model or texture unpacks to.
+/// What the data of one glTF model, or one level of a KTX or DDS texture, unpacks to.
 pub const UNPACKED_BYTES: u64 = 1 << 30;
 pub const OBJECTS: usize = 1_000;
 pub const LIGHTS: usize = 16;
@@ -38,4 +38,31 @@ pub fn check_sides(width: u32, height: u32) -> Result<(), String> {
     } else {
         Ok(())
     }
+}
+
+pub fn check_text(bytes: u64) -> Result<(), String> {
+    if bytes > TEXT_BYTES {
+        return Err(format!("it is larger than the limit of {} MiB", TEXT_BYTES >> 20));
+    }
+    Ok(())
+}
+
+pub fn check_unpacked(bytes: u64) -> Result<(), String> {
+    if bytes > UNPACKED_BYTES {
+        return Err(format!("its data unpacks to more than the limit of {} MiB", UNPACKED_BYTES >> 20));
+    }
+    Ok(())
+}
+
+/// Asks for the memory that a header calls for, and gives it back untouched. A decoder that failed to get it would abort
+/// the process, and a file of a few bytes can call for gigabytes within the limits.
+pub fn check_memory(bytes: u64) -> Result<(), String> {
+    const WORTH_ASKING: u64 = 64 << 20;
+    let mut trial = Vec::<u8>::new();
+    if bytes >= WORTH_ASKING && trial.try_reserve_exact(bytes.try_into().unwrap_or(usize::MAX)).is_err() {
+        return Err(format!("out of memory: it needs {} MiB", bytes >> 20));
+    }
+    // The optimiser may take an unused allocation to have succeeded.
+    std::hint::black_box(&trial);
+    Ok(())
 }

@@ -88,5 +88,20 @@ fn checked_size(bytes: &[u8]) -> Result<[u32; 2], String> {
     if size.area() * channels / SAMPLES_PER_BYTE > bytes.len() {
         return Err(format!("{}: {} bytes cannot hold {width}x{height} pixels", super::CUT_OFF, bytes.len()));
     }
+    // The decoder fills its buffers before it looks at the table of blocks.
+    exr::block::read(Cursor::new(bytes), true)
+        .and_then(|file| file.filter_chunks(true, |_, _, _| false))
+        .map_err(damaged)?;
+    // Each channel as it is stored, and the picture's four.
+    limits::check_memory((size.area() as u64).saturating_mul(channels as u64 + 4).saturating_mul(4))?;
     Ok([width, height])
+}
+
+pub fn check_head(head: &crate::input::Head<'_>) -> Result<(), String> {
+    let Ok(meta) = MetaData::read_from_buffered(head.bytes, false) else { return Ok(()) };
+    for header in &meta.headers {
+        let side = |length: usize| u32::try_from(length).unwrap_or(u32::MAX);
+        limits::check_sides(side(header.layer_size.x()), side(header.layer_size.y()))?;
+    }
+    Ok(())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::raster::to_rgba;
-use super::{damaged, still};
+use super::{damaged, still, zeros};
 use crate::limits;
 use crate::picture::{Frames, Layout, Picture, Rest};
 
@@ -95,6 +95,8 @@ impl<'a> Player<'a> {
             (FrameReader::Apng(Box::new(reader)), (width, height), Some(animation.num_frames))
         };
         limits::check_sides(width, height)?;
+        // The canvas, and the first frame and the latest as pictures.
+        limits::check_memory(u64::from(width) * u64::from(height) * (8 + 4 + 4))?;
         let canvas = vec![[0; 4]; width as usize * height as usize];
         Ok(Some(Self { source, size: [width, height], is_deep, frames_left, canvas }))
     }
@@ -183,7 +185,7 @@ fn widen(bytes: &[u8]) -> Vec<u16> {
 }
 
 fn apng_patch(reader: &mut png::Reader<Cursor<&[u8]>>) -> Result<StoredFrame, String> {
-    let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
+    let mut bytes = zeros(reader.output_buffer_size().unwrap_or(0))?;
     let output = reader.next_frame(&mut bytes).map_err(damaged)?;
     let bytes = &bytes[..output.buffer_size()];
     let samples = match output.bit_depth {
@@ -225,7 +227,7 @@ fn gif_patch(frame: &gif::Frame<'_>) -> StoredFrame {
 
 /// This decoder puts its frames together itself.
 fn webp_patch(decoder: &mut image_webp::WebPDecoder<Cursor<&[u8]>>) -> Result<StoredFrame, String> {
-    let mut bytes = vec![0; decoder.output_buffer_size().unwrap_or(0)];
+    let mut bytes = zeros(decoder.output_buffer_size().unwrap_or(0))?;
     let milliseconds = decoder.read_frame(&mut bytes).map_err(damaged)?;
     Ok(StoredFrame {
         left: 0,

@@ -3,10 +3,12 @@
 mod exif;
 mod exr;
 pub mod frames;
+mod head;
 mod picture;
 mod raster;
 mod still;
 
+pub use head::check_head;
 pub use raster::{Raster, RasterData};
 pub use still::decode;
 
@@ -14,4 +16,10 @@ const CUT_OFF: &str = "the file is cut off (truncated)";
 
 fn damaged(cause: impl std::fmt::Display) -> String {
     format!("it is damaged: {}", cause.to_string().trim())
+}
+
+/// A buffer whose length comes from a header.
+fn zeros(length: usize) -> Result<Vec<u8>, String> {
+    crate::limits::check_memory(length as u64)?;
+    Ok(vec![0; length])
 }

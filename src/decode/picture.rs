@@ -14,7 +14,7 @@ impl Picture {
     /// The pixels of an animation are those of its first frame, but [`compare`](crate::compare) sees every frame.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let picture = input::read_file(path).and_then(|bytes| input::guard(|| decode(&bytes, path)));
+        let picture = input::guard(|| decode(&input::read_checked(path, super::check_head)?, path));
         picture.map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))
     }
 }
@@ -56,7 +56,7 @@ fn decode_plain_png(bytes: &[u8]) -> Result<Option<Picture>, String> {
         (png::ColorType::Rgba, png::BitDepth::Eight) => Layout::Rgba8,
         _ => return Ok(None),
     };
-    let mut data = vec![0; width as usize * height as usize * layout.bytes()];
+    let mut data = super::zeros(width as usize * height as usize * layout.bytes())?;
     if reader.next_frame(&mut data).is_err() || reader.finish().is_err() {
         return Ok(None);
     }

@@ -10,16 +10,22 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::raster::{Raster, RasterData};
-use super::{CUT_OFF, damaged, exif, exr};
+use super::{CUT_OFF, damaged, exif, exr, zeros};
 use crate::{input, limits};
+
+/// The HDR decoder knows only the other of Radiance's two signatures.
+pub const RGBE: &[u8] = b"#?RGBE";
+
+pub fn as_radiance(rgbe: &[u8]) -> Vec<u8> {
+    [b"#?RADIANCE", &rgbe[RGBE.len()..]].concat()
+}
 
 /// Decodes an image as it is stored. `path` matters only for TGA, which has no signature.
 pub fn decode(bytes: &[u8], path: &Path) -> Result<Raster, String> {
     let is_tga = input::extension(path) == "tga" || bytes.ends_with(b"TRUEVISION-XFILE.\0");
     let reader = Cursor::new(bytes);
     input::guard(|| match image::guess_format(bytes) {
-        // The decoder knows only the other of Radiance's two signatures.
-        _ if bytes.starts_with(b"#?RGBE") => decode(&[b"#?RADIANCE", &bytes[6..]].concat(), path),
+        _ if bytes.starts_with(RGBE) => decode(&as_radiance(bytes), path),
         _ if bytes.starts_with(exr::SIGNATURE) => exr::raster(bytes),
         Ok(ImageFormat::Png) => png(bytes),
         Ok(ImageFormat::Jpeg) => jpeg(bytes),
@@ -27,10 +33,17 @@ pub fn decode(bytes: &[u8], path: &Path) -> Result<Raster, String> {
         Ok(ImageFormat::Bmp) => other(bytes, ImageFormat::Bmp, Box::new(BmpDecoder::new(reader).map_err(explain)?)),
         Ok(ImageFormat::Hdr) => other(bytes, ImageFormat::Hdr, Box::new(HdrDecoder::new(reader).map_err(explain)?)),
         _ if is_tga => tga(bytes),
-        Ok(format) => Err(format!("{format:?} images are not supported; convert it to PNG")),
-        Err(_) if b"\x89PNG\r\n\x1a\n".starts_with(bytes) => Err(CUT_OFF.into()),
-        Err(_) => Err("it is not a PNG, JPEG, WebP, TGA, BMP, HDR or EXR image".into()),
+        _ => Err(unsupported(bytes)),
     })
+}
+
+/// Why a file in none of these formats is refused.
+pub fn unsupported(bytes: &[u8]) -> String {
+    match image::guess_format(bytes) {
+        Ok(format) => format!("{format:?} images are not supported; convert it to PNG"),
+        Err(_) if b"\x89PNG\r\n\x1a\n".starts_with(bytes) => CUT_OFF.into(),
+        Err(_) => "it is not a PNG, JPEG, WebP, TGA, BMP, HDR or EXR image".into(),
+    }
 }
 
 fn png(bytes: &[u8]) -> Result<Raster, String> {
@@ -40,10 +53,12 @@ fn png(bytes: &[u8]) -> Result<Raster, String> {
     };
     let mut decoder = png::Decoder::new_with_limits(Cursor::new(bytes), png::Limits { bytes: 1 << 30 });
     decoder.set_transformations(png::Transformations::EXPAND);
+    // A colour profile is not used, and may inflate to a thousand times its size.
+    decoder.set_ignore_iccp_chunk(true);
     let (width, height) = decoder.read_header_info().map_err(explain)?.size();
     check_size(bytes, ImageFormat::Png, width, height)?;
     let mut reader = decoder.read_info().map_err(explain)?;
-    let mut data = vec![0; reader.output_buffer_size().unwrap_or(0)];
+    let mut data = zeros(reader.output_buffer_size().unwrap_or(0))?;
     let output = reader.next_frame(&mut data).map_err(explain)?;
     let samples = match output.bit_depth {
         png::BitDepth::Sixteen => {
@@ -55,20 +70,31 @@ fn png(bytes: &[u8]) -> Result<Raster, String> {
     Ok(Raster { width, height, channels: output.color_type.samples(), samples, turn })
 }
 
-fn jpeg(bytes: &[u8]) -> Result<Raster, String> {
+type JpegDecoder<'a> = zune_jpeg::JpegDecoder<ZCursor<&'a [u8]>>;
+
+pub fn jpeg_headers(bytes: &[u8]) -> Result<JpegDecoder<'_>, String> {
     let options = DecoderOptions::default().set_strict_mode(false).set_max_width(usize::MAX).set_max_height(usize::MAX);
-    let mut headers = zune_jpeg::JpegDecoder::new_with_options(ZCursor::new(bytes), options);
+    let mut headers = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     headers.decode_headers().map_err(|error| if jpeg_has_end(bytes) { damaged(error) } else { CUT_OFF.into() })?;
-    let (width, height) = headers.dimensions().map_or((0, 0), |(width, height)| (width as u32, height as u32));
+    Ok(headers)
+}
+
+pub fn jpeg_size(headers: &JpegDecoder<'_>) -> (u32, u32) {
+    headers.dimensions().map_or((0, 0), |(width, height)| (width as u32, height as u32))
+}
+
+fn jpeg(bytes: &[u8]) -> Result<Raster, String> {
+    let headers = jpeg_headers(bytes)?;
+    let (width, height) = jpeg_size(&headers);
     check_size(bytes, ImageFormat::Jpeg, width, height)?;
     let space = match headers.input_colorspace() {
         Some(space @ (ColorSpace::RGBA | ColorSpace::Luma | ColorSpace::LumaA)) => space,
         _ => ColorSpace::RGB,
     };
     let mut decoder =
-        zune_jpeg::JpegDecoder::new_with_options(ZCursor::new(bytes), options.jpeg_set_out_colorspace(space));
+        JpegDecoder::new_with_options(ZCursor::new(bytes), headers.options().jpeg_set_out_colorspace(space));
     let channels = space.num_components();
-    let mut data = vec![0; width as usize * height as usize * channels];
+    let mut data = zeros(width as usize * height as usize * channels)?;
     decoder.decode_into(&mut data).map_err(damaged)?;
     let turn = exif::turn(headers.exif().map(Vec::as_slice));
     Ok(Raster { width, height, channels, samples: RasterData::Bytes(data), turn })
@@ -80,10 +106,12 @@ fn webp(bytes: &[u8]) -> Result<Raster, String> {
         other => damaged(other),
     };
     let mut decoder = image_webp::WebPDecoder::new(Cursor::new(bytes)).map_err(explain)?;
+    // The EXIF chunk may claim any length.
+    decoder.set_memory_limit(bytes.len());
     let (width, height) = decoder.dimensions();
     limits::check_sides(width, height)?;
     let channels = if decoder.has_alpha() { 4 } else { 3 };
-    let mut data = vec![0; width as usize * height as usize * channels];
+    let mut data = zeros(width as usize * height as usize * channels)?;
     decoder.read_image(&mut data).map_err(explain)?;
     let turn = exif::turn(decoder.exif_metadata().ok().flatten().as_deref());
     Ok(Raster { width, height, channels, samples: RasterData::Bytes(data), turn })
@@ -105,7 +133,7 @@ fn other(bytes: &[u8], format: ImageFormat, decoder: Box<dyn ImageDecoder + '_>)
     let (width, height) = decoder.dimensions();
     check_size(bytes, format, width, height)?;
     let channels = usize::from(decoder.color_type().channel_count());
-    let mut data = vec![0; decoder.total_bytes() as usize];
+    let mut data = zeros(decoder.total_bytes() as usize)?;
     decoder.read_image_boxed(&mut data).map_err(explain)?;
     let samples = match format {
         ImageFormat::Hdr => {
@@ -116,7 +144,7 @@ fn other(bytes: &[u8], format: ImageFormat, decoder: Box<dyn ImageDecoder + '_>)
     Ok(Raster { width, height, channels, samples, turn: exif::Turn::default() })
 }
 
-fn explain(error: ImageError) -> String {
+pub fn explain(error: ImageError) -> String {
     match error {
         ImageError::IoError(error) => explain_io(&error),
         ImageError::Limits(_) => format!("it is past the limit of {} pixels a side", limits::SIDE),

@@ -53,7 +53,7 @@ impl Figure {
     /// Each image counts once, however many parts show it.
     pub fn image_bytes(&self) -> usize {
         let maps = self.parts.iter().flat_map(|part| part.look.maps.values());
-        let lengths: BTreeMap<u64, usize> = maps.map(|map| (map.image.id, map.image.bytes.len())).collect();
+        let lengths: BTreeMap<u64, usize> = maps.map(|map| (map.image.id, map.image.length())).collect();
         lengths.into_values().sum()
     }
 }

@@ -71,8 +71,13 @@ impl Ledger {
 
     /// Reads a whole file, as [`super::read_file`] does.
     pub fn read(&mut self, path: &Path) -> Result<Vec<u8>, String> {
+        Ok(self.read_checked(path, |_| Ok(()))?)
+    }
+
+    /// Reads a whole file, as [`super::read_checked`] does.
+    pub fn read_checked(&mut self, path: &Path, check: super::HeadCheck) -> Result<Vec<u8>, super::ReadError> {
         self.note(path);
-        let bytes = super::read_file(path)?;
+        let bytes = super::read_checked(path, check)?;
         if let Some(reading) = self.files.get_mut(path) {
             reading.checksum = Some(crc32fast::hash(&bytes));
         }

@@ -1,5 +1,6 @@
 //! Where bytes and text enter: bounded reads, text encodings, and decoders that may panic.
 
+mod file;
 mod folders;
 mod ledger;
 
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+pub use file::{Head, HeadCheck, ReadError, read_checked, read_file};
 pub use folders::{FolderContents, files_under, folder_of};
 pub use ledger::Ledger;
 
@@ -23,34 +25,21 @@ pub fn cause(error: &io::Error) -> String {
     text.split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
-/// Reads a whole regular file. Devices and pipes are refused, since they may never end.
-pub fn read_file(path: &Path) -> Result<Vec<u8>, String> {
-    let metadata = fs::metadata(path).map_err(|e| cause(&e))?;
-    if !metadata.is_file() {
-        return Err(if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }.into());
-    }
-    let bytes = fs::read(path).map_err(|e| cause(&e))?;
-    if bytes.starts_with(b"version https://git-lfs") {
-        return Err("it is a Git LFS pointer, not the file itself; run `git lfs pull`".into());
-    }
-    if bytes.is_empty() {
-        return Err("the file is empty".into());
-    }
-    Ok(bytes)
-}
-
 /// Reads a scene or shader, giving up as soon as it passes the size limit.
 pub fn read_text(reader: impl Read) -> Result<String, String> {
     let mut bytes = Vec::new();
     reader.take(limits::TEXT_BYTES + 1).read_to_end(&mut bytes).map_err(|e| cause(&e))?;
-    if bytes.len() as u64 > limits::TEXT_BYTES {
-        return Err("it is larger than the limit of 1 MiB".into());
-    }
+    limits::check_text(bytes.len() as u64)?;
     let text = decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
     if text.contains('\0') {
         return Err("it is not a text file".into());
     }
     Ok(text)
+}
+
+/// The [`HeadCheck`] of what [`read_text`] will read.
+pub fn check_text_head(head: &Head<'_>) -> Result<(), String> {
+    limits::check_text(head.length)
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Anything else is taken as Windows-1252.

@@ -1,7 +1,7 @@
 //! What a picture's file says about how it was made.
 
 use std::fs::File;
-use std::io::{BufReader, Cursor};
+use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -38,7 +38,12 @@ impl Notes {
     }
 
     pub fn from_png(bytes: &[u8]) -> Self {
-        let Ok(mut reader) = png::Decoder::new(Cursor::new(bytes)).read_info() else { return Self::default() };
+        Self::read_png(Cursor::new(bytes))
+    }
+
+    /// Reads to the end, and keeps no pixels.
+    pub fn read_png(file: impl BufRead + Seek) -> Self {
+        let Ok(mut reader) = png::Decoder::new(file).read_info() else { return Self::default() };
         // Optimisers may move text behind the pixels. Damage there does not spoil what was read before it.
         let _ = reader.finish();
         Self::from_info(reader.info())

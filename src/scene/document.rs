@@ -226,6 +226,6 @@ fn read(path: &Path, ledger: &mut Ledger) -> Result<String, String> {
     if !reader.fill_buf().map_err(|e| input::cause(&e))?.starts_with(b"\x89PNG") {
         return input::read_text(reader);
     }
-    let scene = Notes::from_png(&input::read_file(path)?).scene;
+    let scene = Notes::read_png(reader).scene;
     input::read_text(scene.ok_or("this PNG carries no scene")?.as_bytes())
 }

@@ -68,6 +68,10 @@ pub struct File {
 }
 
 impl File {
+    pub fn read(path: &Path, ledger: &mut Ledger) -> Result<Vec<u8>, String> {
+        Ok(ledger.read_checked(path, input::check_text_head)?)
+    }
+
     pub fn new(path: &Path, bytes: &[u8]) -> Result<Self, ShaderError> {
         let text = input::read_text(bytes).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
         Ok(Self {
@@ -100,7 +104,7 @@ impl Library {
         for entry in std::fs::read_dir(folder).map_err(|e| unreadable(folder, input::cause(&e)))?.flatten() {
             let path = entry.path();
             if ["glsl", "vert", "frag"].contains(&input::extension(&path).as_str()) {
-                let bytes = ledger.read(&path).map_err(|cause| unreadable(&path, cause))?;
+                let bytes = File::read(&path, ledger).map_err(|cause| unreadable(&path, cause))?;
                 library.files.insert(entry.file_name().to_string_lossy().into_owned(), File::new(&path, &bytes)?);
             }
         }

@@ -114,8 +114,8 @@ impl Listing {
                         self.lines.push(Line { text: format!("#error cannot find {name}"), origin, owner });
                     }
                     (Some(path), Some(ledger)) => {
-                        let bytes =
-                            ledger.read(&path).map_err(|cause| fail(format!("cannot include {name}: {cause}")))?;
+                        let bytes = File::read(&path, ledger)
+                            .map_err(|cause| fail(format!("cannot include {name}: {cause}")))?;
                         self.add(&File::new(&path, &bytes)?, library, Some(ledger), open)?;
                     }
                     _ => {

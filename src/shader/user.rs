@@ -40,7 +40,7 @@ pub struct UserShader {
 
 impl UserShader {
     pub fn load(path: &Path, purpose: Purpose, library: &Library, ledger: &mut Ledger) -> Result<Self, ShaderError> {
-        let bytes = ledger.read(path).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
+        let bytes = File::read(path, ledger).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
         let file = File::new(path, &bytes)?;
         let mut listing = Listing::default();
         let interface = match purpose {

@@ -212,6 +212,7 @@ impl Sources for TextureSources<'_> {
     fn image(&mut self, source: &Source) -> Result<Image> {
         match (self.embedded, source) {
             (Some((Embedded { path, bytes, standard, .. }, role)), _) => {
+                let bytes = bytes.as_ref().map_err(|cause| unusable(path.display(), cause.clone()))?;
                 let image = Image::decode_as_stored(bytes, path).map_err(|cause| unusable(path.display(), cause))?;
                 let may_be_heights = role == Role::Normals && *standard == Standard::Loose;
                 Ok(if may_be_heights { normal_map::unless_it_is_one(image) } else { image })
@@ -219,8 +220,7 @@ impl Sources for TextureSources<'_> {
             (None, Source::Builtin(builtin)) => Image::builtin(*builtin).map_err(|cause| unusable(source, cause)),
             (None, Source::File(name) | Source::Scene(name)) => {
                 let path = self.loader.find_texture(&self.loader.context.scene.folder, name)?;
-                let image = self.loader.ledger.read(&path).and_then(|bytes| Image::decode(&bytes, &path));
-                image.map_err(|cause| unusable(path.display(), cause))
+                Image::load(&path, self.loader.ledger).map_err(|cause| unusable(path.display(), cause))
             }
         }
     }

@@ -19,7 +19,7 @@ impl Weight for Model {
     fn bytes(&self) -> usize {
         let soups = self.meshes.iter().flatten();
         let maps = soups.clone().flat_map(|soup| soup.look.maps.values());
-        let images: BTreeMap<u64, usize> = maps.map(|map| (map.image.id, map.image.bytes.len())).collect();
+        let images: BTreeMap<u64, usize> = maps.map(|map| (map.image.id, map.image.length())).collect();
         let vertices =
             soups.map(|soup| size_of_val(&soup.positions[..]) + soup.mesh.bytes() + soup.deformation.bytes());
         vertices.chain(images.into_values()).chain(self.clips.iter().map(|clip| clip.bytes())).sum()

@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
-use super::{Surface, container, studio};
+use super::container::Container;
+use super::{Surface, studio};
 use crate::decode::{self, Raster};
+use crate::input::{Head, Ledger};
 use crate::scene::Builtin;
 use crate::srgb;
 
@@ -19,6 +21,17 @@ pub struct Image {
 }
 
 impl Image {
+    pub fn load(path: &Path, ledger: &mut Ledger) -> Result<Self, String> {
+        Self::decode(&ledger.read_checked(path, Self::check_head)?, path)
+    }
+
+    pub fn check_head(head: &Head<'_>) -> Result<(), String> {
+        match Container::of(head.bytes) {
+            Some(container) => container.check_header(head.bytes),
+            None => decode::check_head(head),
+        }
+    }
+
     pub fn decode(bytes: &[u8], path: &Path) -> Result<Self, String> {
         Self::decode_with(bytes, path, Raster::upright)
     }
@@ -29,8 +42,10 @@ impl Image {
     }
 
     fn decode_with(bytes: &[u8], path: &Path, turn: fn(Raster) -> Raster) -> Result<Self, String> {
-        container::decode(bytes)
-            .unwrap_or_else(|| Ok(Self::of(Surface::from_raster(turn(decode::decode(bytes, path)?)))))
+        match Container::of(bytes) {
+            Some(container) => container.decode(bytes),
+            None => Ok(Self::of(Surface::from_raster(turn(decode::decode(bytes, path)?)))),
+        }
     }
 
     pub(super) fn of(surface: Surface) -> Self {

@@ -19,6 +19,7 @@ mod goldens;
 mod ktx;
 mod layers;
 mod light;
+mod limits;
 mod logs;
 mod model_formats;
 mod models;

@@ -7,14 +7,17 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::Affine2;
 
+use crate::input::{Ledger, ReadError};
 use crate::scene::{MapSlot, Material, Texture};
+use crate::texture::Image;
 
 /// The bytes of an image that a model brings along.
 pub struct Embedded {
     /// No other image ever has it.
     pub id: u64,
     pub path: PathBuf,
-    pub bytes: Vec<u8>,
+    /// Or why its header was refused, which matters only if the image is drawn.
+    pub bytes: Result<Vec<u8>, String>,
     pub standard: Standard,
 }
 
@@ -27,9 +30,21 @@ pub enum Standard {
 }
 
 impl Embedded {
-    pub fn new(path: PathBuf, bytes: Vec<u8>, standard: Standard) -> Arc<Self> {
+    pub fn read(path: PathBuf, standard: Standard, ledger: &mut Ledger) -> Result<Arc<Self>, String> {
+        match ledger.read_checked(&path, Image::check_head) {
+            Ok(bytes) => Ok(Self::new(path, Ok(bytes), standard)),
+            Err(ReadError::Refused(cause)) => Ok(Self::new(path, Err(cause), standard)),
+            Err(ReadError::Unreadable(cause)) => Err(format!("{}: {cause}", path.display())),
+        }
+    }
+
+    pub fn new(path: PathBuf, bytes: Result<Vec<u8>, String>, standard: Standard) -> Arc<Self> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), path, bytes, standard })
+    }
+
+    pub fn length(&self) -> usize {
+        self.bytes.as_ref().map_or(0, Vec::len)
     }
 }
 

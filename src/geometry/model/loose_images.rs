@@ -15,8 +15,7 @@ impl LooseImages {
     pub fn get(&mut self, name: &str, named_in: &Path, files: &mut dyn Files) -> Option<Arc<Embedded>> {
         let image = files.find_image(folder_of(named_in), name).and_then(|path| {
             if !self.0.contains_key(&path) {
-                let bytes = files.ledger().read(&path).map_err(|cause| format!("{}: {cause}", path.display()))?;
-                self.0.insert(path.clone(), Embedded::new(path.clone(), bytes, Standard::Loose));
+                self.0.insert(path.clone(), Embedded::read(path.clone(), Standard::Loose, files.ledger())?);
             }
             Ok(self.0[&path].clone())
         });

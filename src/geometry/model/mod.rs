@@ -2,6 +2,7 @@
 
 mod camera;
 mod clip;
+mod format;
 mod gltf;
 mod look;
 mod loose_images;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 
 pub use camera::{ModelCamera, Opening, PlacedCamera};
 pub use clip::Clip;
+use format::Format;
 use glam::DMat4;
 pub use look::{AlphaUse, Coordinates, Embedded, Look, OwnMap, Standard};
 #[cfg(fuzzing)]
@@ -94,21 +96,17 @@ pub struct ModelNode {
 
 impl Model {
     pub fn load(path: &Path, wanted: Wanted<'_>, files: &mut dyn Files) -> Result<Self, ModelError> {
-        let bytes = files.ledger().read(path);
+        let bytes = files.ledger().read_checked(path, format::check_head);
         let model = input::guard(|| Self::from_bytes(bytes?, path, wanted, files));
         model.map_err(|cause| ModelError::new(path, cause))
     }
 
     pub fn from_bytes(bytes: Vec<u8>, path: &Path, wanted: Wanted<'_>, files: &mut dyn Files) -> Result<Self, String> {
-        let is_ply = bytes.starts_with(b"ply\n") || bytes.starts_with(b"ply\r");
-        let soups = match input::extension(path).as_str() {
-            _ if bytes.starts_with(b"glTF") => return gltf::read(&bytes, path, wanted, files)?.checked(),
-            _ if is_ply => ply::read(&bytes, path, files),
-            "gltf" | "glb" => return gltf::read(&bytes, path, wanted, files)?.checked(),
-            "obj" => obj::read(bytes, path, files),
-            "stl" => stl::read(&bytes),
-            "ply" => ply::read(&bytes, path, files),
-            _ => Err("it is not an OBJ, glTF, GLB, STL or PLY file".into()),
+        let soups = match Format::of(&bytes, path)? {
+            Format::Gltf => return gltf::read(&bytes, path, wanted, files)?.checked(),
+            Format::Obj => obj::read(bytes, path, files),
+            Format::Stl => stl::read(&bytes),
+            Format::Ply => ply::read(&bytes, path, files),
         }?;
         if let Some(variant) = wanted.variant {
             variant.find("variant", std::iter::empty())?;

@@ -6,7 +6,8 @@ use glam::Vec3;
 
 use super::{Soup, soup};
 use crate::geometry::weld::{self, Welder};
-use crate::{input, parallel};
+use crate::input::{self, Head};
+use crate::parallel;
 
 const HEADER: usize = 80;
 /// A normal, three corners and two spare bytes.
@@ -15,22 +16,45 @@ const FACET: usize = 50;
 /// The bits of its corners' coordinates.
 type Facet = [[u32; 3]; 3];
 
+enum Encoding {
+    Text,
+    Binary { triangles: usize },
+}
+
+impl Encoding {
+    /// `bytes` need only be the start of a file of this length.
+    fn of(bytes: &[u8], length: u64) -> Result<Self, String> {
+        // Many binary files start with "solid" too; their length gives them away.
+        let count =
+            bytes.get(HEADER..).and_then(|rest| rest.first_chunk()).map(|count| u64::from(u32::from_le_bytes(*count)));
+        let needed = count.map(|count| HEADER as u64 + 4 + FACET as u64 * count);
+        let start = input::decode(&bytes[..bytes.len().min(512)]).trim_start().to_lowercase();
+        if needed != Some(length) && start.starts_with("solid") && !start.contains('\0') {
+            Ok(Self::Text)
+        } else if let Some(count) = count.filter(|_| needed <= Some(length)) {
+            soup::check_count(count)?;
+            Ok(Self::Binary { triangles: count as usize })
+        } else {
+            let claim = count.map(|count| format!(": its header claims {count} triangles")).unwrap_or_default();
+            Err(format!("it is cut off (truncated), or not STL{claim}"))
+        }
+    }
+}
+
+pub fn check_head(head: &Head<'_>) -> Result<(), String> {
+    Encoding::of(head.bytes, head.length).map(drop)
+}
+
 pub fn read(bytes: &[u8]) -> Result<Vec<Soup>, String> {
-    // Many binary files start with "solid" too; their length gives them away.
-    let count =
-        bytes.get(HEADER..).and_then(|rest| rest.first_chunk()).map(|count| u64::from(u32::from_le_bytes(*count)));
-    let needed = count.map(|count| HEADER as u64 + 4 + FACET as u64 * count);
-    let start = input::decode(&bytes[..bytes.len().min(512)]).trim_start().to_lowercase();
-    if needed != Some(bytes.len() as u64) && start.starts_with("solid") && !start.contains('\0') {
-        let facets = text_facets(&input::decode(bytes))?;
-        Ok(vec![welded(facets.len(), |index| facets[index])])
-    } else if let Some(count) = count.filter(|_| needed <= Some(bytes.len() as u64)) {
-        soup::check_count(count)?;
-        let facets = bytes[HEADER + 4..].as_chunks().0;
-        Ok(vec![welded(count as usize, |index| binary_facet(&facets[index]))])
-    } else {
-        let claim = count.map(|count| format!(": its header claims {count} triangles")).unwrap_or_default();
-        Err(format!("it is cut off (truncated), or not STL{claim}"))
+    match Encoding::of(bytes, bytes.len() as u64)? {
+        Encoding::Text => {
+            let facets = text_facets(&input::decode(bytes))?;
+            Ok(vec![welded(facets.len(), |index| facets[index])])
+        }
+        Encoding::Binary { triangles } => {
+            let facets = bytes[HEADER + 4..].as_chunks().0;
+            Ok(vec![welded(triangles, |index| binary_facet(&facets[index]))])
+        }
     }
 }
 

@@ -3,11 +3,17 @@
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
 
 use super::Header;
+use crate::limits;
 use crate::texture::Image;
 
-pub fn transcode(file: &[u8], header: &Header) -> Result<Image, String> {
+pub fn transcode(file: &ktx2::Reader<&[u8]>, header: &Header) -> Result<Image, String> {
+    // The transcoder allocates whatever length a level claims to inflate to.
+    let inflated = file.levels().map(|level| level.uncompressed_byte_length).max().unwrap_or(0);
+    limits::check_unpacked(inflated)?;
+    limits::check_memory(inflated + header.face_bytes(0) as u64)?;
+
     let explain = |error| format!("its Basis Universal data is damaged or of an unsupported kind: {error:?}");
-    let transcoder = Transcoder::new(file).map_err(explain)?;
+    let transcoder = Transcoder::new(file.data()).map_err(explain)?;
     let mut image = header.image();
     for level in 0..header.levels {
         let mut faces = Vec::new();

@@ -9,18 +9,25 @@ const CUBE: u32 = 0x200;
 const VOLUME: u32 = 0x20_0000;
 const DX10_CUBE: u32 = 0x4;
 
-pub fn decode(bytes: &[u8]) -> Result<Image, String> {
-    let word = |at: usize| bytes.get(at..).and_then(|rest| rest.first_chunk()).map(|four| u32::from_le_bytes(*four));
-    let word = |at: usize| word(at).ok_or(CUT_OFF);
+fn word_at(bytes: &[u8], at: usize) -> Result<u32, &'static str> {
+    bytes.get(at..).and_then(|rest| rest.first_chunk()).map(|four| u32::from_le_bytes(*four)).ok_or(CUT_OFF)
+}
+
+fn has_dx10_header(bytes: &[u8]) -> Result<bool, String> {
+    Ok(word_at(bytes, 80)? & HAS_CODE != 0 && word_at(bytes, 84)?.to_le_bytes() == *b"DX10")
+}
+
+pub fn header(bytes: &[u8]) -> Result<Header, String> {
+    let word = |at: usize| word_at(bytes, at);
     let (flags, code, shape) = (word(80)?, word(84)?.to_le_bytes(), word(112)?);
-    let is_dx10 = flags & HAS_CODE != 0 && code == *b"DX10";
+    let is_dx10 = has_dx10_header(bytes)?;
     let format = match flags & HAS_CODE {
         0 => from_masks(word(88)?, word(92)?),
         _ if is_dx10 => from_dxgi(word(128)?),
         _ => from_code(&code),
     };
     let is_cube = shape & CUBE != 0 || is_dx10 && word(136)? & DX10_CUBE != 0;
-    let header = Header {
+    Header {
         encoding: format.and_then(Encoding::from_vulkan).ok_or("its DDS pixel format is not supported")?,
         width: word(16)?,
         height: word(12)?,
@@ -30,8 +37,11 @@ pub fn decode(bytes: &[u8]) -> Result<Image, String> {
         levels: word(28)?,
         row_alignment: 1,
     }
-    .checked()?;
+    .checked()
+}
 
+pub fn decode(bytes: &[u8]) -> Result<Image, String> {
+    let (header, is_dx10, flags) = (header(bytes)?, has_dx10_header(bytes)?, word_at(bytes, 80)?);
     // Each face has all its levels before the next begins.
     let data = bytes.get(if is_dx10 { 148 } else { 128 }..).ok_or(CUT_OFF)?;
     let chain: usize = (0..header.levels).map(|level| header.face_bytes(level)).sum();
@@ -44,7 +54,8 @@ pub fn decode(bytes: &[u8]) -> Result<Image, String> {
         )?;
         start += length;
     }
-    let pads_alpha = if is_dx10 { [88, 93].contains(&word(128)?) } else { flags & (HAS_CODE | HAS_ALPHA) == 0 };
+    let pads_alpha =
+        if is_dx10 { [88, 93].contains(&word_at(bytes, 128)?) } else { flags & (HAS_CODE | HAS_ALPHA) == 0 };
     Ok(if pads_alpha { image.map_texels(|[r, g, b, _]| [r, g, b, 1.0]) } else { image })
 }
 

@@ -8,15 +8,22 @@ use ktx2::{ParseError, SupercompressionScheme as Scheme};
 use super::{CUT_OFF, Encoding, Header, basis, orient};
 use crate::texture::Image;
 
-pub fn decode(bytes: &[u8]) -> Result<Image, String> {
-    let explain = |error| match error {
+fn explain(error: ParseError) -> String {
+    match error {
         ParseError::UnexpectedEnd => CUT_OFF.to_owned(),
         other => format!("the KTX file is damaged: {other}"),
-    };
+    }
+}
+
+/// A file without one is Basis Universal, and is unpacked to bytes.
+fn format(stated: &ktx2::Header) -> Option<ktx2::Format> {
+    stated.format.filter(|_| stated.supercompression_scheme != Some(Scheme::BasisLZ))
+}
+
+/// The header as the file has it, and what that says.
+pub fn headers(bytes: &[u8]) -> Result<(ktx2::Header, Header), String> {
     let stated = ktx2::Header::from_bytes(bytes.first_chunk().ok_or(CUT_OFF)?).map_err(explain)?;
-    // A file without one is Basis Universal, and is unpacked to bytes.
-    let format = stated.format.filter(|_| stated.supercompression_scheme != Some(Scheme::BasisLZ));
-    let stored = format.unwrap_or(ktx2::Format::R8G8B8A8_UNORM);
+    let stored = format(&stated).unwrap_or(ktx2::Format::R8G8B8A8_UNORM);
     let encoding = Encoding::from_vulkan(stored.value());
     let header = Header {
         encoding: encoding.ok_or_else(|| format!("its format {stored:?} is not supported"))?,
@@ -27,13 +34,16 @@ pub fn decode(bytes: &[u8]) -> Result<Image, String> {
         faces: stated.face_count,
         levels: stated.level_count,
         row_alignment: 1,
-    }
-    .checked()?;
+    };
+    Ok((stated, header.checked()?))
+}
 
+pub fn decode(bytes: &[u8]) -> Result<Image, String> {
+    let (stated, header) = headers(bytes)?;
     let reader = ktx2::Reader::new(bytes).map_err(explain)?;
-    let image = match format {
+    let image = match format(&stated) {
         Some(_) => levels(&reader, &header)?,
-        None => basis::transcode(bytes, &header)?,
+        None => basis::transcode(&reader, &header)?,
     };
     let value =
         |wanted: &str| reader.key_value_data().find(|(key, _)| *key == wanted).map_or(&[][..], |(_, value)| value);

@@ -13,15 +13,38 @@ use crate::{input, limits};
 
 const CUT_OFF: &str = "the file is cut off (truncated)";
 
-/// None if it is none of these.
-pub fn decode(bytes: &[u8]) -> Option<Result<Image, String>> {
-    let decode = match bytes {
-        _ if bytes.starts_with(b"\xabKTX 11") => ktx_1::decode,
-        _ if bytes.starts_with(b"\xabKTX ") => ktx_2::decode,
-        _ if bytes.starts_with(b"DDS ") => dds::decode,
-        _ => return None,
-    };
-    Some(input::guard(|| decode(bytes)))
+#[derive(Clone, Copy)]
+pub enum Container {
+    Ktx1,
+    Ktx2,
+    Dds,
+}
+
+impl Container {
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        match bytes {
+            _ if bytes.starts_with(b"\xabKTX 11") => Some(Self::Ktx1),
+            _ if bytes.starts_with(b"\xabKTX ") => Some(Self::Ktx2),
+            _ if bytes.starts_with(b"DDS ") => Some(Self::Dds),
+            _ => None,
+        }
+    }
+
+    pub fn check_header(self, bytes: &[u8]) -> Result<(), String> {
+        match self {
+            Self::Ktx1 => ktx_1::Start::read(bytes).map(drop),
+            Self::Ktx2 => ktx_2::headers(bytes).map(drop),
+            Self::Dds => dds::header(bytes).map(drop),
+        }
+    }
+
+    pub fn decode(self, bytes: &[u8]) -> Result<Image, String> {
+        input::guard(|| match self {
+            Self::Ktx1 => ktx_1::decode(bytes),
+            Self::Ktx2 => ktx_2::decode(bytes),
+            Self::Dds => dds::decode(bytes),
+        })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +60,7 @@ impl Encoding {
 }
 
 /// What a header of any of them says.
-struct Header {
+pub struct Header {
     encoding: Encoding,
     width: u32,
     height: u32,
@@ -63,9 +86,7 @@ impl Header {
         if self.levels > self.width.max(self.height).ilog2() + 1 {
             return Err(format!("a {}x{} texture cannot have {} mip levels", self.width, self.height, self.levels));
         }
-        if self.face_bytes(0) as u64 * u64::from(self.faces) > limits::UNPACKED_BYTES {
-            return Err(format!("it unpacks to more than the limit of {} MiB", limits::UNPACKED_BYTES >> 20));
-        }
+        limits::check_unpacked(self.face_bytes(0) as u64 * u64::from(self.faces))?;
         Ok(self)
     }
 

@@ -1,32 +1,57 @@
 //! Takes a `.gltf` or `.glb` file apart.
 
 use super::json::{Root, invalid};
-use crate::input;
+use crate::input::{self, Head};
 
 const CUT_OFF: &str = "it is cut off (truncated)";
 
 /// The JSON, and a GLB's binary chunk.
 pub fn open(bytes: &[u8]) -> Result<(Root, Option<&[u8]>), String> {
     let (text, binary) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };
+    Ok((parse(text)?, binary))
+}
+
+/// The JSON at the start of a large GLB. None if that is so much of the file that reading it twice would not pay.
+pub fn json_in_head(head: &Head<'_>) -> Result<Option<Root>, String> {
+    let bytes = head.bytes;
+    if !bytes.starts_with(b"glTF") {
+        return Ok(None);
+    }
+    checked_length(bytes, head.length)?;
+    let is_json = bytes.get(16..20) == Some(b"JSON");
+    let length = word(bytes, 12).filter(|&length| is_json && (length as u64) < head.length / 8);
+    length.and_then(|length| bytes[20..].get(..length)).map(parse).transpose()
+}
+
+fn parse(text: &[u8]) -> Result<Root, String> {
     let text = input::decode(text);
     // Some exporters pad the JSON with zeros rather than spaces.
     let root: Root = serde_json::from_str(text.trim_end_matches('\0')).map_err(invalid)?;
     if root.asset.version.is_empty() || root.asset.version.starts_with('1') {
         return Err(invalid("its `asset.version` is not 2.0"));
     }
-    Ok((root, binary))
+    Ok(root)
+}
+
+fn word(bytes: &[u8], at: usize) -> Option<usize> {
+    Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize)
+}
+
+/// The length that a GLB's header states.
+fn checked_length(bytes: &[u8], file_length: u64) -> Result<usize, String> {
+    let length = word(bytes, 8).filter(|&length| length as u64 <= file_length).ok_or(CUT_OFF)?;
+    if word(bytes, 4) != Some(2) {
+        return Err(invalid("it is a GLB of another version"));
+    }
+    Ok(length)
 }
 
 fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), String> {
-    let word = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
-    let length = word(8).filter(|&length| length <= bytes.len()).ok_or(CUT_OFF)?;
-    if word(4) != Some(2) {
-        return Err(invalid("it is a GLB of another version"));
-    }
+    let length = checked_length(bytes, bytes.len() as u64)?;
     let (mut text, mut binary) = (None, None);
     let mut at = 12;
     while at + 8 <= length {
-        let chunk = word(at).and_then(|length| bytes[at + 8..].get(..length)).ok_or(CUT_OFF)?;
+        let chunk = word(bytes, at).and_then(|length| bytes[at + 8..].get(..length)).ok_or(CUT_OFF)?;
         match &bytes[at + 4..at + 8] {
             b"JSON" => text = text.or(Some(chunk)),
             b"BIN\0" => binary = binary.or(Some(chunk)),

@@ -40,7 +40,7 @@ impl<'a> Data<'a> {
             files,
             buffers: Vec::new(),
             unpacked: HashMap::new(),
-            spent_bytes: Cell::new(0),
+            spent_bytes: Cell::new(meshopt::unpacked_bytes(root)),
             images: HashMap::new(),
         };
         for buffer in &root.buffers {
@@ -48,9 +48,7 @@ impl<'a> Data<'a> {
                 _ if buffer.extensions.meshopt().is_some_and(|keys| keys.fallback) => Cow::default(),
                 None if !data.buffers.is_empty() && binary.is_none() => Cow::default(),
                 None => Cow::Borrowed(binary.take().ok_or("its binary chunk is missing")?),
-                Some(uri) => Cow::Owned(data.fetch(uri, |files, folder, name| {
-                    files.ledger().find(folder, name).ok_or_else(|| format!("cannot find its buffer {name}"))
-                })?),
+                Some(uri) => Cow::Owned(data.buffer(uri)?),
             };
             data.buffers.push(bytes);
         }
@@ -61,9 +59,6 @@ impl<'a> Data<'a> {
     fn unpack_views(&mut self) -> Result<(), String> {
         let views = self.root.buffer_views.iter().enumerate();
         let packed = views.filter_map(|(index, view)| Some((index, view.extensions.meshopt()?)));
-        for (_, keys) in packed.clone() {
-            self.spend((keys.count as u64).saturating_mul(keys.byte_stride.max(4) as u64))?;
-        }
         for (index, keys) in packed {
             let bytes = self.range(index, keys.buffer, keys.byte_offset, keys.byte_length)?;
             self.unpacked.insert(index, meshopt::unpack(keys, bytes)?);
@@ -74,10 +69,7 @@ impl<'a> Data<'a> {
     /// Counts memory that is about to be taken, and of which a small file could ask any amount.
     pub fn spend(&self, bytes: u64) -> Result<(), String> {
         self.spent_bytes.set(self.spent_bytes.get().saturating_add(bytes));
-        if self.spent_bytes.get() > limits::UNPACKED_BYTES {
-            return Err(format!("its data unpacks to more than the limit of {} MiB", limits::UNPACKED_BYTES >> 20));
-        }
-        Ok(())
+        limits::check_unpacked(self.spent_bytes.get())
     }
 
     pub fn warn(&mut self, message: &str) {
@@ -102,36 +94,58 @@ impl<'a> Data<'a> {
             return Ok(known.clone());
         }
         let image = item(&self.root.images, index, "image")?;
-        let mut path = PathBuf::from(format!("{} (image {index})", self.path.display()));
-        let bytes = match (image.buffer_view, &image.uri) {
-            (Some(view), _) => self.view(view)?.to_vec(),
-            (None, Some(uri)) => self.fetch(uri, |files, folder, name| {
-                files.find_image(folder, name).inspect(|found| path.clone_from(found))
-            })?,
+        let embedded = match (image.buffer_view, &image.uri) {
+            (Some(view), _) => self.inner_image(index, self.view(view)?.to_vec())?,
+            (None, Some(uri)) => match Uri::parse(uri)? {
+                Uri::Data(bytes) => self.inner_image(index, bytes)?,
+                Uri::File(name) => self.image_file(&name)?,
+            },
             (None, None) => return Err(invalid(format!("image {index} has no data"))),
         };
-        self.spend(bytes.len() as u64)?;
-        Ok(self.images.entry(index).or_insert(Embedded::new(path, bytes, Standard::Strict)).clone())
+        Ok(self.images.entry(index).or_insert(embedded).clone())
     }
 
-    fn fetch(
-        &mut self,
-        uri: &str,
-        find: impl FnOnce(&mut dyn Files, &Path, &str) -> Result<PathBuf, String>,
-    ) -> Result<Vec<u8>, String> {
+    fn inner_image(&self, index: usize, bytes: Vec<u8>) -> Result<Arc<Embedded>, String> {
+        self.spend(bytes.len() as u64)?;
+        let path = PathBuf::from(format!("{} (image {index})", self.path.display()));
+        Ok(Embedded::new(path, Ok(bytes), Standard::Strict))
+    }
+
+    fn image_file(&mut self, name: &str) -> Result<Arc<Embedded>, String> {
+        let path = self.files.find_image(folder_of(self.path), name)?;
+        self.files.ledger().note(&path);
+        self.spend(path.metadata().map_or(0, |file| file.len()))?;
+        Embedded::read(path, Standard::Strict, self.files.ledger())
+    }
+
+    fn buffer(&mut self, uri: &str) -> Result<Vec<u8>, String> {
+        let name = match Uri::parse(uri)? {
+            Uri::Data(bytes) => return Ok(bytes),
+            Uri::File(name) => name,
+        };
+        let ledger = self.files.ledger();
+        let path = ledger.find(folder_of(self.path), &name).ok_or_else(|| format!("cannot find its buffer {name}"))?;
+        ledger.read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
+    }
+}
+
+enum Uri {
+    Data(Vec<u8>),
+    File(String),
+}
+
+impl Uri {
+    fn parse(uri: &str) -> Result<Self, String> {
         if let Some(data) = uri.strip_prefix("data:") {
             let (_, text) = data.split_once(";base64,").ok_or("a data URI is not base64")?;
-            return STANDARD_NO_PAD
-                .decode(text.trim_end_matches('='))
-                .map_err(|e| format!("a data URI is damaged: {e}"));
+            let bytes = STANDARD_NO_PAD.decode(text.trim_end_matches('='));
+            return bytes.map(Self::Data).map_err(|e| format!("a data URI is damaged: {e}"));
         }
         if uri.contains("://") || uri.starts_with("//") {
             return Err(format!(
                 "it refers to the URL {uri:.200}, and URLs are never fetched; save that file beside it"
             ));
         }
-        let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
-        let path = find(self.files, folder_of(self.path), &name)?;
-        self.files.ledger().read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
+        Ok(Self::File(percent_encoding::percent_decode_str(uri).decode_utf8_lossy().into_owned()))
     }
 }

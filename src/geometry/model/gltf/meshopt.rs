@@ -3,9 +3,21 @@
 use bytemuck::cast_slice_mut;
 use optimesh::{indexcodec, vertexcodec, vertexfilter};
 
-use super::json::{Meshopt, MeshoptFilter, MeshoptMode, invalid};
+use super::json::{Meshopt, MeshoptFilter, MeshoptMode, Root, invalid};
+use crate::limits;
+
+/// What all of a file's compressed views claim to unpack to.
+pub fn unpacked_bytes(root: &Root) -> u64 {
+    root.buffer_views.iter().filter_map(|view| view.extensions.meshopt()).map(view_bytes).fold(0, u64::saturating_add)
+}
+
+/// Indices are unpacked to words, whatever their stride.
+fn view_bytes(keys: &Meshopt) -> u64 {
+    (keys.count as u64).saturating_mul(keys.byte_stride.max(4) as u64)
+}
 
 pub fn unpack(keys: &Meshopt, packed: &[u8]) -> Result<Vec<u8>, String> {
+    limits::check_memory(view_bytes(keys))?;
     let (count, stride) = (keys.count, keys.byte_stride);
     let damaged = |_| "its meshopt data is damaged".to_owned();
     match (keys.mode, stride) {

@@ -23,12 +23,11 @@ use material::Appearance;
 use nodes::Tree;
 
 use super::{Files, Model, Soup, Wanted};
+use crate::input::Head;
 
 pub fn read(bytes: &[u8], path: &Path, wanted: Wanted<'_>, files: &mut dyn Files) -> Result<Model, String> {
     let (mut root, binary) = container::open(bytes)?;
-    if root.scenes.is_empty() {
-        show_each_mesh(&mut root);
-    }
+    ensure_scene(&mut root);
     let left_out = extensions::left_out(&root)?;
     let tree = Tree::new(&root)?;
     size::check(&root, tree.drawing())?;
@@ -54,8 +53,17 @@ pub fn read(bytes: &[u8], path: &Path, wanted: Wanted<'_>, files: &mut dyn Files
     })
 }
 
-/// Gives a scene to a file that has none.
-fn show_each_mesh(root: &mut Root) {
+pub fn check_head(head: &Head<'_>) -> Result<(), String> {
+    let Some(mut root) = container::json_in_head(head)? else { return Ok(()) };
+    ensure_scene(&mut root);
+    size::check(&root, Tree::new(&root)?.drawing())
+}
+
+/// Gives a scene that shows each mesh to a file that has none.
+fn ensure_scene(root: &mut Root) {
+    if !root.scenes.is_empty() {
+        return;
+    }
     let first = root.nodes.len();
     root.nodes.extend((0..root.meshes.len()).map(|mesh| json::Node { mesh: Some(mesh), ..Default::default() }));
     root.scenes.push(json::Scene { nodes: (first..root.nodes.len()).rev().collect() });

@@ -1,6 +1,7 @@
 //! Refuses a file that asks for too much, from what its JSON claims and before any data is read.
 
 use super::json::{Node, Root};
+use super::meshopt;
 use super::primitive::drawn_primitives;
 use crate::geometry::model::soup;
 use crate::limits;
@@ -36,7 +37,7 @@ pub fn check<'a>(root: &Root, nodes: impl Iterator<Item = &'a Node>) -> Result<(
         let (count, limit) = (total.deformations, limits::DEFORMATIONS);
         return Err(format!("its morph targets and joints move {count} vertices, past the limit of {limit}"));
     }
-    Ok(())
+    limits::check_unpacked(meshopt::unpacked_bytes(root))
 }
 
 fn of_mesh(root: &Root, mesh: usize) -> Result<Size, String> {

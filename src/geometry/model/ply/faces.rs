@@ -52,7 +52,6 @@ fn roles(element: &Element) -> Vec<Role> {
 impl Faces {
     /// An element of another kind is passed over.
     pub fn read(&mut self, element: &Element, body: &mut Body<'_>) -> Result<(), String> {
-        soup::check_count(element.count as u64)?;
         let roles = roles(element);
         let mut corners = Vec::new();
         let has_only_corners = element.name == "face" && matches!(roles[..], [Role::Corners]);

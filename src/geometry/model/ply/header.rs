@@ -1,5 +1,7 @@
 //! A PLY file's header. Free text, which some exporters put in it, is passed over.
 
+use crate::geometry::model::soup;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
     Text,
@@ -96,6 +98,25 @@ impl Header {
             }
         }
         Err("it has no complete PLY header".into())
+    }
+
+    /// Refuses counts that a file of this length cannot hold, or that are past the limit.
+    pub fn check_counts(&self, length: u64) -> Result<(), String> {
+        let mut has_only_points = true;
+        for Element { name, count, properties } in &self.elements {
+            if *count as u64 > length {
+                return Err(format!("it is cut off (truncated): its header claims {count} of `{name}`"));
+            }
+            if name != "vertex" && !properties.is_empty() {
+                soup::check_count(*count as u64)?;
+                has_only_points &= *count == 0 || !["face", "tristrips", "edge"].contains(&name.as_str());
+            }
+        }
+        match self.elements.iter().rfind(|element| element.name == "vertex") {
+            // Each point is drawn as two triangles.
+            Some(vertices) if has_only_points => soup::check_count(2 * vertices.count as u64),
+            _ => Ok(()),
+        }
     }
 }
 

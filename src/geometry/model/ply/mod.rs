@@ -4,6 +4,7 @@ mod body;
 mod faces;
 mod header;
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -36,16 +37,27 @@ fn slot(property: &str) -> Option<usize> {
     })
 }
 
+/// The text of a file that has a byte-order mark or the like before its signature.
+fn decode_marked(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    (!bytes.starts_with(b"ply")).then(|| input::decode(bytes))
+}
+
+pub fn check_head(head: &input::Head<'_>) -> Result<(), String> {
+    let decoded = decode_marked(head.bytes);
+    match Header::read(decoded.as_ref().map_or(head.bytes, |text| text.as_bytes())) {
+        Ok((header, _)) => header.check_counts(head.length),
+        // It may go on past the head.
+        Err(_) => Ok(()),
+    }
+}
+
 pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Vec<Soup>, String> {
-    let decoded = (!bytes.starts_with(b"ply")).then(|| input::decode(bytes));
+    let decoded = decode_marked(bytes);
     let (header, rest) = Header::read(decoded.as_ref().map_or(bytes, |text| text.as_bytes()))?;
+    header.check_counts(rest.len() as u64)?;
     let mut body = Body { rest, encoding: header.encoding };
     let (mut soup, mut faces) = (Soup::default(), Faces::default());
     for element in &header.elements {
-        if element.count > rest.len() {
-            let Element { name, count, .. } = element;
-            return Err(format!("it is cut off (truncated): its header claims {count} of `{name}`"));
-        }
         if element.name == "vertex" {
             let has_alpha;
             (soup, has_alpha) = vertices(element, &mut body)?;

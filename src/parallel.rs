@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, PoisonError, RwLock, mpsc};
 use std::{panic, thread};
 
 use crate::input;
@@ -22,6 +22,16 @@ pub fn threads() -> usize {
     cores().min(MOST_THREADS)
 }
 
+/// Whether the system's limits allow this many more threads at once.
+pub fn can_start(count: usize) -> bool {
+    let gate = RwLock::new(());
+    thread::scope(|scope| {
+        let _closed = gate.write();
+        let start = || thread::Builder::new().stack_size(1 << 16).spawn_scoped(scope, || drop(gate.read()));
+        (0..count).all(|_| start().is_ok())
+    })
+}
+
 /// Runs both at once.
 pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
     let (mut a, mut b) = (None, None);
@@ -30,13 +40,42 @@ pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnO
     a.zip(b).expect("both have run")
 }
 
-/// Runs `here` on this thread, which may own a GL context, and `other` on a new one. Unlike [`join`] it never runs them
-/// one after the other, so each may wait for the other.
+/// Runs `here` on this thread, which may own a GL context, and `other` at the same time if a thread can be started.
 pub fn beside<A, B: Send>(here: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, B) {
-    thread::scope(|scope| {
-        let other = scope.spawn(other);
-        (here(), other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
-    })
+    let mut other = Some(other);
+    let (a, b) = thread::scope(|scope| {
+        let thread = thread::Builder::new().spawn_scoped(scope, || other.take().map(|other| other()));
+        (here(), thread.ok().and_then(finish))
+    });
+    (a, b.or_else(|| other.map(|other| other())).expect("it has run on one thread or the other"))
+}
+
+/// Makes the `items` on this thread while `consume` takes them on another, with at most `queue` of them waiting. If no
+/// thread can be started, the two take turns here.
+pub fn pipeline<T: Send, R: Send>(
+    mut items: impl Iterator<Item = T>,
+    queue: usize,
+    consume: impl FnOnce(&mut dyn Iterator<Item = T>) -> R + Send,
+) -> R {
+    let mut consume = Some(consume);
+    let (sender, receiver) = mpsc::sync_channel(queue);
+    let consumed = thread::scope(|scope| {
+        let consumer = || consume.take().map(|consume| consume(&mut receiver.into_iter()));
+        let thread = thread::Builder::new().spawn_scoped(scope, consumer).ok()?;
+        for item in &mut items {
+            if sender.send(item).is_err() {
+                break;
+            }
+        }
+        drop(sender);
+        finish(thread)
+    });
+    consumed.or_else(|| consume.map(|consume| consume(&mut items))).expect("it has run on one thread or the other")
+}
+
+/// Waits for a thread, and passes its panic on.
+fn finish<T>(thread: thread::ScopedJoinHandle<'_, T>) -> T {
+    thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
 }
 
 pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
@@ -81,7 +120,7 @@ fn on_threads(most: usize, work: &(dyn Fn() + Sync)) {
         let start = |_| thread::Builder::new().spawn_scoped(scope, move || input::as_guarded(is_guarded, work)).ok();
         let others: Vec<_> = (1..most.min(threads())).filter_map(start).collect();
         work();
-        others.into_iter().for_each(|other| other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
+        others.into_iter().for_each(finish);
     });
 }
 

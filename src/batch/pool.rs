@@ -1,9 +1,10 @@
 //! Runs jobs on several threads, and reports their results in order.
 
 use std::collections::BTreeMap;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
+use std::thread;
 
 /// Neighbouring jobs mostly share their files and shaders, which each thread loads and compiles for itself. So a thread
 /// takes up to this many in a row, and fewer toward the end.
@@ -11,6 +12,8 @@ const LONGEST_STRETCH: usize = 8;
 
 /// Each thread has a state from `start`. Once `work` breaks no later job begins, though those under way
 /// finish and are reported; once `report` breaks, nothing more is reported either.
+///
+/// Threads that cannot be started are done without.
 pub fn run<J: Sync, S, R: Send>(
     jobs: &[J],
     threads: usize,
@@ -18,58 +21,101 @@ pub fn run<J: Sync, S, R: Send>(
     work: impl Fn(&mut S, &J) -> ControlFlow<R, R> + Sync,
     mut report: impl FnMut(&J, R) -> ControlFlow<()>,
 ) {
-    let (next, end) = (AtomicUsize::new(0), AtomicUsize::new(jobs.len()));
-    let take_stretch = || {
-        let left = jobs.len().saturating_sub(next.load(Ordering::Relaxed));
-        let length = (left / (3 * threads.max(1))).clamp(1, LONGEST_STRETCH);
-        let first = next.fetch_add(length, Ordering::Relaxed);
-        first..first + length
-    };
-    let drain = |deliver: &mut dyn FnMut(usize, R) -> ControlFlow<()>| {
-        let mut state = start();
-        for index in std::iter::repeat_with(take_stretch).flatten() {
-            if index >= end.load(Ordering::Relaxed) {
-                break;
+    let threads = threads.clamp(1, jobs.len().max(1));
+    let queue = Queue { jobs, threads, next: AtomicUsize::new(0), end: AtomicUsize::new(jobs.len()) };
+    if threads > 1 {
+        thread::scope(|scope| {
+            let (sender, results) = mpsc::channel();
+            for _ in 0..threads {
+                let (sender, queue, start, work) = (sender.clone(), &queue, &start, &work);
+                let deliver = move |index, result| match sender.send((index, result)) {
+                    Ok(()) => ControlFlow::Continue(()),
+                    Err(_) => ControlFlow::Break(()),
+                };
+                let _ = thread::Builder::new().spawn_scoped(scope, move || queue.drain(start(), work, deliver));
             }
-            let result = match work(&mut state, &jobs[index]) {
-                ControlFlow::Continue(result) => result,
-                ControlFlow::Break(result) => {
-                    end.fetch_min(index, Ordering::Relaxed);
-                    result
-                }
-            };
-            if deliver(index, result).is_break() {
-                break;
+            drop(sender);
+            if report_in_order(jobs, results, &mut report).is_break() {
+                queue.stop_at(0);
             }
-        }
-    };
-    if threads.min(jobs.len()) <= 1 {
-        return drain(&mut |index, result| report(&jobs[index], result));
+        });
     }
-    std::thread::scope(|scope| {
-        let (sender, results) = mpsc::channel();
-        for _ in 0..threads.min(jobs.len()) {
-            let (sender, drain) = (sender.clone(), &drain);
-            scope.spawn(move || {
-                drain(&mut |index, result| {
-                    sender.send((index, result)).map_or(ControlFlow::Break(()), ControlFlow::Continue)
-                })
-            });
-        }
-        drop(sender);
-        let (mut waiting, mut due) = (BTreeMap::new(), 0);
-        for (index, result) in results {
-            waiting.insert(index, result);
-            while let Some(result) = waiting.remove(&due) {
-                if report(&jobs[due], result).is_break() {
-                    return end.store(0, Ordering::Relaxed);
+    if queue.is_untouched() {
+        queue.drain(start(), work, |index, result| report(&jobs[index], result));
+    }
+}
+
+/// The jobs that no thread has taken yet.
+struct Queue<'a, J> {
+    jobs: &'a [J],
+    threads: usize,
+    next: AtomicUsize,
+    /// No job from this one on may begin.
+    end: AtomicUsize,
+}
+
+impl<J> Queue<'_, J> {
+    fn is_untouched(&self) -> bool {
+        self.next.load(Ordering::Relaxed) == 0
+    }
+
+    fn stop_at(&self, index: usize) {
+        self.end.fetch_min(index, Ordering::Relaxed);
+    }
+
+    fn take_stretch(&self) -> Range<usize> {
+        let left = self.jobs.len().saturating_sub(self.next.load(Ordering::Relaxed));
+        let length = (left / (3 * self.threads)).clamp(1, LONGEST_STRETCH);
+        let first = self.next.fetch_add(length, Ordering::Relaxed);
+        first..first + length
+    }
+
+    /// Does jobs on this thread until there are none left.
+    fn drain<S, R>(
+        &self,
+        mut state: S,
+        work: impl Fn(&mut S, &J) -> ControlFlow<R, R>,
+        mut deliver: impl FnMut(usize, R) -> ControlFlow<()>,
+    ) {
+        loop {
+            for index in self.take_stretch() {
+                if index >= self.end.load(Ordering::Relaxed) {
+                    return;
                 }
-                due += 1;
+                let result = match work(&mut state, &self.jobs[index]) {
+                    ControlFlow::Continue(result) => result,
+                    ControlFlow::Break(result) => {
+                        self.stop_at(index);
+                        result
+                    }
+                };
+                if deliver(index, result).is_break() {
+                    return;
+                }
             }
         }
-        // What was finished past a job that never began.
-        let _ = waiting.into_iter().try_for_each(|(index, result)| report(&jobs[index], result));
-    });
+    }
+}
+
+fn report_in_order<J, R>(
+    jobs: &[J],
+    results: mpsc::Receiver<(usize, R)>,
+    report: &mut impl FnMut(&J, R) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    let mut waiting = BTreeMap::new();
+    let mut due = 0;
+    for (index, result) in results {
+        waiting.insert(index, result);
+        while let Some(result) = waiting.remove(&due) {
+            report(&jobs[due], result)?;
+            due += 1;
+        }
+    }
+    // What was finished past a job that never began.
+    for (index, result) in waiting {
+        report(&jobs[index], result)?;
+    }
+    ControlFlow::Continue(())
 }
 
 #[cfg(test)]

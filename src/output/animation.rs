@@ -1,7 +1,6 @@
 //! Looping APNG and GIF files, written a frame at a time.
 
 use std::io;
-use std::sync::mpsc;
 
 use super::png::{header, io_error};
 use super::{Compression, Destination, FileKind, Writer, dither};
@@ -21,22 +20,16 @@ impl Animation {
     pub fn save(&self, destination: &Destination, mut draw: impl FnMut(u32) -> Result<Picture>) -> Result<()> {
         let first = draw(0)?;
         let mut writer = Writer::new(destination);
-        let (sender, rest) = mpsc::sync_channel(frames_at_once(&first) - 1);
-        // It owns the sender, so the encoder runs out of frames however the drawing ends.
-        let draw_rest = move || -> Result<()> {
-            for frame in 1..self.frames {
-                let has_encoder_failed = sender.send(draw(frame)?).is_err();
-                if has_encoder_failed {
-                    break;
-                }
-            }
-            Ok(())
-        };
-        let (drawn, written) = parallel::beside(draw_rest, || match self.kind {
-            FileKind::Gif => self.write_gif(&mut writer, first, rest.into_iter()),
-            _ => self.write_apng(&mut writer, first, rest.into_iter()),
+        let queue = frames_at_once(&first) - 1;
+        let mut failure = None;
+        let rest = (1..self.frames).map_while(|frame| draw(frame).map_err(|error| failure = Some(error)).ok());
+        let written = parallel::pipeline(rest, queue, |rest| match self.kind {
+            FileKind::Gif => self.write_gif(&mut writer, first, rest),
+            _ => self.write_apng(&mut writer, first, rest),
         });
-        drawn?;
+        if let Some(error) = failure {
+            return Err(error);
+        }
         Ok(written.and_then(|()| writer.commit()).map_err(|cause| destination.failed(cause))?)
     }
 

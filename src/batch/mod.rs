@@ -1,18 +1,16 @@
 //! Many pictures in one run: jobs from files, sweeps and frames, their names, and the workers that draw them.
 
 pub mod check;
-pub mod helper;
 mod naming;
 mod plan;
 pub mod pool;
-pub mod rehearsal;
 pub mod render;
 mod shard;
 mod source;
-mod worker;
+pub mod worker;
 
 pub use naming::Naming;
 pub use plan::{Job, Plan};
 pub use shard::Shard;
 pub use source::Input;
-pub use worker::{Settings, Setup, Worker};
+pub use worker::{Settings, Setup, Sharing, Worker};

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
@@ -69,10 +70,6 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
     Man,
-    #[command(name = crate::batch::helper::COMMAND, hide = true)]
-    Helper,
-    #[command(name = crate::batch::rehearsal::COMMAND, hide = true)]
-    Rehearsal,
 }
 
 #[derive(Args)]
@@ -119,6 +116,9 @@ pub struct Run {
     /// Stop at the first failure
     #[arg(long)]
     pub fail_fast: bool,
+    /// Fail a picture that takes longer than this, and go on with the rest
+    #[arg(long, value_name = "SECONDS", value_parser = duration, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
     /// Print a line of JSON for each picture
     #[arg(long)]
     pub json: bool,
@@ -243,4 +243,9 @@ fn non_negative(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|number| (0.0..=crate::limits::MAGNITUDE).contains(number))
         .ok_or("expected a number, 0 or more")
+}
+
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let seconds = non_negative(text).ok().filter(|&seconds| seconds > 0.0);
+    seconds.map(Duration::from_secs_f64).ok_or("expected a number of seconds above 0")
 }

@@ -16,6 +16,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use crate::batch::worker::{server, warm_up};
 use crate::error::{Cause, Error, Result};
 use crate::{gl, input, output};
 use args::{Cli, Command};
@@ -43,30 +44,65 @@ impl From<&Error> for Exit {
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
     gl::prepare_heap();
-    let cli = parse_arguments();
     // Past a limit on file size the write then fails and is reported, where the signal would kill the process.
     #[cfg(unix)]
     let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
+    silence_guarded_panics();
+    let outcome = run_internal_command().unwrap_or_else(|| {
+        let cli = parse_arguments();
+        exit_on_interrupt();
+        dispatch(cli)
+    });
+    let exit = outcome.unwrap_or_else(|error| {
+        console::Console::new(false).error(&error);
+        Exit::from(&error)
+    });
+    ExitCode::from(exit as u8)
+}
+
+/// A decoder's panic on damaged data is reported as bad input.
+fn silence_guarded_panics() {
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !input::is_guarded() {
             report_panic(panic);
         }
     }));
-    // Without the handler an interrupt still leaves only whole pictures, beside a hidden temporary file.
-    // A helper leaves it to the main process, which would otherwise report the helper's end as a fault.
-    let is_helper = matches!(cli.command, Some(Command::Helper));
-    let _ = ctrlc::set_handler(move || {
-        if !is_helper {
-            output::discard_unfinished();
-            std::process::exit(130);
+}
+
+/// Without the handler an interrupt still leaves only whole pictures, beside a hidden temporary file.
+fn exit_on_interrupt() {
+    let _ = ctrlc::set_handler(|| {
+        output::discard_unfinished();
+        std::process::exit(130);
+    });
+}
+
+/// The commands that the program gives to copies of itself. They are no part of the grammar, so that help and
+/// completions know nothing of them.
+fn run_internal_command() -> Option<Result<Exit>> {
+    let mut arguments = std::env::args_os().skip(1);
+    let (command, None) = (arguments.next()?, arguments.next()) else { return None };
+    let served = match command.to_str()? {
+        server::COMMAND => {
+            ignore_interrupts();
+            server::serve().map_err(|_| Error::closed_pipe())
         }
-    });
-    let exit = dispatch(cli).unwrap_or_else(|error| {
-        console::Console::new(false).error(&error);
-        Exit::from(&error)
-    });
-    ExitCode::from(exit as u8)
+        warm_up::COMMAND => warm_up::serve(),
+        _ => return None,
+    };
+    Some(served.map(|()| Exit::Done))
+}
+
+/// Ctrl-C reaches the workers too. They leave it to the main process, which would otherwise report their end as a fault.
+fn ignore_interrupts() {
+    #[cfg(unix)]
+    {
+        use nix::sys::signal::{SIGHUP, SIGINT, SIGTERM, SigSet};
+        let _ = SigSet::from_iter([SIGINT, SIGTERM, SIGHUP]).thread_block();
+    }
+    #[cfg(not(unix))]
+    let _ = ctrlc::set_handler(|| {});
 }
 
 fn parse_arguments() -> Cli {
@@ -95,8 +131,6 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Some(Command::Schema) => console::print(crate::scene::json_schema()),
         Some(Command::Completions { shell }) => tools::completions(shell),
         Some(Command::Man) => tools::manual(),
-        Some(Command::Helper) => crate::batch::helper::serve().map_err(|_| Error::closed_pipe()),
-        Some(Command::Rehearsal) => crate::batch::rehearsal::serve(),
     }?;
     Ok(Exit::Done)
 }

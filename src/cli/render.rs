@@ -11,7 +11,7 @@ use super::Exit;
 use super::args::Render;
 use super::console::Console;
 use crate::batch::render::{self, Done, OutputOptions};
-use crate::batch::{Input, Job, Naming, Plan, Worker, pool};
+use crate::batch::{Input, Job, Naming, Plan, Sharing, Worker, pool};
 use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::output::sheet::{Cell, Grid};
@@ -195,7 +195,7 @@ pub fn run(args: &Render) -> Result<Exit> {
     let report = |job: &Job, result| progress.add(job, result);
     if naming.is_stdout() {
         // One worker keeps the frames in order.
-        pool::run(&jobs, 1, || Worker::new(&setup, None), work, report);
+        pool::run(&jobs, 1, || Worker::new(&setup, Sharing::among(1)), work, report);
     } else {
         args.run.spread(&setup, &jobs, work, report);
     }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::args::Run;
-use crate::batch::{Settings, Setup, Shard, Worker, pool};
+use crate::batch::{Settings, Setup, Shard, Sharing, Worker, pool};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
 use crate::parallel::cores;
@@ -30,7 +30,9 @@ impl Run {
             preference: self.device.unwrap_or(default),
             tile_size: self.tile_size,
             timings: self.timings,
-            is_helper: false,
+            timeout: self.timeout,
+            sharing: Sharing::Alone,
+            uses_shader_cache: true,
         })
     }
 
@@ -43,8 +45,8 @@ impl Run {
         report: impl FnMut(&J, R) -> ControlFlow<()>,
     ) {
         let workers = workers(self.jobs).min(jobs.len());
-        let helper_threads = (workers > 1).then(|| cores() / workers);
-        pool::run(jobs, workers, || Worker::new(setup, helper_threads), work, report);
+        let sharing = Sharing::among(workers);
+        pool::run(jobs, workers, || Worker::new(setup, sharing), work, report);
     }
 
     pub fn shard(&self) -> Shard {

@@ -10,7 +10,7 @@ use super::args::Render;
 use super::console::Console;
 use super::render::Record;
 use super::{Exit, scene_options};
-use crate::batch::{Input, Naming, Plan, Worker, render};
+use crate::batch::{Input, Naming, Plan, Sharing, Worker, render};
 use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::scene::Override;
@@ -53,7 +53,7 @@ struct Server<'a> {
 }
 
 pub fn run(args: &Render) -> Result<Exit> {
-    let worker = Worker::new(&args.run.setup(Preference::Auto)?, None);
+    let worker = Worker::new(&args.run.setup(Preference::Auto)?, Sharing::among(1));
     let mut server =
         Server { args, overrides: args.scene.overrides()?, worker, timings: Timings::default(), exit: Exit::Done };
     let mut console = Console::new(args.run.quiet);

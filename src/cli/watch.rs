@@ -11,7 +11,7 @@ use super::Exit;
 use super::args::Render;
 use super::console::Console;
 use super::render::Record;
-use crate::batch::{Job, Naming, Setup, Worker, render};
+use crate::batch::{Job, Naming, Setup, Sharing, Worker, render};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
 use crate::input::{self, Ledger};
@@ -32,7 +32,7 @@ pub fn run(args: &Render) -> Result<Exit> {
     let setup = args.run.setup(Preference::Auto)?;
     let mut session = Session {
         args,
-        worker: Worker::new(&setup, None),
+        worker: Worker::new(&setup, Sharing::among(1)),
         setup,
         naming,
         drawn: HashMap::new(),

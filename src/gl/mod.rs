@@ -4,11 +4,11 @@
 //! That is the condition the `SAFETY` comments call "current".
 #![allow(unsafe_code)]
 
-mod compiler;
 mod context;
 mod device;
 mod driver;
 mod framebuffer;
+mod llvmpipe;
 mod memory;
 mod mesh;
 mod platform;
@@ -16,11 +16,11 @@ mod program;
 mod state;
 mod texture;
 
-pub use compiler::prefer_quick_compiling;
 pub use context::Gl;
 pub use device::{Device, Preference};
 pub use driver::Driver;
 pub use framebuffer::Framebuffer;
+pub use llvmpipe::{limit_driver_to, prefer_quick_compiling};
 pub use memory::prepare_heap;
 pub use mesh::MeshBuffers;
 pub use program::{Program, ShaderStage, UniformKind};

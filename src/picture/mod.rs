@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 pub use notes::Notes;
 pub use sink::{Collector, Sink};
 
+use crate::error::{Cause, Error, Result};
 use crate::srgb;
 
 /// How one pixel is stored. Sixteen-bit channels are big-endian, as in PNG; floats are native, linear and
@@ -56,6 +57,15 @@ pub struct Shape {
 impl Shape {
     pub fn row_bytes(self) -> usize {
         self.width as usize * self.layout.bytes()
+    }
+
+    fn bytes(self) -> usize {
+        self.row_bytes() * self.height as usize
+    }
+
+    fn out_of_memory(self) -> Error {
+        let Self { width, height, .. } = self;
+        Error::new(Cause::Output, format!("there is not enough memory to hold a picture of {width}x{height}"))
     }
 }
 
@@ -112,6 +122,15 @@ impl Picture {
             self.read_rgba(y, 0, row);
         }
         pixels.into_flattened()
+    }
+
+    /// The encoders make copies of a picture, and abort the process if there is no memory for those. This fails first.
+    pub(crate) fn check_room_to_encode(&self) -> Result<()> {
+        const COPIES: usize = 3;
+        let mut room = Vec::<u8>::new();
+        room.try_reserve_exact(COPIES * self.data.len()).map_err(|_| self.shape.out_of_memory())?;
+        std::hint::black_box(room);
+        Ok(())
     }
 
     pub(crate) fn new(width: u32, height: u32, layout: Layout, data: Vec<u8>) -> Self {

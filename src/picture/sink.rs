@@ -23,7 +23,8 @@ impl Default for Collector {
 
 impl Sink for Collector {
     fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()> {
-        let data = Vec::with_capacity(shape.row_bytes() * shape.height as usize);
+        let mut data = Vec::new();
+        data.try_reserve_exact(shape.bytes()).map_err(|_| shape.out_of_memory())?;
         self.picture = Picture { shape, data, notes, rest: Rest::Nothing };
         Ok(())
     }

@@ -42,3 +42,4 @@ mod textures;
 mod translucency;
 mod transparent_gif;
 mod watch;
+mod workers;

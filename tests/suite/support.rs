@@ -76,6 +76,14 @@ impl Sandbox {
         self
     }
 
+    /// Builds a C file of `tests/fixtures`, and loads it into every program that is run from here on.
+    pub fn preloading(self, fixture: &str) -> Self {
+        let source = repository(&format!("tests/fixtures/{fixture}"));
+        self.shell(&format!("cc -shared -fPIC '{}' -o .preloaded.so -ldl", source.display())).exits(0);
+        let library = self.path(".preloaded.so");
+        self.with(("LD_PRELOAD", library.to_str().unwrap()))
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }

@@ -1,0 +1,123 @@
+//! What a worker is told, and what it tells of each picture.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::gl::Preference;
+use crate::input::Ledger;
+use crate::parallel;
+use crate::stage::Assets;
+use crate::timings::Timings;
+
+/// How every worker of a run draws. Paths are `OsString`s because those survive JSON whatever their bytes.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Settings {
+    pub shader_folder: Option<OsString>,
+    pub texture_folders: Vec<OsString>,
+    pub preference: Preference,
+    pub tile_size: u32,
+    pub timings: bool,
+    /// The longest that one picture may take.
+    pub timeout: Option<Duration>,
+    pub sharing: Sharing,
+    pub uses_shader_cache: bool,
+}
+
+/// How much of the machine a worker may use.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Sharing {
+    Alone,
+    Limited { cores: usize },
+}
+
+impl Sharing {
+    /// The share of each of so many workers.
+    ///
+    /// llvmpipe waits for ever for a thread that it could not start. So under a tight limit on threads it gets none.
+    pub fn among(workers: usize) -> Self {
+        /// What a worker takes besides the driver's threads: its process, its pipes, its loading and Mesa's cache.
+        const THREADS_A_WORKER: usize = 8;
+        /// The driver starts two threads for each core, up to this many.
+        const MOST_DRIVER_CORES: usize = 32;
+        let cores = parallel::cores() / workers.max(1);
+        let threads = workers * (THREADS_A_WORKER + 2 * cores.min(MOST_DRIVER_CORES));
+        if cores > 1 && !parallel::can_start(threads) {
+            Self::Limited { cores: 1 }
+        } else if workers > 1 {
+            Self::Limited { cores }
+        } else {
+            Self::Alone
+        }
+    }
+
+    pub(super) fn cores(self) -> usize {
+        match self {
+            Self::Alone => parallel::cores(),
+            Self::Limited { cores } => cores,
+        }
+    }
+}
+
+/// What the workers of a run share.
+#[derive(Clone)]
+pub struct Setup {
+    pub(super) settings: Settings,
+    pub assets: Arc<Assets>,
+}
+
+impl Setup {
+    pub fn new(settings: Settings) -> Result<Self> {
+        let texture_folders = settings.texture_folders.iter().map(PathBuf::from).collect();
+        let assets = Assets::new(settings.shader_folder.as_ref().map(PathBuf::from), texture_folders);
+        // A shader folder that cannot be read is told once, and not for each picture.
+        if settings.shader_folder.is_some() {
+            assets.library(&mut Ledger::default())?;
+        }
+        Ok(Self { settings, assets: Arc::new(assets) })
+    }
+
+    /// Loads a job's files, and gives all that it read or looked for, even if that failed.
+    pub fn inputs(&self, job: &crate::batch::Job) -> Ledger {
+        let mut ledger = Ledger::default();
+        if let Some(path) = job.source.path() {
+            let _ = crate::scene::Document::load_noting(path, &mut ledger);
+        }
+        if let Ok(scene) = job.scene() {
+            let _ = self.assets.stage(&scene, &mut ledger);
+        }
+        ledger
+    }
+}
+
+/// What came up while drawing.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Report {
+    /// Every texture, model and shader that was read.
+    pub files: Vec<OsString>,
+    pub warnings: Vec<String>,
+    pub timings: Timings,
+    /// The name of the GPU that drew, if one did.
+    pub gpu: Option<String>,
+}
+
+impl Report {
+    /// Refuses an output that would replace one of the picture's own files.
+    pub fn check_output(&self, destination: &crate::output::Destination) -> Result<()> {
+        destination.check_not_among(self.files.iter().map(AsRef::as_ref))
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        self.files = other.files;
+        self.timings.absorb(&other.timings);
+        for warning in other.warnings {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+}

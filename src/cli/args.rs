@@ -137,6 +137,9 @@ pub struct Run {
     /// Another folder to search for textures; may be repeated [env: TORUS_RENDER_TEXTURE_DIR]
     #[arg(long, value_name = "DIR")]
     pub texture_dir: Vec<PathBuf>,
+    /// Let a model or a shader read only what lies under its own folder or a --texture-dir
+    #[arg(long)]
+    pub confine: bool,
     /// The side of the largest piece drawn at once; smaller takes less memory
     #[arg(long, value_name = "PIXELS", default_value_t = crate::render::TILE_SIZE, value_parser = clap::value_parser!(u32).range(16..=8192))]
     pub tile_size: u32,

@@ -8,6 +8,7 @@ use super::args::Run;
 use crate::batch::{Settings, Setup, Shard, Sharing, Worker, pool};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
+use crate::input::Trust;
 use crate::parallel::cores;
 
 /// Unless asked for more, because each takes about 100 MiB. Further cores become driver threads.
@@ -27,6 +28,7 @@ impl Run {
         Setup::new(Settings {
             shader_folder: self.shader_dir.clone().map(PathBuf::into_os_string).or(variable("TORUS_RENDER_SHADER_DIR")),
             texture_folders: textures.into_iter().map(PathBuf::into_os_string).collect(),
+            trust: if self.confine { Trust::Confined } else { Trust::Trusted },
             preference: self.device.unwrap_or(default),
             tile_size: self.tile_size,
             timings: self.timings,

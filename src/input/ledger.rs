@@ -1,9 +1,12 @@
 //! A record of every file that something was made from, and of every look-up, failed ones too.
 
 use std::collections::BTreeMap;
-use std::fs::Metadata;
+use std::fs::{File, Metadata};
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
+
+use super::Confinement;
 
 /// What something was made from, and what was amiss there. It is up to date while none of this changes.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +15,8 @@ pub struct Ledger {
     /// What was found for each folder and name.
     searches: BTreeMap<(PathBuf, String), Option<PathBuf>>,
     pub warnings: Vec<String>,
+    /// Holds for every look-up and read through this ledger.
+    pub confinement: Option<Confinement>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,7 +81,7 @@ impl Ledger {
 
     /// Reads a whole file, as [`super::read_checked`] does.
     pub fn read_checked(&mut self, path: &Path, check: super::HeadCheck) -> Result<Vec<u8>, super::ReadError> {
-        self.note(path);
+        self.admit(path).map_err(super::ReadError::Unreadable)?;
         let bytes = super::read_checked(path, check)?;
         if let Some(reading) = self.files.get_mut(path) {
             reading.checksum = Some(crc32fast::hash(&bytes));
@@ -84,11 +89,44 @@ impl Ledger {
         Ok(bytes)
     }
 
+    /// Opens a regular file, of which only a part may be wanted.
+    pub fn open(&mut self, path: &Path) -> Result<BufReader<File>, String> {
+        self.admit(path)?;
+        if !path.is_file() {
+            return Err("it is not a regular file".into());
+        }
+        File::open(path).map(BufReader::new).map_err(|error| super::cause(&error))
+    }
+
+    /// Notes a file that is about to be read, and holds it to the confinement.
+    fn admit(&mut self, path: &Path) -> Result<(), String> {
+        self.note(path);
+        let Some(confinement) = &self.confinement else { return Ok(()) };
+        if confinement.forbids(path) {
+            return Err("it is a symlink that leads out of its folder, which --confine forbids".into());
+        }
+        if let Some(warning) = confinement.warning(path) {
+            self.warn(warning);
+        }
+        Ok(())
+    }
+
+    /// Words to end the message about a file that [`Self::find`] did not find.
+    pub fn hint(&self) -> &'static str {
+        self.confinement.as_ref().map_or("", Confinement::hint)
+    }
+
     /// Finds `name` under `folder` as a case-insensitive file system would, with either kind of slash.
     pub fn find(&mut self, folder: &Path, name: &str) -> Option<PathBuf> {
         let found = super::find_loosely(folder, name);
         self.searches.insert((folder.to_owned(), name.to_owned()), found.clone());
-        found
+        let found = found?;
+        if self.confinement.as_ref().is_some_and(|confinement| confinement.forbids(&found)) {
+            // A symlink can be made to lead elsewhere.
+            self.note(&found);
+            return None;
+        }
+        Some(found)
     }
 
     pub fn warn(&mut self, warning: String) {

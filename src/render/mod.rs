@@ -75,7 +75,7 @@ impl Renderer {
     /// The first renderer in a process chooses the driver for all of them, and does so through the
     /// environment variables `LIBGL_ALWAYS_SOFTWARE` and `__EGL_VENDOR_LIBRARY_FILENAMES`.
     pub fn new(device: Device) -> Result<Self> {
-        Self::open(device.into(), Arc::new(Assets::new(None, Vec::new())), TILE_SIZE)
+        Self::open(device.into(), Arc::default(), TILE_SIZE)
     }
 
     /// Draws one picture. Its PNG will carry the scene.

@@ -102,6 +102,7 @@ impl Listing {
                     (Some(path), Some(ledger)) => ledger.find(folder_of(path), name),
                     _ => None,
                 };
+                let hint = ledger.as_ref().map_or("", |ledger| ledger.hint());
                 match (beside, &mut ledger) {
                     _ if open.len() > limits::INCLUDES => {
                         return Err(fail(format!("the includes are nested past the limit of {}", limits::INCLUDES)));
@@ -111,7 +112,7 @@ impl Listing {
                     }
                     (None, _) if library.get(name).is_none() && !self.branch.is_empty() => {
                         let origin = Some((file.name.clone(), line));
-                        self.lines.push(Line { text: format!("#error cannot find {name}"), origin, owner });
+                        self.lines.push(Line { text: format!("#error cannot find {name}{hint}"), origin, owner });
                     }
                     (Some(path), Some(ledger)) => {
                         let bytes = File::read(&path, ledger)
@@ -119,8 +120,9 @@ impl Listing {
                         self.add(&File::new(&path, &bytes)?, library, Some(ledger), open)?;
                     }
                     _ => {
-                        let missing =
-                            || fail(format!("cannot find {name} beside this file or in {}", Library::includable()));
+                        let missing = || {
+                            fail(format!("cannot find {name} beside this file or in {}{hint}", Library::includable()))
+                        };
                         self.add(library.get(name).ok_or_else(missing)?, library, None, open)?;
                     }
                 }

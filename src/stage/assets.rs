@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::Stage;
 use crate::cache::Cache;
 use crate::error::Result;
-use crate::input::Ledger;
+use crate::input::{Ledger, Trust};
 use crate::shader::Library;
 use crate::sky::Sky;
 use crate::texture::{Content, Surface, TexturePlan};
@@ -66,12 +66,19 @@ pub struct StandIn {
 pub struct Assets {
     shader_folder: Option<PathBuf>,
     pub texture_folders: Vec<PathBuf>,
+    pub(super) trust: Trust,
     cache: Mutex<Cache<String, Arc<dyn Any + Send + Sync>>>,
 }
 
+impl Default for Assets {
+    fn default() -> Self {
+        Self::new(None, Vec::new(), Trust::Trusted)
+    }
+}
+
 impl Assets {
-    pub fn new(shader_folder: Option<PathBuf>, texture_folders: Vec<PathBuf>) -> Self {
-        Self { shader_folder, texture_folders, cache: Mutex::new(Cache::new(BUDGET_BYTES)) }
+    pub fn new(shader_folder: Option<PathBuf>, texture_folders: Vec<PathBuf>, trust: Trust) -> Self {
+        Self { shader_folder, texture_folders, trust, cache: Mutex::new(Cache::new(BUDGET_BYTES)) }
     }
 
     /// The built-in shaders, with those that the shader folder holds now in their place.

@@ -10,7 +10,7 @@ use super::{Asset, Assets, Stage, TextureAsset};
 use crate::error::{Error, Result};
 use crate::geometry::model::{self, Embedded, Standard};
 use crate::geometry::{Figure, Mesh, Outline, simplify, torus};
-use crate::input::Ledger;
+use crate::input::{Confinement, Ledger};
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
 use crate::shader::{Library, Purpose, UserShader};
 use crate::sky::{Sky, lobe};
@@ -86,7 +86,8 @@ impl Loader<'_> {
     pub fn shader(&mut self, name: &str, purpose: Purpose) -> Result<Arc<Asset<UserShader>>> {
         let path = self.beside_scene(name);
         let library = self.context.library;
-        self.cached(format!("shader {path:?} {purpose:?} {}", library.id), |loader| {
+        self.cached(format!("shader {path:?} {purpose:?} {}", library.id), |mut loader| {
+            loader.confine_to_shader(&path);
             Ok(UserShader::load(&path, purpose, &library.value, loader.ledger)?)
         })
     }
@@ -168,6 +169,19 @@ impl Loader<'_> {
         })
     }
 
+    /// What it finds and reads from here on is on this model's behalf.
+    pub fn confine_to_model(&mut self, model: &Path) {
+        let LoadContext { assets, scene, .. } = self.context;
+        self.ledger.confinement =
+            Some(Confinement::of_model(model, assets.trust, &assets.texture_folders, &scene.folder));
+    }
+
+    /// The same for a shader and its includes.
+    pub fn confine_to_shader(&mut self, shader: &Path) {
+        let assets = self.context.assets;
+        self.ledger.confinement = Confinement::of_shader(shader, assets.trust, &assets.texture_folders);
+    }
+
     pub fn beside_scene(&mut self, name: &str) -> PathBuf {
         let folder = &self.context.scene.folder;
         self.ledger.find(folder, name).unwrap_or_else(|| folder.join(name))
@@ -195,8 +209,12 @@ impl model::Files for Loader<'_> {
 
     /// Exporters often write a path that held only on their own machine, so the bare name is tried too.
     fn find_image(&mut self, folder: &Path, name: &str) -> Result<PathBuf, String> {
-        self.find_texture(folder, name)
-            .or_else(|missing| self.ledger.find(folder, model::bare_name(name)).ok_or(missing.to_string()))
+        let missing = match self.find_texture(folder, name) {
+            Ok(path) => return Ok(path),
+            Err(missing) => missing,
+        };
+        let beside = self.ledger.find(folder, model::bare_name(name));
+        beside.ok_or_else(|| format!("{missing}{}", self.ledger.hint()))
     }
 }
 

@@ -38,16 +38,17 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
     let needs = needs(mesh, tables);
     let plays = mesh.clip.is_some() || mesh.time.is_some() || tables.image.time.is_some();
     let wanted = Wanted { variant: mesh.variant.as_ref(), clips: plays };
-    let key = format!("model {path:?} {wanted:?}");
+    // Which of its files deserve a warning depends on the scene's folder.
+    let key = format!("model {path:?} {wanted:?} {:?}", loader.context.scene.folder);
     if !plays {
-        let figure = loader.cached(format!("{key} {needs:?}"), |mut loader| {
-            let model = Model::load(&path, wanted, &mut loader)?;
+        let figure = loader.cached(format!("{key} {needs:?}"), |loader| {
+            let model = read(&path, wanted, loader)?;
             guarded(&path, || figure::new(Pose::new(model, None), needs))
         })?;
         return Ok(Posed { figure, range: None });
     }
 
-    let model = loader.cached(key, |mut loader| Ok(Model::load(&path, wanted, &mut loader)?))?;
+    let model = loader.cached(key, |loader| read(&path, wanted, loader))?;
     let clip = choose_clip(mesh, &model.value, &path, loader)?;
     let start = mesh.time.map_or(0.0, |time| time.0);
     let playhead = clip.map(|clip| Playhead { clip, seconds: start + seconds });
@@ -64,6 +65,11 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
         guarded(&path, || range(&model.value, playheads))
     })?;
     Ok(Posed { figure, range: Some(range) })
+}
+
+fn read(path: &Path, wanted: Wanted<'_>, mut loader: Loader<'_>) -> Result<Model> {
+    loader.confine_to_model(path);
+    Ok(Model::load(path, wanted, &mut loader)?)
 }
 
 fn needs(mesh: &Mesh, tables: &Tables) -> Needs {

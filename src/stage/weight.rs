@@ -94,7 +94,7 @@ mod tests {
         write("t.png", &"x".repeat(100_000));
         write("a.toml", "mesh = 'm.obj'\nmaterial.color = 'grey'");
         let scene = Scene::load(folder.path().join("a.toml")).unwrap();
-        let stage = Assets::new(None, Vec::new()).stage(&scene, &mut Ledger::default()).unwrap();
+        let stage = Assets::default().stage(&scene, &mut Ledger::default()).unwrap();
         assert!((100_000..101_000).contains(&stage.bytes()), "{}", stage.bytes());
     }
 }

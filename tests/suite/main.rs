@@ -9,6 +9,7 @@ mod check;
 mod compare;
 mod compare_files;
 mod compare_options;
+mod confinement;
 mod docs;
 mod drivers;
 mod faults;

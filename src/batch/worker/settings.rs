@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::gl::Preference;
-use crate::input::Ledger;
+use crate::input::{Ledger, Trust};
 use crate::parallel;
 use crate::stage::Assets;
 use crate::timings::Timings;
@@ -19,6 +19,7 @@ use crate::timings::Timings;
 pub struct Settings {
     pub shader_folder: Option<OsString>,
     pub texture_folders: Vec<OsString>,
+    pub trust: Trust,
     pub preference: Preference,
     pub tile_size: u32,
     pub timings: bool,
@@ -73,7 +74,7 @@ pub struct Setup {
 impl Setup {
     pub fn new(settings: Settings) -> Result<Self> {
         let texture_folders = settings.texture_folders.iter().map(PathBuf::from).collect();
-        let assets = Assets::new(settings.shader_folder.as_ref().map(PathBuf::from), texture_folders);
+        let assets = Assets::new(settings.shader_folder.as_ref().map(PathBuf::from), texture_folders, settings.trust);
         // A shader folder that cannot be read is told once, and not for each picture.
         if settings.shader_folder.is_some() {
             assets.library(&mut Ledger::default())?;

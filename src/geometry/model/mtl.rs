@@ -67,7 +67,8 @@ fn locate(model: &Path, line: &str, files: &mut dyn Files) -> Vec<PathBuf> {
         None => line.split_whitespace().filter_map(find).collect(),
     };
     if paths.is_empty() {
-        files.ledger().warn(format!("{}: cannot find the material library {line}", model.display()));
+        let hint = files.ledger().hint();
+        files.ledger().warn(format!("{}: cannot find the material library {line}{hint}", model.display()));
     }
     paths
 }

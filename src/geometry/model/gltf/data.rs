@@ -124,7 +124,9 @@ impl<'a> Data<'a> {
             Uri::File(name) => name,
         };
         let ledger = self.files.ledger();
-        let path = ledger.find(folder_of(self.path), &name).ok_or_else(|| format!("cannot find its buffer {name}"))?;
+        let path = ledger
+            .find(folder_of(self.path), &name)
+            .ok_or_else(|| format!("cannot find its buffer {name}{}", ledger.hint()))?;
         ledger.read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
     }
 }

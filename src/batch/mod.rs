@@ -1,6 +1,8 @@
 //! Many pictures in one run: jobs from files, sweeps and frames, their names, and the workers that draw them.
 
 pub mod check;
+mod clashes;
+mod include;
 mod naming;
 mod plan;
 pub mod pool;
@@ -9,6 +11,7 @@ mod shard;
 mod source;
 pub mod worker;
 
+pub use include::Include;
 pub use naming::Naming;
 pub use plan::{Job, Plan};
 pub use shard::Shard;

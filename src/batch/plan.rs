@@ -4,6 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use super::Include;
+use super::clashes::Clashes;
 use super::naming::{Identity, Naming};
 use super::source::{Input, SceneSource};
 use crate::error::{Error, Result};
@@ -68,12 +70,12 @@ pub struct Plan {
 
 impl Plan {
     /// With `whole_animations`, an animation is one job rather than one for each frame.
-    pub fn new(inputs: Vec<Input>, overrides: &[Override], whole_animations: bool) -> Result<Self> {
+    pub fn new(inputs: Vec<Input>, include: &Include, overrides: &[Override], whole_animations: bool) -> Result<Self> {
         let has_folder = inputs.iter().any(|input| input.folder().is_some());
         let mut plan = Self { jobs: Vec::new(), inputs: HashSet::new(), has_folder };
         let overrides: Arc<[Override]> = overrides.into();
         for (index, input) in inputs.into_iter().enumerate() {
-            for (input, name) in input.scenes()? {
+            for (input, name) in input.scenes(include)? {
                 plan.add(
                     SceneSource { input, name, overrides: overrides.clone(), kept: None },
                     index,
@@ -133,37 +135,60 @@ impl Plan {
 
     /// Names every file. `naming` is asked with the job's input.
     pub fn name<'a>(&mut self, naming: impl Fn(usize) -> &'a Naming) -> Result<()> {
+        let mut clashes = Clashes::default();
+        loop {
+            self.set_destinations(&naming)?;
+            let rivals = self.jobs_with_one_destination();
+            let Some(first) = rivals.first() else { break };
+            let mut has_new_clash = false;
+            for jobs in &rivals {
+                let sources: Vec<&SceneSource> = jobs.iter().map(|&job| &*self.jobs[job].source).collect();
+                has_new_clash |= clashes.add(&sources);
+            }
+            if !has_new_clash {
+                return Err(clash_error(&self.jobs[first[0]], &self.jobs[first[1]]));
+            }
+            self.rename(&clashes.names());
+        }
+        self.jobs.iter().filter_map(|job| job.destination.as_ref()).try_for_each(|to| self.check_not_an_input(to))
+    }
+
+    /// Gives new names to the pictures of these scenes, by their absolute paths.
+    pub fn rename(&mut self, names: &HashMap<PathBuf, PathBuf>) {
+        for jobs in self.jobs.chunk_by_mut(|a, b| Arc::ptr_eq(&a.source, &b.source)) {
+            if let Some(name) = jobs[0].source.file().and_then(|file| names.get(&file)) {
+                let source = Arc::new(SceneSource { name: name.clone(), ..SceneSource::clone(&jobs[0].source) });
+                jobs.iter_mut().for_each(|job| job.source = source.clone());
+            }
+        }
+    }
+
+    fn set_destinations<'a>(&mut self, naming: &impl Fn(usize) -> &'a Naming) -> Result<()> {
         // `models/*.glb -o thumbs` makes a folder even when it matches just one.
         let is_scene = |job: &Job| !job.source.path().is_some_and(Document::is_made_for);
         let is_alone = matches!(&self.jobs[..], [only] if is_scene(only)) && !self.has_folder;
-        let mut taken: HashMap<Option<PathBuf>, usize> = HashMap::new();
-        for index in 0..self.jobs.len() {
-            let job = &self.jobs[index];
-            if job.is_bad() {
-                continue;
-            }
+        for job in self.jobs.iter_mut().filter(|job| !job.is_bad()) {
             let identity = Identity { name: &job.source.name, labels: &job.labels(), frame: job.frame };
-            let destination = naming(job.input).destination(&identity, is_alone)?;
-            self.check_not_an_input(&destination)?;
-            let plain =
-                destination.path().map(|path| path.components().filter(|part| *part != Component::CurDir).collect());
-            // The frames of one animation follow one another on standard output.
-            let is_next_frame = |&other: &usize| {
-                let other = &self.jobs[other];
-                let is_one_scene = Arc::ptr_eq(&other.source, &job.source) && other.combination == job.combination;
-                destination == Destination::Stdout && is_one_scene
-            };
-            if let Some(other) = taken.insert(plain, index).filter(|other| !is_next_frame(other)) {
-                return Err(Error::input(format!(
-                    "{} and {} would both be written to {destination}; several pictures need a folder, or a pattern \
-                     with {{name}}, {{frame}} or a swept key, that gives each its own name",
-                    self.jobs[other].describe(),
-                    job.describe(),
-                )));
-            }
-            self.jobs[index].destination = Some(destination);
+            job.destination = Some(naming(job.input).destination(&identity, is_alone)?);
         }
         Ok(())
+    }
+
+    /// Each set of jobs that have one destination.
+    fn jobs_with_one_destination(&self) -> Vec<Vec<usize>> {
+        let mut writers: HashMap<Option<PathBuf>, Vec<usize>> = HashMap::new();
+        for (index, job) in self.jobs.iter().enumerate() {
+            let Some(destination) = &job.destination else { continue };
+            // The frames of one animation follow one another on standard output.
+            let is_later_frame = job.frame.is_some_and(|(frame, _)| frame > 0);
+            if !(*destination == Destination::Stdout && is_later_frame) {
+                let plain = |path: &Path| path.components().filter(|part| *part != Component::CurDir).collect();
+                writers.entry(destination.path().map(plain)).or_default().push(index);
+            }
+        }
+        let mut clashes: Vec<Vec<usize>> = writers.into_values().filter(|jobs| jobs.len() > 1).collect();
+        clashes.sort();
+        clashes
     }
 
     pub fn check_not_an_input(&self, destination: &Destination) -> Result<()> {
@@ -179,4 +204,18 @@ impl Plan {
         let (first, last) = (self.jobs.first()?, self.jobs.last()?);
         first.document().filter(|_| Arc::ptr_eq(&first.source, &last.source) && first.frame.is_none())?.row_length()
     }
+}
+
+fn clash_error(one: &Job, other: &Job) -> Error {
+    let destination = one.destination.as_ref().map(Destination::to_string).unwrap_or_default();
+    let advice = if one.describe() == other.describe() {
+        "give it only once"
+    } else {
+        "several pictures need a folder, or a pattern with {name}, {frame} or a swept key, that gives each its own name"
+    };
+    Error::input(format!(
+        "{} and {} would both be written to {destination}; {advice}",
+        one.describe(),
+        other.describe()
+    ))
 }

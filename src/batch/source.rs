@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::Include;
 use crate::error::{Error, Result};
 use crate::input;
 use crate::scene::{Document, Override, key_for};
@@ -11,6 +12,7 @@ use crate::scene::{Document, Override, key_for};
 /// What the default scene's pictures, and those of a scene with no file, are called.
 const DEFAULT_NAME: &str = "torus";
 
+#[derive(Clone)]
 pub enum Input {
     Default,
     Stdin,
@@ -39,42 +41,30 @@ impl Input {
     }
 
     /// Each scene in it, with the name of its pictures: its path inside a folder, without the extension.
-    pub(super) fn scenes(self) -> Result<Vec<(Self, PathBuf)>> {
+    pub(super) fn scenes(self, include: &Include) -> Result<Vec<(Self, PathBuf)>> {
         let Some(folder) = self.folder() else {
             let stem = if let Self::Path(path) = &self { path.file_stem() } else { None };
             let name = stem.map_or(DEFAULT_NAME.into(), PathBuf::from);
             return Ok(vec![(self, name)]);
         };
-        let scenes = Self::named(folder, input::files_under(folder, &["toml"])?);
-        if scenes.is_empty() {
-            let others = input::FolderContents::new(folder, &[]).others;
-            let drawable = others.into_iter().find(|file| key_for(file).is_some());
-            let advice = drawable
-                .map(|file| format!("; name a model or a shader itself, as in {}", folder.join(file).display()));
-            return Err(Error::input(format!(
-                "no scenes (*.toml) in {}{}",
-                folder.display(),
-                advice.unwrap_or_default()
-            )));
+        let contents = include.search(folder).complete()?;
+        if contents.wanted.is_empty() {
+            let advice = contents.others.iter().find(|file| key_for(file).is_some()).map(|file| {
+                let (path, extension) = (folder.join(file), input::extension(file));
+                format!("; for such as {}, add --include '*.{extension}'", path.display())
+            });
+            let advice = advice.unwrap_or_default();
+            return Err(Error::input(format!("no scenes ({include}) in {}{advice}", folder.display())));
         }
-        Ok(scenes)
-    }
-
-    /// The same for a folder, as far as it can be read.
-    pub(super) fn scenes_under(folder: &Path) -> Vec<(Self, PathBuf)> {
-        Self::named(folder, input::FolderContents::new(folder, &["toml"]).wanted)
-    }
-
-    fn named(folder: &Path, mut files: Vec<PathBuf>) -> Vec<(Self, PathBuf)> {
-        // These are only there to be extended or used as textures.
-        files.retain(|file| !file.iter().any(|part| part.to_string_lossy().starts_with('_')));
-        files.into_iter().map(|file| (Self::Path(folder.join(&file)), file.with_extension(""))).collect()
+        Ok(contents.wanted.iter().map(|file| (Self::Path(folder.join(file)), file.with_extension(""))).collect())
     }
 }
 
 /// One scene, shared by the jobs that draw its pictures.
+#[derive(Clone)]
 pub struct SceneSource {
     pub input: Input,
+    /// What the names of its pictures start with.
     pub name: PathBuf,
     pub(super) overrides: Arc<[Override]>,
     /// A file that makes one picture is read again when its turn comes, so that a long run holds only names.
@@ -91,6 +81,11 @@ impl SceneSource {
 
     pub fn path(&self) -> Option<&Path> {
         if let Input::Path(path) = &self.input { Some(path) } else { None }
+    }
+
+    /// The same, made absolute.
+    pub fn file(&self) -> Option<PathBuf> {
+        self.path().map(input::paths::absolute)
     }
 
     /// What reports call it.

@@ -107,6 +107,9 @@ pub struct Render {
 #[derive(Args)]
 #[command(next_help_heading = "Run")]
 pub struct Run {
+    /// What a folder is searched for, as in '*.glb'; may be repeated [default: *.toml]
+    #[arg(long, value_name = "GLOB")]
+    pub include: Vec<glob::Pattern>,
     /// Pictures drawn at once [default: by the number of cores]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,

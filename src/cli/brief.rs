@@ -6,6 +6,7 @@ use clap::{Arg, Command};
 const USUAL: &[&str] = &[
     "output",
     "sheet",
+    "include",
     "studio",
     "style",
     "size",

@@ -74,7 +74,7 @@ impl Render {
         if inputs.is_empty() {
             inputs.push(Input::Default);
         }
-        let mut plan = Plan::new(inputs, &self.scene.overrides()?, naming.kind().is_animated())?;
+        let mut plan = Plan::new(inputs, &self.run.include(), &self.scene.overrides()?, naming.kind().is_animated())?;
         if sheet.is_none() || self.output.is_some() {
             plan.name(|_| naming)?;
         }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::args::Run;
-use crate::batch::{Settings, Setup, Shard, Sharing, Worker, pool};
+use crate::batch::{Include, Settings, Setup, Shard, Sharing, Worker, pool};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
 use crate::input::Trust;
@@ -49,6 +49,10 @@ impl Run {
         let workers = workers(self.jobs).min(jobs.len());
         let sharing = Sharing::among(workers);
         pool::run(jobs, workers, || Worker::new(setup, sharing), work, report);
+    }
+
+    pub fn include(&self) -> Include {
+        Include(self.include.clone())
     }
 
     pub fn shard(&self) -> Shard {

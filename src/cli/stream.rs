@@ -122,7 +122,12 @@ impl Server<'_> {
             }
         };
         let naming = Naming::new(Some(&request.output))?;
-        let mut plan = Plan::new(vec![input], &[self.overrides.clone(), own?].concat(), naming.kind().is_animated())?;
+        let mut plan = Plan::new(
+            vec![input],
+            &self.args.run.include(),
+            &[self.overrides.clone(), own?].concat(),
+            naming.kind().is_animated(),
+        )?;
         plan.name(|_| &naming)?;
         let records = plan.jobs.iter().map(|job| {
             let result = render::run(&mut self.worker, job, self.args.options(&naming));

@@ -111,6 +111,7 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
         golden: args.golden.clone(),
         suite: args.suite.clone(),
         failures: args.failures.clone(),
+        include: args.run.include(),
         update: args.update,
         prune: args.prune,
         metric: args.verdict.metric,

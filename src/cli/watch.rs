@@ -14,7 +14,7 @@ use super::render::Record;
 use crate::batch::{Job, Naming, Setup, Sharing, Worker, render};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
-use crate::input::{self, Ledger};
+use crate::input::Ledger;
 use crate::scene::Document;
 
 /// An editor's save is several steps, and a file newer than this could change again unseen.
@@ -67,7 +67,7 @@ struct Session<'a> {
 impl Session<'_> {
     fn scene_files(&self) -> Vec<PathBuf> {
         let within = |path: &PathBuf| match path.is_dir() {
-            true => input::FolderContents::new(path, &["toml"]).wanted.iter().map(|name| path.join(name)).collect(),
+            true => self.args.run.include().files_in(path),
             false => vec![path.clone()],
         };
         self.args.scenes.iter().flat_map(within).collect()

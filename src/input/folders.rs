@@ -14,7 +14,6 @@ pub fn folder_of(file: &Path) -> &Path {
 /// All that lies under a folder, relative to it and sorted.
 #[derive(Default)]
 pub struct FolderContents {
-    /// The files with a wanted extension.
     pub wanted: Vec<PathBuf>,
     /// The other files, and hidden files and folders.
     pub others: Vec<PathBuf>,
@@ -24,6 +23,11 @@ pub struct FolderContents {
 
 impl FolderContents {
     pub fn new(folder: &Path, extensions: &[&str]) -> Self {
+        Self::matching(folder, |file| extensions.contains(&extension(file).as_str()))
+    }
+
+    /// `is_wanted` is given each file's path inside the folder.
+    pub fn matching(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Self {
         let mut listing = Self::default();
         // Each folder to read, with the real paths of those above it.
         let mut pending = vec![(PathBuf::new(), Vec::new())];
@@ -48,7 +52,7 @@ impl FolderContents {
                     listing.others.push(path);
                 } else if here.join(&name).is_dir() {
                     pending.push((path, parents.clone()));
-                } else if extensions.contains(&extension(&name).as_str()) {
+                } else if is_wanted(&path) {
                     listing.wanted.push(path);
                 } else {
                     listing.others.push(path);

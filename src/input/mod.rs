@@ -4,6 +4,7 @@ mod confinement;
 mod file;
 mod folders;
 mod ledger;
+pub mod paths;
 
 use std::borrow::Cow;
 use std::cell::Cell;

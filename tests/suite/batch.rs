@@ -62,7 +62,7 @@ fn folders_are_mirrored_and_patterns_are_filled_in() {
 fn two_pictures_with_one_name_are_refused_before_any_is_drawn() {
     let sandbox = three_scenes();
     for arguments in [
-        "in/z.toml in/a.toml in/sub/a.toml -o out",
+        "in/z.toml in/a.toml ./in/a.toml -o out",
         "in -o out/x.png",
         "--frames 2 -o out/{name}.png",
         "--style rim,rim -o out",
@@ -71,6 +71,46 @@ fn two_pictures_with_one_name_are_refused_before_any_is_drawn() {
         assert!(sandbox.run(arguments).exits(2).says(&["would both be written"]).stdout.is_empty());
         assert!(!sandbox.path("out").exists());
     }
+}
+
+fn models(names: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    for name in names {
+        let stl = "solid\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid";
+        sandbox.write(name, if name.ends_with(".stl") { stl } else { "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3" });
+    }
+    sandbox
+}
+
+#[test]
+fn names_that_would_clash_get_as_much_of_their_paths_as_tells_them_apart() {
+    let cases: [(&[&str], &[&str]); 5] = [
+        (&["set/chair/m.obj", "set/lamp/m.obj", "set/x/y.obj"], &["chair/m.png", "lamp/m.png", "y.png"]),
+        (&["a/1/models/m.obj", "b/2/models/m.obj"], &["1/models/m.png", "2/models/m.png"]),
+        (&["m.obj", "sub/m.obj"], &["m.png", "sub/m.png"]),
+        (&["a/m.obj", "a/m.stl", "b/m.stl"], &["a/m.obj.png", "a/m.stl.png", "b/m.png"]),
+        (&["a/m.obj", "a/m.stl", "b/m.obj.obj"], &["a/m.obj.png", "a/m.stl.png", "b/m.obj.png"]),
+    ];
+    for (files, pictures) in cases {
+        let sandbox = models(files);
+        let backwards: Vec<&str> = files.iter().rev().copied().collect();
+        for (arguments, out) in [(files.join(" "), "one"), (backwards.join(" "), "two")] {
+            sandbox.run(&format!("{arguments} --size 8x6 -j 1 -o {out}")).exits(0);
+            assert_eq!(sandbox.files(out), pictures);
+        }
+    }
+}
+
+#[test]
+fn include_says_what_a_folder_is_searched_for_and_the_pictures_mirror_it() {
+    let sandbox = models(&["in/_a/m.obj", "in/b/M.OBJ", "in/b/n.obj", "in/b/n.stl", "in/b/low/n.obj"]);
+    sandbox.write("in/scene.toml", "");
+    sandbox.run("in --include *.obj --include *.stl --size 8x6 -o all").exits(0);
+    assert_eq!(sandbox.files("all"), ["_a/m.png", "b/M.png", "b/low/n.png", "b/n.obj.png", "b/n.stl.png"]);
+    sandbox.run("in --include b/*.obj --size 8x6 -o some").exits(0);
+    assert_eq!(sandbox.files("some"), ["b/M.png", "b/n.png"]);
+    sandbox.run("in --include *.ply").exits(2).says(&["*.ply", "--include '*.obj'"]);
+    sandbox.run("in --include [").exits(2);
 }
 
 #[test]

@@ -18,7 +18,7 @@ use keeper::{Keeper, Stray};
 use suite::Place;
 
 use super::worker::Report;
-use super::{Input, Job, Naming, Plan, Setup, Worker};
+use super::{Include, Input, Job, Naming, Plan, Setup, Worker};
 use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status};
 use crate::error::{Error, Result};
 use crate::input::{Ledger, folder_of};
@@ -33,6 +33,7 @@ pub struct CheckOptions {
     pub suite: Option<PathBuf>,
     /// Where the actual and diff pictures of a failure go.
     pub failures: PathBuf,
+    pub include: Include,
     pub update: bool,
     pub prune: bool,
     /// These beat the scene's own `[check]`.
@@ -76,7 +77,7 @@ impl Checker {
             namings.push(Naming::Folder(options.golden.join(part)));
             places.extend(place);
         }
-        let mut plan = Plan::new(inputs, overrides, false)?;
+        let mut plan = Plan::new(inputs, &options.include, overrides, false)?;
         plan.name(|input| &namings[input])?;
 
         let made: HashSet<&Path> = plan.jobs.iter().filter_map(Job::path).collect();

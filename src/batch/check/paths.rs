@@ -1,42 +1,9 @@
-//! Arithmetic on the paths of scenes and goldens. It follows no links, so it gives the same on every machine.
+//! The names of goldens and their scenes.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use crate::input::folder_of;
-
-/// The absolute path without `.` and `..`.
-pub fn absolute(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for part in std::path::absolute(path.join(".")).unwrap_or_default().components() {
-        match part {
-            Component::ParentDir => _ = plain.pop(),
-            Component::CurDir => {}
-            _ => plain.push(part),
-        }
-    }
-    plain
-}
-
-/// The deepest folder that holds both of two absolute paths.
-pub fn common_folder(a: &Path, b: &Path) -> PathBuf {
-    a.components().zip(b.components()).take_while(|(a, b)| a == b).map(|(part, _)| part).collect()
-}
-
-/// An absolute `path` as seen from `folder`. None if they share only the root, since the way would then tell where
-/// things lie on this machine.
-pub fn seen_from(folder: &Path, path: &Path) -> Option<PathBuf> {
-    let common = common_folder(folder, path);
-    if common.parent().is_none() && folder.components().count() > 2 {
-        return None;
-    }
-    let up = folder.strip_prefix(&common).ok()?.components().map(|_| Component::ParentDir);
-    Some(up.chain(path.strip_prefix(&common).ok()?.components()).collect())
-}
-
-/// An absolute path as a message shows it.
-pub fn shown(path: &Path) -> String {
-    path.strip_prefix(absolute(Path::new(""))).unwrap_or(path).display().to_string()
-}
+pub use crate::input::paths::*;
 
 /// The names of the scenes that could make this golden: for `a-b-0001.png`, they are `a-b-0001`, `a-b` and `a`.
 pub fn scene_stems(golden: &Path) -> Vec<String> {

@@ -42,7 +42,7 @@ impl Survey {
         let mut survey = Self::default();
         let mut ledger = Ledger::default();
         for suite in suites {
-            for (input, name) in Input::scenes_under(suite) {
+            for (input, name) in Input::Path(suite.into()).scenes(&Default::default()).unwrap_or_default() {
                 for job in &Plan::jobs_of(input, name) {
                     survey.makers.entry(job.file_name()).or_default().push(Maker::of(job));
                     let is_settled = load(job, assets, &mut ledger);

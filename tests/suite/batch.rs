@@ -155,6 +155,19 @@ fn skip_existing_resumes_and_shards_share_the_work_evenly() {
 }
 
 #[test]
+fn shards_that_are_given_the_files_in_other_orders_still_draw_each_once() {
+    let sandbox = models(&["B.obj", "a.obj", "c/m.obj", "d/m.obj"]);
+    let orders = ["B.obj a.obj c/m.obj d/m.obj", "d/m.obj ./a.obj c/m.obj B.obj", "$PWD/c/m.obj a.obj d/m.obj B.obj"];
+    let mut drawn = 0;
+    for (files, shard) in orders.iter().zip(1..) {
+        let command = format!("torus-render {files} --size 8x6 --shard {shard}/3 -j 1 -o out --json");
+        drawn += sandbox.shell(&command).exits(0).json().len();
+    }
+    assert_eq!(sandbox.files("out"), ["B.png", "a.png", "c/m.png", "d/m.png"]);
+    assert_eq!(drawn, 4);
+}
+
+#[test]
 fn a_terminal_gets_a_progress_bar_and_colour_unless_no_color_is_set() {
     let on_terminal = |setting: &str| {
         let script = format!(

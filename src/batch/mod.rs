@@ -4,6 +4,7 @@ pub mod check;
 mod clashes;
 mod include;
 mod naming;
+pub mod overwrite;
 mod plan;
 pub mod pool;
 pub mod render;

@@ -1,6 +1,6 @@
 //! Lists every picture of a run, with its file, before any is drawn.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -63,8 +63,6 @@ impl Job {
 
 pub struct Plan {
     pub jobs: Vec<Job>,
-    /// The files that the scenes are in or name, with links resolved.
-    inputs: HashSet<PathBuf>,
     has_folder: bool,
 }
 
@@ -72,7 +70,7 @@ impl Plan {
     /// With `whole_animations`, an animation is one job rather than one for each frame.
     pub fn new(inputs: Vec<Input>, include: &Include, overrides: &[Override], whole_animations: bool) -> Result<Self> {
         let has_folder = inputs.iter().any(|input| input.folder().is_some());
-        let mut plan = Self { jobs: Vec::new(), inputs: HashSet::new(), has_folder };
+        let mut plan = Self { jobs: Vec::new(), has_folder };
         let overrides: Arc<[Override]> = overrides.into();
         for (index, input) in inputs.into_iter().enumerate() {
             for (input, name) in input.scenes(include)? {
@@ -87,16 +85,16 @@ impl Plan {
     }
 
     /// The jobs of one scene as it is written.
-    pub(super) fn jobs_of(input: Input, name: PathBuf) -> Vec<Job> {
-        let mut plan = Self { jobs: Vec::new(), inputs: HashSet::new(), has_folder: false };
-        plan.add(SceneSource { input, name, overrides: Arc::new([]), kept: None }, 0, false);
+    pub(super) fn jobs_of(input: Input) -> Vec<Job> {
+        let mut plan = Self { jobs: Vec::new(), has_folder: false };
+        plan.add(SceneSource::as_written(input), 0, false);
         plan.jobs
     }
 
     fn add(&mut self, mut source: SceneSource, input: usize, whole_animations: bool) {
         let mut frame_counts = vec![None];
         let document = source.input.document(&source.overrides).and_then(|document| {
-            frame_counts = self.expand(&document)?;
+            frame_counts = frame_counts_of(&document)?;
             Ok(document)
         });
         let is_one_picture = frame_counts == [None] && document.as_ref().is_ok_and(|it| it.labels(0).is_empty());
@@ -114,32 +112,13 @@ impl Plan {
         }
     }
 
-    /// The frame count of each combination. One that is wrong fails alone, when it is drawn, unless all are.
-    fn expand(&mut self, document: &Document) -> Result<Vec<Option<u32>>> {
-        let mut files: HashSet<PathBuf> = document.files().iter().cloned().collect();
-        let (mut frames, mut pictures, mut first_error, mut any_good) = (Vec::new(), 0, None, false);
-        let combinations = document.combinations()?;
-        for combination in 0..combinations {
-            let scene = document.scene(combination).map_err(|error| _ = first_error.get_or_insert(error)).ok();
-            let count = scene.as_ref().and_then(Scene::frame_count);
-            any_good |= scene.is_some();
-            files.extend(scene.iter().flat_map(Scene::named_files));
-            frames.push(count);
-            pictures += u64::from(count.unwrap_or(1));
-            let each = if document.sweeps("animation") { 1 } else { u64::from(count.unwrap_or(1)) };
-            document.check_count(pictures + each * (combinations - combination - 1) as u64)?;
-        }
-        self.inputs.extend(files.iter().filter_map(|file| file.canonicalize().ok()));
-        first_error.filter(|_| !any_good).map_or(Ok(frames), |error| Err(error.into()))
-    }
-
     /// Names every file. `naming` is asked with the job's input.
     pub fn name<'a>(&mut self, naming: impl Fn(usize) -> &'a Naming) -> Result<()> {
         let mut clashes = Clashes::default();
         loop {
             self.set_destinations(&naming)?;
             let rivals = self.jobs_with_one_destination();
-            let Some(first) = rivals.first() else { break };
+            let Some(first) = rivals.first() else { return Ok(()) };
             let mut has_new_clash = false;
             for jobs in &rivals {
                 let sources: Vec<&SceneSource> = jobs.iter().map(|&job| &*self.jobs[job].source).collect();
@@ -150,7 +129,6 @@ impl Plan {
             }
             self.rename(&clashes.names());
         }
-        self.jobs.iter().filter_map(|job| job.destination.as_ref()).try_for_each(|to| self.check_not_an_input(to))
     }
 
     /// Gives new names to the pictures of these scenes, by their absolute paths.
@@ -191,19 +169,27 @@ impl Plan {
         clashes
     }
 
-    pub fn check_not_an_input(&self, destination: &Destination) -> Result<()> {
-        let is_input = destination
-            .path()
-            .and_then(|path| path.canonicalize().ok())
-            .is_some_and(|real| self.inputs.contains(&real));
-        if is_input { Err(destination.also_an_input()) } else { Ok(()) }
-    }
-
     /// For a sheet of one scene that sweeps several keys: the last key's values make a row.
     pub fn row_length(&self) -> Option<usize> {
         let (first, last) = (self.jobs.first()?, self.jobs.last()?);
         first.document().filter(|_| Arc::ptr_eq(&first.source, &last.source) && first.frame.is_none())?.row_length()
     }
+}
+
+/// The frame count of each combination. One that is wrong fails alone, when it is drawn, unless all are.
+fn frame_counts_of(document: &Document) -> Result<Vec<Option<u32>>> {
+    let (mut frames, mut pictures, mut first_error, mut any_good) = (Vec::new(), 0, None, false);
+    let combinations = document.combinations()?;
+    for combination in 0..combinations {
+        let scene = document.scene(combination).map_err(|error| _ = first_error.get_or_insert(error)).ok();
+        let count = scene.as_ref().and_then(Scene::frame_count);
+        any_good |= scene.is_some();
+        frames.push(count);
+        pictures += u64::from(count.unwrap_or(1));
+        let each = if document.sweeps("animation") { 1 } else { u64::from(count.unwrap_or(1)) };
+        document.check_count(pictures + each * (combinations - combination - 1) as u64)?;
+    }
+    first_error.filter(|_| !any_good).map_or(Ok(frames), |error| Err(error.into()))
 }
 
 fn clash_error(one: &Job, other: &Job) -> Error {

@@ -1,5 +1,6 @@
 //! Draws one job and writes its file.
 
+use super::overwrite::Guard;
 use super::worker::Report;
 use super::{Job, Worker};
 use crate::error::Result;
@@ -32,10 +33,15 @@ pub struct Done {
     pub cell: Option<Cell>,
 }
 
-pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions) -> Result<Done> {
+pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions, guard: &Guard) -> Result<Done> {
     let scene = job.scene()?;
     let existing = job.destination.as_ref().and_then(Destination::path).and_then(|path| path.metadata().ok());
     let skipped = options.skip_existing && existing.is_some_and(|file| file.is_file() && file.len() > 0);
+    match &job.destination {
+        Some(destination) if skipped => guard.allow_skipping(destination)?,
+        Some(destination) => guard.allow(destination)?,
+        None => {}
+    }
     let mut done = Done { skipped, size: scene.tables.image.size.0, report: Report::default(), cell: None };
     let mut drawn = None;
     if let Some(grid) = options.sheet {
@@ -49,26 +55,22 @@ pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions) -> Result<Don
         (FileKind::Apng | FileKind::Gif, _) => done.report = animate(worker, &scene, destination, options)?,
         (FileKind::Exr, _) => {
             let (picture, report) = worker.picture(&scene, PixelType::Floats)?;
-            report.check_output(destination)?;
             let has_z = scene.tables.image.pass == Pass::Depth;
             exr::save(&Picture { notes: options.notes(picture.notes), ..picture }, has_z, destination)?;
             done.report = report;
         }
         (kind @ (FileKind::Jpeg | FileKind::WebP), _) => {
             let (picture, report) = worker.picture(&scene, PixelType::Integers)?;
-            report.check_output(destination)?;
             let save = if kind == FileKind::Jpeg { thumbnail::save_jpeg } else { thumbnail::save_webp };
             save(&picture, destination)?;
             done.report = report;
         }
         (FileKind::Png, Some(picture)) => {
-            done.report.check_output(destination)?;
             png::save(&Picture { notes: options.notes(picture.notes), ..picture }, destination, options.compression)?;
         }
         (FileKind::Png, None) => {
             let mut file = PngFile { destination, options, encoder: None };
             done.report = worker.draw(&scene, PixelType::Integers, &mut file)?;
-            done.report.check_output(destination)?;
             file.commit()?;
         }
     }
@@ -119,7 +121,6 @@ fn animate(worker: &mut Worker, scene: &Scene, destination: &Destination, option
     let (mut total, mut whole) = (Report::default(), Some(scene.to_portable_toml()));
     animation.save(destination, |frame| {
         let (picture, report) = worker.picture(&scene.clone().at_frame(frames.map(|_| frame)), PixelType::Integers)?;
-        report.check_output(destination)?;
         total.absorb(report);
         Ok(Picture { notes: options.notes(Notes { scene: whole.take(), ..picture.notes }), ..picture })
     })?;

@@ -8,6 +8,7 @@ use super::Include;
 use crate::error::{Error, Result};
 use crate::input;
 use crate::scene::{Document, Override, key_for};
+use crate::stage::ReferenceFinder;
 
 /// What the default scene's pictures, and those of a scene with no file, are called.
 const DEFAULT_NAME: &str = "torus";
@@ -72,6 +73,22 @@ pub struct SceneSource {
 }
 
 impl SceneSource {
+    /// Without the command line's options, and without a name.
+    pub(super) fn as_written(input: Input) -> Self {
+        Self { input, name: PathBuf::new(), overrides: Arc::new([]), kept: None }
+    }
+
+    /// What it names as it is written, and what the command line's options add to that.
+    pub fn find_references(&self, finder: &mut ReferenceFinder<'_>) {
+        if let Some(path) = self.path() {
+            finder.add_file(path);
+        }
+        let is_all_in_a_file = self.overrides.is_empty() && self.path().is_some_and(Path::is_file);
+        if !is_all_in_a_file && let Ok(document) = self.document() {
+            finder.add_document(&document);
+        }
+    }
+
     pub fn document(&self) -> Result<Cow<'_, Document>> {
         match self.kept.as_deref() {
             Some(kept) => kept.as_ref().map(Cow::Borrowed).map_err(Error::clone),

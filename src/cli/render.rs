@@ -10,8 +10,9 @@ use serde::Serialize;
 use super::Exit;
 use super::args::Render;
 use super::console::Console;
+use crate::batch::overwrite::{Guard, Inputs};
 use crate::batch::render::{self, Done, OutputOptions};
-use crate::batch::{Input, Job, Naming, Plan, Sharing, Worker, pool};
+use crate::batch::{Input, Job, Naming, Plan, Setup, Sharing, Worker, pool};
 use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::output::sheet::{Cell, Grid};
@@ -62,14 +63,22 @@ impl Record {
     }
 }
 
+/// What one run of the command draws.
+pub struct Batch {
+    /// Those of this shard.
+    pub jobs: Vec<Job>,
+    /// Of the sheet, if one is wanted.
+    grid: Option<Grid>,
+    pub guard: Guard,
+}
+
 impl Render {
     pub fn options(&self, naming: &Naming) -> OutputOptions {
         let (compression, skip_existing) = (self.compression, self.skip_existing);
         OutputOptions { kind: naming.kind(), compression, metadata: !self.no_metadata, skip_existing, sheet: None }
     }
 
-    /// The jobs of this shard, and the sheet's grid if one is wanted.
-    pub fn plan(&self, naming: &Naming, sheet: Option<&Destination>) -> Result<(Vec<Job>, Option<Grid>)> {
+    pub fn plan(&self, naming: &Naming, sheet: Option<&Destination>, setup: &Setup) -> Result<Batch> {
         let mut inputs: Vec<Input> = self.scenes.iter().map(|path| Input::from_argument(path)).collect();
         if inputs.is_empty() {
             inputs.push(Input::Default);
@@ -86,8 +95,9 @@ impl Render {
                 "a picture cannot share standard output with --json or a terminal; redirect it, or name a file",
             ));
         }
+        let guard = Guard::new(Inputs::of_jobs(&plan.jobs, setup));
         if let Some(sheet) = sheet {
-            plan.check_not_an_input(sheet)?;
+            guard.allow(sheet)?;
             if sheet.path().is_some_and(|path| FileKind::of(path) != Some(FileKind::Png))
                 || destinations.any(|to| to == sheet)
             {
@@ -99,7 +109,7 @@ impl Render {
         let columns = plan.row_length();
         let jobs = self.run.shard().select(plan.jobs);
         let grid = sheet.map(|_| Grid::new(jobs.len(), columns)).transpose()?;
-        Ok((jobs, grid))
+        Ok(Batch { jobs, grid, guard })
     }
 }
 
@@ -112,8 +122,6 @@ struct Progress<'a> {
     exit: Exit,
     counts: BTreeMap<Outcome, usize>,
     cells: Vec<Option<Cell>>,
-    /// The sheet would replace a file that a picture read.
-    sheet_clash: Option<Error>,
     /// Standard output could not be written, which ends the run.
     json_failure: Option<Error>,
 }
@@ -127,12 +135,7 @@ impl Progress<'_> {
         let tells_of_file = record.ok && !self.args.run.json;
         self.console.advance(job.path().filter(|_| tells_of_file).map(|path| format!("{verb} {}", path.display())));
         match &result {
-            Ok(done) => {
-                self.timings.absorb(&done.report.timings);
-                if let Some(Err(clash)) = self.sheet.map(|sheet| done.report.check_output(sheet)) {
-                    self.sheet_clash.get_or_insert(clash);
-                }
-            }
+            Ok(done) => self.timings.absorb(&done.report.timings),
             Err(error) => {
                 self.console.error(error);
                 self.exit = self.exit.max(error.into());
@@ -171,9 +174,9 @@ pub fn run(args: &Render) -> Result<Exit> {
     let mut timings = Timings::new(args.run.timings);
     let naming = Naming::new(args.output.as_deref())?;
     let sheet = args.sheet.as_deref().map(Destination::new);
-    let (jobs, grid) = args.plan(&naming, sheet.as_ref())?;
-    let options = OutputOptions { sheet: grid, ..args.options(&naming) };
     let setup = args.run.setup(Preference::Auto)?;
+    let Batch { jobs, grid, guard } = args.plan(&naming, sheet.as_ref(), &setup)?;
+    let options = OutputOptions { sheet: grid, ..args.options(&naming) };
     timings.lap("plan");
 
     let mut progress = Progress {
@@ -184,12 +187,11 @@ pub fn run(args: &Render) -> Result<Exit> {
         exit: Exit::Done,
         counts: BTreeMap::new(),
         cells: Vec::new(),
-        sheet_clash: None,
         json_failure: None,
     };
     progress.console.expect(jobs.len());
     let work = |worker: &mut Worker, job: &Job| {
-        let result = render::run(worker, job, options);
+        let result = render::run(worker, job, options, &guard);
         args.run.after(result.is_err(), result.as_ref().err().cloned(), result)
     };
     let report = |job: &Job, result| progress.add(job, result);
@@ -203,9 +205,6 @@ pub fn run(args: &Render) -> Result<Exit> {
     if let Some(error) = &progress.json_failure {
         progress.console.error(error);
         return Ok(progress.exit.max(error.into()));
-    }
-    if let Some(clash) = progress.sheet_clash {
-        return Err(clash);
     }
 
     if let (Some(grid), Some(sheet)) = (grid, &sheet)

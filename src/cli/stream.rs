@@ -10,7 +10,8 @@ use super::args::Render;
 use super::console::Console;
 use super::render::Record;
 use super::{Exit, scene_options};
-use crate::batch::{Input, Naming, Plan, Sharing, Worker, render};
+use crate::batch::overwrite::{Guard, Inputs};
+use crate::batch::{Input, Naming, Plan, Setup, Sharing, Worker, render};
 use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::scene::Override;
@@ -47,15 +48,17 @@ struct Answer {
 struct Server<'a> {
     args: &'a Render,
     overrides: Vec<Override>,
+    setup: Setup,
     worker: Worker,
     timings: Timings,
     exit: Exit,
 }
 
 pub fn run(args: &Render) -> Result<Exit> {
-    let worker = Worker::new(&args.run.setup(Preference::Auto)?, Sharing::among(1));
+    let setup = args.run.setup(Preference::Auto)?;
+    let worker = Worker::new(&setup, Sharing::among(1));
     let mut server =
-        Server { args, overrides: args.scene.overrides()?, worker, timings: Timings::default(), exit: Exit::Done };
+        Server { args, overrides: args.scene.overrides()?, setup, worker, timings: Timings::default(), exit: Exit::Done };
     let mut console = Console::new(args.run.quiet);
     while let Some(line) =
         next_line(&mut io::stdin().lock()).map_err(|e| Error::input(format!("<stdin>: {}", input::cause(&e))))?
@@ -129,8 +132,10 @@ impl Server<'_> {
             naming.kind().is_animated(),
         )?;
         plan.name(|_| &naming)?;
+        // Each line is a run of its own, so one job can draw again what another has used as a texture.
+        let guard = Guard::new(Inputs::of_jobs(&plan.jobs, &self.setup));
         let records = plan.jobs.iter().map(|job| {
-            let result = render::run(&mut self.worker, job, self.args.options(&naming));
+            let result = render::run(&mut self.worker, job, self.args.options(&naming), &guard);
             match &result {
                 Ok(done) => self.timings.absorb(&done.report.timings),
                 Err(error) => self.exit = self.exit.max(error.into()),

@@ -8,6 +8,7 @@ use super::args::{Cli, NormalMap};
 use super::console::print;
 use super::scene_options::SceneOptions;
 use crate::batch::Input;
+use crate::batch::overwrite::{Guard, Inputs};
 use crate::error::{Error, Result};
 use crate::gl::{Gl, Preference};
 use crate::input;
@@ -20,7 +21,7 @@ pub fn scene(path: Option<&Path>, options: &SceneOptions) -> Result<()> {
 
 pub fn normal_map(args: &NormalMap) -> Result<()> {
     let destination = Destination::new(&args.output);
-    destination.check_not_among(args.heights.as_deref())?;
+    Guard::new(Inputs::of_files(Vec::from_iter(args.heights.clone()))).allow(&destination)?;
     if args.output.extension().is_some() && FileKind::of(&args.output) != Some(FileKind::Png) {
         return Err(Error::input(format!("cannot write {destination}: a normal map is written as .png")));
     }

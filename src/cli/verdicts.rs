@@ -7,11 +7,13 @@ use super::args::{self, Verdict};
 use super::console::{Console, Message, Tone};
 use super::{Exit, run};
 use crate::batch::check::{CheckOptions, Checker, Leftover};
+use crate::batch::overwrite::{self, Guard, Inputs, Objection};
 use crate::batch::{Input, Job, Worker, pool};
 use crate::compare::folders::{Contents, Judge};
 use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status, report};
 use crate::error::{Error, Result};
 use crate::gl::{self, Preference};
+use crate::input::paths;
 use crate::output::Destination;
 use crate::timings::Timings;
 
@@ -123,8 +125,7 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
     let setup = args.run.setup(Preference::SoftwareIfAny)?;
     let (checker, plan) = Checker::new(options, inputs, &args.scene.overrides()?, &setup)?;
     for output in args.verdict.outputs() {
-        plan.check_not_an_input(&output)?;
-        output.check_not_among(plan.jobs.iter().filter_map(Job::path).chain(args.verdict.mask.as_deref()))?;
+        checker.allow_report(&output)?;
     }
     let jobs = args.run.shard().select(plan.jobs);
     if is_mostly_compiling(&jobs) {
@@ -218,14 +219,18 @@ pub fn compare(args: &args::Compare) -> Result<Exit> {
         let diff = args.diff.as_ref()?;
         Some(if are_folders { diff.join(contents.diff_name(name)) } else { diff.clone() })
     };
-    let read: Vec<PathBuf> = match are_folders {
+    let mut read: Vec<PathBuf> = match are_folders {
         true => names.iter().flat_map(|name| [expected.join(name), actual.join(name)]).collect(),
         false => vec![expected.into(), actual.into()],
     };
-    for output in args.verdict.outputs().chain(args.diff.iter().map(|diff| Destination::new(diff))) {
-        output.check_not_among(
-            read.iter().map(PathBuf::as_path).chain([expected, actual]).chain(args.verdict.mask.as_deref()),
-        )?;
+    read.extend(args.verdict.mask.clone());
+    let guard = Guard::new(Inputs::of_files(read));
+    let diffs = names.iter().filter_map(|name| diff_path(name)).map(|diff| Destination::new(&diff));
+    args.verdict.outputs().chain(diffs).try_for_each(|output| guard.allow(&output))?;
+    if let Some(diff) = args.diff.as_ref().filter(|_| are_folders)
+        && [expected, actual].iter().any(|folder| paths::is_same_file(folder, diff))
+    {
+        overwrite::refuse(&Destination::new(diff), Some(Objection::IsAnInput))?;
     }
 
     let mut tally = Tally::new(&args.verdict, args.json, args.quiet, names.len());

@@ -11,11 +11,13 @@ use super::Exit;
 use super::args::Render;
 use super::console::Console;
 use super::render::Record;
+use crate::batch::overwrite::Guard;
 use crate::batch::{Job, Naming, Setup, Sharing, Worker, render};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
 use crate::input::Ledger;
 use crate::scene::Document;
+use crate::stage::ReferenceFinder;
 
 /// An editor's save is several steps, and a file newer than this could change again unseen.
 const SETTLING: Duration = Duration::from_millis(15);
@@ -81,13 +83,14 @@ impl Session<'_> {
         for file in &self.listed {
             let _ = Document::load_noting(file, &mut self.plan_inputs);
         }
-        let plan = self.args.plan(&self.naming, None).inspect_err(|error| console.error(error));
         let mut earlier = std::mem::take(&mut self.drawn);
-        for job in plan.iter().flat_map(|(jobs, _)| jobs) {
+        let plan = self.args.plan(&self.naming, None, &self.setup).inspect_err(|error| console.error(error));
+        let Ok(batch) = plan else { return Ok(()) };
+        for job in &batch.jobs {
             let key = (job.source.label(), job.path().map(Path::to_owned));
             let inputs = match earlier.remove(&key).filter(Ledger::is_current) {
                 Some(unchanged) => unchanged,
-                None => self.draw(job, &mut console)?,
+                None => self.draw(job, &batch.guard, &mut console)?,
             };
             self.drawn.insert(key, inputs);
         }
@@ -95,11 +98,11 @@ impl Session<'_> {
     }
 
     /// Fails only if no later picture could succeed.
-    fn draw(&mut self, job: &Job, console: &mut Console) -> Result<Ledger> {
+    fn draw(&mut self, job: &Job, guard: &Guard, console: &mut Console) -> Result<Ledger> {
         let started = Instant::now();
         // Before the picture, so that a change while it is drawn counts.
-        let inputs = self.setup.inputs(job);
-        let result = render::run(&mut self.worker, job, self.args.options(&self.naming));
+        let inputs = self.inputs(job);
+        let result = render::run(&mut self.worker, job, self.args.options(&self.naming), guard);
         let record = Record::new(Some(job), result.as_ref());
         console.warnings(&record.warnings);
         match (result, &record.output) {
@@ -112,6 +115,18 @@ impl Session<'_> {
             console.result(serde_json::json!(record).to_string())?;
         }
         Ok(inputs)
+    }
+
+    fn inputs(&self, job: &Job) -> Ledger {
+        let mut finder = ReferenceFinder::new(&self.setup.assets);
+        if let Ok(scene) = job.scene() {
+            finder.add_scene(&scene);
+        }
+        let mut ledger = finder.into_ledger();
+        if let Some(path) = job.source.path() {
+            let _ = Document::load_noting(path, &mut ledger);
+        }
+        ledger
     }
 
     fn ledgers(&self) -> impl Iterator<Item = &Ledger> {

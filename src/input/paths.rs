@@ -1,4 +1,4 @@
-//! Arithmetic on paths. It follows no symlinks, so it gives the same on every machine.
+//! Arithmetic on paths. Only the last two functions follow symlinks.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -34,4 +34,20 @@ pub fn seen_from(folder: &Path, path: &Path) -> Option<PathBuf> {
 /// An absolute path as a message shows it.
 pub fn shown(path: &Path) -> String {
     path.strip_prefix(absolute(Path::new(""))).unwrap_or(path).display().to_string()
+}
+
+/// Whether both lead to one file or folder that exists.
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+/// The same place with symlinks resolved, as far as it exists.
+pub fn real(path: &Path) -> PathBuf {
+    let path = absolute(path);
+    for existing in path.ancestors() {
+        if let (Ok(real), Ok(rest)) = (existing.canonicalize(), path.strip_prefix(existing)) {
+            return real.components().chain(rest.components()).collect();
+        }
+    }
+    path
 }

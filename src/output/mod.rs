@@ -46,19 +46,6 @@ impl Destination {
     pub fn failed(&self, cause: io::Error) -> OutputError {
         OutputError { destination: self.clone(), cause }
     }
-
-    /// Refuses to write over a file that is being read.
-    pub fn check_not_among<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Error> {
-        let Some(real) = self.path().and_then(|path| path.canonicalize().ok()) else { return Ok(()) };
-        match inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == real)) {
-            true => Err(self.also_an_input()),
-            false => Ok(()),
-        }
-    }
-
-    pub fn also_an_input(&self) -> Error {
-        Error::input(format!("{self} is both an input and an output; choose another output"))
-    }
 }
 
 impl fmt::Display for Destination {

@@ -18,22 +18,25 @@ pub struct Notes {
     pub position_range: Option<String>,
     /// In a golden: its scene's file, as seen from the golden's own folder.
     pub golden_of: Option<String>,
+    /// In a golden: its own file, as seen from its scene's folder. That tells it from a copy.
+    pub golden_path: Option<String>,
 }
 
 impl Notes {
     pub const SCENE_KEYWORD: &str = "torus-render:scene";
-    const KEYWORDS: [&str; 6] = [
+    const KEYWORDS: [&str; 7] = [
         Self::SCENE_KEYWORD,
         "torus-render:driver",
         "torus-render:files",
         "torus-render:depth-range",
         "torus-render:position-range",
         "torus-render:golden-of",
+        "torus-render:golden-path",
     ];
 
     /// Each note with its chunk's keyword.
     pub fn chunks(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let texts = [&self.scene, &self.driver, &self.files, &self.depth_range, &self.position_range, &self.golden_of];
+        let texts = [&self.scene, &self.driver, &self.files, &self.depth_range, &self.position_range, &self.golden_of, &self.golden_path];
         Self::KEYWORDS.into_iter().zip(texts).filter_map(|(keyword, text)| Some((keyword, text.as_deref()?)))
     }
 
@@ -63,10 +66,10 @@ impl Notes {
     }
 
     pub fn from_info(info: &png::Info<'_>) -> Self {
-        let [scene, driver, files, depth_range, position_range, golden_of] = Self::KEYWORDS.map(|keyword| {
+        let [scene, driver, files, depth_range, position_range, golden_of, golden_path] = Self::KEYWORDS.map(|keyword| {
             let mut chunk = info.utf8_text.iter().find(|chunk| chunk.keyword == keyword)?.clone();
             chunk.decompress_text().and_then(|()| chunk.get_text()).ok()
         });
-        Self { scene, driver, files, depth_range, position_range, golden_of }
+        Self { scene, driver, files, depth_range, position_range, golden_of, golden_path }
     }
 }

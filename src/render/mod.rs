@@ -131,7 +131,7 @@ impl Renderer {
             files: (!files.is_empty()).then(|| files.iter().map(|(name, crc)| format!("{crc:08x} {name}\n")).collect()),
             depth_range: (pass == Pass::Depth).then(|| format!("{} {}", stage.view.near as f32, stage.view.far as f32)),
             position_range: (pass == Pass::Position).then(|| format!("{} {} {} {side}", centre.x, centre.y, centre.z)),
-            golden_of: None,
+            ..Notes::default()
         }
     }
 

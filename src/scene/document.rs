@@ -195,12 +195,23 @@ impl Document {
     }
 }
 
+const MODEL_EXTENSIONS: [&str; 5] = ["obj", "gltf", "glb", "stl", "ply"];
+const SHADER_EXTENSIONS: [&str; 3] = ["frag", "glsl", "fs"];
+
+/// Those of scenes, models and shaders: of all that a picture can be drawn from.
+pub fn source_extensions() -> Vec<&'static str> {
+    [&["toml"][..], &MODEL_EXTENSIONS, &SHADER_EXTENSIONS].concat()
+}
+
 /// The key that names a file of this kind, unless it is a scene itself.
 pub fn key_for(path: &Path) -> Option<&'static str> {
-    match input::extension(path).as_str() {
-        "obj" | "gltf" | "glb" | "stl" | "ply" => Some("mesh.source"),
-        "frag" | "glsl" | "fs" => Some("canvas.source"),
-        _ => None,
+    let extension = input::extension(path);
+    if MODEL_EXTENSIONS.contains(&extension.as_str()) {
+        Some("mesh.source")
+    } else if SHADER_EXTENSIONS.contains(&extension.as_str()) {
+        Some("canvas.source")
+    } else {
+        None
     }
 }
 

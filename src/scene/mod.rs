@@ -19,6 +19,7 @@ mod overrides;
 mod parse;
 mod paths;
 mod print;
+mod reference;
 mod resolve;
 mod schema;
 mod style;
@@ -32,7 +33,7 @@ use std::path::{Path, PathBuf};
 pub use check::{Check, IgnoredBox, Metric};
 pub use choice::Choice;
 pub use color::Color;
-pub use document::{Document, key_for};
+pub use document::{Document, key_for, source_extensions};
 pub use material::{MapSlot, Material, Shading, Sides};
 pub use material_table::Role;
 pub use numbers::{Count, Each, Fraction, Ior, NonNegative, Real, Samples, Vector};
@@ -40,6 +41,7 @@ pub use objects::{Canvas, Mesh, Plane, Torus, UpAxis, rotation};
 pub use overrides::Override;
 pub use paths::portable;
 pub use print::defaults;
+pub use reference::Reference;
 pub use schema::json_schema;
 pub use style::Style;
 pub use tables::{
@@ -138,24 +140,31 @@ impl Scene {
         self.tables.animation.as_ref().filter(|animation| animation.frame.is_none()).map(|animation| animation.frames.0)
     }
 
-    /// The files that it names itself, as far as they lie beside it.
-    pub(crate) fn named_files(&self) -> Vec<PathBuf> {
+    /// The files that it names itself.
+    pub(crate) fn references(&self) -> Vec<Reference> {
         let tables = &self.tables;
-        let mut names: Vec<String> = tables.mesh.iter().map(|mesh| mesh.source.clone()).collect();
-        for environment in tables.environment.iter() {
-            names.extend(environment.faces.iter().flatten().chain(&environment.source).map(Source::to_string));
+        let mut references: Vec<Reference> = tables.mesh.iter().map(|it| Reference::Model(it.source.clone())).collect();
+        if let Some(environment) = &tables.environment {
+            let sources = environment.faces.iter().flatten().chain(&environment.source);
+            references.extend(sources.filter_map(Reference::of_texture));
         }
         let canvas = tables.canvas.as_ref().map(Canvas::material);
         for material in tables.materials().chain(&canvas) {
-            names.extend(material.vertex_shader.iter().chain(&material.fragment_shader).cloned());
+            let shaders = material.vertex_shader.iter().chain(&material.fragment_shader);
+            references.extend(shaders.cloned().map(Reference::Shader));
             for (_, texture) in material.maps() {
-                names.extend(texture.sources().map(Source::to_string));
+                references.extend(texture.sources().filter_map(Reference::of_texture));
             }
             for (_, texture) in material.uniform_textures() {
-                names.extend(texture.sources().map(Source::to_string));
+                references.extend(texture.sources().filter_map(Reference::of_texture));
             }
         }
-        names.iter().map(|name| self.folder.join(name)).collect()
+        references
+    }
+
+    /// The same as paths, as far as they lie beside it.
+    pub(crate) fn named_files(&self) -> Vec<PathBuf> {
+        self.references().iter().map(|reference| self.folder.join(reference.name())).collect()
     }
 
     pub(crate) fn at_frame(mut self, frame: Option<u32>) -> Self {

@@ -1,6 +1,7 @@
 //! One stage's source with its includes written out, remembering where each line came from.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::library::File;
@@ -46,6 +47,15 @@ pub struct Listing {
     included: BTreeMap<Arc<str>, Vec<Vec<usize>>>,
     /// The line at which each open branch of the user's conditionals starts.
     branch: Vec<usize>,
+}
+
+/// Notes a user's shader, and the files that it includes, as far as they can be read.
+pub fn note_includes(path: &Path, library: &Library, ledger: &mut Ledger) {
+    if let Ok(bytes) = File::read(path, ledger)
+        && let Ok(file) = File::new(path, &bytes)
+    {
+        let _ = Listing::default().add(&file, library, Some(ledger), &mut Vec::new());
+    }
 }
 
 impl Listing {

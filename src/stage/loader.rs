@@ -188,7 +188,7 @@ impl Loader<'_> {
     }
 
     /// Looks in `folder`, then in each texture folder, by the whole name and then by the file's own.
-    fn find_texture(&mut self, folder: &Path, name: &str) -> Result<PathBuf, TextureError> {
+    pub fn find_texture(&mut self, folder: &Path, name: &str) -> Result<PathBuf, TextureError> {
         let mut places = vec![(folder, name)];
         for folder in &self.context.assets.texture_folders {
             places.extend([(folder.as_path(), name), (folder, model::bare_name(name))]);

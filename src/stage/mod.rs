@@ -12,6 +12,7 @@ mod loader;
 mod model_camera;
 mod models;
 mod pose;
+mod references;
 mod shadows;
 mod weight;
 
@@ -21,6 +22,7 @@ pub use assets::{Asset, Assets, TextureAsset};
 pub use camera::{Lens, View};
 pub use item::{Item, Map};
 pub use lights::Lighting;
+pub use references::ReferenceFinder;
 pub use shadows::{LightMaps, MapLens, Shadows, SkyMap, SkyMaps};
 
 use crate::error::Result;

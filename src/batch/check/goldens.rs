@@ -1,12 +1,12 @@
-//! The files in the golden folder, and what each says about its scene.
+//! The files in the golden folder, and what each says about its source.
 
 use std::path::{Path, PathBuf};
 
-use super::paths;
+use crate::batch::overwrite::Provenance;
 use crate::error::Result;
-use crate::input::{self, FolderContents, folder_of};
+use crate::input::{self, FolderContents, folder_of, paths};
 use crate::picture::Notes;
-use crate::scene::Document;
+use crate::scene::{Document, Reference, source_extensions};
 
 pub struct Golden {
     /// As the command line would name it.
@@ -15,18 +15,19 @@ pub struct Golden {
     pub name: PathBuf,
     /// Whether this program drew it.
     pub carries_scene: bool,
-    /// The absolute path of the scene that `--update` wrote it for, which may be gone by now.
-    pub owner: Option<PathBuf>,
+    pub provenance: Provenance,
+    /// The folder that the goldens must mirror, for this one to lie where it does, with symlinks resolved. None if
+    /// that has gone, as when a suite is moved.
+    pub suite: Option<PathBuf>,
 }
 
 impl Golden {
     pub fn read(folder: &Path, name: &Path) -> Self {
         let path = folder.join(name);
         let notes = Notes::from_png_file(&path);
-        let owner = notes.golden_of.map(|scene| paths::absolute(&folder_of(&path).join(scene)));
-        // The note on a file that was renamed tells nothing.
-        let owner = owner.filter(|scene| paths::is_named_after(name, scene));
-        Self { path, name: name.to_owned(), carries_scene: notes.scene.is_some(), owner }
+        let provenance = Provenance::of(&path, &notes);
+        let suite = provenance.named_source().and_then(|source| suite_of(name, source));
+        Self { path, name: name.to_owned(), carries_scene: notes.scene.is_some(), provenance, suite }
     }
 
     /// Every PNG in the folder. A part that cannot be read is an error only if `must_be_complete`.
@@ -39,20 +40,42 @@ impl Golden {
         Ok(names.iter().map(|name| Self::read(folder, name)).collect())
     }
 
-    /// The folder that the goldens must mirror, for this one to lie where it does. None if that has gone, as when a
-    /// suite is moved.
-    pub fn suite(&self) -> Option<&Path> {
-        let (folder, inside) = (folder_of(self.owner.as_ref()?), folder_of(&self.name));
-        let suite = folder.ancestors().nth(inside.components().count())?;
-        (folder.ends_with(inside) && suite.is_dir()).then_some(suite)
+    /// The scenes, models and shaders that it is named after, if `suite` is the folder that the goldens mirror. For
+    /// `a-b.png` those are such as `a-b.toml`, `a-b.obj` and `a.toml`.
+    pub fn namesakes(&self, suite: &Path) -> Vec<PathBuf> {
+        let folder = suite.join(folder_of(&self.name));
+        let whole = self.name.file_stem().unwrap_or_default().to_string_lossy();
+        let mut files = Vec::new();
+        for end in [whole.len()].into_iter().chain(whole.rmatch_indices('-').map(|(at, _)| at)) {
+            let start = &whole[..end];
+            for extension in source_extensions() {
+                if input::extension(Path::new(start)) == extension {
+                    files.push(folder.join(start));
+                }
+                files.extend([extension, &extension.to_uppercase()].map(|it| folder.join(format!("{start}.{it}"))));
+            }
+        }
+        files.retain(|file| file.is_file());
+        files
     }
 
-    /// Whether the scene that it carries is, key for key, one that this file describes.
-    pub fn was_drawn_from(&self, scene: &Path) -> bool {
-        let (Ok(carried), Ok(document)) = (Document::load(&self.path), Document::load(scene)) else { return false };
-        let Ok(carried) = carried.scene(0) else { return false };
+    /// Whether the scene that it carries is, key for key, one that this scene file describes. For a model or a shader,
+    /// whose keys come from the command line, it is enough that the scene draws it.
+    pub fn was_drawn_from(&self, source: &Path) -> bool {
+        let Ok(carried) = Document::load(&self.path).and_then(|document| document.scene(0)) else { return false };
+        if Document::is_made_for(source) {
+            let is_source = |reference: &Reference| Some(reference.name().as_ref()) == source.file_name();
+            return carried.references().iter().any(is_source);
+        }
+        let Ok(document) = Document::load(source) else { return false };
         let frame = carried.tables.animation.as_ref().and_then(|animation| animation.frame).map(|frame| frame.0);
         let mut scenes = (0..document.combinations().unwrap_or(0)).filter_map(|index| document.scene(index).ok());
         scenes.any(|scene| scene.at_frame(frame).tables == carried.tables)
     }
+}
+
+fn suite_of(golden_name: &Path, source: &Path) -> Option<PathBuf> {
+    let (folder, inside) = (folder_of(source), folder_of(golden_name));
+    let suite = folder.ancestors().nth(inside.components().count())?;
+    (folder.ends_with(inside) && suite.is_dir()).then(|| paths::real(suite))
 }

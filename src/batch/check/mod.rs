@@ -1,27 +1,25 @@
 //! Draws scenes and holds them against their goldens.
 //!
-//! `suite` finds where each golden belongs, and `keeper` decides which files may be replaced or removed.
+//! `suite` finds where each golden belongs, and `ownership` whose golden a file is.
 
 mod goldens;
-mod keeper;
-mod paths;
+mod ownership;
+mod pictures;
 mod suite;
-mod survey;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 
 use goldens::Golden;
-use keeper::{Keeper, Stray};
+use ownership::{Ownership, Scope, Stray};
 use suite::Place;
 
-use super::worker::Report;
+use super::overwrite::{Guard, Inputs, Provenance};
 use super::{Include, Input, Job, Naming, Plan, Setup, Worker};
 use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status};
 use crate::error::{Error, Result};
-use crate::input::{Ledger, folder_of};
+use crate::input::Ledger;
 use crate::output::{Compression, Destination, png};
 use crate::picture::Picture;
 use crate::render::PixelType;
@@ -48,7 +46,7 @@ pub struct CheckOptions {
 /// One run of `check`.
 pub struct Checker {
     options: CheckOptions,
-    keeper: Keeper,
+    ownership: Ownership,
     /// Each file that no job makes, with the number of the checked folder's place.
     strays: Vec<(Golden, usize)>,
 }
@@ -78,6 +76,7 @@ impl Checker {
             places.extend(place);
         }
         let mut plan = Plan::new(inputs, &options.include, overrides, false)?;
+        plan.rename(&names_with_extensions(&plan.jobs, &goldens));
         plan.name(|input| &namings[input])?;
 
         let made: HashSet<&Path> = plan.jobs.iter().filter_map(Job::path).collect();
@@ -87,21 +86,26 @@ impl Checker {
             if let Some(place) = places.iter().position(holds)
                 && !made.contains(golden.path.as_path())
                 && !options.is_evidence(&golden.path)
-                && Destination::File(golden.path.clone()).check_not_among(options.ignore.mask_files()).is_ok()
             {
                 strays.push((golden, place));
             }
         }
-        let keeper = Keeper {
+        let mut inputs = Inputs::of_jobs(&plan.jobs, setup);
+        inputs.suites = HashSet::<PathBuf>::from_iter(places.iter().map(|it| it.suite.clone())).into_iter().collect();
+        inputs.files.extend(options.ignore.mask_files().map(Path::to_owned));
+        let scope = Scope {
             golden_folder: options.golden.clone(),
             places,
             is_suite_given: options.suite.is_some(),
             has_overrides: !overrides.is_empty(),
-            jobs: plan.jobs.clone(),
-            assets: setup.assets.clone(),
-            survey: OnceLock::new(),
         };
-        Ok((Self { options, keeper, strays }, plan))
+        let ownership = Ownership::new(scope, Guard::new(inputs), plan.jobs.clone());
+        Ok((Self { options, ownership, strays }, plan))
+    }
+
+    /// Refuses a report that would replace an input or a golden.
+    pub fn allow_report(&self, destination: &Destination) -> Result<()> {
+        self.ownership.allow_other_output(destination)
     }
 
     pub fn run(&self, worker: &mut Worker, job: &Job) -> Case {
@@ -124,10 +128,8 @@ impl Checker {
         let (actual, mut report) = worker.picture(&scene, PixelType::Integers)?;
         // A mask that does not fit is an error of its own, and no reason to update the golden.
         ignore.within(&actual, name)?;
-        report.files.extend(ignore.mask_files().map(Into::into));
 
         let golden = options.golden.join(name);
-        Destination::File(golden.clone()).check_not_among(ignore.mask_files())?;
         let keep = if options.update { Keep::NOTHING } else { Keep::FAILURES };
         let mut case = match golden.exists().then(|| Picture::load(&golden)) {
             Some(Ok(expected)) => match &expected.notes.driver {
@@ -152,8 +154,8 @@ impl Checker {
 
         let [actual_path, diff_path] =
             ["actual.png", "diff.png"].map(|ending| options.failures.join(name.with_extension(ending)));
-        self.clear_evidence(&actual_path, &report)?;
-        self.clear_evidence(&diff_path, &report)?;
+        self.clear_evidence(&actual_path)?;
+        self.clear_evidence(&diff_path)?;
         if case.status.is_failure() && options.update {
             self.update(job, name, actual)?;
             case.status = Status::Updated;
@@ -171,33 +173,23 @@ impl Checker {
     fn update(&self, job: &Job, name: &Path, mut actual: Picture) -> Result<()> {
         let golden = self.options.golden.join(name);
         if golden.symlink_metadata().is_ok()
-            && let Some(objection) = self.keeper.objection(job, name)
+            && let Some(objection) = self.ownership.objection_to_update(job, name)
         {
             return Err(Error::input(format!("kept {}: {objection}", golden.display())));
         }
-        let scene = job.source.path().map(paths::absolute);
-        let way = scene.and_then(|scene| paths::seen_from(&paths::absolute(folder_of(&golden)), &scene));
-        actual.notes.golden_of = way.map(|way| way.to_string_lossy().replace('\\', "/"));
+        if let Some(source) = job.source.path() {
+            Provenance::record(&golden, source, &mut actual.notes);
+        }
         Ok(png::save(&actual, &Destination::File(golden), Compression::Best)?)
     }
 
     /// Removes the picture of an earlier failure, which would mislead.
-    fn clear_evidence(&self, path: &Path, report: &Report) -> Result<()> {
+    fn clear_evidence(&self, path: &Path) -> Result<()> {
         if path.symlink_metadata().is_err() {
             return Ok(());
         }
         let destination = Destination::File(path.to_owned());
-        report.check_output(&destination)?;
-        // In a folder of their own they can be nothing else, which saves loading every scene.
-        let failures = paths::absolute(&self.options.failures);
-        let among_goldens =
-            paths::absolute(path).strip_prefix(paths::absolute(&self.options.golden)).map(Path::to_owned);
-        if among_goldens.is_ok() || self.keeper.places.iter().any(|place| place.suite == failures) {
-            let survey = self.keeper.survey();
-            if survey.is_read(path) || among_goldens.is_ok_and(|name| !survey.makers(&name).is_empty()) {
-                return Err(destination.also_an_input());
-            }
-        }
+        self.ownership.allow_other_output(&destination)?;
         fs::remove_file(path).map_err(|cause| destination.failed(cause).into())
     }
 
@@ -205,7 +197,7 @@ impl Checker {
     pub fn leftovers(&self) -> impl Iterator<Item = Leftover> {
         self.strays.iter().map(|(golden, place)| {
             let path = golden.path.display();
-            let case = match self.keeper.judge_stray(golden, &self.keeper.places[*place]) {
+            let case = match self.ownership.judge_stray(&golden.name, *place) {
                 Stray::InUse(reason) => return Leftover::Kept(format!("kept {path}: {reason}")),
                 Stray::Doubtful(doubt) => {
                     let remark = format!("orphan: no scene makes {path}. --prune keeps it, because {doubt}");
@@ -225,6 +217,25 @@ impl Checker {
             Leftover::Case(Box::new(Case { expected: Some(golden.path.clone()), ..case }))
         })
     }
+}
+
+/// A source that shares its name with another has its extension in its golden's name. It keeps that golden when it is
+/// checked without the other.
+fn names_with_extensions(jobs: &[Job], goldens: &[Golden]) -> HashMap<PathBuf, PathBuf> {
+    let has_extension = |golden: &&Golden| {
+        let start = golden.provenance.existing_source().and_then(Path::file_name).unwrap_or_default();
+        golden.name.file_name().unwrap_or_default().as_encoded_bytes().starts_with(start.as_encoded_bytes())
+    };
+    let sources: HashSet<&Path> =
+        goldens.iter().filter(has_extension).filter_map(|golden| golden.provenance.existing_source()).collect();
+    let mut names = HashMap::new();
+    for job in jobs {
+        if let Some(file) = job.source.file().filter(|file| sources.contains(file.as_path())) {
+            let name = job.source.name.with_file_name(file.file_name().unwrap_or_default());
+            names.insert(file, name);
+        }
+    }
+    names
 }
 
 impl CheckOptions {

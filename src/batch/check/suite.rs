@@ -6,16 +6,17 @@
 use std::path::{Path, PathBuf};
 
 use super::goldens::Golden;
-use super::paths;
 use crate::batch::Input;
 use crate::error::{Error, Result};
-use crate::input::folder_of;
+use crate::input::{folder_of, paths};
 
 /// Where one argument stands. The paths are absolute.
 pub struct Place {
     /// The scene file, or the folder of them.
     pub argument: PathBuf,
-    /// The same, or the folder that the file is in.
+    /// The same, with symlinks resolved.
+    pub real_argument: PathBuf,
+    /// The argument, or the folder that the file is in.
     pub folder: PathBuf,
     pub suite: PathBuf,
     /// Whether anything shows that this is the suite.
@@ -36,16 +37,34 @@ impl Place {
     /// `given` is `--suite`. Standard input has no place.
     pub fn of(input: &Input, given: Option<&Path>, golden_folder: &Path, goldens: &[Golden]) -> Result<Option<Self>> {
         let Input::Path(path) = input else { return Ok(None) };
-        let folder = paths::absolute(input.folder().unwrap_or(folder_of(path)));
-        let mut place = Self { argument: paths::absolute(path), suite: folder.clone(), folder, is_known: true };
+        let mut place = Self::alone(paths::absolute(path));
+        // An argument may be a symlink into the suite.
+        let mut resolved = Self::alone(match input.folder() {
+            Some(folder) => paths::real(folder),
+            None => paths::real(&place.folder).join(path.file_name().unwrap_or_default()),
+        });
         match given {
             Some(given) if place.folder.starts_with(paths::absolute(given)) => place.suite = paths::absolute(given),
+            Some(given) if resolved.folder.starts_with(paths::real(given)) => {
+                place = Self { suite: paths::real(given), ..resolved };
+            }
             Some(given) => {
                 return Err(Error::input(format!("{} is not inside --suite {}", path.display(), given.display())));
             }
-            None => place.ask(&paths::absolute(golden_folder), goldens),
+            None => {
+                let support = place.ask(&paths::absolute(golden_folder), goldens);
+                if resolved.folder != place.folder && resolved.ask(&paths::absolute(golden_folder), goldens) > support {
+                    place = resolved;
+                }
+            }
         }
         Ok(Some(place))
+    }
+
+    /// With its own folder for a suite.
+    fn alone(argument: PathBuf) -> Self {
+        let folder = if argument.is_dir() { &argument } else { folder_of(&argument) }.to_owned();
+        Self { real_argument: paths::real(&argument), argument, suite: folder.clone(), folder, is_known: true }
     }
 
     /// The argument's folder inside the suite, which is also that of its goldens inside the golden folder.
@@ -53,20 +72,22 @@ impl Place {
         self.folder.strip_prefix(&self.suite).unwrap_or(Path::new(""))
     }
 
-    fn ask(&mut self, golden_folder: &Path, goldens: &[Golden]) {
+    /// Takes the suite that the goldens support best, and says how well.
+    fn ask(&mut self, golden_folder: &Path, goldens: &[Golden]) -> Support {
         let top = paths::common_folder(&self.folder, golden_folder);
         let suites: Vec<&Path> = self.folder.ancestors().take_while(|folder| folder.starts_with(&top)).collect();
+        let real_suites: Vec<PathBuf> = suites.iter().map(|suite| paths::real(suite)).collect();
         let mut supports = vec![Support::default(); suites.len()];
         for golden in goldens {
-            let owners = possible_owners(golden, &suites);
-            if let [(index, scene)] = &owners[..] {
+            let sources = possible_sources(golden, &suites, &real_suites);
+            if let [(index, source)] = &sources[..] {
                 let support = &mut supports[*index];
-                support.for_the_argument |= scene.starts_with(&self.argument);
-                support.for_its_folder |= scene.starts_with(&self.folder);
+                support.for_the_argument |= source.starts_with(&self.argument);
+                support.for_its_folder |= source.starts_with(&self.folder);
                 support.for_any_scene += 1;
                 continue;
             }
-            let drawn_from: Vec<_> = owners.iter().filter(|(_, scene)| golden.was_drawn_from(scene)).collect();
+            let drawn_from: Vec<_> = sources.iter().filter(|(_, source)| golden.was_drawn_from(source)).collect();
             if let [(index, _)] = drawn_from[..] {
                 supports[*index].by_contents += 1;
             }
@@ -74,22 +95,30 @@ impl Place {
         // Of equals this takes the last, which is the outermost.
         let best = suites.iter().zip(supports).max_by_key(|(_, support)| *support);
         match best.filter(|(_, support)| *support != Support::default()) {
-            Some((suite, _)) => self.suite = suite.to_path_buf(),
-            None => self.is_known = false,
+            Some((suite, support)) => {
+                self.suite = suite.to_path_buf();
+                support
+            }
+            None => {
+                self.is_known = false;
+                Support::default()
+            }
         }
     }
 }
 
-/// The scenes that a golden may belong to, each with the number of its suite.
-fn possible_owners(golden: &Golden, suites: &[&Path]) -> Vec<(usize, PathBuf)> {
-    let mut owners = Vec::new();
-    for (index, &suite) in suites.iter().enumerate() {
-        let owner = match golden.suite() {
-            Some(named) if named == suite => golden.owner.clone(),
-            Some(_) => None,
-            None => paths::namesake(suite, &golden.name),
+/// The sources that a golden may belong to, each with the number of its suite.
+fn possible_sources(golden: &Golden, suites: &[&Path], real_suites: &[PathBuf]) -> Vec<(usize, PathBuf)> {
+    let mut sources = Vec::new();
+    for (index, suite) in suites.iter().enumerate() {
+        let source = match (&golden.suite, golden.provenance.named_source()) {
+            (Some(named), Some(source)) if *named == real_suites[index] => {
+                Some(suite.join(golden.name.with_file_name(source.file_name().unwrap_or_default())))
+            }
+            (Some(_), _) => None,
+            (None, _) => golden.namesakes(suite).into_iter().next(),
         };
-        owners.extend(owner.map(|owner| (index, owner)));
+        sources.extend(source.map(|source| (index, source)));
     }
-    owners
+    sources
 }

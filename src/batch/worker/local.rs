@@ -47,7 +47,6 @@ impl LocalRenderer {
         let draw = |renderer: &mut Renderer| renderer.draw(&stage, pixel_type, sink);
         let warnings = warm_up::beside(renderer, settings, &stage, pixel_type, draw)?;
         Ok(Report {
-            files: ledger.files().map(Into::into).collect(),
             warnings: ledger.warnings.into_iter().chain(warnings).collect(),
             timings: std::mem::take(&mut renderer.timings),
             gpu: (!renderer.driver().is_software).then(|| renderer.driver().renderer.clone()),

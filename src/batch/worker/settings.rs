@@ -81,25 +81,11 @@ impl Setup {
         }
         Ok(Self { settings, assets: Arc::new(assets) })
     }
-
-    /// Loads a job's files, and gives all that it read or looked for, even if that failed.
-    pub fn inputs(&self, job: &crate::batch::Job) -> Ledger {
-        let mut ledger = Ledger::default();
-        if let Some(path) = job.source.path() {
-            let _ = crate::scene::Document::load_noting(path, &mut ledger);
-        }
-        if let Ok(scene) = job.scene() {
-            let _ = self.assets.stage(&scene, &mut ledger);
-        }
-        ledger
-    }
 }
 
 /// What came up while drawing.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Report {
-    /// Every texture, model and shader that was read.
-    pub files: Vec<OsString>,
     pub warnings: Vec<String>,
     pub timings: Timings,
     /// The name of the GPU that drew, if one did.
@@ -107,13 +93,7 @@ pub struct Report {
 }
 
 impl Report {
-    /// Refuses an output that would replace one of the picture's own files.
-    pub fn check_output(&self, destination: &crate::output::Destination) -> Result<()> {
-        destination.check_not_among(self.files.iter().map(AsRef::as_ref))
-    }
-
     pub fn absorb(&mut self, other: Self) {
-        self.files = other.files;
         self.timings.absorb(&other.timings);
         for warning in other.warnings {
             if !self.warnings.contains(&warning) {

@@ -10,6 +10,7 @@ mod mtl;
 mod obj;
 mod ply;
 mod polygons;
+mod references;
 mod rig;
 mod soup;
 mod stl;
@@ -26,6 +27,7 @@ pub use look::{AlphaUse, Coordinates, Embedded, Look, OwnMap, Standard};
 #[cfg(fuzzing)]
 pub use mtl::every_look;
 use polygons::Polygons;
+pub use references::note_references;
 pub use rig::{Joint, NodePose};
 pub use soup::Soup;
 

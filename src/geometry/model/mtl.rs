@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::loose_images::LooseImages;
+use super::references::note_files;
 use super::{AlphaUse, Coordinates, Files, Look, bare_name};
 use crate::input;
 use crate::input::folder_of;
@@ -49,6 +50,22 @@ pub fn read(model: &Path, libraries: &[String], wanted: &[String], files: &mut d
     looks
 }
 
+/// Notes the libraries of an `mtllib` line, and the image of every map in them, whether or not we know its keyword.
+pub fn note_references(model: &Path, line: &str, files: &mut dyn Files) {
+    for library in locate(model, line, files) {
+        let bytes = files.ledger().read(&library).unwrap_or_default();
+        let mut names = Vec::new();
+        for (keyword, rest) in statements(&input::decode(&bytes)) {
+            let (_, name) = MapOptions::parse(rest);
+            let is_numbers = name.split_whitespace().next_back().is_none_or(|word| word.parse::<f64>().is_ok());
+            if keyword != "newmtl" && !keyword.starts_with('#') && !is_numbers {
+                names.push(name.to_owned());
+            }
+        }
+        note_files(&library, &names, files);
+    }
+}
+
 #[cfg(fuzzing)]
 pub fn every_look(source: &str, files: &mut dyn Files) {
     for (name, statements) in &parse(source).collect::<Vec<_>>() {
@@ -73,11 +90,17 @@ fn locate(model: &Path, line: &str, files: &mut dyn Files) -> Vec<PathBuf> {
     paths
 }
 
+/// Each keyword, in lower case, and what follows it.
+fn statements(source: &str) -> impl Iterator<Item = (String, &str)> {
+    let lines = source.split(['\n', '\r']).filter_map(|line| line.trim().split_once([' ', '\t']));
+    lines.map(|(keyword, rest)| (keyword.to_lowercase(), rest.trim()))
+}
+
 /// Each material with its name.
 fn parse(source: &str) -> impl Iterator<Item = (String, Statements)> + use<> {
     let mut materials: Vec<(String, Statements)> = Vec::new();
-    for (keyword, rest) in source.split(['\n', '\r']).filter_map(|line| line.trim().split_once([' ', '\t'])) {
-        let (keyword, rest) = (keyword.to_lowercase(), rest.trim().to_owned());
+    for (keyword, rest) in statements(source) {
+        let rest = rest.to_owned();
         if keyword == "newmtl" {
             materials.push((rest, Statements::new()));
         } else if let Some((_, statements)) = materials.last_mut() {

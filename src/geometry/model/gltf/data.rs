@@ -148,6 +148,10 @@ impl Uri {
                 "it refers to the URL {uri:.200}, and URLs are never fetched; save that file beside it"
             ));
         }
-        Ok(Self::File(percent_encoding::percent_decode_str(uri).decode_utf8_lossy().into_owned()))
+        Ok(Self::File(file_name(uri).into_owned()))
     }
+}
+
+pub fn file_name(uri: &str) -> Cow<'_, str> {
+    percent_encoding::percent_decode_str(uri).decode_utf8_lossy()
 }

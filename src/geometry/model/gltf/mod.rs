@@ -13,6 +13,7 @@ mod meshopt;
 mod nodes;
 mod primitive;
 mod size;
+mod uris;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
@@ -21,6 +22,7 @@ use data::Data;
 use json::{Primitive, Root, item};
 use material::Appearance;
 use nodes::Tree;
+pub use uris::references;
 
 use super::{Files, Model, Soup, Wanted};
 use crate::input::Head;

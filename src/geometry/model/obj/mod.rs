@@ -1,6 +1,7 @@
 //! Wavefront OBJ. The vertices and the faces are read at the same time, each in its own pass over the text.
 
 mod faces;
+mod libraries;
 mod statements;
 mod vertices;
 
@@ -9,6 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use faces::{Faces, Run};
+pub use libraries::note_references;
 use vertices::Vertices;
 
 use super::twins::Twins;

@@ -5,6 +5,7 @@ mod faces;
 mod header;
 
 use std::borrow::Cow;
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -14,6 +15,7 @@ use glam::DVec3;
 use header::{Element, Header};
 
 use super::loose_images::LooseImages;
+use super::references::read_up_to;
 use super::{Coordinates, Files, Soup};
 use crate::input;
 use crate::scene::{MapSlot, Texture};
@@ -84,6 +86,15 @@ pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Vec<Soup
         }
     }
     Ok(soups.into_values().collect())
+}
+
+/// The textures that its header names.
+pub fn references(file: impl Read) -> io::Result<Vec<String>> {
+    const LONGEST_HEADER: u64 = 1 << 20;
+    let head = read_up_to(file, LONGEST_HEADER)?;
+    let decoded = decode_marked(&head);
+    let header = Header::read(decoded.as_ref().map_or(&head, |text| text.as_bytes()));
+    Ok(header.map_or(Vec::new(), |(header, _)| header.textures))
 }
 
 /// Also tells whether any is less than opaque.

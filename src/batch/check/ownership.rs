@@ -1,0 +1,251 @@
+//! Works out whose golden a file is, so that the [overwrite rule](crate::batch::overwrite) can be applied to it.
+//!
+//! A golden that `--update` wrote names its source. Any other belongs to the source that it is named after. Where that
+//! cannot be told, the file is kept.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::goldens::Golden;
+use super::pictures::{PictureLists, labels_of};
+use super::suite::Place;
+use crate::batch::Job;
+use crate::batch::overwrite::{self, Guard, Objection, Provenance};
+use crate::error::Result;
+use crate::input::folder_of;
+use crate::input::paths::{self, shown};
+use crate::output::Destination;
+use crate::scene::Document;
+
+const GIVE_THE_SUITE: &str = "`--suite DIR` says which folder of scenes the goldens mirror";
+const BEHIND_A_LINK: &str = "it is a link, or lies behind one, and does not name its source";
+
+/// What a file is, that lies among the goldens of a checked folder and that no job of this run makes.
+pub enum Stray {
+    /// The golden of a source or a picture that is no more.
+    Orphan,
+    /// Perhaps that, but for this reason it must not be removed.
+    Doubtful(String),
+    /// It has a use, which is this.
+    InUse(String),
+}
+
+/// What the command line says of a check.
+pub struct Scope {
+    pub golden_folder: PathBuf,
+    pub places: Vec<Place>,
+    /// The user has said which folder the goldens mirror.
+    pub is_suite_given: bool,
+    /// The command line changes the scenes, so the run may make other pictures than they do.
+    pub has_overrides: bool,
+}
+
+pub struct Ownership {
+    scope: Scope,
+    guard: Guard,
+    /// Those of every shard.
+    jobs: Vec<Job>,
+    pictures: PictureLists,
+    real_paths: OnceLock<RealPaths>,
+}
+
+/// The jobs' files with symlinks resolved.
+#[derive(Default)]
+struct RealPaths {
+    sources: HashSet<PathBuf>,
+    /// Each with the names that lead to it.
+    goldens: HashMap<PathBuf, Vec<PathBuf>>,
+}
+
+impl Ownership {
+    pub fn new(scope: Scope, guard: Guard, jobs: Vec<Job>) -> Self {
+        Self { scope, guard, jobs, pictures: PictureLists::default(), real_paths: OnceLock::new() }
+    }
+
+    /// Why the golden `name` must not be replaced by the picture of `job`, if it must not.
+    pub fn objection_to_update(&self, job: &Job, name: &Path) -> Option<String> {
+        let golden = self.read_golden(name);
+        if let Some(objection) = self.objection(&golden, Some(job)) {
+            return Some(objection.to_string());
+        }
+        match golden.provenance {
+            Provenance::Source(_) | Provenance::Copy => None,
+            Provenance::Unknown if self.is_behind_link(&golden) => Some(BEHIND_A_LINK.into()),
+            Provenance::Unknown | Provenance::GoneSource(_) => {
+                let is_suite_known = self.scope.places.iter().all(|place| place.is_known);
+                let mut rivals = self.namesakes_elsewhere(&golden, Some(job)).into_iter();
+                let rival = rivals.find(|rival| !is_suite_known || golden.was_drawn_from(rival))?;
+                Some(may_be_golden_of(&rival))
+            }
+        }
+    }
+
+    /// For a report, or the actual or diff picture of a failure.
+    pub fn allow_other_output(&self, destination: &Destination) -> Result<()> {
+        let Some(path) = destination.path() else { return Ok(()) };
+        if self.is_golden_of_another_job(path, None) {
+            return overwrite::refuse(destination, Some(Objection::IsAnInput));
+        }
+        match paths::absolute(path).strip_prefix(paths::absolute(&self.scope.golden_folder)) {
+            Ok(name) => {
+                let sources = self.sources(&self.read_golden(name), None);
+                overwrite::refuse(destination, self.guard.objection(path, &sources, |_| false))
+            }
+            Err(_) => self.guard.allow(destination),
+        }
+    }
+
+    /// `place` is the checked folder among whose goldens it lies.
+    pub fn judge_stray(&self, name: &Path, place: usize) -> Stray {
+        let golden = self.read_golden(name);
+        if let Some(objection) = self.objection(&golden, None) {
+            return Stray::InUse(objection.to_string());
+        }
+        if matches!(golden.provenance, Provenance::Unknown) && self.is_behind_link(&golden) {
+            return Stray::InUse(BEHIND_A_LINK.into());
+        }
+        self.doubt(&golden, &self.scope.places[place]).map_or(Stray::Orphan, Stray::Doubtful)
+    }
+
+    /// Applies the rule to a golden that `claimant` would replace, or that would be removed.
+    fn objection(&self, golden: &Golden, claimant: Option<&Job>) -> Option<Objection> {
+        if self.is_golden_of_another_job(&golden.path, claimant) {
+            return Some(Objection::IsAnInput);
+        }
+        let sources = self.sources(golden, claimant);
+        self.guard.objection(&golden.path, &sources, |source| self.is_checked(source, golden, claimant))
+    }
+
+    /// The existing files that this is the golden of.
+    fn sources(&self, golden: &Golden, claimant: Option<&Job>) -> Vec<PathBuf> {
+        if let Some(source) = golden.provenance.existing_source() {
+            return vec![source.to_owned()];
+        }
+        let suites: HashSet<&Path> = self.scope.places.iter().map(|place| place.suite.as_path()).collect();
+        let mut sources: Vec<PathBuf> = suites.iter().flat_map(|suite| golden.namesakes(suite)).collect();
+        sources.retain(|source| self.could_have_made(source, golden, claimant));
+        sources.sort();
+        sources
+    }
+
+    fn could_have_made(&self, namesake: &Path, golden: &Golden, claimant: Option<&Job>) -> bool {
+        if !Document::is_made_for(namesake) {
+            let pictures = self.pictures.of(namesake);
+            return pictures.named(&golden.name).is_some() || !pictures.are_all_known && claimant.is_none();
+        }
+        // A model or a shader is often just a part of the scene that has its name.
+        let parts = claimant.and_then(|job| job.scene().ok()).map_or(Vec::new(), |scene| scene.named_files());
+        let is_only_a_part = parts.iter().any(|part| paths::is_same_file(part, namesake))
+            || golden.provenance.named_source().is_some_and(|named| named.file_name() != namesake.file_name());
+        !is_only_a_part && (!golden.carries_scene || golden.was_drawn_from(namesake))
+    }
+
+    /// Whether this run checks that picture of the source which has the golden's name. A run that is narrowed to other
+    /// frames or swept values does not.
+    fn is_checked(&self, source: &Path, golden: &Golden, claimant: Option<&Job>) -> bool {
+        let own = claimant.filter(|job| job.source.path().is_some_and(|path| paths::is_same_file(path, source)));
+        let pictures = self.pictures.of(source);
+        match (pictures.named(&golden.name), own) {
+            (Some(labels), Some(job)) => *labels == labels_of(job),
+            (Some(_), None) => false,
+            (None, Some(_)) => true,
+            (None, None) => pictures.are_all_known && self.real_paths().sources.contains(&paths::real(source)),
+        }
+    }
+
+    /// Why a stray, to whose removal the rule has no objection, may yet be somebody's.
+    fn doubt(&self, golden: &Golden, place: &Place) -> Option<String> {
+        if !golden.carries_scene {
+            return Some("it carries no scene, so nothing shows that it is a golden".into());
+        }
+        let is_drawn_here = |source: &PathBuf| self.real_paths().sources.contains(&paths::real(source));
+        if self.scope.has_overrides && golden.namesakes(&place.suite).iter().any(is_drawn_here) {
+            return Some("other scene options may make it".into());
+        }
+        let scene_folder = place.suite.join(folder_of(&golden.name));
+        if let Some(link) = scene_folder.ancestors().find(|folder| folder.is_symlink() && !folder.exists()) {
+            return Some(format!("its scene may lie behind the broken link {}", shown(link)));
+        }
+        if let Some(source) = golden.provenance.named_source().filter(|_| golden.suite.is_some()) {
+            let is_ours = self.is_under_an_argument(source) || self.scope.is_suite_given;
+            return (!is_ours).then(|| format!("it was the golden of {}, which is not being checked", shown(source)));
+        }
+        if let Some(rival) = self.namesakes_elsewhere(golden, None).first() {
+            return Some(may_be_golden_of(rival));
+        }
+        let is_beside_goldens = place.suite.parent() == paths::absolute(&self.scope.golden_folder).parent();
+        (!place.is_known && !is_beside_goldens).then(|| format!("no golden belongs to these scenes; {GIVE_THE_SUITE}"))
+    }
+
+    /// The sources that would make this golden if the suite were a folder above ours, or beside one of those.
+    fn namesakes_elsewhere(&self, golden: &Golden, claimant: Option<&Job>) -> Vec<PathBuf> {
+        if self.scope.is_suite_given {
+            return Vec::new();
+        }
+        let golden_folder = paths::absolute(&self.scope.golden_folder);
+        let mut above = HashSet::new();
+        for place in &self.scope.places {
+            let top = paths::common_folder(&place.suite, &golden_folder);
+            above.extend(place.suite.ancestors().skip(1).take_while(|folder| folder.starts_with(&top)));
+        }
+        let mut sources = Vec::new();
+        for folder in above {
+            sources.extend(golden.namesakes(folder));
+            for entry in folder.read_dir().into_iter().flatten().flatten() {
+                sources.extend(golden.namesakes(&entry.path()));
+            }
+        }
+        sources.retain(|source| !self.is_under_an_argument(source));
+        sources.retain(|source| !Document::is_made_for(source) || self.could_have_made(source, golden, claimant));
+        sources.sort();
+        sources
+    }
+
+    /// Goldens of earlier releases do not say where they were written. One is a copy if its source is of this suite,
+    /// and has a golden in its own place.
+    fn read_golden(&self, name: &Path) -> Golden {
+        let mut golden = Golden::read(&self.scope.golden_folder, name);
+        let Some(source) = golden.provenance.existing_source().filter(|_| golden.suite.is_none()) else {
+            return golden;
+        };
+        let inside = self.scope.places.iter().find_map(|place| folder_of(source).strip_prefix(&place.suite).ok());
+        let original = inside.zip(name.file_name()).map(|(folder, file)| self.scope.golden_folder.join(folder).join(file));
+        if original.is_some_and(|original| original.is_file() && !paths::is_same_file(&original, &golden.path)) {
+            golden.provenance = Provenance::Copy;
+        }
+        golden
+    }
+
+    fn is_behind_link(&self, golden: &Golden) -> bool {
+        golden.path.canonicalize().ok() != Some(paths::real(&self.scope.golden_folder).join(&golden.name))
+    }
+
+    fn is_under_an_argument(&self, source: &Path) -> bool {
+        let real = paths::real(source);
+        self.scope.places.iter().any(|place| source.starts_with(&place.argument) || real.starts_with(&place.real_argument))
+    }
+
+    /// The goldens of the run's jobs are among the files that it reads, under whatever name.
+    fn is_golden_of_another_job(&self, file: &Path, claimant: Option<&Job>) -> bool {
+        let names = self.real_paths().goldens.get(&paths::real(file));
+        names.into_iter().flatten().any(|name| Some(name.as_path()) != claimant.and_then(Job::path))
+    }
+
+    fn real_paths(&self) -> &RealPaths {
+        self.real_paths.get_or_init(|| {
+            let mut real = RealPaths::default();
+            for job in &self.jobs {
+                real.sources.extend(job.source.path().map(paths::real));
+                if let Some(golden) = job.path() {
+                    real.goldens.entry(paths::real(golden)).or_default().push(golden.to_owned());
+                }
+            }
+            real
+        })
+    }
+}
+
+fn may_be_golden_of(source: &Path) -> String {
+    format!("it may be the golden of {}; {GIVE_THE_SUITE}", shown(source))
+}

@@ -1,0 +1,77 @@
+//! What a golden's own notes say about its source: the scene, model or shader that `--update` drew it from.
+
+use std::path::{Path, PathBuf};
+
+use crate::input::{folder_of, paths};
+use crate::picture::Notes;
+
+/// The paths are absolute.
+pub enum Provenance {
+    /// `--update` did not write it, or it has since been renamed or lost its notes.
+    Unknown,
+    Source(PathBuf),
+    /// Its source has been removed or moved.
+    GoneSource(PathBuf),
+    /// It is a copy, and the source has its golden where it always was.
+    Copy,
+}
+
+impl Provenance {
+    pub fn of(golden: &Path, notes: &Notes) -> Self {
+        let (Some(way_there), Ok(real)) = (&notes.golden_of, golden.canonicalize()) else { return Self::Unknown };
+        if name_ending(&real, Path::new(way_there)).is_none() {
+            return Self::Unknown;
+        }
+        let start = if golden.is_symlink() { &real } else { golden };
+        let Some(source) = follow(start, way_there) else {
+            return Self::GoneSource(paths::absolute(&folder_of(start).join(way_there)));
+        };
+        let original = notes.golden_path.as_ref().and_then(|way_back| follow(&source, way_back));
+        if original.is_some_and(|original| !paths::is_same_file(&original, golden)) {
+            return Self::Copy;
+        }
+        Self::Source(source)
+    }
+
+    /// Writes into a golden's notes the way to its source, and the way back.
+    pub fn record(golden: &Path, source: &Path, notes: &mut Notes) {
+        let way = |from: &Path, to: &Path| {
+            let way = paths::seen_from(&paths::absolute(folder_of(from)), &paths::absolute(to))?;
+            Some(way.to_string_lossy().replace('\\', "/"))
+        };
+        notes.golden_of = way(golden, source);
+        notes.golden_path = way(source, golden).filter(|_| notes.golden_of.is_some());
+    }
+
+    pub fn existing_source(&self) -> Option<&Path> {
+        if let Self::Source(source) = self { Some(source) } else { None }
+    }
+
+    /// The source that it names, whether or not that exists.
+    pub fn named_source(&self) -> Option<&Path> {
+        if let Self::Source(source) | Self::GoneSource(source) = self { Some(source) } else { None }
+    }
+}
+
+/// The file that a relative path leads to from another file: as that is named, or else from where it really lies.
+fn follow(from: &Path, way: &str) -> Option<PathBuf> {
+    let as_named = paths::absolute(&folder_of(from).join(way));
+    if as_named.is_file() {
+        return Some(as_named);
+    }
+    Some(paths::absolute(&folder_of(&from.canonicalize().ok()?).join(way))).filter(|path| path.is_file())
+}
+
+/// What the golden's name has after its source's: for `a-rim-0001.png` and `a.toml`, that is `-rim-0001.png`. None if it
+/// is not named after that source.
+pub fn name_ending(golden: &Path, source: &Path) -> Option<String> {
+    let name = golden.file_name()?.to_string_lossy();
+    for start in [source.file_name()?, source.file_stem()?] {
+        if let Some(ending) = name.strip_prefix(&*start.to_string_lossy())
+            && (ending.starts_with('-') || ending.eq_ignore_ascii_case(".png"))
+        {
+            return Some(ending.to_owned());
+        }
+    }
+    None
+}

@@ -1,0 +1,125 @@
+//! Finds every file that a scene reads or names, directly or through its models, shaders and other scenes. It loads
+//! no mesh or image, and goes on past any fault.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::loader::{LoadContext, Loader};
+use super::{Asset, Assets};
+use crate::geometry::model;
+use crate::input::{self, Ledger, folder_of};
+use crate::scene::{Document, Reference, Scene, key_for};
+use crate::shader::{self, Library};
+
+pub struct ReferenceFinder<'a> {
+    assets: &'a Assets,
+    library: Arc<Asset<Library>>,
+    ledger: Ledger,
+    /// The scenes, models and shaders that have been looked into, with symlinks resolved in their folders.
+    visited: HashSet<PathBuf>,
+}
+
+impl<'a> ReferenceFinder<'a> {
+    pub fn new(assets: &'a Assets) -> Self {
+        let mut ledger = Ledger::default();
+        let library = assets.library(&mut ledger).unwrap_or_else(|_| Asset::new(Library::default(), Ledger::default()));
+        Self { assets, library, ledger, visited: HashSet::new() }
+    }
+
+    /// Every file that was found, and every look-up.
+    pub fn into_ledger(self) -> Ledger {
+        self.ledger
+    }
+
+    /// A scene, a model or a shader, as it is written.
+    pub fn add_file(&mut self, path: &Path) {
+        self.ledger.note(path);
+        // A model or a shader is visited as what its own scene names.
+        if !path.is_file() || key_for(path).is_none() && !self.visit(path) {
+            return;
+        }
+        let is_valid = Document::load_noting(path, &mut self.ledger).is_ok_and(|it| self.add_document(&it));
+        if !is_valid {
+            self.add_quoted_names(path);
+        }
+    }
+
+    /// Says whether all of its combinations are valid.
+    pub fn add_document(&mut self, document: &Document) -> bool {
+        for file in document.files() {
+            self.ledger.note(file);
+        }
+        let Ok(combinations) = document.combinations() else { return false };
+        let mut is_valid = true;
+        for combination in 0..combinations {
+            match document.scene(combination) {
+                Ok(scene) => self.add_scene(&scene),
+                Err(_) => is_valid = false,
+            }
+        }
+        is_valid
+    }
+
+    pub fn add_scene(&mut self, scene: &Scene) {
+        if let Some(mask) = scene.mask(&mut self.ledger) {
+            self.ledger.note(&mask);
+        }
+        let library = self.library.clone();
+        let context = LoadContext { assets: self.assets, library: &library, scene, outer: &[] };
+        for reference in scene.references() {
+            let mut ledger = Ledger::default();
+            self.add_reference(&reference, Loader { context, ledger: &mut ledger });
+            self.ledger.absorb(&ledger);
+        }
+    }
+
+    fn add_reference(&mut self, reference: &Reference, mut loader: Loader<'_>) {
+        let folder = &loader.context.scene.folder;
+        match reference {
+            Reference::Model(name) => {
+                let path = loader.beside_scene(name);
+                if self.visit(&path) {
+                    loader.confine_to_model(&path);
+                    model::note_references(&path, &mut loader);
+                }
+            }
+            Reference::Shader(name) => {
+                let path = loader.beside_scene(name);
+                if self.visit(&path) {
+                    loader.confine_to_shader(&path);
+                    shader::note_includes(&path, &self.library.value, loader.ledger);
+                }
+            }
+            Reference::Image(name) => {
+                if let Ok(path) = loader.find_texture(folder, name) {
+                    self.ledger.note(&path);
+                }
+            }
+            Reference::Scene(name) => {
+                if let Ok(path) = loader.find_texture(folder, name) {
+                    self.add_file(&path);
+                }
+            }
+        }
+    }
+
+    /// For a scene that is invalid for now: takes all of its quoted text for names of files.
+    fn add_quoted_names(&mut self, scene: &Path) {
+        let Ok(text) = self.ledger.open(scene).and_then(input::read_text) else { return };
+        let folders = [&[folder_of(scene).to_owned()], &self.assets.texture_folders[..]].concat();
+        for name in text.split(['"', '\'', '\n']).skip(1).filter(|name| name.contains('.')) {
+            let Some(path) = folders.iter().find_map(|folder| self.ledger.find(folder, name)) else { continue };
+            self.ledger.note(&path);
+            if key_for(&path).is_some() || input::extension(&path) == "toml" {
+                self.add_file(&path);
+            }
+        }
+    }
+
+    /// Says whether this is the first visit. A symlink counts apart from its target, since names count from its folder.
+    fn visit(&mut self, path: &Path) -> bool {
+        let folder = folder_of(path).join(".").canonicalize().unwrap_or_default();
+        self.visited.insert(folder.join(path.file_name().unwrap_or_default()))
+    }
+}

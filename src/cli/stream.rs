@@ -57,8 +57,14 @@ struct Server<'a> {
 pub fn run(args: &Render) -> Result<Exit> {
     let setup = args.run.setup(Preference::Auto)?;
     let worker = Worker::new(&setup, Sharing::among(1));
-    let mut server =
-        Server { args, overrides: args.scene.overrides()?, setup, worker, timings: Timings::default(), exit: Exit::Done };
+    let mut server = Server {
+        args,
+        overrides: args.scene.overrides()?,
+        setup,
+        worker,
+        timings: Timings::default(),
+        exit: Exit::Done,
+    };
     let mut console = Console::new(args.run.quiet);
     while let Some(line) =
         next_line(&mut io::stdin().lock()).map_err(|e| Error::input(format!("<stdin>: {}", input::cause(&e))))?

@@ -15,7 +15,7 @@ use crate::batch::overwrite::Guard;
 use crate::batch::{Job, Naming, Setup, Sharing, Worker, render};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
-use crate::input::Ledger;
+use crate::input::{self, Ledger};
 use crate::scene::Document;
 use crate::stage::ReferenceFinder;
 

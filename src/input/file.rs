@@ -42,11 +42,6 @@ impl From<ReadError> for String {
     }
 }
 
-/// Reads a whole file of a format that has no header.
-pub fn read_file(path: &Path) -> Result<Vec<u8>, String> {
-    Ok(read_checked(path, |_| Ok(()))?)
-}
-
 /// Reads a whole regular file. Devices and pipes are refused, since they may never end.
 pub fn read_checked(path: &Path, check: HeadCheck) -> Result<Vec<u8>, ReadError> {
     let unreadable = |cause: &str| Err(ReadError::Unreadable(cause.into()));

@@ -74,7 +74,7 @@ impl Ledger {
         self.files.entry(path.to_owned()).or_insert(reading);
     }
 
-    /// Reads a whole file, as [`super::read_file`] does.
+    /// Reads a whole file of a format that has no header.
     pub fn read(&mut self, path: &Path) -> Result<Vec<u8>, String> {
         Ok(self.read_checked(path, |_| Ok(()))?)
     }

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 pub use confinement::{Confinement, Trust};
-pub use file::{Head, HeadCheck, ReadError, read_checked, read_file};
+pub use file::{Head, HeadCheck, ReadError, read_checked};
 pub use folders::{FolderContents, files_under, folder_of};
 pub use ledger::Ledger;
 

@@ -36,7 +36,15 @@ impl Notes {
 
     /// Each note with its chunk's keyword.
     pub fn chunks(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let texts = [&self.scene, &self.driver, &self.files, &self.depth_range, &self.position_range, &self.golden_of, &self.golden_path];
+        let texts = [
+            &self.scene,
+            &self.driver,
+            &self.files,
+            &self.depth_range,
+            &self.position_range,
+            &self.golden_of,
+            &self.golden_path,
+        ];
         Self::KEYWORDS.into_iter().zip(texts).filter_map(|(keyword, text)| Some((keyword, text.as_deref()?)))
     }
 
@@ -66,10 +74,11 @@ impl Notes {
     }
 
     pub fn from_info(info: &png::Info<'_>) -> Self {
-        let [scene, driver, files, depth_range, position_range, golden_of, golden_path] = Self::KEYWORDS.map(|keyword| {
-            let mut chunk = info.utf8_text.iter().find(|chunk| chunk.keyword == keyword)?.clone();
-            chunk.decompress_text().and_then(|()| chunk.get_text()).ok()
-        });
+        let [scene, driver, files, depth_range, position_range, golden_of, golden_path] =
+            Self::KEYWORDS.map(|keyword| {
+                let mut chunk = info.utf8_text.iter().find(|chunk| chunk.keyword == keyword)?.clone();
+                chunk.decompress_text().and_then(|()| chunk.get_text()).ok()
+            });
         Self { scene, driver, files, depth_range, position_range, golden_of, golden_path }
     }
 }

@@ -123,3 +123,29 @@ impl<'a> ReferenceFinder<'a> {
         self.visited.insert(folder.join(path.file_name().unwrap_or_default()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_finds_every_file_that_loading_reads() {
+        let (assets, scenes) = (Assets::default(), Path::new(env!("CARGO_MANIFEST_DIR")).join("scenes"));
+        let mut files = 0;
+        for name in input::files_under(&scenes, &crate::scene::source_extensions()).unwrap() {
+            let mut finder = ReferenceFinder::new(&assets);
+            finder.add_file(&scenes.join(&name));
+            let found = finder.into_ledger();
+            let mut read = Ledger::default();
+            let document = Document::load_noting(&scenes.join(&name), &mut read).unwrap();
+            for combination in 0..document.combinations().unwrap() {
+                let _ = assets.stage(&document.scene(combination).unwrap(), &mut read);
+            }
+            for file in read.files() {
+                assert!(found.files().any(|it| it == file), "{} reads {}", name.display(), file.display());
+                files += 1;
+            }
+        }
+        assert!(files > 100);
+    }
+}

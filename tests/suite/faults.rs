@@ -106,7 +106,7 @@ fn a_newcomers_near_misses_are_told_the_way() {
     sandbox.write("download/car.obj", crate::models::cube_obj(0.0));
     sandbox.write("car.fbx", b"Kaydara FBX Binary  \0");
     sandbox.write("car.zip", b"PK\x03\x04");
-    sandbox.run("download").exits(2).says(&["download/car.obj"]);
+    sandbox.run("download").exits(2).says(&["download/car.obj", "--include '*.obj'"]);
     sandbox.run("car.fbx").exits(2).says(&["car.fbx", "export it as glTF"]);
     sandbox.run("car.zip").exits(2).says(&["car.zip", "unpack it"]);
     sandbox.run("--set azimuth=30").exits(2).says(&["`camera.azimuth`"]);

@@ -1,4 +1,4 @@
-//! `check` replaces and removes only the goldens of the scenes that it is checking.
+//! The overwrite rule: only a check of its source replaces or removes a golden, and no input is written over.
 
 use std::collections::BTreeMap;
 
@@ -164,6 +164,246 @@ fn a_picture_that_something_reads_or_that_carries_no_scene_is_kept() {
     let log = sandbox.run("check s --golden s --update --prune").exits(1).says(&["s/photo.png", "carries no scene"]);
     assert!(!log.stderr.contains("To accept") && sandbox.path("s/photo.png").exists());
     assert!(!sandbox.path("s/wood.png").exists());
+}
+
+const TRIANGLE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nusemtl m\nf 1/1 2/1 3/1\n";
+
+fn shader(green: f32) -> String {
+    format!("void mainImage(out vec4 color, vec2 at) {{ color = vec4(0, {green:.3}, 0, 1); }}")
+}
+
+#[test]
+fn prune_keeps_the_goldens_of_models_and_shaders_until_those_are_gone() {
+    for make in ["check --update", "-o golden"] {
+        let sandbox = Sandbox::new();
+        write_scene(&sandbox, "scenes/a.toml", "");
+        sandbox.write("scenes/wave.frag", shader(1.0));
+        sandbox.write("scenes/part.OBJ", TRIANGLE);
+        sandbox.run(&format!("{make} scenes scenes/wave.frag scenes/part.OBJ --size 8x6 -j 1")).exits(0);
+        sandbox.run("check scenes --prune").exits(0).says(&["scenes/wave.frag", "scenes/part.OBJ"]);
+        assert_eq!(sandbox.files("golden"), ["a.png", "part.png", "wave.png"]);
+        write_scene(&sandbox, "scenes/wave.toml", "");
+        sandbox.run("check scenes --update").exits(2).says(&["kept golden/wave.png", "scenes/wave.frag"]);
+        sandbox.shell("rm scenes/wave.* scenes/part.OBJ; torus-render check scenes --prune").exits(0);
+        assert_eq!(sandbox.files("golden"), ["a.png"]);
+    }
+}
+
+#[test]
+fn a_scene_owns_the_golden_that_its_own_shader_is_named_like() {
+    for make in MAKE_GOLDENS {
+        let sandbox = Sandbox::new();
+        write_scene(&sandbox, "scenes/wave.toml", "canvas.source = 'wave.frag'");
+        sandbox.write("scenes/wave.frag", shader(1.0));
+        sandbox.run(make).exits(0);
+        sandbox.write("scenes/wave.frag", shader(0.0));
+        sandbox.run("check scenes --update").exits(0).says(&["updated"]);
+    }
+}
+
+#[test]
+fn sources_that_share_a_name_keep_their_goldens_when_checked_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.write("scenes/a.frag", shader(1.0));
+    sandbox.write("scenes/a.obj", TRIANGLE);
+    sandbox.run("check scenes --include a.* --size 8x6 --update").exits(0);
+    sandbox.run("check scenes --include *.obj --size 8x6 --update --prune").exits(0);
+    sandbox.run("check scenes/a.frag --size 8x6").exits(0);
+    assert_eq!(sandbox.files("golden"), ["a.frag.png", "a.obj.png"]);
+}
+
+#[test]
+fn no_picture_is_written_over_what_any_model_of_the_run_names() {
+    let gltf = |images: &str| format!(r#"{{"asset": {{"version": "2.0"}}, "images": {images}}}"#);
+    let utf_16: Vec<u8> =
+        format!("\u{feff}mtllib m.mtl\n{TRIANGLE}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let ply = "ply\nformat ascii 1.0\ncomment TextureFile wood.png\nelement vertex 0\nend_header\n";
+    let cases: [(&str, Vec<u8>, &str); 9] = [
+        ("m.obj", format!("mtllib m.mtl\n{TRIANGLE}").into(), "newmtl m\nmap_Kd wood.png"),
+        ("m.obj", format!("mtllib m.mtl\n{TRIANGLE}").into(), "newmtl unused\nmap_Ka -s 2 2 C:\\art\\WOOD.PNG"),
+        (
+            "m.obj",
+            format!("{}mtllib \\\n m.mtl\nf 1 2", "v 0 0 0\n".repeat(40_000)).into(),
+            "newmtl m\nrefl wood.png\nrefl b",
+        ),
+        ("m.obj", utf_16, "newmtl m\nmap_Ks wood.png"),
+        ("m.gltf", gltf(r#"[{"uri" : "w%6Fod.png"}]"#).into(), ""),
+        ("m.gltf", gltf(r#"[{"uri": "wood.png"}, oops"#).into(), ""),
+        ("m.ply", ply.into(), ""),
+        ("m.toml", "image.size = [8, 6]\nmaterial.normal_map = 'link.png'".into(), ""),
+        ("m.toml", "check.mask = 'wood.png'\noops".into(), ""),
+    ];
+    for (name, contents, library) in cases {
+        let sandbox = Sandbox::new();
+        sandbox.write(name, contents);
+        sandbox.write("m.mtl", library);
+        sandbox.write("wood.frag", shader(1.0));
+        sandbox.save("wood.png", noise(2, 2, 1));
+        sandbox.shell("ln -s wood.png link.png").exits(0);
+        // The other shard has the model, so this draws nothing.
+        for options in ["", "--skip-existing", "--sheet wood.png"] {
+            let outcome = sandbox.run(&format!("wood.frag {name} --shard 2/2 {options}"));
+            outcome.exits(2).says(&["wood.png is both an input and an output"]);
+        }
+        assert_eq!(sandbox.image("wood.png"), noise(2, 2, 1), "{name} {library}");
+    }
+}
+
+#[test]
+fn only_a_check_replaces_a_golden() {
+    let sandbox = Sandbox::new();
+    write_scene(&sandbox, "scenes/a.toml", "");
+    sandbox.run("check scenes --update").exits(0);
+    let before = sandbox.read("golden/a.png");
+    sandbox.save("b.png", noise(4, 4, 1));
+    for arguments in [
+        "scenes --color blue -o golden",
+        "--sheet golden/a.png",
+        "normal-map -o golden/a.png",
+        "compare b.png b.png --diff golden/a.png",
+        "check scenes --golden other --report golden/a.png",
+    ] {
+        sandbox.run(arguments).exits(2).says(&["golden/a.png is the golden of scenes/a.toml"]);
+    }
+    assert_eq!(sandbox.read("golden/a.png"), before);
+    sandbox.shell("cp -r golden copy; torus-render scenes -o copy; torus-render scenes -o copy").exits(0);
+    sandbox.shell("rm scenes/a.toml; torus-render --size 8x6 -o golden/a.png").exits(0);
+}
+
+#[test]
+fn a_suite_that_was_copied_moved_or_linked_can_be_updated() {
+    // What is done to the suite, the scene that then changes, the arguments, and the golden that must follow.
+    for (script, scene, arguments, golden) in [
+        ("cp -r scenes/x scenes/y; cp -r golden/x golden/y", "scenes/y/a", "scenes/y", "golden/y/a"),
+        ("cp -r scenes/x scenes/y; cp -r golden/x golden/y", "scenes/y/a", "scenes/y --golden golden/y", "golden/y/a"),
+        ("cp -r scenes s2; cp -r golden g2", "s2/x/a", "s2 --golden g2", "g2/x/a"),
+        ("mkdir p; cp -r scenes golden p", "p/scenes/x/a", "p/scenes/x --golden p/golden", "p/golden/x/a"),
+        ("mv scenes/x scenes/y; mv golden/x golden/y", "scenes/y/a", "scenes", "golden/y/a"),
+        ("mkdir p; mv golden p", "scenes/x/a", "scenes/x --golden p/golden", "p/golden/x/a"),
+        ("ln -s scenes link", "scenes/x/a", "link/x", "golden/x/a"),
+        ("ln -s scenes/x link", "scenes/x/a", "link", "golden/x/a"),
+        ("ln -s scenes/x link", "scenes/x/a", "link/a.toml --suite scenes", "golden/x/a"),
+        ("mkdir p; mv golden p; ln -s p/golden golden", "scenes/x/a", "scenes", "p/golden/x/a"),
+        ("mv golden/x store; ln -s ../store golden/x", "scenes/x/a", "scenes", "store/a"),
+    ] {
+        let sandbox = Sandbox::new();
+        write_scene(&sandbox, "scenes/x/a.toml", "");
+        sandbox.shell(&format!("torus-render check scenes --update; {script}")).exits(0);
+        let mut before = contents(&sandbox, ".");
+        write_scene(&sandbox, &format!("{scene}.toml"), "material.color = 'blue'");
+        sandbox.run(&format!("check {arguments} --update --prune")).exits(0);
+        let after = contents(&sandbox, ".");
+        assert_eq!(Vec::from_iter(before.keys()), Vec::from_iter(after.keys()), "{script}; {arguments}");
+        before.retain(|name, bytes| name.ends_with(".png") && after[name] != *bytes);
+        let is_the_golden = |name: &String| sandbox.read(name) == sandbox.read(&format!("{golden}.png"));
+        assert!(!before.is_empty() && before.keys().all(is_the_golden), "{script}; {arguments}");
+    }
+}
+
+/// A project of scenes, models and shaders that changes at random, and remembers what belongs to what.
+struct Project {
+    sandbox: Sandbox,
+    random: fastrand::Rng,
+    /// Each source, with the image that it names.
+    sources: BTreeMap<String, Option<String>>,
+    /// Each golden that `--update` wrote, with its source.
+    goldens: BTreeMap<String, String>,
+}
+
+impl Project {
+    fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
+        self.random.choice(choices).unwrap()
+    }
+
+    fn write_source(&mut self) {
+        let folder = self.pick(&["scenes", "scenes/sub"]);
+        let stem = format!("{folder}/{}", self.pick(&["x", "y"]));
+        let image = self.pick(&["x.png", "y.png", "z.png"]);
+        let shade = self.random.f32();
+        let (extension, text, names_image) = match self.random.u8(..5) {
+            0 => ("toml", format!("material.color = [{shade}, 0, 1]"), false),
+            1 => ("toml", format!("material.texture = '{image}'"), true),
+            2 => ("frag", shader(shade), false),
+            3 => ("gltf", format!(r#"{{"asset": {{"version": "2.0"}}, "images": [{{"uri": "{image}"}}]}}"#), true),
+            _ => {
+                let map = self.pick(&["map_Kd", "map_Ks"]);
+                self.sandbox.write(&format!("{stem}.mtl"), format!("newmtl m\nKd {shade} 1 1\n{map} {image}"));
+                ("obj", format!("mtllib {}.mtl\n{TRIANGLE}", &stem[folder.len() + 1..]), true)
+            }
+        };
+        let image = names_image.then(|| format!("{folder}/{image}"));
+        if let Some(image) = image.as_ref().filter(|image| !self.sandbox.path(image).exists()) {
+            self.sandbox.save(image, noise(2, 2, self.random.u64(..)));
+        }
+        self.sandbox.write(&format!("{stem}.{extension}"), text);
+        self.sources.insert(format!("{stem}.{extension}"), image);
+    }
+
+    fn remove_source(&mut self) {
+        let source = self.random.choice(self.sources.keys()).unwrap().clone();
+        std::fs::remove_file(self.sandbox.path(&source)).unwrap();
+        self.sources.remove(&source);
+        self.goldens.retain(|_, its| *its != source);
+    }
+
+    /// Arguments, and the sources that they stand for.
+    fn some_sources(&mut self) -> (String, Vec<String>) {
+        let mut sources: Vec<String> = self.sources.keys().cloned().collect();
+        if self.random.bool() {
+            let extension = self.random.choice(&sources).unwrap().rsplit('.').next().unwrap().to_owned();
+            sources.retain(|source| source.ends_with(&extension));
+            return (format!("scenes --include *.{extension}"), sources);
+        }
+        self.random.shuffle(&mut sources);
+        sources.truncate(self.random.usize(1..4));
+        (sources.join(" "), sources)
+    }
+
+    fn run_a_command(&mut self) {
+        let (arguments, drawn) = self.some_sources();
+        let golden = self.pick(&["golden", "golden", "scenes"]);
+        let is_check = self.random.bool();
+        let command = match is_check {
+            true => format!("check --update --prune --suite scenes --golden {golden} {arguments}"),
+            false => format!("{arguments} -o {}/", self.pick(&["golden", "golden/sub", "scenes", "scenes/sub"])),
+        };
+        let command = format!("{command} --size 8x6 --samples 1 -j 1 --json");
+        let before = contents(&self.sandbox, ".");
+        let outcome = self.sandbox.run(&command);
+        let after = contents(&self.sandbox, ".");
+
+        let images = drawn.iter().filter_map(|source| self.sources[source].as_ref());
+        let others = self.goldens.iter().filter(|(_, source)| !(is_check && drawn.contains(source)));
+        for file in images.chain(others.map(|(golden, _)| golden)) {
+            assert!(before.get(file) == after.get(file), "`{command}` lost {file}\n{}", outcome.stderr);
+        }
+        if outcome.code == 0 {
+            self.sandbox.run(&command).exits(0);
+        }
+        self.goldens.retain(|golden, _| before.get(golden) == after.get(golden));
+        for line in outcome.json().iter().filter(|line| line["verdict"] == "updated") {
+            let name = line["name"].as_str().unwrap();
+            let start = format!("scenes/{}", name.trim_end_matches("png"));
+            let source = drawn.iter().find(|source| format!("{source}.").starts_with(&start)).unwrap();
+            self.goldens.insert(format!("{golden}/{name}"), source.clone());
+        }
+    }
+}
+
+#[test]
+fn random_renders_and_checks_of_every_kind_of_source_lose_no_golden_and_no_input() {
+    for seed in 0..6 * rounds() {
+        let random = fastrand::Rng::with_seed(seed);
+        let mut project =
+            Project { sandbox: Sandbox::new(), random, sources: BTreeMap::new(), goldens: BTreeMap::new() };
+        for step in 0..10 {
+            project.write_source();
+            if step % 3 == 2 && project.sources.len() > 1 {
+                project.remove_source();
+            }
+            project.run_a_command();
+        }
+    }
 }
 
 #[test]

@@ -146,7 +146,10 @@ impl Ownership {
     fn is_checked(&self, source: &Path, golden: &Golden, claimant: Option<&Job>) -> bool {
         let own = claimant.filter(|job| job.source.path().is_some_and(|path| paths::is_same_file(path, source)));
         let pictures = self.pictures.of(source);
-        match (pictures.named(&golden.name), own) {
+        // Through a symlink, it is the file at the far end that would change.
+        let file =
+            if golden.provenance.existing_source().is_some() { &paths::real(&golden.path) } else { &golden.path };
+        match (pictures.named(file), own) {
             (Some(labels), Some(job)) => *labels == labels_of(job),
             (Some(_), None) => false,
             (None, Some(_)) => true,
@@ -210,7 +213,8 @@ impl Ownership {
             return golden;
         };
         let inside = self.scope.places.iter().find_map(|place| folder_of(source).strip_prefix(&place.suite).ok());
-        let original = inside.zip(name.file_name()).map(|(folder, file)| self.scope.golden_folder.join(folder).join(file));
+        let original =
+            inside.zip(name.file_name()).map(|(folder, file)| self.scope.golden_folder.join(folder).join(file));
         if original.is_some_and(|original| original.is_file() && !paths::is_same_file(&original, &golden.path)) {
             golden.provenance = Provenance::Copy;
         }
@@ -223,7 +227,10 @@ impl Ownership {
 
     fn is_under_an_argument(&self, source: &Path) -> bool {
         let real = paths::real(source);
-        self.scope.places.iter().any(|place| source.starts_with(&place.argument) || real.starts_with(&place.real_argument))
+        self.scope
+            .places
+            .iter()
+            .any(|place| source.starts_with(&place.argument) || real.starts_with(&place.real_argument))
     }
 
     /// The goldens of the run's jobs are among the files that it reads, under whatever name.

@@ -160,6 +160,7 @@ fn a_picture_that_something_reads_or_that_carries_no_scene_is_kept() {
         assert_eq!(sandbox.read("s/wood.png"), wood);
     }
     write_scene(&sandbox, "s/a.toml", "");
+    sandbox.shell("rm s/m.obj s/_inner.toml").exits(0);
     sandbox.save("s/photo.png", noise(4, 4, 1));
     let log = sandbox.run("check s --golden s --update --prune").exits(1).says(&["s/photo.png", "carries no scene"]);
     assert!(!log.stderr.contains("To accept") && sandbox.path("s/photo.png").exists());

@@ -90,11 +90,12 @@ fn bytes_read(sandbox: &Sandbox, arguments: &str) -> u64 {
 #[test]
 fn no_frame_loads_again_what_the_one_before_it_needed() {
     let sandbox = Sandbox::new().with(("MESA_SHADER_CACHE_DISABLE", "true"));
-    sandbox.save("t.png", noise(64, 64, 1));
+    // Large, because the count includes the pipes that carry each frame's scene to the worker and back.
+    sandbox.save("t.png", noise(160, 160, 1));
     let planes: String = (0..300)
         .map(|n| format!("[[plane]]\nmaterial.texture = {{ source = 't.png', anisotropy = 1.{n:03} }}\n"))
         .collect();
     sandbox.write("many.toml", format!("image.size = [8, 8]\n{planes}"));
     let [one, four] = [1, 4].map(|frames| bytes_read(&sandbox, &format!("many.toml --frames {frames} -j 1 -o out/")));
-    assert!(one > 300 * 12_000 && four < one + one / 10, "{one} bytes for one frame, {four} for four");
+    assert!(one > 300 * 75_000 && four < one + one / 10, "{one} bytes for one frame, {four} for four");
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub use notes::Notes;
-pub use sink::{Collector, Sink};
+pub use sink::{Collector, Resumable, Sink};
 
 use crate::error::{Cause, Error, Result};
 use crate::srgb;

@@ -34,3 +34,37 @@ impl Sink for Collector {
         Ok(())
     }
 }
+
+/// Lets the drawing of one picture start again: what the inner sink already has is not given to it twice.
+pub struct Resumable<'a> {
+    inner: &'a mut dyn Sink,
+    /// None before the first beginning.
+    rows_given: Option<u32>,
+    next_row: u32,
+}
+
+impl<'a> Resumable<'a> {
+    pub fn new(inner: &'a mut dyn Sink) -> Self {
+        Self { inner, rows_given: None, next_row: 0 }
+    }
+}
+
+impl Sink for Resumable<'_> {
+    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()> {
+        self.next_row = 0;
+        if self.rows_given.is_none() {
+            self.inner.begin(shape, notes)?;
+            self.rows_given = Some(0);
+        }
+        Ok(())
+    }
+
+    fn row(&mut self, row: &[u8]) -> Result<()> {
+        if self.rows_given == Some(self.next_row) {
+            self.inner.row(row)?;
+            self.rows_given = Some(self.next_row + 1);
+        }
+        self.next_row += 1;
+        Ok(())
+    }
+}

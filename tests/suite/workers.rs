@@ -101,8 +101,9 @@ fn under_a_limit_on_threads_everything_is_still_drawn() {
 fn a_full_disk_under_the_shader_cache_costs_only_the_cache() {
     let sandbox = Sandbox::new().preloading("full-disk.c");
     let sandbox = sandbox.with(("MESA_SHADER_CACHE_DIR", "cache")).with(("MESA_DISK_CACHE_MULTI_FILE", "1"));
-    let outcome = sandbox.shell("ulimit -c 0; torus-render --size 16x12 -o -").exits(0).says(&["shader cache", "full"]);
-    assert_eq!(outcome.stdout, Sandbox::new().run("--size 16x12 -o -").stdout);
+    let outcome =
+        sandbox.shell("ulimit -c 0; torus-render --size 64x48 --ssao -o -").exits(0).says(&["shader cache", "full"]);
+    assert_eq!(outcome.stdout, Sandbox::new().run("--size 64x48 --ssao -o -").stdout);
 }
 
 #[test]

@@ -20,7 +20,7 @@ pub use settings::{Report, Settings, Setup, Sharing};
 
 use crate::error::{Cause, Error, Result};
 use crate::input;
-use crate::picture::{Collector, Picture, Sink};
+use crate::picture::{Collector, Picture, Resumable, Sink};
 use crate::render::PixelType;
 use crate::scene::Scene;
 
@@ -84,15 +84,16 @@ impl Worker {
         sink: &mut dyn Sink,
     ) -> Result<Report> {
         let settings = &mut self.setup.settings;
-        match process.draw(scene, pixel_type, settings.timeout, sink) {
+        let mut sink = Resumable::new(sink);
+        match process.draw(scene, pixel_type, settings.timeout, &mut sink) {
             Ok(drawn) => {
                 self.process = Some(process);
                 drawn
             }
             // Mesa maps its cache's index into memory, and a page that the disk has no room for is a bus error.
-            Err(Failure::BusErrorBeforeFirstRow) if settings.uses_shader_cache => {
+            Err(Failure::BusError) if settings.uses_shader_cache => {
                 settings.uses_shader_cache = false;
-                let mut report = self.draw(scene, pixel_type, sink)?;
+                let mut report = self.draw(scene, pixel_type, &mut sink)?;
                 report.warnings.push(FULL_CACHE_DISK.into());
                 Ok(report)
             }

@@ -24,15 +24,12 @@ pub struct WorkerProcess {
 struct Pipes {
     requests: ChildStdin,
     replies: BufReader<ChildStdout>,
-    /// Whether the sink has been given any of the present picture.
-    has_begun: bool,
 }
 
 /// How a picture was the end of its process.
 pub enum Failure {
     TimedOut(Duration),
-    /// The sink has been given nothing, so the picture can be tried again.
-    BusErrorBeforeFirstRow,
+    BusError,
     Died(ExitStatus),
     Lost(io::Error),
 }
@@ -46,7 +43,7 @@ impl WorkerProcess {
         }
         let mut child = command.stdout(Stdio::piped()).spawn()?;
         let (requests, replies) = child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        let pipes = Pipes { requests, replies: BufReader::with_capacity(BUFFER_BYTES, replies), has_begun: false };
+        let pipes = Pipes { requests, replies: BufReader::with_capacity(BUFFER_BYTES, replies) };
         let mut process = Self { child, pipes };
         protocol::send(&mut process.pipes.requests, settings)?;
         match protocol::receive(&mut process.pipes.replies) {
@@ -97,7 +94,7 @@ impl WorkerProcess {
     fn cause_of_death(&mut self) -> Failure {
         let _ = self.child.kill();
         match self.child.wait() {
-            Ok(status) if is_bus_error(status) && !self.pipes.has_begun => Failure::BusErrorBeforeFirstRow,
+            Ok(status) if is_bus_error(status) => Failure::BusError,
             Ok(status) => Failure::Died(status),
             Err(error) => Failure::Lost(error),
         }
@@ -134,7 +131,6 @@ fn is_bus_error(_: ExitStatus) -> bool {
 impl Pipes {
     /// Reads to the end of the answer even if the sink fails, so that the next one starts cleanly.
     fn ask(&mut self, request: &Request, sink: &mut dyn Sink) -> io::Result<Result<Report>> {
-        self.has_begun = false;
         protocol::send(&mut self.requests, request)?;
         let mut row = Vec::new();
         let mut taken = Ok(());
@@ -146,7 +142,6 @@ impl Pipes {
             }
             match protocol::receive(&mut self.replies)? {
                 Reply::Begin(shape, notes) => {
-                    self.has_begun = true;
                     row = vec![0; shape.row_bytes()];
                     taken = sink.begin(shape, *notes);
                 }
@@ -162,7 +157,7 @@ impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::TimedOut(limit) => write!(f, "it was not drawn within the --timeout of {} s", limit.as_secs_f64()),
-            Self::BusErrorBeforeFirstRow => write!(f, "the process that was drawing it ended with a bus error"),
+            Self::BusError => write!(f, "the process that was drawing it ended with a bus error"),
             Self::Died(status) => write!(
                 f,
                 "the process that was drawing it ended ({status}); it ran out of memory or threads, or the driver \

@@ -40,8 +40,6 @@ fn draw(renderer: &mut Result<LocalRenderer>, request: &Request, pipe: &mut Pipe
 
 struct Pipe {
     out: BufWriter<File>,
-    /// Held back until the first row, so that a process which dies before that has begun no file.
-    begin: Option<Reply>,
     above: Vec<u8>,
 }
 
@@ -52,21 +50,17 @@ impl Pipe {
         let out = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?;
         #[cfg(windows)]
         let out = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned()?;
-        Ok(Self { out: BufWriter::with_capacity(BUFFER_BYTES, out.into()), begin: None, above: Vec::new() })
+        Ok(Self { out: BufWriter::with_capacity(BUFFER_BYTES, out.into()), above: Vec::new() })
     }
 }
 
 impl Sink for Pipe {
     fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()> {
         self.above = vec![0; shape.row_bytes()];
-        self.begin = Some(Reply::Begin(shape, Box::new(notes)));
-        Ok(())
+        protocol::send(&mut self.out, &Reply::Begin(shape, Box::new(notes))).map_err(|_| Error::closed_pipe())
     }
 
     fn row(&mut self, row: &[u8]) -> Result<()> {
-        if let Some(begin) = self.begin.take() {
-            protocol::send(&mut self.out, &begin).map_err(|_| Error::closed_pipe())?;
-        }
         protocol::send_row(&mut self.out, row, &mut self.above).map_err(|_| Error::closed_pipe())
     }
 }

@@ -86,6 +86,34 @@ fn the_smallest_changes_caught_and_missed_are_the_documented_ones() {
     assert!(!verdict(&plain(1, 1, [0, 0, 0, 255]), &plain(1, 1, [9, 0, 0, 255])));
 }
 
+/// A dark ring on white, with 8x8 samples in each pixel.
+fn ring(thickness: f32, [right, down]: [f32; 2]) -> RgbaImage {
+    RgbaImage::from_fn(64, 64, |x, y| {
+        let mut covered = 0;
+        for sample in 0..64 {
+            let across = x as f32 + ((sample % 8) as f32 + 0.5) / 8.0 - 32.0 - right;
+            let along = y as f32 + ((sample / 8) as f32 + 0.5) / 8.0 - 32.0 - down;
+            covered += u32::from((across.hypot(along) - 15.0).abs() < thickness / 2.0);
+        }
+        let grey = (255 - 200 * covered / 64) as u8;
+        [grey, grey, grey, 255].into()
+    })
+}
+
+#[test]
+fn a_thin_ring_may_move_by_part_of_a_pixel_but_not_thicken_blur_or_move_far() {
+    for thickness in [1.0, 1.5, 2.0, 3.0] {
+        let still = ring(thickness, [0.0; 2]);
+        let verdict = |actual: RgbaImage| judge(&still, &actual, "")["verdict"].clone();
+        for shift in [[0.125, 0.0], [0.0, -0.125], [0.09, 0.09], [0.25, 0.0]] {
+            assert_eq!(verdict(ring(thickness, shift)), "same", "{thickness} thick, moved by {shift:?}");
+        }
+        assert_eq!(verdict(ring(thickness, [2.0, 0.0])), "different", "{thickness} thick, moved far");
+        assert_eq!(verdict(ring(thickness + 3.0, [0.0; 2])), "different", "{thickness} thick, thickened");
+        assert_eq!(verdict(image::imageops::blur(&still, 0.7)), "different", "{thickness} thick, blurred");
+    }
+}
+
 #[test]
 fn the_diff_picture_marks_the_fault_and_dims_the_rest() {
     let sandbox = verdicts();

@@ -11,6 +11,7 @@
 //! On one driver, two more count: *strays*, any pixels that are more than a level off, and *bias*, single levels
 //! that keep their sign.
 
+mod motion;
 mod planes;
 mod terms;
 
@@ -72,7 +73,7 @@ fn tile<T: Level>(pictures: [&Picture; 2], [x, y]: [usize; 2], forgiving: Forgiv
     scorer.add(terms::SCRAMBLING, |at| f32::from(pair.is_gross(at)));
     if forgiving != Forgiving::AnotherDriver && scorer.changed.iter().any(|&at| pair.is_gentle(at)) {
         let is_clean = pair.beside_flat_patches();
-        scorer.add(terms::SOFTENING, |at| f32::from(is_clean[at] && pair.is_gentle(at)));
+        scorer.add(terms::SOFTENING, |at| f32::from(is_clean[at] && pair.is_softened(at)));
     }
     if forgiving == Forgiving::AnotherCpu {
         scorer.add(terms::STRAYS, |at| f32::from(pair.difference[at] > ROUNDING.into()));

@@ -1,5 +1,6 @@
 //! The ways in which a change is scored. Each gives every changed pixel a weight from -1 to 1.
 
+use super::motion;
 use super::planes::{AREA, Level, Plane, spread};
 
 /// How the weights in a window become a score.
@@ -71,6 +72,11 @@ impl<T: Level> Pair<T> {
     /// A change that is clear, but less than one of four samples would make at that edge.
     pub fn is_gentle(&self, at: usize) -> bool {
         self.difference[at] >= 4.into() && 5.0 * self.difference[at].to_f32() < self.contrast[at].to_f32()
+    }
+
+    /// A gentle change that is not that of a thin line which has moved.
+    pub fn is_softened(&self, at: usize) -> bool {
+        self.is_gentle(at) && !motion::is_moved_line(&self.channels, at)
     }
 
     /// A change that is large even beside the contrast round it.

@@ -9,6 +9,7 @@ pub struct Field {
     pub height: usize,
     /// Pixels with more than this belong to a region.
     pub level: f32,
+    /// Row by row.
     pub tiles: Vec<Tile>,
 }
 
@@ -45,6 +46,15 @@ impl Field {
             values.map(|(index, &value)| (tile.x + index % TILE, tile.y + index / TILE, value))
         });
         pixels.filter(|&(x, y, _)| x < self.width && y < self.height)
+    }
+
+    /// Gives a pixel at least this value. Its tile must have values.
+    pub fn raise(&mut self, x: usize, y: usize, least: f32) {
+        let corner = (y - y % TILE, x - x % TILE);
+        if let Ok(found) = self.tiles.binary_search_by_key(&corner, |tile| (tile.y, tile.x)) {
+            let value = &mut self.tiles[found].values[y % TILE * TILE + x % TILE];
+            *value = value.max(least);
+        }
     }
 
     pub fn peak(&self) -> f32 {

@@ -26,6 +26,38 @@ fn on_one_driver_strict_catches_the_smallest_edits_and_forgives_another_cpu() {
     }
 }
 
+/// Judges under `strict` a canvas whose grey level is `level`, with `CHANGED` false in the golden and true afterwards.
+fn strict_verdict(level: &str) -> serde_json::Value {
+    let sandbox = Sandbox::new();
+    let check = |changed: bool, options: &str| {
+        let body = format!("int x = int(p.x), y = int(p.y); c = vec4(vec3(float({level}) / 255.0), 1.0);");
+        sandbox
+            .write("a.frag", format!("#define CHANGED {changed}\nvoid mainImage(out vec4 c, in vec2 p) {{ {body} }}"));
+        sandbox.run(&format!("check a.frag --size 150x100 --metric strict --json {options}"))
+    };
+    check(false, "--update").exits(0);
+    check(true, "").json().remove(0)
+}
+
+#[test]
+fn strict_fails_a_single_pixel_that_rounding_does_not_explain() {
+    let one_star = strict_verdict("!CHANGED && x == 130 && y == 9 ? 255 : 10");
+    assert_eq!(one_star["regions"], serde_json::json!([{ "x": 130, "y": 90, "width": 1, "height": 1 }]));
+    for (level, verdict) in [
+        ("!CHANGED && x % 23 == 7 && y % 19 == 5 ? 255 : 10", "different"),
+        ("CHANGED && x == 0 && y == 0 ? 12 : 10", "different"),
+        ("CHANGED && x == 0 && y == 0 ? 11 : 10", "same"),
+        // Beside an edge of 160 levels.
+        ("x < 70 ? 40 : CHANGED && x == 70 && y == 50 ? 230 : 200", "different"),
+        ("x < 70 ? 40 : CHANGED && x == 70 && y == 50 ? 209 : 200", "same"),
+        // Three pixels far apart cross that edge, and then two.
+        ("x < 70 || CHANGED && x == 70 && y % 40 == 0 ? 40 : 200", "different"),
+        ("x < 70 || CHANGED && x == 70 && y % 50 == 0 ? 40 : 200", "same"),
+    ] {
+        assert_eq!(strict_verdict(level)["verdict"], verdict, "{level}");
+    }
+}
+
 #[test]
 fn on_another_driver_strict_is_the_default_rule_and_a_failure_says_if_only_the_driver_differs() {
     let sandbox = with_golden("phong").with(SOFTPIPE);

@@ -8,13 +8,15 @@
 //! - *softening*, a broad band of gentle differences along a clean edge, as another edge filter leaves.
 //! - *scrambling*, large differences of either sign in most of a window, as when a fine texture is replaced.
 //!
-//! On one driver, two more count: *strays*, any pixels that are more than a level off, and *bias*, single levels
-//! that keep their sign.
+//! On one driver, three more count: *outliers*, single pixels that are far off; *strays*, a few close together that
+//! are more than a level off; and *bias*, single levels that keep their sign.
 
 mod motion;
+mod outliers;
 mod planes;
 mod terms;
 
+use outliers::Outliers;
 use planes::{AREA, BORDER, Level, ReadRow, SIDE, read_bytes, surroundings};
 use terms::{Pair, Pool, ROUNDING};
 
@@ -36,19 +38,27 @@ pub enum Forgiving {
 
 /// `scale` is for pictures that hold floats.
 pub fn measure(pictures: [&Picture; 2], scale: Option<Scale>, forgiving: Forgiving, threshold: f64) -> (f64, Field) {
-    let field = Field::new(pictures[0], pictures[1], threshold as f32, |x, y| match scale {
-        None => tile(pictures, [x, y], forgiving, &read_bytes),
-        Some(scale) => tile(pictures, [x, y], forgiving, &|picture, y, x, out| {
+    let mut outliers = Outliers::default();
+    let mut field = Field::new(pictures[0], pictures[1], threshold as f32, |x, y| match scale {
+        None => tile(pictures, [x, y], forgiving, &mut outliers, &read_bytes),
+        Some(scale) => tile(pictures, [x, y], forgiving, &mut outliers, &|picture, y, x, out| {
             for (out, column) in out.iter_mut().zip(x..) {
                 *out = scale.levels(picture.float(column, y));
             }
         }),
     });
+    outliers.mark(&mut field);
     (field.peak().into(), field)
 }
 
-/// The scores of a tile's pixels; none at all if they would all be 0.
-fn tile<T: Level>(pictures: [&Picture; 2], [x, y]: [usize; 2], forgiving: Forgiving, read: ReadRow<'_, T>) -> Vec<f32> {
+/// The scores of a tile's pixels; none at all if they would all be 0. On one driver it also gathers the `outliers`.
+fn tile<T: Level>(
+    pictures: [&Picture; 2],
+    [x, y]: [usize; 2],
+    forgiving: Forgiving,
+    outliers: &mut Outliers,
+    read: ReadRow<'_, T>,
+) -> Vec<f32> {
     let [old, new] = pictures.map(|picture| surroundings(picture, x, y, read));
     let mut difference = [T::default(); AREA];
     for ((out, old), new) in difference.iter_mut().zip(&old).zip(&new) {
@@ -77,6 +87,10 @@ fn tile<T: Level>(pictures: [&Picture; 2], [x, y]: [usize; 2], forgiving: Forgiv
     }
     if forgiving == Forgiving::AnotherCpu {
         scorer.add(terms::STRAYS, |at| f32::from(pair.difference[at] > ROUNDING.into()));
+        for &at in &scorer.middles {
+            let (column, row) = (x + at % SIDE - BORDER, y + at / SIDE - BORDER);
+            outliers.consider(&pair, at, [column as u32, row as u32]);
+        }
     }
     scorer.scores
 }

@@ -21,7 +21,7 @@ pub const DRIFT: Pool = Pool { radius: 4, forgiven: 1.0 / 9.0, full: 1.0 };
 pub const SOFTENING: Pool = Pool { radius: 4, forgiven: 2.0 / 9.0, full: 1.0 };
 /// Half is forgiven, as many as a fine pattern changes when it lands on other texels.
 pub const SCRAMBLING: Pool = Pool { radius: 4, forgiven: 0.5, full: 1.0 };
-/// Another CPU tips a lone pixel now and then. Three pass the threshold.
+/// Another CPU moves a lone pixel by a few levels now and then. Three pass the threshold.
 pub const STRAYS: Pool = Pool { radius: 4, forgiven: 0.0, full: 25.0 / 81.0 };
 /// Its rounding tips up to a sixth of a window one way.
 pub const BIAS: Pool = Pool { radius: 4, forgiven: 1.0 / 3.0, full: 1.0 };
@@ -34,7 +34,7 @@ pub struct Pair<T> {
     /// For each channel, the expected and the actual one.
     pub channels: Vec<[Plane<T>; 2]>,
     /// The greatest in any channel, but the lesser of the two pictures', so that a new feature cannot excuse itself.
-    contrast: [T; AREA],
+    pub contrast: [T; AREA],
     /// The greatest in any channel.
     pub difference: [T; AREA],
 }
@@ -59,9 +59,12 @@ impl<T: Level> Pair<T> {
 
     /// Squared, because texture filters overshoot a little in many places.
     pub fn novelty(&self, planes: &[Plane<T>; 2], at: usize) -> f32 {
-        let [old, new] = planes;
-        let excess = old.excess(at, new.values[at]).max(new.excess(at, old.values[at]));
-        sign(planes, at) * self.share(at, excess, 4.0, 0.5).powi(2)
+        sign(planes, at) * self.share(at, excess(planes, at), 4.0, 0.5).powi(2)
+    }
+
+    /// The greatest [`excess`] in any channel.
+    pub fn greatest_excess(&self, at: usize) -> T {
+        self.channels.iter().map(|planes| excess(planes, at)).max().unwrap_or_default()
     }
 
     pub fn drift(&self, planes: &[Plane<T>; 2], at: usize) -> f32 {
@@ -102,6 +105,11 @@ pub fn bias<T: Level>(planes: &[Plane<T>; 2], at: usize) -> f32 {
     let [old, new] = planes;
     let is_sloped = old.contrast[at].min(new.contrast[at]) > ROUNDING.into();
     if is_sloped && old.values[at] != new.values[at] { sign(planes, at) } else { 0.0 }
+}
+
+/// How far either picture's value lies outside the range of the other's 3x3 neighbours.
+fn excess<T: Level>([old, new]: &[Plane<T>; 2], at: usize) -> T {
+    old.excess(at, new.values[at]).max(new.excess(at, old.values[at]))
 }
 
 fn sign<T: Level>([old, new]: &[Plane<T>; 2], at: usize) -> f32 {

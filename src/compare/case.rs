@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use super::explain::Drivers;
 use super::{Comparison, Ignore, Rule, Scored, diff, measure};
 use crate::error::{Error, Result};
 use crate::output::{Compression, png};
@@ -113,6 +114,7 @@ impl Case {
         };
         let (comparison, worst) = measure(expected, actual, rule, ignored.as_ref());
         let mut case = Self::new(name, if comparison.is_same() { Status::Same } else { Status::Different }, "");
+        case.warnings.extend(comparison.fallback.and_then(|drivers| fallback_warning(&case.name, drivers)));
         for [x, y, width, height] in ignore.boxes.iter().map(|ignored| ignored.numbers()) {
             if x >= expected.width() || y >= expected.height() {
                 case.warnings.push(format!("{}: the ignored box {x},{y},{width},{height} lies outside it", case.name));
@@ -151,4 +153,19 @@ impl Case {
             _ => self.remark.clone(),
         }
     }
+}
+
+/// Why the strict metric could not be applied. Another driver concerns a whole suite, so that warning names no
+/// picture, and is told once.
+fn fallback_warning(name: &str, drivers: Drivers) -> Option<String> {
+    const FELL_BACK: &str = "`strict` fell back to the default rule";
+    let picture = match drivers {
+        Drivers::Same => return None,
+        Drivers::Different => return Some(format!("{FELL_BACK} for pictures that two different drivers drew")),
+        Drivers::ExpectedUnknown => "expected",
+        Drivers::ActualUnknown => "actual",
+    };
+    Some(format!(
+        "{name}: {FELL_BACK}: the {picture} picture names no driver, as when an optimiser strips a PNG's text"
+    ))
 }

@@ -22,12 +22,29 @@ pub struct Changes {
     pub is_only_the_driver: bool,
 }
 
-/// Whether both tell of one driver. llvmpipe's name holds the width of the CPU's vectors, which is passed over.
-pub fn is_one_driver(expected: &Notes, actual: &Notes) -> bool {
-    let without_cpu = |name: &String| {
-        [128, 256, 512].iter().fold(name.clone(), |name, bits| name.replace(&format!(", {bits} bits"), ""))
-    };
-    expected.driver.is_some() && expected.driver.as_ref().map(without_cpu) == actual.driver.as_ref().map(without_cpu)
+/// What two pictures tell of the drivers that drew them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Drivers {
+    Same,
+    Different,
+    ExpectedUnknown,
+    ActualUnknown,
+}
+
+impl Drivers {
+    pub fn of(expected: &Notes, actual: &Notes) -> Self {
+        match (&expected.driver, &actual.driver) {
+            (None, _) => Self::ExpectedUnknown,
+            (_, None) => Self::ActualUnknown,
+            (Some(old), Some(new)) if without_cpu(old) == without_cpu(new) => Self::Same,
+            _ => Self::Different,
+        }
+    }
+}
+
+/// llvmpipe's name holds the width of the CPU's vectors.
+fn without_cpu(driver: &str) -> String {
+    [128, 256, 512].iter().fold(driver.to_owned(), |name, bits| name.replace(&format!(", {bits} bits"), ""))
 }
 
 pub fn changes(expected: &Notes, actual: &Notes) -> Changes {

@@ -18,7 +18,7 @@ pub mod report;
 use serde::Serialize;
 
 pub use case::{Case, Evidence, Keep, Status};
-use explain::Changes;
+use explain::{Changes, Drivers};
 pub use ignore::Ignore;
 use ignore::Ignored;
 use parts::Scored;
@@ -92,7 +92,7 @@ pub struct Comparison {
     differs: bool,
     ignored_pixels: usize,
     /// The strict metric was asked for, but the pictures are not known to come from one driver.
-    fell_back: bool,
+    fallback: Option<Drivers>,
 }
 
 impl Comparison {
@@ -127,7 +127,7 @@ impl std::fmt::Display for Comparison {
             Some(score) if self.is_same() => write!(f, "same (score {score}, threshold {})", self.threshold)?,
             Some(score) => write!(f, "different (score {score}, threshold {})", self.threshold)?,
         }
-        if self.fell_back {
+        if self.fallback.is_some() {
             f.write_str(" by the default rule, as they are not known to come from one driver")?;
         }
         if self.ignored_pixels > 0 {
@@ -166,8 +166,9 @@ fn measure<'a>(
     rule: Rule,
     ignored: Option<&Ignored>,
 ) -> (Comparison, Option<Scored<'a>>) {
-    let fell_back = rule.metric == Metric::Strict && !explain::is_one_driver(&expected.notes, &actual.notes);
-    let applied = if fell_back { Rule { metric: Metric::Coherent, ..rule } } else { rule };
+    let drivers = Drivers::of(&expected.notes, &actual.notes);
+    let falls_back = rule.metric == Metric::Strict && drivers != Drivers::Same;
+    let applied = if falls_back { Rule { metric: Metric::Coherent, ..rule } } else { rule };
     let mismatch = mismatch::find(expected, actual);
     let worst = mismatch.is_none().then(|| parts::worst(expected, actual, applied, ignored));
     let mut comparison = Comparison {
@@ -181,7 +182,7 @@ fn measure<'a>(
         changes: explain::changes(&expected.notes, &actual.notes),
         differs: worst.as_ref().is_some_and(|worst| worst.differs),
         ignored_pixels: ignored.map_or(0, |ignored| ignored.count),
-        fell_back: fell_back && worst.is_some(),
+        fallback: (falls_back && worst.is_some()).then_some(drivers),
     };
     if let Some(worst) = worst.as_ref().filter(|_| !comparison.is_same()) {
         comparison.regions = regions::find(&worst.field);

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 
 use super::coherent::Forgiving;
+use super::explain::Drivers;
 use super::field::Field;
 use super::floats::Scale;
 use super::ignore::Ignored;
-use super::{Rule, coherent, exact, explain, flip};
+use super::{Rule, coherent, exact, flip};
 use crate::decode::frames;
 use crate::picture::{Layout, Picture, Rest};
 use crate::scene::Metric;
@@ -28,12 +29,9 @@ pub struct Scored<'a> {
 /// The part with the highest score, and the first of equals. The files have the same parts, of one size.
 pub fn worst<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule, ignored: Option<&Ignored>) -> Scored<'a> {
     let scale = (expected.shape.layout == Layout::Float).then(|| Scale::of_picture(expected));
-    let (old, new) = (&expected.notes, &actual.notes);
     let forgiving = match rule.metric {
         Metric::Strict => Forgiving::AnotherCpu,
-        _ if old.driver.is_some() && new.driver.is_some() && !explain::is_one_driver(old, new) => {
-            Forgiving::AnotherDriver
-        }
+        _ if Drivers::of(&expected.notes, &actual.notes) == Drivers::Different => Forgiving::AnotherDriver,
         _ => Forgiving::UsualNoise,
     };
     let score = |expected, actual, scale| Scored::new(expected, actual, scale, rule, forgiving, ignored);

@@ -67,6 +67,31 @@ fn on_another_driver_strict_is_the_default_rule_and_a_failure_says_if_only_the_d
 }
 
 #[test]
+fn strict_warns_everywhere_when_it_cannot_be_applied() {
+    const WARNING: &str = "`strict` fell back to the default rule";
+    let places_that_warn = |sandbox: &Sandbox, command: &str| {
+        let reports = "--metric strict -q --json --summary s.md --junit j.xml --report r.html";
+        let outcome = sandbox.run(&format!("{command} {reports}")).exits(0);
+        let mut texts = vec![outcome.json()[0]["warnings"].to_string(), outcome.stderr];
+        texts.extend(["s.md", "j.xml", "r.html"].map(|name| String::from_utf8(sandbox.read(name)).unwrap()));
+        texts.iter().filter(|text| text.contains(WARNING)).count()
+    };
+    let sandbox = with_golden("phong");
+    sandbox.write("whole.png", sandbox.read("golden/a.png"));
+    assert_eq!(places_that_warn(&sandbox, "check a.toml"), 0);
+    assert_eq!(places_that_warn(&sandbox, "compare whole.png golden/a.png"), 0);
+
+    sandbox.save("golden/a.png", sandbox.image("whole.png"));
+    assert_eq!(places_that_warn(&sandbox, "check a.toml"), 5);
+    assert_eq!(places_that_warn(&sandbox, "compare whole.png golden/a.png"), 5);
+    sandbox.run("check a.toml --metric strict -q").says(&["a.png", "expected picture names no driver"]);
+    sandbox.run("compare whole.png golden/a.png --metric strict -q").says(&["actual picture names no driver"]);
+    assert_eq!(sandbox.run("check a.toml -q").exits(0).stderr, "");
+
+    assert_eq!(places_that_warn(&with_golden("phong").with(SOFTPIPE), "check a.toml"), 5);
+}
+
+#[test]
 fn a_pass_names_the_keys_that_changed_along_with_its_pixels() {
     let sandbox = with_golden("phong");
     let outcome = sandbox.run("check a.toml --set torus.major_segments=120").exits(0);

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use super::{escape, summary};
+use super::{escape, summary, warnings};
 use crate::compare::{Case, Evidence, Status};
 
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
@@ -23,6 +23,7 @@ pub fn html(title: &str, cases: &[Case]) -> String {
         include_str!("report.css"),
         summary(cases),
     );
+    list_warnings(&mut page, &warnings(cases));
     failures.iter().for_each(|case| failure(&mut page, case));
     if !passes.is_empty() {
         let skipped = passes.iter().filter(|case| case.status == Status::Skipped).count();
@@ -38,6 +39,20 @@ pub fn html(title: &str, cases: &[Case]) -> String {
         page.push_str("</table></details>\n");
     }
     page + "<script>" + include_str!("report.js") + "</script>\n</html>\n"
+}
+
+/// A long list is folded, so that it does not push the failures out of sight.
+fn list_warnings(page: &mut String, warnings: &[&String]) {
+    const MOST_UNFOLDED: usize = 10;
+    if warnings.is_empty() {
+        return;
+    }
+    let open = if warnings.len() <= MOST_UNFOLDED { " open" } else { "" };
+    let _ = writeln!(page, "<details{open}><summary>Warnings: {}</summary><ul>", warnings.len());
+    for warning in warnings {
+        let _ = writeln!(page, "<li>{}", escape(warning));
+    }
+    page.push_str("</ul></details>\n");
 }
 
 fn failure(page: &mut String, case: &Case) {

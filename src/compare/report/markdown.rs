@@ -1,19 +1,24 @@
-//! A short table of the failures, for a job's summary or a comment on a pull request.
+//! A short table of the failures and a list of the warnings, for a job's summary or a comment on a pull request.
 
 use std::fmt::Write;
 
-use super::summary;
+use super::{summary, warnings};
 use crate::compare::Case;
 
 /// With these, it stays under the 65,536 characters that GitHub allows in a comment.
 const MOST_ROWS: usize = 30;
 const MOST_CAUSES: usize = 3;
+const MOST_WARNINGS: usize = 10;
 const LONGEST_TEXT: usize = 200;
 
 pub fn markdown(title: &str, cases: &[Case]) -> String {
     let failures: Vec<&Case> = cases.iter().filter(|case| case.status.is_failure()).collect();
     let outcome = if failures.is_empty() { "passed" } else { "failed" };
     let mut page = format!("**{title} {outcome}:** {}\n", summary(cases));
+    let fallbacks = cases.iter().filter_map(|case| case.comparison.as_ref()?.fallback).count();
+    if fallbacks > 0 {
+        let _ = writeln!(page, "\n**`strict` fell back to the default rule** for {fallbacks} of {}.", cases.len());
+    }
     if !failures.is_empty() {
         page.push_str("\n| Picture | Verdict | Cause |\n|---|---|---|\n");
     }
@@ -23,7 +28,20 @@ pub fn markdown(title: &str, cases: &[Case]) -> String {
     if failures.len() > MOST_ROWS {
         let _ = writeln!(page, "\nAnd {} more failures.", failures.len() - MOST_ROWS);
     }
+    list_warnings(&mut page, &warnings(cases));
     page
+}
+
+fn list_warnings(page: &mut String, warnings: &[&String]) {
+    if !warnings.is_empty() {
+        page.push_str("\nWarnings:\n\n");
+    }
+    for warning in warnings.iter().take(MOST_WARNINGS) {
+        let _ = writeln!(page, "- {}", literal(warning));
+    }
+    if warnings.len() > MOST_WARNINGS {
+        let _ = writeln!(page, "- And {} more.", warnings.len() - MOST_WARNINGS);
+    }
 }
 
 fn verdict(case: &Case) -> String {

@@ -3,6 +3,7 @@
 mod html;
 mod markdown;
 
+use std::collections::HashSet;
 use std::fmt::Write;
 use std::path::PathBuf;
 
@@ -76,6 +77,9 @@ pub fn junit(suite: &str, cases: &[Case]) -> String {
         if let Some(diff) = &case.diff {
             let _ = write!(xml, "<system-out>[[ATTACHMENT|{}]]</system-out>", escape(&diff.display().to_string()));
         }
+        if !case.warnings.is_empty() {
+            let _ = write!(xml, "<system-err>{}</system-err>", escape(&case.warnings.join("\n")));
+        }
         xml.push_str("</testcase>\n");
     }
     xml + "</testsuite>\n</testsuites>\n"
@@ -87,6 +91,12 @@ pub fn summary(cases: &[Case]) -> String {
     cases.iter().for_each(|case| *counts.entry(case.status).or_insert(0) += 1);
     let parts: Vec<String> = counts.iter().map(|(status, count)| format!("{count} {}", status.name())).collect();
     if parts.is_empty() { "nothing to compare".into() } else { parts.join(", ") }
+}
+
+/// Every warning once, in the order of the cases.
+fn warnings(cases: &[Case]) -> Vec<&String> {
+    let mut seen = HashSet::new();
+    cases.iter().flat_map(|case| &case.warnings).filter(|warning| seen.insert(*warning)).collect()
 }
 
 /// Makes text safe in the content and the attributes of XML and HTML.

@@ -11,8 +11,14 @@ type Describe = fn(&Picture) -> String;
 
 /// The first such difference, in words.
 pub fn find(expected: &Picture, actual: &Picture) -> Option<String> {
-    let aspects: [(&str, Describe); 5] =
-        [("size", size), ("kind", kind), ("frames", frames), ("channels", channels), ("looping", looping)];
+    let aspects: [(&str, Describe); 6] = [
+        ("size", size),
+        ("kind", kind),
+        ("display window", origin),
+        ("frames", frames),
+        ("channels", channels),
+        ("looping", looping),
+    ];
     for (aspect, describe) in aspects {
         let (old, new) = (describe(expected), describe(actual));
         if old != new {
@@ -31,6 +37,11 @@ fn size(picture: &Picture) -> String {
 
 fn kind(picture: &Picture) -> String {
     if picture.shape.layout == Layout::Float { "floats".into() } else { "whole numbers".into() }
+}
+
+fn origin(picture: &Picture) -> String {
+    let [x, y] = picture.notes.display_origin;
+    format!("its corner at ({x}, {y})")
 }
 
 fn frames(picture: &Picture) -> String {

@@ -3,7 +3,8 @@
 use std::io::Cursor;
 
 use exr::meta::MetaData;
-use exr::prelude::{AttributeValue, ReadChannels, ReadLayers};
+use exr::meta::header::Header;
+use exr::prelude::{AttributeValue, FlatSamples, IntegerBounds, ReadChannels, ReadLayers};
 
 use super::{Raster, RasterData, damaged};
 use crate::limits;
@@ -11,26 +12,44 @@ use crate::picture::{Notes, Picture, Rest};
 
 pub const SIGNATURE: &[u8] = b"\x76\x2f\x31\x01";
 /// The most samples that one byte can stand for. Deflate packs 1,032 bytes into one, and DWA goes further.
-const SAMPLES_PER_BYTE: usize = 1 << 15;
+const SAMPLES_PER_BYTE: u64 = 1 << 15;
+/// What lies outside the data window takes no room in the file, so it has a limit of its own: an empty 8K frame of RGBA.
+const MOST_BLANK_SAMPLES: u64 = 8192 * 4320 * 4;
+
+/// The part of the plane that becomes the picture.
+#[derive(Clone, Copy)]
+enum Window {
+    /// The frame, wherever in it the file stores pixels.
+    Display,
+    /// The pixels that the first layer stores.
+    Data,
+}
+
+/// The display window, in which what the file does not store is zero.
+pub fn decode(bytes: &[u8]) -> Result<Picture, String> {
+    decode_window(bytes, Window::Display)
+}
 
 /// The first layer's R, G, B and A, or its Y, make the picture. Other channels go into its [`Rest`].
-pub fn decode(bytes: &[u8]) -> Result<Picture, String> {
-    let [width, height] = checked_size(bytes)?;
+fn decode_window(bytes: &[u8], window: Window) -> Result<Picture, String> {
+    let frame = checked_frame(bytes, window)?;
+    let [width, height] = sides(frame);
     let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels().all_layers();
     let image = reader.all_attributes().non_parallel().pedantic().from_buffered(Cursor::new(bytes)).map_err(damaged)?;
 
     let area = width as usize * height as usize;
     let mut pixels = vec![[0.0, 0.0, 0.0, 1.0]; area];
     let mut others: Vec<(String, Vec<f32>)> = Vec::new();
-    let mut notes = Notes::default();
+    let mut notes = Notes { display_origin: [frame.position.x(), frame.position.y()], ..Notes::default() };
     for (number, layer) in image.layer_data.iter().enumerate() {
+        notes.has_overscan |= !frame.contains(layer.absolute_bounds());
         let has_red = layer.channel_data.list.iter().any(|channel| channel.name == *"R");
         for channel in &layer.channel_data.list {
             let name = channel.name.to_string();
-            let samples = channel.sample_data.values_as_f32();
+            let samples = place_in_frame(&channel.sample_data, layer.absolute_bounds(), frame);
             let slots = match name.as_str() {
                 _ if number > 0 => {
-                    others.push((format!("{name} of layer {}", number + 1), samples.collect()));
+                    others.push((format!("{name} of layer {}", number + 1), samples));
                     continue;
                 }
                 "R" => 0..1,
@@ -39,7 +58,7 @@ pub fn decode(bytes: &[u8]) -> Result<Picture, String> {
                 "A" => 3..4,
                 "Y" if !has_red => 0..3,
                 _ => {
-                    others.push((name, samples.collect()));
+                    others.push((name, samples));
                     continue;
                 }
             };
@@ -61,9 +80,25 @@ pub fn decode(bytes: &[u8]) -> Result<Picture, String> {
     Ok(Picture { notes, rest, ..Picture::from_floats(width, height, &pixels) })
 }
 
-/// The picture alone, with straight alpha.
+/// A value for each pixel of `frame`, from the `samples` that fill `data_window`.
+fn place_in_frame(samples: &FlatSamples, data_window: IntegerBounds, frame: IntegerBounds) -> Vec<f32> {
+    let left = i64::from(data_window.position.x()) - i64::from(frame.position.x());
+    let top = i64::from(data_window.position.y()) - i64::from(frame.position.y());
+    let (width, height) = (frame.size.x() as i64, frame.size.y() as i64);
+    let (data_width, data_height) = (data_window.size.x() as i64, data_window.size.y() as i64);
+    let mut placed = vec![0.0; frame.size.area()];
+    for y in top.max(0)..height.min(top + data_height) {
+        for x in left.max(0)..width.min(left + data_width) {
+            let stored = (y - top) * data_width + x - left;
+            placed[(y * width + x) as usize] = samples.value_by_flat_index(stored as usize).to_f32();
+        }
+    }
+    placed
+}
+
+/// The stored pixels alone, with straight alpha.
 pub fn raster(bytes: &[u8]) -> Result<Raster, String> {
-    let picture = decode(bytes)?;
+    let picture = decode_window(bytes, Window::Data)?;
     let (width, height) = (picture.width(), picture.height());
     let mut floats = Vec::with_capacity(4 * width as usize * height as usize);
     for y in 0..height as usize {
@@ -76,32 +111,50 @@ pub fn raster(bytes: &[u8]) -> Result<Raster, String> {
 }
 
 /// Reads only the headers, so that nothing large is allocated for a file that cannot hold it.
-fn checked_size(bytes: &[u8]) -> Result<[u32; 2], String> {
+fn checked_frame(bytes: &[u8], window: Window) -> Result<IntegerBounds, String> {
     let headers = MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers;
-    let size = headers.first().ok_or("it has no layers")?.layer_size;
-    let [width, height] = [size.x(), size.y()].map(|side| u32::try_from(side).unwrap_or(u32::MAX));
-    limits::check_sides(width, height)?;
-    if headers.iter().any(|header| header.layer_size != size) {
-        return Err("its layers differ in size, which is not supported".into());
+    let first = headers.first().ok_or("it has no layers")?;
+    let frame = match window {
+        Window::Display => first.shared_attributes.display_window,
+        Window::Data => first.data_window(),
+    };
+    for [width, height] in headers.iter().map(Header::data_window).chain([frame]).map(sides) {
+        limits::check_sides(width, height)?;
     }
-    let channels: usize = headers.iter().map(|header| header.channels.list.len()).sum();
-    if size.area() * channels / SAMPLES_PER_BYTE > bytes.len() {
+    let (mut stored_samples, mut blank_samples) = (0, 0);
+    for header in &headers {
+        let (area, channels) = (header.layer_size.area() as u64, header.channels.list.len() as u64);
+        stored_samples += channels * area;
+        blank_samples += channels * (frame.size.area() as u64).saturating_sub(area);
+    }
+    if stored_samples / SAMPLES_PER_BYTE > bytes.len() as u64 {
+        let [width, height] = sides(first.data_window());
         return Err(format!("{}: {} bytes cannot hold {width}x{height} pixels", super::CUT_OFF, bytes.len()));
+    }
+    if blank_samples > MOST_BLANK_SAMPLES {
+        let [width, height] = sides(frame);
+        return Err(format!(
+            "its frame of {width}x{height} has {blank_samples} values outside the data window, past the limit of {MOST_BLANK_SAMPLES}"
+        ));
     }
     // The decoder fills its buffers before it looks at the table of blocks.
     exr::block::read(Cursor::new(bytes), true)
         .and_then(|file| file.filter_chunks(true, |_, _, _| false))
         .map_err(damaged)?;
-    // Each channel as it is stored, and the picture's four.
-    limits::check_memory((size.area() as u64).saturating_mul(channels as u64 + 4).saturating_mul(4))?;
-    Ok([width, height])
+    // Each channel over the frame, and the picture's four.
+    limits::check_memory(4 * (stored_samples + blank_samples + 4 * frame.size.area() as u64))?;
+    Ok(frame)
+}
+
+fn sides(window: IntegerBounds) -> [u32; 2] {
+    [window.size.x(), window.size.y()].map(|side| u32::try_from(side).unwrap_or(u32::MAX))
 }
 
 pub fn check_head(head: &crate::input::Head<'_>) -> Result<(), String> {
     let Ok(meta) = MetaData::read_from_buffered(head.bytes, false) else { return Ok(()) };
     for header in &meta.headers {
-        let side = |length: usize| u32::try_from(length).unwrap_or(u32::MAX);
-        limits::check_sides(side(header.layer_size.x()), side(header.layer_size.y()))?;
+        let [width, height] = sides(header.data_window());
+        limits::check_sides(width, height)?;
     }
     Ok(())
 }

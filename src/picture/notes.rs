@@ -20,6 +20,10 @@ pub struct Notes {
     pub golden_of: Option<String>,
     /// In a golden: its own file, as seen from its scene's folder. That tells it from a copy.
     pub golden_path: Option<String>,
+    /// In an EXR: the top-left corner of its display window.
+    pub display_origin: [i32; 2],
+    /// In an EXR: it stores pixels outside that window, which the picture leaves out.
+    pub has_overscan: bool,
 }
 
 impl Notes {
@@ -79,6 +83,6 @@ impl Notes {
                 let mut chunk = info.utf8_text.iter().find(|chunk| chunk.keyword == keyword)?.clone();
                 chunk.decompress_text().and_then(|()| chunk.get_text()).ok()
             });
-        Self { scene, driver, files, depth_range, position_range, golden_of, golden_path }
+        Self { scene, driver, files, depth_range, position_range, golden_of, golden_path, ..Self::default() }
     }
 }

@@ -1,6 +1,6 @@
 //! `compare` on all that a file holds besides one picture of bytes: frames, floats and ranges.
 
-use exr::prelude::{AnyChannel, AnyChannels, FlatSamples, WritableImage};
+use exr::prelude::{AnyChannel, AnyChannels, FlatSamples, IntegerBounds, WritableImage};
 
 use crate::support::*;
 
@@ -80,6 +80,53 @@ fn exr_values_are_held_to_the_stated_tolerance_at_any_magnitude() {
     sandbox.run("compare a.exr b.exr --metric flip").exits(1);
     write_exr(&sandbox, "b.exr", &[("R", 2.0), ("mask", 1.0)]);
     sandbox.run("compare a.exr b.exr").exits(1).says(&["different channels", "mask"]);
+}
+
+/// Stores the `data` window of a plane that is clear, but for an opaque 4x3 patch with its corner at `patch`.
+fn write_windowed_exr(sandbox: &Sandbox, name: &str, display: IntegerBounds, data: IntegerBounds, patch: [i32; 2]) {
+    let mut samples = Vec::new();
+    for y in data.position.y()..data.end().y() {
+        for x in data.position.x()..data.end().x() {
+            samples.push(f32::from((0..4).contains(&(x - patch[0])) && (0..3).contains(&(y - patch[1]))));
+        }
+    }
+    let list = ["R", "A", "Z"].map(|name| AnyChannel::new(name, FlatSamples::F32(samples.clone())));
+    let mut image = exr::prelude::Image::from_channels(data.size, AnyChannels::sort(list.into_iter().collect()));
+    image.attributes.display_window = display;
+    image.layer_data.attributes.layer_position = data.position;
+    image.write().to_file(sandbox.path(name)).unwrap();
+}
+
+#[test]
+fn an_exr_is_compared_as_its_display_window_shows_it() {
+    let sandbox = Sandbox::new();
+    let window = |x: i32, y: i32, width: usize, height: usize| IntegerBounds::new((x, y), (width, height));
+    let frame = window(-2, 1, 30, 20);
+    write_windowed_exr(&sandbox, "a.exr", frame, window(5, 6, 4, 3), [5, 6]);
+    let compare = |display, data, patch| {
+        write_windowed_exr(&sandbox, "b.exr", display, data, patch);
+        sandbox.run("compare a.exr b.exr --metric exact -q")
+    };
+    assert_eq!(compare(frame, frame, [5, 6]).exits(0).stderr, "");
+    assert_eq!(compare(frame, window(3, 2, 9, 11), [5, 6]).exits(0).stderr, "");
+    compare(frame, window(-9, -9, 50, 40), [5, 6]).exits(0).says(&["outside its display window"]);
+    compare(frame, window(20, 15, 4, 3), [20, 15]).exits(1).says(&["score 24", "region 19x12 at 7, 5"]);
+    compare(frame, window(90, -70, 4, 3), [90, -70]).exits(1).says(&["score 12"]);
+    compare(window(-2, 1, 31, 20), window(5, 6, 4, 3), [5, 6]).exits(1).says(&["different size"]);
+    compare(window(0, 1, 30, 20), window(7, 6, 4, 3), [7, 6]).exits(1).says(&["different display window"]);
+    for side in [16_000, 100_000] {
+        compare(window(0, 0, side, side), window(5, 6, 4, 3), [5, 6]).exits(2).says(&["b.exr", "past the limit"]);
+    }
+}
+
+#[test]
+fn an_exr_texture_is_its_stored_pixels_wherever_they_lie() {
+    let sandbox = Sandbox::new();
+    let data = IntegerBounds::new((5, 6), (8, 8));
+    write_windowed_exr(&sandbox, "a.exr", data, data, [6, 7]);
+    write_windowed_exr(&sandbox, "b.exr", IntegerBounds::new((0, 0), (30, 20)), data, [6, 7]);
+    let [a, b] = ["a", "b"].map(|name| sandbox.render(&card([8, 8], &format!("source = '{name}.exr'")), ""));
+    assert!(a == b && a[(0, 0)] != a[(2, 2)]);
 }
 
 #[test]

@@ -78,6 +78,13 @@ impl Gl {
         unsafe { self.api().viewport(x, y, width, height) }
     }
 
+    /// Directs drawing to a viewport of `size`, of which the bound framebuffer holds the rows from `first_row` up.
+    pub fn set_viewport_from_row(&self, size: [u32; 2], first_row: u32) {
+        let [_, _, width, height] = Rect::sized(size).signed();
+        // SAFETY: current; no pointers.
+        unsafe { self.api().viewport(0, -(first_row as i32), width, height) }
+    }
+
     /// Runs `draw`, and also tells whether it drew any pixel.
     pub fn watch<T>(&self, draw: impl FnOnce() -> T) -> Result<(T, bool), GlError> {
         // SAFETY: current; the handle is made here, and its result is read only once it has ended.

@@ -23,7 +23,7 @@ pub struct Behind {
 impl Behind {
     pub fn new(renderer: &mut Renderer, frame: &Frame<'_>) -> Result<Self> {
         let grid = MapGrid::new(frame.stage, 1, LONGEST_SIDE, 0);
-        let is_one_tile = frame.image().size.0.iter().all(|&side| side <= (renderer.tile_size & !1).min(LONGEST_SIDE));
+        let is_one_tile = frame.image().size.0.iter().all(|&side| side <= renderer.tile_side().min(LONGEST_SIDE));
         let is_one_draw = frame.pattern.scale == 1 && frame.pattern.coverage != Coverage::Jittered;
         // Not a kept one, which may be larger, and would then have other levels.
         let formats = [TargetFormat::Rgba32F];

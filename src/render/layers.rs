@@ -5,8 +5,9 @@ use super::draw_call::DrawCall;
 use super::frame::Frame;
 use super::resources::{Resources, Target};
 use super::surface::{self, State, Viewpoint};
+use super::tiles::Band;
 use crate::error::Result;
-use crate::gl::{Blend, Depth, Framebuffer, Program, Rect, TargetFormat, TextureShape};
+use crate::gl::{Blend, Depth, Framebuffer, Program, TargetFormat, TextureShape};
 use crate::scene::Pass;
 use crate::shader::{Feature, Kind};
 
@@ -19,16 +20,17 @@ const DEPTHS: Target =
 pub struct Canvas<'a> {
     pub samples: &'a Framebuffer,
     pub layer: u32,
-    pub area: Rect,
+    pub band: Band,
     pub viewpoint: Viewpoint,
 }
 
 pub fn draw(resources: &mut Resources, frame: &Frame<'_>, calls: &[&DrawCall<'_>], canvas: &Canvas<'_>) -> Result<()> {
-    let mut behind = resources.framebuffer(DEPTHS, canvas.area.size())?;
-    let mut next = resources.framebuffer(Target { name: "other layer", ..DEPTHS }, canvas.area.size())?;
-    behind.bind(0, canvas.area);
-    behind.clear(&[[2.0; 4]]);
+    let (band, scale) = (canvas.band, frame.pattern.scale);
     let gl = resources.gl.clone();
+    let mut behind = resources.framebuffer(DEPTHS, band.size(scale))?;
+    let mut next = resources.framebuffer(Target { name: "other layer", ..DEPTHS }, band.size(scale))?;
+    band.bind(&gl, &behind, 0, scale);
+    behind.clear(&[[2.0; 4]]);
     let mut draw = |state: State<'_>, depths: &Framebuffer, is_last: bool| {
         let set_layer = |program: &Program| {
             program.set_texture("tr_layer_depth", &depths.colors[0]);
@@ -38,12 +40,12 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, calls: &[&DrawCall<'_>
         surface::draw(resources, frame, calls.iter().copied(), &[canvas.viewpoint], state)
     };
     for number in 1..=MOST_LAYERS {
-        next.bind(0, canvas.area);
+        band.bind(&gl, &next, 0, scale);
         next.clear(&[[-1.0; 4]]);
         let find = State { blend: Blend::Greatest, ..State::opaque(Kind::Layer) };
         let (drawn, found_any) = gl.watch(|| draw(find, &behind, false))?;
         drawn?;
-        canvas.samples.bind(canvas.layer, canvas.area);
+        band.bind(&gl, canvas.samples, canvas.layer, scale);
         if !found_any {
             break;
         }

@@ -39,7 +39,8 @@ use crate::scene::{Pass, Scene};
 use crate::stage::{Assets, Stage};
 use crate::timings::Timings;
 
-/// The side of the largest piece of a picture that is drawn at once, in pixels of the framebuffer.
+/// The side of a tile, in pixels of the framebuffer. Pictures depend on it, so `--tile-size` only chooses how much of
+/// a tile is drawn at once.
 pub const TILE_SIZE: u32 = 2048;
 
 /// Renderers on different threads take turns. llvmpipe would make them wait for its one rasteriser anyway.
@@ -62,6 +63,7 @@ pub enum PixelType {
 pub struct Renderer {
     assets: Arc<Assets>,
     resources: Resources,
+    /// A band of a tile has about as many pixels as a square of this side.
     tile_size: u32,
     /// Memory that pixels are read back into, kept so that it need not be mapped again.
     band: Vec<u8>,
@@ -88,14 +90,7 @@ impl Renderer {
     pub(crate) fn open(preference: Preference, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {
         let _turn = take_turn();
         let resources = Resources::new(Gl::open(preference)?)?;
-        Ok(Self {
-            assets,
-            tile_size: tile_size.min(resources.gl.driver().max_texture_size),
-            resources,
-            band: Vec::new(),
-            scratch: Vec::new(),
-            timings: Timings::default(),
-        })
+        Ok(Self { assets, tile_size, resources, band: Vec::new(), scratch: Vec::new(), timings: Timings::default() })
     }
 
     pub(crate) fn driver(&self) -> &Driver {

@@ -3,6 +3,7 @@
 
 use super::frame::{Frame, Output};
 use super::resources::Effort;
+use super::tiles::Band;
 use super::{PixelType, Renderer, lighting};
 use crate::error::Result;
 use crate::stage::Stage;
@@ -27,7 +28,7 @@ impl Renderer {
         let output = Output { pixel_type, luminance: false };
         let frame = Frame::new(&mut self, stage, output, stage.scene.tables.image.samples)?;
         self.resources.effort = Effort::CompileOnly;
-        let tile = self.tiles(&frame, frame.area())[0][0];
-        lighting::draw(&mut self, &frame, &frame.draws, tile).map(drop)
+        let band = Band::whole(self.tiles(&frame, frame.area())[0][0]);
+        lighting::draw(&mut self, &frame, &frame.draws, band).map(drop)
     }
 }

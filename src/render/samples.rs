@@ -2,6 +2,7 @@
 
 use glam::{Vec2, Vec4};
 
+use super::tiles::Band;
 use crate::geometry::visibility;
 use crate::gl::{Driver, Rect, TextureShape};
 use crate::scene::{Pass, Samples};
@@ -79,6 +80,13 @@ pub struct Window {
 }
 
 impl Window {
+    /// That of the band's whole tile, in a framebuffer that begins at the band.
+    pub fn of_band(picture: [u32; 2], band: Band, scale: u32, offset: Vec2) -> Self {
+        let mut window = Self::new(picture, band.tile, scale, offset);
+        window.place[1] = band.area().y as f32;
+        window
+    }
+
     /// `tile` of a `picture`, drawn at `scale` times its size and sampled `offset` from the pixels' centres.
     pub fn new(picture: [u32; 2], tile: Rect, scale: u32, offset: Vec2) -> Self {
         let pair = |x: u32, y: u32| glam::DVec2::new(x.into(), y.into());

@@ -65,21 +65,37 @@ fn a_transparent_background_leaves_no_dark_fringe() {
 }
 
 #[test]
-fn small_tiles_give_the_untiled_picture() {
+fn the_tile_size_changes_no_pixel_of_a_small_picture_and_only_rounds_a_large_one() {
     let sandbox = Sandbox::new();
-    sandbox.write("coord.frag", "void main() { frag_color = vec4(gl_FragCoord.xy / u_resolution, 0.0, 1.0); }");
-    for arguments in [
-        "--style bump --size 401x299",
-        "--style texture --plane --ssao --axes --samples 16 --size 150x110",
-        "--style reflect --set environment.skybox=true --plane --ssao --set ssao.downsample=2 --size 150x110",
-        "--set material.fragment_shader=coord.frag --background transparent --size 150x110",
-        "--pass depth --plane --size 150x110",
+    sandbox.write("coord.frag", "void main() { frag_color = vec4(fract(gl_FragCoord.xy / 7.3), 0.0, 1.0); }");
+    sandbox.write("noise.frag", "void mainImage(out vec4 c, in vec2 p) { c = vec4(fract(1e4 * sin(p)), 0.0, 1.0); }");
+    sandbox.copy("scenes/wireframe.toml", "wireframe.toml");
+    // The torus fills enough of these for its tile to be split.
+    let (large, large_for_16) = ("--size 2200x1650", "--size 1100x820");
+    for (arguments, large) in [
+        ("--style bump", large),
+        ("--style phong --plane --samples 1", large),
+        ("--style texture --plane --ssao --axes --samples 16", large_for_16),
+        ("--style reflect --set environment.skybox=true --samples 16", large_for_16),
+        ("--set material.fragment_shader=coord.frag --background transparent", large),
+        ("--set material.opacity=0.5 --samples 16", large_for_16),
+        ("wireframe.toml", large),
+        ("noise.frag --samples 16", large_for_16),
     ] {
-        sandbox.run(&format!("{arguments} -o whole.png")).exits(0);
-        sandbox.run(&format!("{arguments} --tile-size 38 -o tiled.png")).exits(0);
-        sandbox.run("compare whole.png tiled.png --threshold 0.05").exits(0);
-        assert!(mean_difference(&sandbox.image("whole.png"), &sandbox.image("tiled.png")) < 0.1, "{arguments}");
+        for (size, metric) in [("--size 150x110", "exact"), (large, "strict")] {
+            sandbox.run(&format!("{arguments} {size} -o default.png")).exits(0);
+            sandbox.run(&format!("{arguments} {size} --tile-size 37 -o small.png")).exits(0);
+            let outcome = sandbox.run(&format!("compare default.png small.png --metric {metric}"));
+            assert_eq!(outcome.code, 0, "{arguments} {size}: {}", outcome.stderr);
+        }
     }
+}
+
+#[test]
+fn a_tile_size_above_the_default_changes_no_pixel() {
+    let [default, large] = ["", "--tile-size 4096"]
+        .map(|tiles| render("style = 'bump'", &format!("--plane --size 2600x900 --set camera.fov=10 {tiles}")));
+    assert!(default == large);
 }
 
 #[test]

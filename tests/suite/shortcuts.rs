@@ -69,7 +69,7 @@ fn leaving_out_unseen_triangles_changes_no_pixel() {
                  camera = { eye = [4, -5, 3], target = [0, 0, 0.5], near = 1, far = 20 }";
     for options in [
         "--samples 1",
-        "--samples 1 --tile-size 64",
+        "--samples 1 --size 2200x121 --set camera.fov=2",
         "--samples 1 --set mesh.scale=[-1,1,1] --set mesh.material.double_sided=false",
         "--samples 1 --set camera.projection=orthographic --set camera.height=4",
         "--samples 1 --set camera.eye=[1.5,0,0.3] --set camera.near=0.2 --set camera.fov=100",
@@ -131,9 +131,11 @@ fn a_rehearsal_compiles_what_the_picture_needs() {
 }
 
 #[test]
-fn glass_shows_the_same_in_one_tile_as_in_many() {
+fn glass_shows_the_same_in_one_draw_as_in_several() {
     let scene = "[[torus]]\nmaterial = { shading = 'pbr', color = 'white', transmission = 1, roughness = 0.2 }\n\
                  [[torus]]\nposition = [-1, 1, -1]\nmaterial = { shading = 'pbr', color = 'blue' }\n[environment]\nskybox = false";
-    let [one, many] = ["", "--tile-size 64"].map(|tiles| render(scene, &format!("--size 200x150 {tiles}")));
-    assert!(mean_difference(&one, &many) < 0.02, "{}", mean_difference(&one, &many));
+    let [one, small_tiles, several] =
+        ["", "--tile-size 64", "--samples 16"].map(|options| render(scene, &format!("--size 200x150 {options}")));
+    assert!(one == small_tiles);
+    assert!(mean_difference(&one, &several) < 0.5, "{}", mean_difference(&one, &several));
 }

@@ -12,9 +12,10 @@ use super::draw_call::DrawCall;
 use super::frame::{Frame, Output};
 use super::samples::{ROTATED_GRID, Window};
 use super::surface::{self, State, Viewpoint};
+use super::tiles::Band;
 use super::{PixelType, Renderer, resolve};
 use crate::error::Result;
-use crate::gl::{Framebuffer, Rect};
+use crate::gl::Framebuffer;
 use crate::scene::{Pass, Samples};
 use crate::shader::Kind;
 use crate::stage::Stage;
@@ -52,35 +53,36 @@ impl<'a> LoneTorus<'a> {
         &self.fronts
     }
 
-    /// Replaces the silhouette's pixels in a finished `tile`, which `rows` holds as RGBA in rows of `row_pixels`.
+    /// Replaces the silhouette's pixels in a finished `band`, which `rows` holds as RGBA in rows of `row_pixels`.
     pub fn refine(
         &self,
         renderer: &mut Renderer,
         frame: &Frame<'_>,
         target: &Framebuffer,
-        tile: Rect,
+        band: Band,
         rows: &mut [u8],
         row_pixels: u32,
     ) -> Result<()> {
+        let area = band.area();
         let mut pixels = Vec::new();
-        self.silhouette.any_pixel(tile.x..tile.x + tile.width, tile.y..tile.y + tile.height, |x, y| {
-            pixels.push(EdgePixel { x: x - tile.x, y: y - tile.y, sum: [0; 4] });
+        self.silhouette.any_pixel(area.x..area.x + area.width, area.y..area.y + area.height, |x, y| {
+            pixels.push(EdgePixel { x: x - area.x, y: y - area.y, sum: [0; 4] });
             false
         });
         if pixels.is_empty() {
             return Ok(());
         }
         let drawn = &mut renderer.scratch;
-        drawn.resize(4 * (tile.width * tile.height) as usize, 0);
+        drawn.resize(4 * (area.width * area.height) as usize, 0);
         for offset in ROTATED_GRID {
-            let window = Window::new(frame.image().size.0, tile, 1, offset);
-            let viewpoint = Viewpoint::camera(frame, window, frame.pattern.of_one_draw(tile.size()));
+            let window = Window::of_band(frame.image().size.0, band, 1, offset);
+            let viewpoint = Viewpoint::camera(frame, window, frame.pattern.of_one_draw(band.tile.size()));
             let state = State::opaque(Kind::Surface(Pass::Color));
             target.clear(&[resolve::clear_color(frame)]);
             surface::draw(&mut renderer.resources, frame, [&self.border], &[viewpoint], state)?;
-            target.read(tile.size(), tile.width, drawn);
+            target.read(area.size(), area.width, drawn);
             for EdgePixel { x, y, sum } in &mut pixels {
-                let [r, g, b, a] = drawn.as_chunks::<4>().0[(*y * tile.width + *x) as usize].map(u32::from);
+                let [r, g, b, a] = drawn.as_chunks::<4>().0[(*y * area.width + *x) as usize].map(u32::from);
                 *sum = [sum[0] + r * a, sum[1] + g * a, sum[2] + b * a, sum[3] + a];
             }
         }

@@ -143,7 +143,7 @@ pub struct Run {
     /// Let a model or a shader read only what lies under its own folder or a --texture-dir
     #[arg(long)]
     pub confine: bool,
-    /// The side of the largest piece drawn at once; smaller takes less memory
+    /// Draw about this many pixels squared at once; smaller takes less memory. `check` ignores it
     #[arg(long, value_name = "PIXELS", default_value_t = crate::render::TILE_SIZE, value_parser = clap::value_parser!(u32).range(16..=8192))]
     pub tile_size: u32,
 }

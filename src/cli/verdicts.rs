@@ -122,7 +122,7 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
         wants_gpu: args.run.device == Some(Preference::Gpu),
     };
     let inputs = args.scenes.iter().map(|path| Input::from_argument(path)).collect();
-    let setup = args.run.setup(Preference::SoftwareIfAny)?;
+    let setup = args.run.setup(Preference::SoftwareIfAny)?.with_whole_tiles();
     let (checker, plan) = Checker::new(options, inputs, &args.scene.overrides()?, &setup)?;
     for output in args.verdict.outputs() {
         checker.allow_report(&output)?;

@@ -92,6 +92,14 @@ fn the_tile_size_changes_no_pixel_of_a_small_picture_and_only_rounds_a_large_one
 }
 
 #[test]
+fn a_verdict_never_depends_on_the_tile_size() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.toml", "style = 'bump'\nimage.size = [2200, 1650]");
+    sandbox.run("check a.toml --update").exits(0);
+    sandbox.run("check a.toml --metric exact --tile-size 64").exits(0);
+}
+
+#[test]
 fn a_tile_size_above_the_default_changes_no_pixel() {
     let [default, large] = ["", "--tile-size 4096"]
         .map(|tiles| render("style = 'bump'", &format!("--plane --size 2600x900 --set camera.fov=10 {tiles}")));

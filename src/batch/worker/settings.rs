@@ -81,6 +81,12 @@ impl Setup {
         }
         Ok(Self { settings, assets: Arc::new(assets) })
     }
+
+    /// Undoes `--tile-size`, whose bands are rounded differently.
+    pub fn with_whole_tiles(mut self) -> Self {
+        self.settings.tile_size = crate::render::TILE_SIZE;
+        self
+    }
 }
 
 /// What came up while drawing.

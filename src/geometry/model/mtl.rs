@@ -56,14 +56,20 @@ pub fn note_references(model: &Path, line: &str, files: &mut dyn Files) {
         let bytes = files.ledger().read(&library).unwrap_or_default();
         let mut names = Vec::new();
         for (keyword, rest) in statements(&input::decode(&bytes)) {
-            let (_, name) = MapOptions::parse(rest);
-            let is_numbers = name.split_whitespace().next_back().is_none_or(|word| word.parse::<f64>().is_ok());
-            if keyword != "newmtl" && !keyword.starts_with('#') && !is_numbers {
-                names.push(name.to_owned());
+            if keyword != "newmtl" && !keyword.starts_with('#') {
+                // An option or a comment may follow the name, so each word may be one too.
+                let possible = [MapOptions::parse(rest).1].into_iter().chain(rest.split_whitespace());
+                names.extend(possible.filter(|name| may_be_a_file(name)).map(str::to_owned));
             }
         }
+        names.sort();
+        names.dedup();
         note_files(&library, &names, files);
     }
+}
+
+fn may_be_a_file(text: &str) -> bool {
+    !text.starts_with('-') && text.split_whitespace().any(|word| word.parse::<f64>().is_err())
 }
 
 #[cfg(fuzzing)]

@@ -47,6 +47,10 @@ fn matches(pattern: &Pattern, file: &Path) -> bool {
 impl fmt::Display for Include {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let patterns: Vec<&str> = self.0.iter().map(Pattern::as_str).collect();
-        if patterns.is_empty() { f.write_str("*.toml") } else { f.write_str(&patterns.join(", ")) }
+        if patterns.is_empty() {
+            f.write_str("scenes (*.toml)")
+        } else {
+            write!(f, "files like {}", patterns.join(" or "))
+        }
     }
 }

@@ -55,7 +55,7 @@ impl Input {
                 format!("; for such as {}, add --include '*.{extension}'", path.display())
             });
             let advice = advice.unwrap_or_default();
-            return Err(Error::input(format!("no scenes ({include}) in {}{advice}", folder.display())));
+            return Err(Error::input(format!("no {include} in {}{advice}", folder.display())));
         }
         Ok(contents.wanted.iter().map(|file| (Self::Path(folder.join(file)), file.with_extension(""))).collect())
     }

@@ -108,7 +108,7 @@ pub struct Render {
 #[command(next_help_heading = "Run")]
 pub struct Run {
     /// What a folder is searched for, as in '*.glb'; may be repeated [default: *.toml]
-    #[arg(long, value_name = "GLOB")]
+    #[arg(long, value_name = "GLOB", value_parser = pattern)]
     pub include: Vec<glob::Pattern>,
     /// Pictures drawn at once [default: by the number of cores]
     #[arg(short, long, value_name = "N")]
@@ -254,4 +254,11 @@ fn non_negative(text: &str) -> Result<f64, &'static str> {
 fn duration(text: &str) -> Result<Duration, &'static str> {
     let seconds = non_negative(text).ok().filter(|&seconds| seconds > 0.0);
     seconds.map(Duration::from_secs_f64).ok_or("expected a number of seconds above 0")
+}
+
+fn pattern(text: &str) -> Result<glob::Pattern, String> {
+    if text.contains('{') && text.contains(',') {
+        return Err("there are no {a,b} choices; give --include once for each".into());
+    }
+    glob::Pattern::new(text.trim_start_matches("./")).map_err(|error| error.msg.into())
 }

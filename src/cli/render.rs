@@ -80,6 +80,9 @@ impl Render {
 
     pub fn plan(&self, naming: &Naming, sheet: Option<&Destination>, setup: &Setup) -> Result<Batch> {
         let mut inputs: Vec<Input> = self.scenes.iter().map(|path| Input::from_argument(path)).collect();
+        if inputs.is_empty() && !self.run.include.is_empty() {
+            return Err(Error::input("--include needs a folder to search; give `.` for the current one"));
+        }
         if inputs.is_empty() {
             inputs.push(Input::Default);
         }

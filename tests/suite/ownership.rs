@@ -207,9 +207,11 @@ fn sources_that_share_a_name_keep_their_goldens_when_checked_alone() {
     let sandbox = Sandbox::new();
     sandbox.write("scenes/a.frag", shader(1.0));
     sandbox.write("scenes/a.obj", TRIANGLE);
-    sandbox.run("check scenes --include a.* --size 8x6 --update").exits(0);
-    sandbox.run("check scenes --include *.obj --size 8x6 --update --prune").exits(0);
-    sandbox.run("check scenes/a.frag --size 8x6").exits(0);
+    sandbox.run("check scenes/a.obj --size 8x6 --update").exits(0);
+    sandbox.run("check scenes/a.frag --size 8x6 --update").exits(2).says(&["scenes/a.obj", "both in one run"]);
+    sandbox.run("check scenes --include a.* --size 8x6 --update").exits(1).says(&["golden/a.png"]);
+    sandbox.run("check scenes --include *.obj --size 8x6 --update --prune").exits(0).says(&["pruned golden/a.png"]);
+    sandbox.shell("mv scenes moved; torus-render check moved/a.frag --size 8x6").exits(0);
     assert_eq!(sandbox.files("golden"), ["a.frag.png", "a.obj.png"]);
 }
 
@@ -220,7 +222,7 @@ fn no_picture_is_written_over_what_any_model_of_the_run_names() {
         format!("\u{feff}mtllib m.mtl\n{TRIANGLE}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let ply = "ply\nformat ascii 1.0\ncomment TextureFile wood.png\nelement vertex 0\nend_header\n";
     let cases: [(&str, Vec<u8>, &str); 9] = [
-        ("m.obj", format!("mtllib m.mtl\n{TRIANGLE}").into(), "newmtl m\nmap_Kd wood.png"),
+        ("m.obj", format!("mtllib m.mtl\n{TRIANGLE}").into(), "newmtl m\nbump wood.png -bm 2 # old"),
         ("m.obj", format!("mtllib m.mtl\n{TRIANGLE}").into(), "newmtl unused\nmap_Ka -s 2 2 C:\\art\\WOOD.PNG"),
         (
             "m.obj",
@@ -269,6 +271,16 @@ fn only_a_check_replaces_a_golden() {
     assert_eq!(sandbox.read("golden/a.png"), before);
     sandbox.shell("cp -r golden copy; torus-render scenes -o copy; torus-render scenes -o copy").exits(0);
     sandbox.shell("rm scenes/a.toml; torus-render --size 8x6 -o golden/a.png").exits(0);
+}
+
+#[test]
+fn a_golden_that_was_written_through_a_link_is_safe_under_its_real_path() {
+    let sandbox = Sandbox::new();
+    write_scene(&sandbox, "project/scenes/a.toml", "");
+    sandbox.shell("mkdir -p store/g; cd project; ln -s ../store/g golden; torus-render check scenes --update").exits(0);
+    for folder in ["store/g", "project/golden"] {
+        sandbox.run(&format!("project/scenes -o {folder}")).exits(2).says(&["the golden of project/scenes/a.toml"]);
+    }
 }
 
 #[test]

@@ -40,14 +40,19 @@ impl Golden {
         Ok(names.iter().map(|name| Self::read(folder, name)).collect())
     }
 
+    /// What its source may be called: for `a-b-0001.png`, that is `a-b-0001`, `a-b` or `a`.
+    pub fn name_starts(&self) -> Vec<String> {
+        let whole = self.name.file_stem().unwrap_or_default().to_string_lossy();
+        let ends = [whole.len()].into_iter().chain(whole.rmatch_indices('-').map(|(at, _)| at));
+        ends.map(|end| whole[..end].to_owned()).collect()
+    }
+
     /// The scenes, models and shaders that it is named after, if `suite` is the folder that the goldens mirror. For
     /// `a-b.png` those are such as `a-b.toml`, `a-b.obj` and `a.toml`.
     pub fn namesakes(&self, suite: &Path) -> Vec<PathBuf> {
         let folder = suite.join(folder_of(&self.name));
-        let whole = self.name.file_stem().unwrap_or_default().to_string_lossy();
         let mut files = Vec::new();
-        for end in [whole.len()].into_iter().chain(whole.rmatch_indices('-').map(|(at, _)| at)) {
-            let start = &whole[..end];
+        for start in &self.name_starts() {
             for extension in source_extensions() {
                 if input::extension(Path::new(start)) == extension {
                     files.push(folder.join(start));

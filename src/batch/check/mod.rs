@@ -76,7 +76,7 @@ impl Checker {
             places.extend(place);
         }
         let mut plan = Plan::new(inputs, &options.include, overrides, false)?;
-        plan.rename(&names_with_extensions(&plan.jobs, &goldens));
+        plan.rename(&names_with_extensions(&plan.jobs, &namings, &goldens));
         plan.name(|input| &namings[input])?;
 
         let made: HashSet<&Path> = plan.jobs.iter().filter_map(Job::path).collect();
@@ -221,18 +221,21 @@ impl Checker {
 
 /// A source that shares its name with another has its extension in its golden's name. It keeps that golden when it is
 /// checked without the other.
-fn names_with_extensions(jobs: &[Job], goldens: &[Golden]) -> HashMap<PathBuf, PathBuf> {
-    let has_extension = |golden: &&Golden| {
-        let start = golden.provenance.existing_source().and_then(Path::file_name).unwrap_or_default();
-        golden.name.file_name().unwrap_or_default().as_encoded_bytes().starts_with(start.as_encoded_bytes())
-    };
-    let sources: HashSet<&Path> =
-        goldens.iter().filter(has_extension).filter_map(|golden| golden.provenance.existing_source()).collect();
+fn names_with_extensions(jobs: &[Job], namings: &[Naming], goldens: &[Golden]) -> HashMap<PathBuf, PathBuf> {
+    let mut starts = HashSet::new();
+    for golden in goldens {
+        let source = golden.provenance.named_source().and_then(Path::file_name);
+        let of_source = |start: &String| source.is_none_or(|name| name == start.as_str());
+        starts
+            .extend(golden.name_starts().into_iter().filter(of_source).map(|start| golden.path.with_file_name(start)));
+    }
     let mut names = HashMap::new();
     for job in jobs {
-        if let Some(file) = job.source.file().filter(|file| sources.contains(file.as_path())) {
+        if let (Some(file), Naming::Folder(folder)) = (job.source.file(), &namings[job.input]) {
             let name = job.source.name.with_file_name(file.file_name().unwrap_or_default());
-            names.insert(file, name);
+            if starts.contains(&folder.join(&name)) {
+                names.insert(file, name);
+            }
         }
     }
     names

@@ -11,7 +11,7 @@ use super::goldens::Golden;
 use super::pictures::{PictureLists, labels_of};
 use super::suite::Place;
 use crate::batch::Job;
-use crate::batch::overwrite::{self, Guard, Objection, Provenance};
+use crate::batch::overwrite::{self, Guard, Objection, Provenance, name_ending};
 use crate::error::Result;
 use crate::input::folder_of;
 use crate::input::paths::{self, shown};
@@ -53,7 +53,7 @@ pub struct Ownership {
 /// The jobs' files with symlinks resolved.
 #[derive(Default)]
 struct RealPaths {
-    sources: HashSet<PathBuf>,
+    jobs_by_source: HashMap<PathBuf, Vec<usize>>,
     /// Each with the names that lead to it.
     goldens: HashMap<PathBuf, Vec<PathBuf>>,
 }
@@ -67,7 +67,13 @@ impl Ownership {
     pub fn objection_to_update(&self, job: &Job, name: &Path) -> Option<String> {
         let golden = self.read_golden(name);
         if let Some(objection) = self.objection(&golden, Some(job)) {
-            return Some(objection.to_string());
+            let advice = match &objection {
+                Objection::IsGoldenOf(other) if job.source.file().is_some_and(|own| own != *other) => {
+                    "; if you check both in one run, each gets a name of its own"
+                }
+                _ => "",
+            };
+            return Some(format!("{objection}{advice}"));
         }
         match golden.provenance {
             Provenance::Source(_) | Provenance::Copy => None,
@@ -150,11 +156,28 @@ impl Ownership {
         let file =
             if golden.provenance.existing_source().is_some() { &paths::real(&golden.path) } else { &golden.path };
         match (pictures.named(file), own) {
+            // Other swept values can give the same name.
             (Some(labels), Some(job)) => *labels == labels_of(job),
-            (Some(_), None) => false,
+            // The source still makes that picture, so the golden can go only if the picture has another.
+            (Some(_), None) => claimant.is_none() && self.has_another_golden(source, file),
+            // Only the command line's options make it.
             (None, Some(_)) => true,
-            (None, None) => pictures.are_all_known && self.real_paths().sources.contains(&paths::real(source)),
+            // Nothing makes it any more, if the source is valid and this run draws it.
+            (None, None) => pictures.are_all_known && !self.jobs_of(source).is_empty(),
         }
+    }
+
+    /// A picture gets a new name when its old one comes to clash.
+    fn has_another_golden(&self, source: &Path, old: &Path) -> bool {
+        let is_the_picture = |new: &Path| name_ending(new, source) == name_ending(old, source);
+        self.jobs_of(source)
+            .iter()
+            .filter_map(|&job| self.jobs[job].path())
+            .any(|new| is_the_picture(new) && new.is_file())
+    }
+
+    fn jobs_of(&self, source: &Path) -> &[usize] {
+        self.real_paths().jobs_by_source.get(&paths::real(source)).map_or(&[], Vec::as_slice)
     }
 
     /// Why a stray, to whose removal the rule has no objection, may yet be somebody's.
@@ -162,8 +185,10 @@ impl Ownership {
         if !golden.carries_scene {
             return Some("it carries no scene, so nothing shows that it is a golden".into());
         }
-        let is_drawn_here = |source: &PathBuf| self.real_paths().sources.contains(&paths::real(source));
-        if self.scope.has_overrides && golden.namesakes(&place.suite).iter().any(is_drawn_here) {
+        let is_drawn_here = |source: &PathBuf| !self.jobs_of(source).is_empty();
+        let is_superseded =
+            golden.provenance.existing_source().is_some_and(|it| self.has_another_golden(it, &golden.path));
+        if self.scope.has_overrides && !is_superseded && golden.namesakes(&place.suite).iter().any(is_drawn_here) {
             return Some("other scene options may make it".into());
         }
         let scene_folder = place.suite.join(folder_of(&golden.name));
@@ -242,8 +267,10 @@ impl Ownership {
     fn real_paths(&self) -> &RealPaths {
         self.real_paths.get_or_init(|| {
             let mut real = RealPaths::default();
-            for job in &self.jobs {
-                real.sources.extend(job.source.path().map(paths::real));
+            for (index, job) in self.jobs.iter().enumerate() {
+                if let Some(source) = job.source.path() {
+                    real.jobs_by_source.entry(paths::real(source)).or_default().push(index);
+                }
                 if let Some(golden) = job.path() {
                     real.goldens.entry(paths::real(golden)).or_default().push(golden.to_owned());
                 }

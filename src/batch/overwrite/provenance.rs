@@ -35,12 +35,12 @@ impl Provenance {
 
     /// Writes into a golden's notes the way to its source, and the way back.
     pub fn record(golden: &Path, source: &Path, notes: &mut Notes) {
-        let way = |from: &Path, to: &Path| {
-            let way = paths::seen_from(&paths::absolute(folder_of(from)), &paths::absolute(to))?;
-            Some(way.to_string_lossy().replace('\\', "/"))
-        };
-        notes.golden_of = way(golden, source);
-        notes.golden_path = way(source, golden).filter(|_| notes.golden_of.is_some());
+        let way =
+            |from: &Path, to: &Path| Some(paths::seen_from(folder_of(from), to)?.to_string_lossy().replace('\\', "/"));
+        let (golden, source) = (paths::absolute(golden), paths::absolute(source));
+        // From where it really lies, the way holds whatever symlink the golden is reached through.
+        notes.golden_of = way(&paths::real(&golden), &source).or_else(|| way(&golden, &source));
+        notes.golden_path = way(&source, &golden).filter(|_| notes.golden_of.is_some());
     }
 
     pub fn existing_source(&self) -> Option<&Path> {

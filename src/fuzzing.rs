@@ -3,9 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
-use crate::geometry::model::{self, Files, Model, Wanted};
 use crate::input::{self, Ledger};
-use crate::stage;
+use crate::model::{self, Files, Model, Wanted};
 use crate::texture::Image;
 
 #[derive(Default)]
@@ -40,7 +39,8 @@ pub fn model(name: &str, bytes: &[u8]) {
     let _ = input::guard(|| {
         let wanted = Wanted { variant: None, clips: true };
         let model = Model::from_bytes(bytes.to_vec(), Path::new(name), wanted, &mut NoFiles::default())?;
-        stage::figure_after_a_second(model)
+        let playhead = (!model.clips.is_empty()).then_some(model::Playhead { clip: 0, seconds: 1.0 });
+        model::finish(model::Pose::new(model, playhead), model::Needs { uvs: true, tangents: true })
     });
 }
 

@@ -35,6 +35,7 @@ mod geometry;
 mod gl;
 mod input;
 mod limits;
+mod model;
 mod output;
 mod parallel;
 mod picture;

@@ -1,11 +1,9 @@
-//! Triangles: the torus, the plane, the axes and model files.
+//! Triangles: meshes, their bounds and attributes, and the built-in shapes.
 
 pub mod axes;
-mod figure;
 mod hull;
 pub mod mapping;
 mod mesh;
-pub mod model;
 pub mod normals;
 pub mod simplify;
 pub mod strokes;
@@ -14,6 +12,5 @@ pub mod torus;
 pub mod visibility;
 mod weld;
 
-pub use figure::{Figure, Part};
 pub use hull::{Hull, Outline, bounds};
 pub use mesh::Mesh;

@@ -4,7 +4,7 @@
 use super::frame::Frame;
 use super::samples::Coverage;
 use super::{canvas, light_shadows};
-use crate::geometry::model::{AlphaUse, Coordinates};
+use crate::model::{AlphaUse, Coordinates};
 use crate::scene::{ColorSpace, MapSlot, Pass, Shading};
 use crate::shader::{Define, Feature, Kind, Variant};
 use crate::stage::{Item, Lens};

@@ -10,9 +10,10 @@ use super::layout::Object;
 use super::loader::Loader;
 use super::{Asset, TextureAsset, View};
 use crate::error::Result;
-use crate::geometry::model::{AlphaUse, Coordinates, Look, OwnMap, Standard};
-use crate::geometry::{Figure, Mesh, Outline, Part, axes};
+use crate::geometry::{Mesh, Outline, axes};
 use crate::input::Ledger;
+use crate::model::{AlphaUse, Coordinates, Look, OwnMap, Standard};
+use crate::model::{Figure, Part};
 use crate::scene::{Axes, Canvas, Color, MapSlot, Material, Pass, Shading, Sides, Texture};
 use crate::shader::{Purpose, UserShader};
 

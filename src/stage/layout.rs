@@ -8,8 +8,9 @@ use super::loader::Loader;
 use super::models::{self, Posed};
 use super::{Asset, Moment};
 use crate::error::{Error, Result};
-use crate::geometry::{Figure, Hull, bounds};
+use crate::geometry::{Hull, bounds};
 use crate::limits;
+use crate::model::Figure;
 use crate::scene::{Material, Tables, UpAxis, rotation};
 
 /// A fitted floor's side, in widths of what stands on it.

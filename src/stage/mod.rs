@@ -3,7 +3,6 @@
 
 mod assets;
 mod camera;
-mod figure;
 mod framing;
 mod item;
 mod layout;
@@ -11,7 +10,6 @@ mod lights;
 mod loader;
 mod model_camera;
 mod models;
-mod pose;
 mod references;
 mod shadows;
 mod weight;
@@ -152,10 +150,4 @@ impl Stage {
             ledger: loader.ledger.clone(),
         })
     }
-}
-
-#[cfg(fuzzing)]
-pub fn figure_after_a_second(model: crate::geometry::model::Model) -> Result<crate::geometry::Figure, String> {
-    let playhead = (!model.clips.is_empty()).then_some(pose::Playhead { clip: 0, seconds: 1.0 });
-    figure::new(pose::Pose::new(model, playhead), figure::Needs { uvs: true, tangents: true })
 }

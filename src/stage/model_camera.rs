@@ -6,7 +6,7 @@ use super::camera::View;
 use super::framing;
 use super::layout::Arrangement;
 use crate::error::{Error, Result};
-use crate::geometry::model::{Opening, PlacedCamera};
+use crate::model::{Opening, PlacedCamera};
 use crate::scene::{Camera, Choice, Projection, Tables, Vector};
 
 /// Cameras are numbered through the meshes, in order.

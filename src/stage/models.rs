@@ -6,13 +6,12 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::Asset;
-use super::figure::{self, Needs};
 use super::loader::Loader;
-use super::pose::{Playhead, Pose};
 use crate::error::Result;
-use crate::geometry::model::{Model, ModelError, Wanted};
-use crate::geometry::{Figure, Outline};
+use crate::geometry::Outline;
 use crate::input;
+use crate::model::Figure;
+use crate::model::{Model, ModelError, Needs, Playhead, Pose, Wanted, finish};
 use crate::scene::{Mesh, Pass, Tables};
 
 /// An animation with more frames is framed by this many, evenly spread.
@@ -43,7 +42,7 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
     if !plays {
         let figure = loader.cached(format!("{key} {needs:?}"), |loader| {
             let model = read(&path, wanted, loader)?;
-            guarded(&path, || figure::new(Pose::new(model, None), needs))
+            guarded(&path, || finish(Pose::new(model, None), needs))
         })?;
         return Ok(Posed { figure, range: None });
     }
@@ -53,7 +52,7 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
     let start = mesh.time.map_or(0.0, |time| time.0);
     let playhead = clip.map(|clip| Playhead { clip, seconds: start + seconds });
     let figure = loader.cached(format!("pose {} {playhead:?} {needs:?}", model.id), |_| {
-        guarded(&path, || figure::new(Pose::new(model.value.clone(), playhead), needs))
+        guarded(&path, || finish(Pose::new(model.value.clone(), playhead), needs))
     })?;
     let Some((clip, animation)) = clip.zip(tables.animation.as_ref()) else { return Ok(Posed { figure, range: None }) };
 

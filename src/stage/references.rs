@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::loader::{LoadContext, Loader};
 use super::{Asset, Assets};
-use crate::geometry::model;
 use crate::input::{self, Ledger, folder_of};
+use crate::model;
 use crate::scene::{Document, Reference, Scene, key_for};
 use crate::shader::{self, Library};
 

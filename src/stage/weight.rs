@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use super::Stage;
 use super::assets::{SkyAsset, StandIn, TextureAsset, Weight};
 use super::models::Range;
-use crate::geometry::model::Model;
-use crate::geometry::{Figure, Outline};
+use crate::geometry::Outline;
+use crate::model::Figure;
+use crate::model::Model;
 use crate::shader::{Library, UserShader};
 
 impl Weight for Figure {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::body::Body;
 use super::header::Element;
 use super::{ALPHA, RED, slot};
-use crate::geometry::model::{Polygons, Soup, soup};
+use crate::model::{Polygons, Soup, soup};
 
 /// What a negative index becomes. It parts strips, and is out of range anywhere else.
 const BREAK: u32 = u32::MAX;

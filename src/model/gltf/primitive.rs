@@ -11,9 +11,9 @@ use super::json::{Primitive, Root, invalid, item};
 use super::maps::UvSource;
 use super::material::Appearance;
 use crate::geometry::Mesh;
-use crate::geometry::model::rig::{Deformation, Influence, Morph};
-use crate::geometry::model::{AlphaUse, Soup, soup};
 use crate::geometry::normals::Smoothing;
+use crate::model::rig::{Deformation, Influence, Morph};
+use crate::model::{AlphaUse, Soup, soup};
 use crate::srgb;
 
 const POINTS: u32 = 0;

@@ -1,6 +1,6 @@
 //! A PLY file's header. Free text, which some exporters put in it, is passed over.
 
-use crate::geometry::model::soup;
+use crate::model::soup;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {

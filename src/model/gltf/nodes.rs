@@ -5,8 +5,8 @@ use glam::{DMat4, Mat4, Vec3, Vec4};
 use super::accessor::Elements;
 use super::data::Data;
 use super::json::{self, Root, invalid, item};
-use crate::geometry::model::{Joint, ModelCamera, ModelNode, NodePose, Opening};
 use crate::limits;
+use crate::model::{Joint, ModelCamera, ModelNode, NodePose, Opening};
 
 /// The file's nodes, parents first: those of the default scene, and then the rest, which may be joints.
 pub struct Tree<'a> {

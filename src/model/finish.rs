@@ -5,8 +5,9 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat4, DVec3, Vec3};
 
 use super::pose::{Piece, Pose};
-use crate::geometry::model::{Coordinates, Soup};
-use crate::geometry::{Figure, Mesh, Outline, Part, mapping, normals, strokes, tangents};
+use crate::geometry::{Mesh, Outline, mapping, normals, strokes, tangents};
+use crate::model::{Coordinates, Soup};
+use crate::model::{Figure, Part};
 use crate::parallel;
 use crate::scene::{MapSlot, Sides};
 
@@ -17,7 +18,7 @@ pub struct Needs {
     pub tangents: bool,
 }
 
-pub fn new(pose: Pose, needs: Needs) -> Result<Figure, String> {
+pub fn finish(pose: Pose, needs: Needs) -> Result<Figure, String> {
     let (low, high) = pose.bounds()?;
     let centre = low.midpoint(high);
     let size = (high - low).max_element() as f32;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::geometry::model::clip::Interpolation;
+use crate::model::clip::Interpolation;
 
 /// Declares objects whose properties are all optional.
 macro_rules! objects {

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::statements::{self, damaged, words};
-use crate::geometry::model::Polygons;
 use crate::geometry::normals::Smoothing;
+use crate::model::Polygons;
 
 /// Stands for an index that a corner does not give.
 const ABSENT: u32 = u32::MAX;

@@ -5,7 +5,7 @@ use glam::{Affine2, Vec2};
 use super::data::Data;
 use super::json::{Sampler, TextureUse, item};
 use crate::geometry::Mesh;
-use crate::geometry::model::{Coordinates, Look};
+use crate::model::{Coordinates, Look};
 use crate::scene::{Each, MagFilter, MapSlot, MinFilter, Texture, Wrap};
 
 /// One of the file's `TEXCOORD_n`, and a transform of it.

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::faces::Corner;
 use super::statements::{self, damaged, words};
-use crate::geometry::model::Soup;
+use crate::model::Soup;
 
 #[derive(Default)]
 pub struct Vertices {

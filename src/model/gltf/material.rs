@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::data::Data;
 use super::json::{self, AlphaMode, MaterialExtensions, MetallicRoughness, SpecularGlossiness, TextureUse};
 use super::maps::{Builder, UvSource};
-use crate::geometry::model::{AlphaUse, Look};
+use crate::model::{AlphaUse, Look};
 use crate::scene::{Color, Fraction, Ior, MapSlot, Material, NonNegative, Real, Sides};
 use crate::srgb;
 

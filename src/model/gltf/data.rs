@@ -11,9 +11,9 @@ use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use super::json::{Root, invalid, item};
 use super::meshopt;
-use crate::geometry::model::{Embedded, Files, Standard};
 use crate::input::folder_of;
 use crate::limits;
+use crate::model::{Embedded, Files, Standard};
 
 pub struct Data<'a> {
     pub root: &'a Root,

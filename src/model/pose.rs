@@ -2,8 +2,8 @@
 
 use glam::{DMat4, DVec3};
 
-use crate::geometry::model::{Model, ModelNode, NodePose, PlacedCamera, Soup};
 use crate::limits;
+use crate::model::{Model, ModelNode, NodePose, PlacedCamera, Soup};
 
 /// Up to this many triangles, each use of a mesh gets a copy with its node's transform applied in 64 bits, so that
 /// made normals and texture coordinates suit that use. Past it, the uses of a mesh share it.

@@ -4,7 +4,7 @@ use super::accessor::Elements;
 use super::data::Data;
 use super::json::{Animation, invalid, item};
 use super::nodes::Tree;
-use crate::geometry::model::clip::{Animated, Channel, Clip, Interpolation};
+use crate::model::clip::{Animated, Channel, Clip, Interpolation};
 
 pub fn read(animation: &Animation, tree: &Tree<'_>, data: &Data<'_>) -> Result<Clip, String> {
     let numbers = |accessor: usize| {

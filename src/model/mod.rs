@@ -2,6 +2,7 @@
 
 mod camera;
 mod clip;
+mod finish;
 mod format;
 mod gltf;
 mod look;
@@ -10,6 +11,8 @@ mod mtl;
 mod obj;
 mod ply;
 mod polygons;
+mod pose;
+mod posed;
 mod references;
 mod rig;
 mod soup;
@@ -21,12 +24,15 @@ use std::sync::Arc;
 
 pub use camera::{ModelCamera, Opening, PlacedCamera};
 pub use clip::Clip;
+pub use finish::{Needs, finish};
 use format::Format;
 use glam::DMat4;
 pub use look::{AlphaUse, Coordinates, Embedded, Look, OwnMap, Standard};
 #[cfg(fuzzing)]
 pub use mtl::every_look;
 use polygons::Polygons;
+pub use pose::{Playhead, Pose};
+pub use posed::{Figure, Part};
 pub use references::note_references;
 pub use rig::{Joint, NodePose};
 pub use soup::Soup;

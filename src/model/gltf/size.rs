@@ -3,8 +3,8 @@
 use super::json::{Node, Root};
 use super::meshopt;
 use super::primitive::drawn_primitives;
-use crate::geometry::model::soup;
 use crate::limits;
+use crate::model::soup;
 
 #[derive(Clone, Copy, Default)]
 struct Size {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::model::{Look, PlacedCamera};
-use super::{Mesh, Outline, strokes};
+use super::{Look, PlacedCamera};
+use crate::geometry::{Mesh, Outline, strokes};
 
 pub struct Figure {
     pub meshes: Vec<Mesh>,

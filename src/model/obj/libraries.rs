@@ -4,8 +4,8 @@ use std::io::{self, BufRead, Read};
 use std::path::Path;
 
 use super::statements;
-use crate::geometry::model::{Files, mtl};
 use crate::input;
+use crate::model::{Files, mtl};
 
 const BLOCK_BYTES: u64 = 256 << 10;
 

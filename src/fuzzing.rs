@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
-use crate::input::{self, Ledger};
+use crate::input::{self, Dependencies};
 use crate::model::{self, Files, Model, Wanted};
 use crate::texture::Image;
 
 #[derive(Default)]
-struct NoFiles(Ledger);
+struct NoFiles(Dependencies);
 
 impl Files for NoFiles {
-    fn ledger(&mut self) -> &mut Ledger {
+    fn dependencies(&mut self) -> &mut Dependencies {
         &mut self.0
     }
 

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::output::animation::Animation;
 use crate::output::sheet::{Cell, Grid};
 use crate::output::{Compression, Destination, FileKind, Writer, exr, png, thumbnail};
-use crate::picture::{Notes, Picture, Shape, Sink};
+use crate::picture::{Metadata, Picture, Shape, Sink};
 use crate::render::PixelType;
 use crate::scene::{Pass, Scene};
 
@@ -21,8 +21,8 @@ pub struct OutputOptions {
 }
 
 impl OutputOptions {
-    fn notes(self, notes: Notes) -> Notes {
-        if self.metadata { notes } else { Notes::default() }
+    fn metadata(self, metadata: Metadata) -> Metadata {
+        if self.metadata { metadata } else { Metadata::default() }
     }
 }
 
@@ -56,7 +56,7 @@ pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions, guard: &Guard
         (FileKind::Exr, _) => {
             let (picture, report) = worker.picture(&scene, PixelType::Floats)?;
             let has_z = scene.tables.image.pass == Pass::Depth;
-            exr::save(&Picture { notes: options.notes(picture.notes), ..picture }, has_z, destination)?;
+            exr::save(&Picture { metadata: options.metadata(picture.metadata), ..picture }, has_z, destination)?;
             done.report = report;
         }
         (kind @ (FileKind::Jpeg | FileKind::WebP), _) => {
@@ -66,7 +66,11 @@ pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions, guard: &Guard
             done.report = report;
         }
         (FileKind::Png, Some(picture)) => {
-            png::save(&Picture { notes: options.notes(picture.notes), ..picture }, destination, options.compression)?;
+            png::save(
+                &Picture { metadata: options.metadata(picture.metadata), ..picture },
+                destination,
+                options.compression,
+            )?;
         }
         (FileKind::Png, None) => {
             let mut file = PngFile { destination, options, encoder: None };
@@ -86,11 +90,11 @@ struct PngFile<'a> {
 }
 
 impl Sink for PngFile<'_> {
-    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()> {
+    fn begin(&mut self, shape: Shape, metadata: Metadata) -> Result<()> {
         let encoder = png::Encoder::new(
             Writer::new(self.destination),
             shape,
-            &self.options.notes(notes),
+            &self.options.metadata(metadata),
             self.options.compression,
         );
         self.encoder = Some(encoder.map_err(|cause| self.destination.failed(cause))?);
@@ -117,12 +121,12 @@ fn animate(worker: &mut Worker, scene: &Scene, destination: &Destination, option
     let (frames, fps) = (scene.frame_count(), scene.tables.animation.as_ref().map_or(1.0, |animation| animation.fps.0));
     let animation =
         Animation { kind: options.kind, frames: frames.unwrap_or(1), fps, compression: options.compression };
-    // Only the first frame's notes are written, and they hold the whole animation's scene.
+    // Only the first frame's metadata is written, and it holds the whole animation's scene.
     let (mut total, mut whole) = (Report::default(), Some(scene.to_portable_toml()));
     animation.save(destination, |frame| {
         let (picture, report) = worker.picture(&scene.clone().at_frame(frames.map(|_| frame)), PixelType::Integers)?;
         total.absorb(report);
-        Ok(Picture { notes: options.notes(Notes { scene: whole.take(), ..picture.notes }), ..picture })
+        Ok(Picture { metadata: options.metadata(Metadata { scene: whole.take(), ..picture.metadata }), ..picture })
     })?;
     Ok(total)
 }

@@ -26,7 +26,7 @@ pub fn normal_map(args: &NormalMap) -> Result<()> {
         return Err(Error::input(format!("cannot write {destination}: a normal map is written as .png")));
     }
     let picture = if let Some(path) = &args.heights {
-        let image = Image::load(path, &mut input::Ledger::default());
+        let image = Image::load(path, &mut input::Dependencies::default());
         normal_map::from_heights(
             image.map_err(|cause| unusable(path.display(), cause))?,
             args.depth.unwrap_or(8.0) as f32,

@@ -15,7 +15,7 @@ use crate::batch::overwrite::Guard;
 use crate::batch::{Job, Naming, Setup, Sharing, Worker, render};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
-use crate::input::{self, Ledger};
+use crate::input::{self, Dependencies};
 use crate::scene::Document;
 use crate::stage::ReferenceFinder;
 
@@ -38,7 +38,7 @@ pub fn run(args: &Render) -> Result<Exit> {
         setup,
         naming,
         drawn: HashMap::new(),
-        plan_inputs: Ledger::default(),
+        plan_inputs: Dependencies::default(),
         listed: Vec::new(),
     };
     let mut changes = Changes::new();
@@ -60,9 +60,9 @@ struct Session<'a> {
     worker: Worker,
     naming: Naming,
     /// What each picture was last drawn from, by its scene and its file.
-    drawn: HashMap<(String, Option<PathBuf>), Ledger>,
+    drawn: HashMap<(String, Option<PathBuf>), Dependencies>,
     /// The scene files that the list of pictures came from.
-    plan_inputs: Ledger,
+    plan_inputs: Dependencies,
     listed: Vec<PathBuf>,
 }
 
@@ -79,16 +79,16 @@ impl Session<'_> {
         // A new one each time, so that an error that comes back is told again.
         let mut console = Console::new(self.args.run.quiet);
         self.listed = self.scene_files();
-        self.plan_inputs = Ledger::default();
+        self.plan_inputs = Dependencies::default();
         for file in &self.listed {
-            let _ = Document::load_noting(file, &mut self.plan_inputs);
+            let _ = Document::load_tracking(file, &mut self.plan_inputs);
         }
         let mut earlier = std::mem::take(&mut self.drawn);
         let plan = self.args.plan(&self.naming, None, &self.setup).inspect_err(|error| console.error(error));
         let Ok(batch) = plan else { return Ok(()) };
         for job in &batch.jobs {
             let key = (job.source.label(), job.path().map(Path::to_owned));
-            let inputs = match earlier.remove(&key).filter(Ledger::is_current) {
+            let inputs = match earlier.remove(&key).filter(Dependencies::is_current) {
                 Some(unchanged) => unchanged,
                 None => self.draw(job, &batch.guard, &mut console)?,
             };
@@ -98,7 +98,7 @@ impl Session<'_> {
     }
 
     /// Fails only if no later picture could succeed.
-    fn draw(&mut self, job: &Job, guard: &Guard, console: &mut Console) -> Result<Ledger> {
+    fn draw(&mut self, job: &Job, guard: &Guard, console: &mut Console) -> Result<Dependencies> {
         let started = Instant::now();
         // Before the picture, so that a change while it is drawn counts.
         let inputs = self.inputs(job);
@@ -117,30 +117,30 @@ impl Session<'_> {
         Ok(inputs)
     }
 
-    fn inputs(&self, job: &Job) -> Ledger {
+    fn inputs(&self, job: &Job) -> Dependencies {
         let mut finder = ReferenceFinder::new(&self.setup.assets);
         if let Ok(scene) = job.scene() {
             finder.add_scene(&scene);
         }
-        let mut ledger = finder.into_ledger();
+        let mut dependencies = finder.into_dependencies();
         if let Some(path) = job.source.path() {
-            let _ = Document::load_noting(path, &mut ledger);
+            let _ = Document::load_tracking(path, &mut dependencies);
         }
-        ledger
+        dependencies
     }
 
-    fn ledgers(&self) -> impl Iterator<Item = &Ledger> {
+    fn all_dependencies(&self) -> impl Iterator<Item = &Dependencies> {
         self.drawn.values().chain([&self.plan_inputs])
     }
 
     fn is_current(&self) -> bool {
-        self.ledgers().all(Ledger::is_current) && self.scene_files() == self.listed
+        self.all_dependencies().all(Dependencies::is_current) && self.scene_files() == self.listed
     }
 
     /// Folders, and not files, because an editor may save by renaming a new file over the old.
     fn folders(&self) -> BTreeSet<PathBuf> {
         let wanted: BTreeSet<PathBuf> =
-            self.ledgers().flat_map(Ledger::folders).chain(self.args.scenes.clone()).collect();
+            self.all_dependencies().flat_map(Dependencies::folders).chain(self.args.scenes.clone()).collect();
         let nearest = |folder: &PathBuf| {
             let folder = std::path::absolute(Path::new(".").join(folder)).ok()?;
             folder.ancestors().find(|ancestor| ancestor.is_dir()).map(Path::to_owned)

@@ -115,7 +115,7 @@ impl Case {
         let (comparison, worst) = measure(expected, actual, rule, ignored.as_ref());
         let mut case = Self::new(name, if comparison.is_same() { Status::Same } else { Status::Different }, "");
         case.warnings.extend(comparison.fallback.and_then(|drivers| fallback_warning(&case.name, drivers)));
-        if expected.notes.has_overscan || actual.notes.has_overscan {
+        if expected.metadata.has_overscan || actual.metadata.has_overscan {
             case.warnings.push(format!("{}: the pixels outside its display window are not compared", case.name));
         }
         for [x, y, width, height] in ignore.boxes.iter().map(|ignored| ignored.numbers()) {

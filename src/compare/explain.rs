@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use toml::Value;
 
-use crate::picture::Notes;
+use crate::picture::Metadata;
 use crate::scene;
 
 /// Each dotted key with its value.
@@ -32,7 +32,7 @@ pub enum Drivers {
 }
 
 impl Drivers {
-    pub fn of(expected: &Notes, actual: &Notes) -> Self {
+    pub fn of(expected: &Metadata, actual: &Metadata) -> Self {
         match (&expected.driver, &actual.driver) {
             (None, _) => Self::ExpectedUnknown,
             (_, None) => Self::ActualUnknown,
@@ -47,7 +47,7 @@ fn without_cpu(driver: &str) -> String {
     [128, 256, 512].iter().fold(driver.to_owned(), |name, bits| name.replace(&format!(", {bits} bits"), ""))
 }
 
-pub fn changes(expected: &Notes, actual: &Notes) -> Changes {
+pub fn changes(expected: &Metadata, actual: &Metadata) -> Changes {
     let (mut changes, mut inputs) = (Vec::new(), Vec::new());
     let scenes = keys(expected).zip(keys(actual));
     let are_scenes_known = scenes.is_some();
@@ -86,8 +86,8 @@ fn is_only_new(key: &str, older: &Keys, newer: &Keys) -> bool {
     has_table && newer.get(key) == DEFAULTS.get(&without_number)
 }
 
-fn files(notes: &Notes) -> BTreeMap<&str, &str> {
-    notes
+fn files(metadata: &Metadata) -> BTreeMap<&str, &str> {
+    metadata
         .files
         .iter()
         .flat_map(|files| files.lines())
@@ -96,8 +96,8 @@ fn files(notes: &Notes) -> BTreeMap<&str, &str> {
         .collect()
 }
 
-fn keys(notes: &Notes) -> Option<Keys> {
-    Some(flatten_scene(&notes.scene.as_ref()?.parse().ok()?))
+fn keys(metadata: &Metadata) -> Option<Keys> {
+    Some(flatten_scene(&metadata.scene.as_ref()?.parse().ok()?))
 }
 
 fn flatten_scene(scene: &toml::Table) -> Keys {

@@ -23,7 +23,7 @@ impl Scale {
     /// For the colour channels of a picture, by the pass that it says it is.
     pub fn of_picture(picture: &Picture) -> Self {
         let pass = || -> Option<Pass> {
-            let scene: toml::Table = picture.notes.scene.as_ref()?.parse().ok()?;
+            let scene: toml::Table = picture.metadata.scene.as_ref()?.parse().ok()?;
             scene.get("image")?.get("pass")?.clone().try_into().ok()
         };
         match pass() {

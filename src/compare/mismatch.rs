@@ -25,7 +25,7 @@ pub fn find(expected: &Picture, actual: &Picture) -> Option<String> {
             return Some(format!("different {aspect}: expected {old}, got {new}"));
         }
     }
-    let (old, new) = (&expected.notes, &actual.notes);
+    let (old, new) = (&expected.metadata, &actual.metadata);
     timing(expected, actual)
         .or_else(|| range("depth", old.depth_range.as_deref()?, new.depth_range.as_deref()?))
         .or_else(|| range("position", old.position_range.as_deref()?, new.position_range.as_deref()?))
@@ -40,7 +40,7 @@ fn kind(picture: &Picture) -> String {
 }
 
 fn origin(picture: &Picture) -> String {
-    let [x, y] = picture.notes.display_origin;
+    let [x, y] = picture.metadata.display_origin;
     format!("its corner at ({x}, {y})")
 }
 

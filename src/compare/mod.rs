@@ -166,7 +166,7 @@ fn measure<'a>(
     rule: Rule,
     ignored: Option<&Ignored>,
 ) -> (Comparison, Option<Scored<'a>>) {
-    let drivers = Drivers::of(&expected.notes, &actual.notes);
+    let drivers = Drivers::of(&expected.metadata, &actual.metadata);
     let falls_back = rule.metric == Metric::Strict && drivers != Drivers::Same;
     let applied = if falls_back { Rule { metric: Metric::Coherent, ..rule } } else { rule };
     let mismatch = mismatch::find(expected, actual);
@@ -179,7 +179,7 @@ fn measure<'a>(
         mismatch,
         part: worst.as_ref().and_then(|worst| worst.part.clone()),
         regions: Vec::new(),
-        changes: explain::changes(&expected.notes, &actual.notes),
+        changes: explain::changes(&expected.metadata, &actual.metadata),
         differs: worst.as_ref().is_some_and(|worst| worst.differs),
         ignored_pixels: ignored.map_or(0, |ignored| ignored.count),
         fallback: (falls_back && worst.is_some()).then_some(drivers),

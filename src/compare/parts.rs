@@ -31,7 +31,7 @@ pub fn worst<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule, ignored
     let scale = (expected.shape.layout == Layout::Float).then(|| Scale::of_picture(expected));
     let forgiving = match rule.metric {
         Metric::Strict => Forgiving::AnotherCpu,
-        _ if Drivers::of(&expected.notes, &actual.notes) == Drivers::Different => Forgiving::AnotherDriver,
+        _ if Drivers::of(&expected.metadata, &actual.metadata) == Drivers::Different => Forgiving::AnotherDriver,
         _ => Forgiving::UsualNoise,
     };
     let score = |expected, actual, scale| Scored::new(expected, actual, scale, rule, forgiving, ignored);

@@ -8,7 +8,7 @@ use exr::prelude::{AttributeValue, FlatSamples, IntegerBounds, ReadChannels, Rea
 
 use super::{Raster, RasterData, damaged};
 use crate::limits;
-use crate::picture::{Notes, Picture, Rest};
+use crate::picture::{Metadata, Picture, Rest};
 
 pub const SIGNATURE: &[u8] = b"\x76\x2f\x31\x01";
 /// The most samples that one byte can stand for. Deflate packs 1,032 bytes into one, and DWA goes further.
@@ -40,9 +40,9 @@ fn decode_window(bytes: &[u8], window: Window) -> Result<Picture, String> {
     let area = width as usize * height as usize;
     let mut pixels = vec![[0.0, 0.0, 0.0, 1.0]; area];
     let mut others: Vec<(String, Vec<f32>)> = Vec::new();
-    let mut notes = Notes { display_origin: [frame.position.x(), frame.position.y()], ..Notes::default() };
+    let mut metadata = Metadata { display_origin: [frame.position.x(), frame.position.y()], ..Metadata::default() };
     for (number, layer) in image.layer_data.iter().enumerate() {
-        notes.has_overscan |= !frame.contains(layer.absolute_bounds());
+        metadata.has_overscan |= !frame.contains(layer.absolute_bounds());
         let has_red = layer.channel_data.list.iter().any(|channel| channel.name == *"R");
         for channel in &layer.channel_data.list {
             let name = channel.name.to_string();
@@ -66,8 +66,8 @@ fn decode_window(bytes: &[u8], window: Window) -> Result<Picture, String> {
                 pixel[slots.clone()].fill(sample);
             }
         }
-        if let Some(AttributeValue::Text(text)) = layer.attributes.other.get(Notes::SCENE_KEYWORD.as_bytes()) {
-            notes.scene = Some(String::from_utf8_lossy(text.as_slice()).into_owned());
+        if let Some(AttributeValue::Text(text)) = layer.attributes.other.get(Metadata::SCENE_KEYWORD.as_bytes()) {
+            metadata.scene = Some(String::from_utf8_lossy(text.as_slice()).into_owned());
         }
     }
     // The Z of a depth picture only repeats its red.
@@ -77,7 +77,7 @@ fn decode_window(bytes: &[u8], window: Window) -> Result<Picture, String> {
         (name.replace(char::is_control, " "), Picture::from_floats(width, height, &pixels))
     };
     let rest = if others.is_empty() { Rest::Nothing } else { Rest::Channels(others.into_iter().map(grey).collect()) };
-    Ok(Picture { notes, rest, ..Picture::from_floats(width, height, &pixels) })
+    Ok(Picture { metadata, rest, ..Picture::from_floats(width, height, &pixels) })
 }
 
 /// A value for each pixel of `frame`, from the `samples` that fill `data_window`.

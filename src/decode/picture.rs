@@ -1,4 +1,4 @@
-//! Reads a whole picture file, with its notes and all its frames or channels.
+//! Reads a whole picture file, with its metadata and all its frames or channels.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{RasterData, exr, frames, still};
 use crate::error::{Error, Result};
 use crate::input;
-use crate::picture::{Layout, Notes, Picture};
+use crate::picture::{Layout, Metadata, Picture};
 
 impl Picture {
     /// Reads a PNG, APNG, GIF, EXR, HDR, JPEG, WebP, TGA or BMP file.
@@ -24,7 +24,7 @@ fn decode(bytes: &[u8], path: &Path) -> Result<Picture, String> {
         return exr::decode(bytes);
     }
     if let Some(animation) = frames::decode(bytes)? {
-        return Ok(Picture { notes: Notes::from_png(bytes), ..animation });
+        return Ok(Picture { metadata: Metadata::from_png(bytes), ..animation });
     }
     if let Some(picture) = decode_plain_png(bytes)? {
         return Ok(picture);
@@ -40,7 +40,7 @@ fn decode(bytes: &[u8], path: &Path) -> Result<Picture, String> {
             RasterData::Floats(floats) => (Layout::Float, bytemuck::cast_slice(&floats).to_vec()),
         },
     };
-    Ok(Picture { notes: Notes::from_png(bytes), ..Picture::new(width, height, layout, data) })
+    Ok(Picture { metadata: Metadata::from_png(bytes), ..Picture::new(width, height, layout, data) })
 }
 
 /// The usual PNGs, read without conversion. Anything else, and any fault, is left to the general decoder.
@@ -60,5 +60,5 @@ fn decode_plain_png(bytes: &[u8]) -> Result<Option<Picture>, String> {
     if reader.next_frame(&mut data).is_err() || reader.finish().is_err() {
         return Ok(None);
     }
-    Ok(Some(Picture { notes: Notes::from_info(reader.info()), ..Picture::new(width, height, layout, data) }))
+    Ok(Some(Picture { metadata: Metadata::from_info(reader.info()), ..Picture::new(width, height, layout, data) }))
 }

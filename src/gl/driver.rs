@@ -80,7 +80,7 @@ impl Driver {
         names.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
-    /// How a picture's notes name it.
+    /// How a picture's metadata name it.
     pub fn name(&self) -> String {
         format!("{}, {}", self.renderer, self.version)
     }

@@ -1,9 +1,9 @@
 //! Where bytes and text enter: bounded reads, text encodings, and decoders that may panic.
 
 mod confinement;
+mod dependencies;
 mod file;
 mod folders;
-mod ledger;
 pub mod paths;
 
 use std::borrow::Cow;
@@ -16,9 +16,9 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 pub use confinement::{Confinement, Trust};
+pub use dependencies::Dependencies;
 pub use file::{Head, HeadCheck, ReadError, read_checked};
 pub use folders::{FolderContents, files_under, folder_of};
-pub use ledger::Ledger;
 
 use crate::limits;
 
@@ -64,7 +64,7 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// Private, so that every look-up goes through a [`Ledger`].
+/// Private, so that every look-up goes through a [`Dependencies`].
 fn find_loosely(folder: &Path, name: &str) -> Option<PathBuf> {
     let name = name.replace('\\', "/");
     let exact = folder.join(&name);

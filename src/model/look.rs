@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::Affine2;
 
-use crate::input::{Ledger, ReadError};
+use crate::input::{Dependencies, ReadError};
 use crate::scene::{MapSlot, Material, Texture};
 use crate::texture::Image;
 
@@ -30,8 +30,8 @@ pub enum Standard {
 }
 
 impl Embedded {
-    pub fn read(path: PathBuf, standard: Standard, ledger: &mut Ledger) -> Result<Arc<Self>, String> {
-        match ledger.read_checked(&path, Image::check_head) {
+    pub fn read(path: PathBuf, standard: Standard, dependencies: &mut Dependencies) -> Result<Arc<Self>, String> {
+        match dependencies.read_checked(&path, Image::check_head) {
             Ok(bytes) => Ok(Self::new(path, Ok(bytes), standard)),
             Err(ReadError::Refused(cause)) => Ok(Self::new(path, Err(cause), standard)),
             Err(ReadError::Unreadable(cause)) => Err(format!("{}: {cause}", path.display())),

@@ -15,10 +15,10 @@ impl LooseImages {
     pub fn get(&mut self, name: &str, named_in: &Path, files: &mut dyn Files) -> Option<Arc<Embedded>> {
         let image = files.find_image(folder_of(named_in), name).and_then(|path| {
             if !self.0.contains_key(&path) {
-                self.0.insert(path.clone(), Embedded::read(path.clone(), Standard::Loose, files.ledger())?);
+                self.0.insert(path.clone(), Embedded::read(path.clone(), Standard::Loose, files.dependencies())?);
             }
             Ok(self.0[&path].clone())
         });
-        image.map_err(|cause| files.ledger().warn(format!("{}: {cause}", named_in.display()))).ok()
+        image.map_err(|cause| files.dependencies().warn(format!("{}: {cause}", named_in.display()))).ok()
     }
 }

@@ -33,12 +33,12 @@ pub use mtl::every_look;
 use polygons::Polygons;
 pub use pose::{Playhead, Pose};
 pub use posed::{Figure, Part};
-pub use references::note_references;
+pub use references::track_references;
 pub use rig::{Joint, NodePose};
 pub use soup::Soup;
 
 use crate::error::Error;
-use crate::input::{self, Ledger};
+use crate::input::{self, Dependencies};
 use crate::scene::Choice;
 
 #[derive(Debug, thiserror::Error)]
@@ -62,7 +62,7 @@ impl From<ModelError> for Error {
 
 /// What a reader may ask of its surroundings.
 pub trait Files {
-    fn ledger(&mut self) -> &mut Ledger;
+    fn dependencies(&mut self) -> &mut Dependencies;
     /// Finds an image that a file in `folder` names.
     fn find_image(&mut self, folder: &Path, name: &str) -> Result<PathBuf, String>;
 }
@@ -104,7 +104,7 @@ pub struct ModelNode {
 
 impl Model {
     pub fn load(path: &Path, wanted: Wanted<'_>, files: &mut dyn Files) -> Result<Self, ModelError> {
-        let bytes = files.ledger().read_checked(path, format::check_head);
+        let bytes = files.dependencies().read_checked(path, format::check_head);
         let model = input::guard(|| Self::from_bytes(bytes?, path, wanted, files));
         model.map_err(|cause| ModelError::new(path, cause))
     }

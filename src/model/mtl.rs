@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::loose_images::LooseImages;
-use super::references::note_files;
+use super::references::track_files;
 use super::{AlphaUse, Coordinates, Files, Look, bare_name};
 use crate::input;
 use crate::input::folder_of;
@@ -31,16 +31,18 @@ pub fn read(model: &Path, libraries: &[String], wanted: &[String], files: &mut d
     paths.dedup();
     let mut found = HashMap::new();
     for path in &paths {
-        match files.ledger().read(path) {
+        match files.dependencies().read(path) {
             Ok(bytes) => found.extend(parse(&input::decode(&bytes)).map(|(name, material)| (name, (material, path)))),
-            Err(cause) => files.ledger().warn(format!("cannot use the material library {}: {cause}", path.display())),
+            Err(cause) => {
+                files.dependencies().warn(format!("cannot use the material library {}: {cause}", path.display()))
+            }
         }
     }
     let mut looks = Vec::new();
     let mut images = LooseImages::default();
     for name in wanted {
         if !found.is_empty() && !found.contains_key(name) {
-            files.ledger().warn(format!("{}: no library has the material `{name}`", model.display()));
+            files.dependencies().warn(format!("{}: no library has the material `{name}`", model.display()));
         }
         looks.push(match found.get(name) {
             Some((statements, library)) => MaterialReader { name, statements, library, files }.look(&mut images),
@@ -50,10 +52,10 @@ pub fn read(model: &Path, libraries: &[String], wanted: &[String], files: &mut d
     looks
 }
 
-/// Notes the libraries of an `mtllib` line, and the image of every map in them, whether or not we know its keyword.
-pub fn note_references(model: &Path, line: &str, files: &mut dyn Files) {
+/// Tracks the libraries of an `mtllib` line, and the image of every map in them, whether or not we know its keyword.
+pub fn track_references(model: &Path, line: &str, files: &mut dyn Files) {
     for library in locate(model, line, files) {
-        let bytes = files.ledger().read(&library).unwrap_or_default();
+        let bytes = files.dependencies().read(&library).unwrap_or_default();
         let mut names = Vec::new();
         for (keyword, rest) in statements(&input::decode(&bytes)) {
             if keyword != "newmtl" && !keyword.starts_with('#') {
@@ -64,7 +66,7 @@ pub fn note_references(model: &Path, line: &str, files: &mut dyn Files) {
         }
         names.sort();
         names.dedup();
-        note_files(&library, &names, files);
+        track_files(&library, &names, files);
     }
 }
 
@@ -83,15 +85,15 @@ pub fn every_look(source: &str, files: &mut dyn Files) {
 fn locate(model: &Path, line: &str, files: &mut dyn Files) -> Vec<PathBuf> {
     let mut find = |name: &str| {
         let name = name.trim_matches('"');
-        [name, bare_name(name)].iter().find_map(|name| files.ledger().find(folder_of(model), name))
+        [name, bare_name(name)].iter().find_map(|name| files.dependencies().find(folder_of(model), name))
     };
     let paths = match find(line) {
         Some(path) => vec![path],
         None => line.split_whitespace().filter_map(find).collect(),
     };
     if paths.is_empty() {
-        let hint = files.ledger().hint();
-        files.ledger().warn(format!("{}: cannot find the material library {line}{hint}", model.display()));
+        let hint = files.dependencies().hint();
+        files.dependencies().warn(format!("{}: cannot find the material library {line}{hint}", model.display()));
     }
     paths
 }
@@ -167,7 +169,9 @@ impl MaterialReader<'_> {
         }
         for keyword in MAPS_LEFT_OUT.into_iter().filter(|keyword| self.statements.contains_key(*keyword)) {
             let library = self.library.display();
-            self.files.ledger().warn(format!("{library}: it is drawn without `{keyword}`, which is not supported"));
+            self.files
+                .dependencies()
+                .warn(format!("{library}: it is drawn without `{keyword}`, which is not supported"));
         }
     }
 
@@ -191,7 +195,7 @@ impl MaterialReader<'_> {
     }
 
     fn warn(&mut self, message: &str) {
-        self.files.ledger().warn(format!("{}: material `{}`: {message}", self.library.display(), self.name));
+        self.files.dependencies().warn(format!("{}: material `{}`: {message}", self.library.display(), self.name));
     }
 }
 

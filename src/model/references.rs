@@ -7,23 +7,23 @@ use super::format::Format;
 use super::{Files, gltf, obj, ply};
 use crate::input::folder_of;
 
-/// Notes the model, and every file that it names, in the ledger. Of a damaged model it notes as much as it can tell.
-pub fn note_references(path: &Path, files: &mut dyn Files) {
-    let Ok(mut file) = files.ledger().open(path) else { return };
+/// Tracks the model, and every file that it names, in the dependencies. Of a damaged model it notes as much as it can tell.
+pub fn track_references(path: &Path, files: &mut dyn Files) {
+    let Ok(mut file) = files.dependencies().open(path) else { return };
     let Ok(Ok(format)) = file.fill_buf().map(|head| Format::of(head, path)) else { return };
     let _ = match format {
-        Format::Gltf => gltf::references(file).map(|names| note_files(path, &names, files)),
-        Format::Obj => obj::note_references(file, path, files),
-        Format::Ply => ply::references(file).map(|names| note_files(path, &names, files)),
+        Format::Gltf => gltf::references(file).map(|names| track_files(path, &names, files)),
+        Format::Obj => obj::track_references(file, path, files),
+        Format::Ply => ply::references(file).map(|names| track_files(path, &names, files)),
         Format::Stl => Ok(()),
     };
 }
 
-/// Notes the files that one of the model's files means by these names.
-pub(super) fn note_files(named_in: &Path, names: &[String], files: &mut dyn Files) {
+/// Tracks the files that one of the model's files means by these names.
+pub(super) fn track_files(named_in: &Path, names: &[String], files: &mut dyn Files) {
     for name in names {
         if let Ok(found) = files.find_image(folder_of(named_in), name) {
-            files.ledger().note(&found);
+            files.dependencies().track(&found);
         }
     }
 }

@@ -16,7 +16,7 @@ pub struct Animation {
 }
 
 impl Animation {
-    /// `draw` gives each frame in turn, while another thread encodes those before it. The first one's notes go into an APNG.
+    /// `draw` gives each frame in turn, while another thread encodes those before it. The first one's metadata goes into an APNG.
     pub fn save(&self, destination: &Destination, mut draw: impl FnMut(u32) -> Result<Picture>) -> Result<()> {
         let first = draw(0)?;
         let mut writer = Writer::new(destination);
@@ -34,7 +34,7 @@ impl Animation {
     }
 
     fn write_apng(&self, out: &mut Writer, first: Picture, rest: impl Iterator<Item = Picture>) -> io::Result<()> {
-        let mut encoder = header(out, first.shape, &first.notes)?;
+        let mut encoder = header(out, first.shape, &first.metadata)?;
         encoder.set_compression(match self.compression {
             Compression::Fast => png::Compression::Fast,
             Compression::Balanced => png::Compression::Balanced,

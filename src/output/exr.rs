@@ -5,7 +5,7 @@ use std::io::{self, Cursor};
 use exr::prelude::{AnyChannel, AnyChannels, AttributeValue, Encoding, FlatSamples, Image, Text, WritableImage};
 
 use super::{Destination, OutputError};
-use crate::picture::{Notes, Picture};
+use crate::picture::{Metadata, Picture};
 
 /// `picture` holds floats. They become 32-bit R, G, B and A channels, and with `has_z` red is also the Z channel.
 pub fn save(picture: &Picture, has_z: bool, destination: &Destination) -> Result<(), OutputError> {
@@ -22,9 +22,9 @@ pub fn save(picture: &Picture, has_z: bool, destination: &Destination) -> Result
     let size = (picture.width() as usize, picture.height() as usize);
     let mut image = Image::from_encoded_channels(size, Encoding::SMALL_LOSSLESS, channels);
     // One attribute only: the crate writes several in an order that differs from run to run.
-    if let Some(scene) = &picture.notes.scene {
+    if let Some(scene) = &picture.metadata.scene {
         let text = Text::from_slice_unchecked(scene.as_bytes());
-        image.layer_data.attributes.other.insert(Text::from(Notes::SCENE_KEYWORD), AttributeValue::Text(text));
+        image.layer_data.attributes.other.insert(Text::from(Metadata::SCENE_KEYWORD), AttributeValue::Text(text));
     }
     let mut bytes = Cursor::new(Vec::new());
     image.write().to_buffered(&mut bytes).map_err(|error| destination.failed(io::Error::other(error)))?;

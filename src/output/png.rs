@@ -10,7 +10,7 @@ use flate2::write::ZlibEncoder;
 
 use super::{Compression, Destination, OutputError};
 use crate::error::Error;
-use crate::picture::{Layout, Notes, Picture, Shape, differing};
+use crate::picture::{Layout, Metadata, Picture, Shape, differing};
 
 const CHUNK_BYTES: usize = 1 << 18;
 const PAETH: u8 = 4;
@@ -35,13 +35,13 @@ pub fn encode(picture: &Picture, out: impl Write, compression: Compression) -> i
             compression,
         );
     }
-    let mut encoder = Encoder::new(out, picture.shape, &picture.notes, compression)?;
+    let mut encoder = Encoder::new(out, picture.shape, &picture.metadata, compression)?;
     picture.data.chunks(picture.shape.row_bytes()).try_for_each(|row| encoder.row(row))?;
     encoder.finish().map(drop)
 }
 
 /// The `png` crate's encoder for a picture of this shape, with the notes as text chunks.
-pub(super) fn header<W: Write>(out: W, shape: Shape, notes: &Notes) -> io::Result<png::Encoder<'static, W>> {
+pub(super) fn header<W: Write>(out: W, shape: Shape, metadata: &Metadata) -> io::Result<png::Encoder<'static, W>> {
     let mut encoder = png::Encoder::new(out, shape.width, shape.height);
     encoder.set_color(match shape.layout {
         Layout::Grey8 | Layout::Grey16 => png::ColorType::Grayscale,
@@ -49,7 +49,7 @@ pub(super) fn header<W: Write>(out: W, shape: Shape, notes: &Notes) -> io::Resul
         Layout::Rgba8 | Layout::Rgba16 | Layout::Float => png::ColorType::Rgba,
     });
     encoder.set_depth(if shape.layout.is_deep() { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
-    for (keyword, text) in notes.chunks() {
+    for (keyword, text) in metadata.chunks() {
         encoder.add_itxt_chunk(keyword.into(), text.into()).map_err(io_error)?;
     }
     Ok(encoder)
@@ -130,14 +130,14 @@ pub struct Encoder<W: Write> {
 }
 
 impl<W: Write> Encoder<W> {
-    pub fn new(out: W, shape: Shape, notes: &Notes, compression: Compression) -> io::Result<Self> {
+    pub fn new(out: W, shape: Shape, metadata: &Metadata, compression: Compression) -> io::Result<Self> {
         let compressed = Outbox::default();
         let chunks = Outbox::default();
         Ok(Self {
             out,
             compressor: Compressor::new(compression, compressed.clone())?,
             compressed,
-            chunk_writer: header(chunks.clone(), shape, notes)?.write_header().map_err(io_error)?,
+            chunk_writer: header(chunks.clone(), shape, metadata)?.write_header().map_err(io_error)?,
             chunks,
             pixel_bytes: shape.layout.bytes(),
             above: vec![0; shape.row_bytes()],

@@ -1,4 +1,4 @@
-//! JPEG and WebP. They hold eight bits a channel and no notes, so they are for looking at and not for goldens.
+//! JPEG and WebP. They hold eight bits a channel and no metadata, so they are for looking at and not for goldens.
 
 use super::Destination;
 use crate::error::{Error, Result};

@@ -1,6 +1,6 @@
-//! Finished pixels, and the notes that travel with them.
+//! Finished pixels, and the metadata that travels with them.
 
-mod notes;
+mod metadata;
 mod sink;
 
 use std::sync::Arc;
@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-pub use notes::Notes;
+pub use metadata::Metadata;
 pub use sink::{Collector, Resumable, Sink};
 
 use crate::error::{Cause, Error, Result};
@@ -75,7 +75,7 @@ pub struct Picture {
     pub(crate) shape: Shape,
     /// Rows from the top down.
     pub(crate) data: Vec<u8>,
-    pub(crate) notes: Notes,
+    pub(crate) metadata: Metadata,
     pub(crate) rest: Rest,
 }
 
@@ -134,7 +134,7 @@ impl Picture {
     }
 
     pub(crate) fn new(width: u32, height: u32, layout: Layout, data: Vec<u8>) -> Self {
-        Self { shape: Shape { width, height, layout }, data, notes: Notes::default(), rest: Rest::Nothing }
+        Self { shape: Shape { width, height, layout }, data, metadata: Metadata::default(), rest: Rest::Nothing }
     }
 
     pub(crate) fn from_floats(width: u32, height: u32, pixels: &[[f32; 4]]) -> Self {

@@ -1,11 +1,11 @@
 //! Where a picture's rows go as they are drawn.
 
-use super::{Layout, Notes, Picture, Rest, Shape};
+use super::{Layout, Metadata, Picture, Rest, Shape};
 use crate::error::Result;
 
 /// Takes a picture as it is finished.
 pub trait Sink {
-    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()>;
+    fn begin(&mut self, shape: Shape, metadata: Metadata) -> Result<()>;
     /// From the top down.
     fn row(&mut self, row: &[u8]) -> Result<()>;
 }
@@ -22,10 +22,10 @@ impl Default for Collector {
 }
 
 impl Sink for Collector {
-    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()> {
+    fn begin(&mut self, shape: Shape, metadata: Metadata) -> Result<()> {
         let mut data = Vec::new();
         data.try_reserve_exact(shape.bytes()).map_err(|_| shape.out_of_memory())?;
-        self.picture = Picture { shape, data, notes, rest: Rest::Nothing };
+        self.picture = Picture { shape, data, metadata, rest: Rest::Nothing };
         Ok(())
     }
 
@@ -50,10 +50,10 @@ impl<'a> Resumable<'a> {
 }
 
 impl Sink for Resumable<'_> {
-    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()> {
+    fn begin(&mut self, shape: Shape, metadata: Metadata) -> Result<()> {
         self.next_row = 0;
         if self.rows_given.is_none() {
-            self.inner.begin(shape, notes)?;
+            self.inner.begin(shape, metadata)?;
             self.rows_given = Some(0);
         }
         Ok(())

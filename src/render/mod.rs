@@ -33,8 +33,8 @@ use resources::Resources;
 
 use crate::error::Result;
 use crate::gl::{Device, Driver, Gl, Preference};
-use crate::input::Ledger;
-use crate::picture::{Collector, Notes, Picture, Shape, Sink};
+use crate::input::Dependencies;
+use crate::picture::{Collector, Metadata, Picture, Shape, Sink};
 use crate::scene::{Pass, Scene};
 use crate::stage::{Assets, Stage};
 use crate::timings::Timings;
@@ -83,7 +83,7 @@ impl Renderer {
     /// Draws one picture. Its PNG will carry the scene.
     pub fn render(&mut self, scene: &Scene) -> Result<Picture> {
         let mut collector = Collector::default();
-        self.draw(&self.assets.stage(scene, &mut Ledger::default())?, PixelType::Integers, &mut collector)?;
+        self.draw(&self.assets.stage(scene, &mut Dependencies::default())?, PixelType::Integers, &mut collector)?;
         Ok(collector.picture)
     }
 
@@ -102,16 +102,16 @@ impl Renderer {
         let _turn = take_turn();
         let image = &stage.scene.tables.image;
         let [width, height] = image.size.0;
-        sink.begin(Shape { width, height, layout: pixels::layout(image, pixel_type) }, self.notes(stage))?;
+        sink.begin(Shape { width, height, layout: pixels::layout(image, pixel_type) }, self.metadata(stage))?;
         let drawn = self.stream(stage, pixel_type, sink).map_err(|error| error.within(&stage.scene.name));
         self.resources.end_picture();
         let warnings = std::mem::take(&mut self.resources.warnings);
         drawn.map(|()| warnings.into_iter().collect())
     }
 
-    fn notes(&self, stage: &Stage) -> Notes {
+    fn metadata(&self, stage: &Stage) -> Metadata {
         let folder = &stage.scene.folder;
-        let files = stage.ledger.checksums().map(|(path, checksum)| {
+        let files = stage.dependencies.checksums().map(|(path, checksum)| {
             let name = path.strip_prefix(folder).unwrap_or(path).to_string_lossy();
             (crate::scene::portable(&name, folder), checksum)
         });
@@ -120,13 +120,13 @@ impl Renderer {
         let files: std::collections::BTreeSet<(String, u32)> = files.chain(shaders).collect();
         let pass = stage.scene.tables.image.pass;
         let (centre, side) = pixels::position_range(stage);
-        Notes {
+        Metadata {
             scene: Some(stage.scene.to_portable_toml()),
             driver: Some(self.driver().name()),
             files: (!files.is_empty()).then(|| files.iter().map(|(name, crc)| format!("{crc:08x} {name}\n")).collect()),
             depth_range: (pass == Pass::Depth).then(|| format!("{} {}", stage.view.near as f32, stage.view.far as f32)),
             position_range: (pass == Pass::Position).then(|| format!("{} {} {} {side}", centre.x, centre.y, centre.z)),
-            ..Notes::default()
+            ..Metadata::default()
         }
     }
 

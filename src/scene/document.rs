@@ -11,9 +11,9 @@ use super::paths::Rebase;
 use super::style::{STUDIO, STUDIO_NAME};
 use super::sweep::{self, Sweep};
 use super::{Scene, de, parse, print, resolve};
-use crate::input::{self, Ledger, folder_of};
+use crate::input::{self, Dependencies, folder_of};
 use crate::limits;
-use crate::picture::Notes;
+use crate::picture::Metadata;
 
 #[derive(Clone, Debug)]
 pub struct Document {
@@ -29,19 +29,19 @@ pub struct Document {
 
 impl Document {
     pub fn load(path: &Path) -> Result<Self, SceneError> {
-        Self::load_noting(path, &mut Ledger::default())
+        Self::load_tracking(path, &mut Dependencies::default())
     }
 
-    /// Notes every file that it reads or looks for, even if it fails.
-    pub fn load_noting(path: &Path, ledger: &mut Ledger) -> Result<Self, SceneError> {
+    /// Tracks every file that it reads or looks for, even if it fails.
+    pub fn load_tracking(path: &Path, dependencies: &mut Dependencies) -> Result<Self, SceneError> {
         let name = path.display().to_string();
         if let Some(key) = key_for(path) {
             return Self::of_file(path, &name, key);
         }
         let mut document = Self::empty(&name, folder_of(path));
         document.files.push(path.to_owned());
-        let text = read(path, ledger).map_err(|cause| whole_file(&name, &cause));
-        match text.and_then(|text| document.absorb(&text, &name, folder_of(path), ledger)) {
+        let text = read(path, dependencies).map_err(|cause| whole_file(&name, &cause));
+        match text.and_then(|text| document.absorb(&text, &name, folder_of(path), dependencies)) {
             Ok(()) => Ok(document),
             Err(error) => Err(advice_for(path).map_or(error, |advice| whole_file(&name, advice))),
         }
@@ -65,7 +65,7 @@ impl Document {
 
     pub(super) fn parse(text: &str, name: &str, folder: &Path) -> Result<Self, SceneError> {
         let mut document = Self::empty(name, folder);
-        document.absorb(text, name, folder, &mut Ledger::default())?;
+        document.absorb(text, name, folder, &mut Dependencies::default())?;
         Ok(document)
     }
 
@@ -75,12 +75,18 @@ impl Document {
     }
 
     /// Merges in what `text` extends, then `text` itself.
-    fn absorb(&mut self, text: &str, name: &str, folder: &Path, ledger: &mut Ledger) -> Result<(), SceneError> {
+    fn absorb(
+        &mut self,
+        text: &str,
+        name: &str,
+        folder: &Path,
+        dependencies: &mut Dependencies,
+    ) -> Result<(), SceneError> {
         let rebase = Rebase::new(folder, &self.folder);
         let mut tree = parse::document(text, name, &rebase)?;
         resolve::check_version(&tree)?;
         if let Some(node) = tree.take("extends") {
-            self.absorb_base(&node, folder, ledger)?;
+            self.absorb_base(&node, folder, dependencies)?;
         }
         if let Some(node) = tree.take("sweep") {
             self.sweep.extend("", node, &rebase)?;
@@ -90,15 +96,15 @@ impl Document {
     }
 
     /// Merges in the scene that an `extends` key in `folder` names.
-    fn absorb_base(&mut self, node: &Node, folder: &Path, ledger: &mut Ledger) -> Result<(), SceneError> {
+    fn absorb_base(&mut self, node: &Node, folder: &Path, dependencies: &mut Dependencies) -> Result<(), SceneError> {
         let fail = |message: String| SceneError::at(&node.origin, "extends", message);
         let base = de::read::<String>(node, "extends")?;
         if base.eq_ignore_ascii_case(STUDIO_NAME) {
-            return self.absorb(STUDIO, STUDIO_NAME, folder, ledger);
+            return self.absorb(STUDIO, STUDIO_NAME, folder, dependencies);
         }
-        let base = ledger.find(folder, &base).unwrap_or_else(|| folder.join(base));
+        let base = dependencies.find(folder, &base).unwrap_or_else(|| folder.join(base));
         let base_name = base.display().to_string();
-        let text = read(&base, ledger).map_err(|cause| fail(format!("cannot read {base_name}: {cause}")))?;
+        let text = read(&base, dependencies).map_err(|cause| fail(format!("cannot read {base_name}: {cause}")))?;
         let real = base.canonicalize().ok();
         if real.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == real) {
             return Err(fail(format!("a cycle: {base_name} ends up extending itself")));
@@ -108,7 +114,7 @@ impl Document {
         }
         self.files.push(base.clone());
         self.depth += 1;
-        self.absorb(&text, &base_name, folder_of(&base), ledger)
+        self.absorb(&text, &base_name, folder_of(&base), dependencies)
     }
 
     pub fn with(mut self, overrides: &[Override]) -> Result<Self, SceneError> {
@@ -231,12 +237,12 @@ fn whole_file(name: &str, cause: &str) -> SceneError {
 }
 
 /// The text of a scene file, or the scene inside a PNG.
-fn read(path: &Path, ledger: &mut Ledger) -> Result<String, String> {
-    ledger.note(path);
+fn read(path: &Path, dependencies: &mut Dependencies) -> Result<String, String> {
+    dependencies.track(path);
     let mut reader = BufReader::new(File::open(path).map_err(|e| input::cause(&e))?);
     if !reader.fill_buf().map_err(|e| input::cause(&e))?.starts_with(b"\x89PNG") {
         return input::read_text(reader);
     }
-    let scene = Notes::read_png(reader).scene;
+    let scene = Metadata::read_png(reader).scene;
     input::read_text(scene.ok_or("this PNG carries no scene")?.as_bytes())
 }

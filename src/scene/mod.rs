@@ -130,9 +130,9 @@ impl Scene {
     }
 
     /// The file that `check.mask` names.
-    pub(crate) fn mask(&self, ledger: &mut crate::input::Ledger) -> Option<PathBuf> {
+    pub(crate) fn mask(&self, dependencies: &mut crate::input::Dependencies) -> Option<PathBuf> {
         let name = self.tables.check.as_ref()?.mask.as_ref()?;
-        Some(ledger.find(&self.folder, name).unwrap_or_else(|| self.folder.join(name)))
+        Some(dependencies.find(&self.folder, name).unwrap_or_else(|| self.folder.join(name)))
     }
 
     /// How many pictures its animation makes, unless it is a still or a single frame.

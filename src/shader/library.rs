@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::ShaderError;
-use crate::input::{self, Ledger};
+use crate::input::{self, Dependencies};
 
 macro_rules! embedded {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name)))),*] };
@@ -68,8 +68,8 @@ pub struct File {
 }
 
 impl File {
-    pub fn read(path: &Path, ledger: &mut Ledger) -> Result<Vec<u8>, String> {
-        Ok(ledger.read_checked(path, input::check_text_head)?)
+    pub fn read(path: &Path, dependencies: &mut Dependencies) -> Result<Vec<u8>, String> {
+        Ok(dependencies.read_checked(path, input::check_text_head)?)
     }
 
     pub fn new(path: &Path, bytes: &[u8]) -> Result<Self, ShaderError> {
@@ -96,15 +96,15 @@ impl Default for Library {
 
 impl Library {
     /// Every GLSL file in `folder` replaces the built-in one of its name, or can be included by it.
-    pub fn with_folder(folder: &Path, ledger: &mut Ledger) -> Result<Self, ShaderError> {
+    pub fn with_folder(folder: &Path, dependencies: &mut Dependencies) -> Result<Self, ShaderError> {
         let unreadable = |path: &Path, cause| ShaderError::Unreadable { path: path.into(), cause };
         let mut library = Self::default();
         // A folder changes when a file is added to it or taken away.
-        ledger.note(folder);
+        dependencies.track(folder);
         for entry in std::fs::read_dir(folder).map_err(|e| unreadable(folder, input::cause(&e)))?.flatten() {
             let path = entry.path();
             if ["glsl", "vert", "frag"].contains(&input::extension(&path).as_str()) {
-                let bytes = File::read(&path, ledger).map_err(|cause| unreadable(&path, cause))?;
+                let bytes = File::read(&path, dependencies).map_err(|cause| unreadable(&path, cause))?;
                 library.files.insert(entry.file_name().to_string_lossy().into_owned(), File::new(&path, &bytes)?);
             }
         }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::library::File;
 use super::tokens::Directive;
 use super::{Library, ShaderError};
-use crate::input::{Ledger, folder_of};
+use crate::input::{Dependencies, folder_of};
 use crate::limits;
 
 #[derive(Clone)]
@@ -49,12 +49,12 @@ pub struct Listing {
     branch: Vec<usize>,
 }
 
-/// Notes a user's shader, and the files that it includes, as far as they can be read.
-pub fn note_includes(path: &Path, library: &Library, ledger: &mut Ledger) {
-    if let Ok(bytes) = File::read(path, ledger)
+/// Tracks a user's shader, and the files that it includes, as far as they can be read.
+pub fn track_includes(path: &Path, library: &Library, dependencies: &mut Dependencies) {
+    if let Ok(bytes) = File::read(path, dependencies)
         && let Ok(file) = File::new(path, &bytes)
     {
-        let _ = Listing::default().add(&file, library, Some(ledger), &mut Vec::new());
+        let _ = Listing::default().add(&file, library, Some(dependencies), &mut Vec::new());
     }
 }
 
@@ -68,12 +68,12 @@ impl Listing {
         self.add(file, library, None, &mut Vec::new())
     }
 
-    /// With a `ledger`, the file is the user's own, and its includes are sought beside it first.
+    /// With a `dependencies`, the file is the user's own, and its includes are sought beside it first.
     pub(super) fn add(
         &mut self,
         file: &File,
         library: &Library,
-        mut ledger: Option<&mut Ledger>,
+        mut dependencies: Option<&mut Dependencies>,
         open: &mut Vec<Arc<str>>,
     ) -> Result<(), ShaderError> {
         let real = file.path.as_ref().and_then(|path| path.canonicalize().ok());
@@ -97,7 +97,7 @@ impl Listing {
             self.push(format!("#ifndef {guard}"));
             self.push(format!("#define {guard}"));
         }
-        let owner = match (&ledger, &file.path) {
+        let owner = match (&dependencies, &file.path) {
             (Some(_), _) => Owner::Shader,
             (None, Some(_)) => Owner::ShaderFolder,
             (None, None) => Owner::Program,
@@ -108,12 +108,12 @@ impl Listing {
             let directive = text.trim().strip_prefix('#').unwrap_or_default().trim_start();
             if let Some(argument) = directive.strip_prefix("include") {
                 let name = argument.trim().trim_matches(['"', '<', '>']);
-                let beside = match (&file.path, &mut ledger) {
-                    (Some(path), Some(ledger)) => ledger.find(folder_of(path), name),
+                let beside = match (&file.path, &mut dependencies) {
+                    (Some(path), Some(dependencies)) => dependencies.find(folder_of(path), name),
                     _ => None,
                 };
-                let hint = ledger.as_ref().map_or("", |ledger| ledger.hint());
-                match (beside, &mut ledger) {
+                let hint = dependencies.as_ref().map_or("", |dependencies| dependencies.hint());
+                match (beside, &mut dependencies) {
                     _ if open.len() > limits::INCLUDES => {
                         return Err(fail(format!("the includes are nested past the limit of {}", limits::INCLUDES)));
                     }
@@ -124,10 +124,10 @@ impl Listing {
                         let origin = Some((file.name.clone(), line));
                         self.lines.push(Line { text: format!("#error cannot find {name}{hint}"), origin, owner });
                     }
-                    (Some(path), Some(ledger)) => {
-                        let bytes = File::read(&path, ledger)
+                    (Some(path), Some(dependencies)) => {
+                        let bytes = File::read(&path, dependencies)
                             .map_err(|cause| fail(format!("cannot include {name}: {cause}")))?;
-                        self.add(&File::new(&path, &bytes)?, library, Some(ledger), open)?;
+                        self.add(&File::new(&path, &bytes)?, library, Some(dependencies), open)?;
                     }
                     _ => {
                         let missing = || {

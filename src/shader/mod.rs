@@ -8,7 +8,7 @@ mod user;
 mod variant;
 
 pub use library::Library;
-pub use listing::{Listing, note_includes};
+pub use listing::{Listing, track_includes};
 pub use user::{Purpose, UserShader};
 pub use variant::{Define, Feature, Kind, Variant};
 

@@ -9,7 +9,7 @@ use super::library::File;
 use super::listing::{Line, Owner};
 use super::tokens::{Code, Directive, pieces};
 use super::{Library, Listing, ShaderError, dialects};
-use crate::input::Ledger;
+use crate::input::Dependencies;
 
 /// Marks where a fragment shader declares an input. It stands in the same branch of any conditional.
 const INPUT_MARK: &str = "#pragma tr_input ";
@@ -39,8 +39,14 @@ pub struct UserShader {
 }
 
 impl UserShader {
-    pub fn load(path: &Path, purpose: Purpose, library: &Library, ledger: &mut Ledger) -> Result<Self, ShaderError> {
-        let bytes = File::read(path, ledger).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
+    pub fn load(
+        path: &Path,
+        purpose: Purpose,
+        library: &Library,
+        dependencies: &mut Dependencies,
+    ) -> Result<Self, ShaderError> {
+        let bytes =
+            File::read(path, dependencies).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
         let file = File::new(path, &bytes)?;
         let mut listing = Listing::default();
         let interface = match purpose {
@@ -51,7 +57,7 @@ impl UserShader {
         listing.add_built_in(interface, library)?;
         let provided = global_names(&listing);
         let preamble = listing.lines.len();
-        listing.add(&file, library, Some(ledger), &mut Vec::new())?;
+        listing.add(&file, library, Some(dependencies), &mut Vec::new())?;
         let mut code = Code::new(listing.lines.split_off(preamble));
 
         let has_image_function = purpose == Purpose::Canvas && code.count("mainImage") > 0;

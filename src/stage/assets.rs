@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::Stage;
 use crate::cache::Cache;
 use crate::error::Result;
-use crate::input::{Ledger, Trust};
+use crate::input::{Dependencies, Trust};
 use crate::shader::Library;
 use crate::sky::Sky;
 use crate::texture::{Content, Surface, TexturePlan};
@@ -19,18 +19,18 @@ const BUDGET_BYTES: usize = 256 << 20;
 pub struct Asset<T> {
     pub id: u64,
     pub value: T,
-    ledger: Ledger,
+    dependencies: Dependencies,
 }
 
 impl<T> Asset<T> {
-    pub(super) fn new(value: T, ledger: Ledger) -> Arc<Self> {
+    pub(super) fn new(value: T, dependencies: Dependencies) -> Arc<Self> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
-        Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), value, ledger })
+        Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), value, dependencies })
     }
 }
 
 /// What counts against a cache's budget.
-pub trait Weight {
+pub trait MemorySize {
     fn bytes(&self) -> usize;
 }
 
@@ -82,29 +82,29 @@ impl Assets {
     }
 
     /// The built-in shaders, with those that the shader folder holds now in their place.
-    pub fn library(&self, ledger: &mut Ledger) -> Result<Arc<Asset<Library>>> {
-        self.cached("library".into(), ledger, |ledger| match &self.shader_folder {
-            Some(folder) => Ok(Library::with_folder(folder, ledger)?),
+    pub fn library(&self, dependencies: &mut Dependencies) -> Result<Arc<Asset<Library>>> {
+        self.cached("library".into(), dependencies, |dependencies| match &self.shader_folder {
+            Some(folder) => Ok(Library::with_folder(folder, dependencies)?),
             None => Ok(Library::default()),
         })
     }
 
-    /// `key` must tell all that `make` depends on but what it notes in its ledger. `ledger` gets those notes too,
+    /// `key` must tell all that `make` depends on but what it notes in its dependencies. `dependencies` gets those notes too,
     /// even if `make` fails.
-    pub(super) fn cached<T: Weight + Send + Sync + 'static>(
+    pub(super) fn cached<T: MemorySize + Send + Sync + 'static>(
         &self,
         key: String,
-        ledger: &mut Ledger,
-        make: impl FnOnce(&mut Ledger) -> Result<T>,
+        dependencies: &mut Dependencies,
+        make: impl FnOnce(&mut Dependencies) -> Result<T>,
     ) -> Result<Arc<Asset<T>>> {
         let known = self.cache().get(&key).and_then(|known| known.downcast::<Asset<T>>().ok());
-        if let Some(known) = known.filter(|known| known.ledger.is_current()) {
-            ledger.absorb(&known.ledger);
+        if let Some(known) = known.filter(|known| known.dependencies.is_current()) {
+            dependencies.absorb(&known.dependencies);
             return Ok(known);
         }
-        let mut own = Ledger::default();
+        let mut own = Dependencies::default();
         let made = make(&mut own);
-        ledger.absorb(&own);
+        dependencies.absorb(&own);
         let asset = Asset::new(made?, own);
         self.cache().insert(key, asset.clone(), asset.value.bytes());
         Ok(asset)

@@ -11,7 +11,7 @@ use super::loader::Loader;
 use super::{Asset, TextureAsset, View};
 use crate::error::Result;
 use crate::geometry::{Mesh, Outline, axes};
-use crate::input::Ledger;
+use crate::input::Dependencies;
 use crate::model::{AlphaUse, Coordinates, Look, OwnMap, Standard};
 use crate::model::{Figure, Part};
 use crate::scene::{Axes, Canvas, Color, MapSlot, Material, Pass, Shading, Sides, Texture};
@@ -183,7 +183,7 @@ impl Item {
             let map = Map { asset, keys: keys.clone(), coordinates: Coordinates::default() };
             if let Some(idle) = map.idle_keys() {
                 let scene = &loader.context.scene.name;
-                loader.ledger.warn(format!("{scene}: uniforms.{name}: {idle}"));
+                loader.dependencies.warn(format!("{scene}: uniforms.{name}: {idle}"));
             }
             self.uniform_maps.insert(name.to_owned(), map);
         }
@@ -238,14 +238,14 @@ fn load_own_maps_ahead(object: &Object<'_>, items: &[Item], loader: &mut Loader<
 fn finish(mut item: Item, object: &Object<'_>, part: &Part, view: &View, loader: &mut Loader<'_>) -> Result<Item> {
     let tables = &loader.context.scene.tables;
     if hides_its_material(&item, &part.look) && tables.image.pass == Pass::Color {
-        loader.ledger.warn("the classic styles do not show a model's metal or glass; --studio does".into());
+        loader.dependencies.warn("the classic styles do not show a model's metal or glass; --studio does".into());
     }
 
     for (slot, keys) in item.material.maps().collect::<Vec<_>>() {
         let own = own_map(object, part, slot);
         let asset = match loader.texture(&keys, slot.role(), own.map(|own| &*own.image)) {
             Err(error) if own.is_some_and(|own| own.image.standard == Standard::Loose) => {
-                loader.ledger.warn(error.to_string());
+                loader.dependencies.warn(error.to_string());
                 item.material.set_map(slot, None);
                 continue;
             }
@@ -262,7 +262,7 @@ fn finish(mut item: Item, object: &Object<'_>, part: &Part, view: &View, loader:
     if item.maps.contains_key(&MapSlot::Emissive) && object.material.emissive_map.is_some() && !material.glows() {
         let name = &loader.context.scene.name;
         loader
-            .ledger
+            .dependencies
             .warn(format!("{name}: `emissive_map` multiplies `emissive`, which is black; try `emissive = \"white\"`"));
     }
     item.is_catcher = object.is_catcher;
@@ -285,7 +285,7 @@ pub fn of_canvas(canvas: &Canvas, loader: &mut Loader<'_>) -> Result<Item> {
 
 pub fn of_axes(axes: &Axes, view: &View, picture_height: u32) -> Item {
     let mesh = axes::mesh(axes.length.0, &view.from_world, view.near, |depth| view.line_radius(depth, picture_height));
-    let figure = Asset::new(Figure::from_mesh(mesh, Outline::Points(Arc::new([]))), Ledger::default());
+    let figure = Asset::new(Figure::from_mesh(mesh, Outline::Points(Arc::new([]))), Dependencies::default());
     let material = Material { shading: Shading::Unlit, color: Some(Color::WHITE), ..Material::default() };
     Item { has_file_colors: true, ..Item::new(figure, material) }
 }

@@ -9,7 +9,7 @@ use super::assets::{Asset, SkyAsset, TextureAsset};
 use super::camera::View;
 use super::loader::{LoadContext, Loader};
 use crate::error::Result;
-use crate::input::Ledger;
+use crate::input::Dependencies;
 use crate::parallel;
 use crate::scene::{Environment, Light, Pass, Space, Tables};
 
@@ -71,8 +71,10 @@ fn is_blurred(keys: &Environment) -> bool {
 /// Puts the sky into the cache while the objects load. A fault is told when [`Lighting::new`] asks for it again.
 pub fn load_ahead(context: LoadContext<'_>) {
     let tables = &context.scene.tables;
-    let sky = || tables.environment.as_ref().map(|keys| Loader { context, ledger: &mut Ledger::default() }.sky(keys));
-    let lobe = || tables.has_pbr().then(|| Loader { context, ledger: &mut Ledger::default() }.lobe_table());
+    let sky = || {
+        tables.environment.as_ref().map(|keys| Loader { context, dependencies: &mut Dependencies::default() }.sky(keys))
+    };
+    let lobe = || tables.has_pbr().then(|| Loader { context, dependencies: &mut Dependencies::default() }.lobe_table());
     parallel::join(sky, lobe);
 }
 

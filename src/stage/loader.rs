@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::assets::{SkyAsset, StandIn, Weight};
+use super::assets::{MemorySize, SkyAsset, StandIn};
 use super::{Asset, Assets, Stage, TextureAsset};
 use crate::error::{Error, Result};
 use crate::geometry::{Mesh, Outline, simplify, torus};
-use crate::input::{Confinement, Ledger};
+use crate::input::{Confinement, Dependencies};
 use crate::model::Figure;
 use crate::model::{self, Embedded, Standard};
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
@@ -30,18 +30,18 @@ pub struct LoadContext<'a> {
 
 pub struct Loader<'a> {
     pub context: LoadContext<'a>,
-    pub ledger: &'a mut Ledger,
+    pub dependencies: &'a mut Dependencies,
 }
 
 impl Loader<'_> {
     /// `make` gets a loader of its own, so that the asset knows just its own files.
-    pub fn cached<T: Weight + Send + Sync + 'static>(
+    pub fn cached<T: MemorySize + Send + Sync + 'static>(
         &mut self,
         key: String,
         make: impl FnOnce(Loader<'_>) -> Result<T>,
     ) -> Result<Arc<Asset<T>>> {
         let context = self.context;
-        context.assets.cached(key, self.ledger, |ledger| make(Loader { context, ledger }))
+        context.assets.cached(key, self.dependencies, |dependencies| make(Loader { context, dependencies }))
     }
 
     /// Loads something for each item, on several cores. If more than one fails, the error is the first one's.
@@ -52,10 +52,10 @@ impl Loader<'_> {
     ) -> Result<Vec<R>> {
         let context = self.context;
         let outcomes = parallel::map(items, |item| {
-            let mut ledger = Ledger::default();
-            (load(item, &mut Loader { context, ledger: &mut ledger }), ledger)
+            let mut dependencies = Dependencies::default();
+            (load(item, &mut Loader { context, dependencies: &mut dependencies }), dependencies)
         });
-        outcomes.iter().for_each(|(_, ledger)| self.ledger.absorb(ledger));
+        outcomes.iter().for_each(|(_, dependencies)| self.dependencies.absorb(dependencies));
         outcomes.into_iter().map(|(loaded, _)| loaded).collect()
     }
 
@@ -89,7 +89,7 @@ impl Loader<'_> {
         let library = self.context.library;
         self.cached(format!("shader {path:?} {purpose:?} {}", library.id), |mut loader| {
             loader.confine_to_shader(&path);
-            Ok(UserShader::load(&path, purpose, &library.value, loader.ledger)?)
+            Ok(UserShader::load(&path, purpose, &library.value, loader.dependencies)?)
         })
     }
 
@@ -138,7 +138,7 @@ impl Loader<'_> {
         self.cached(key, |loader| {
             let mut sources = TextureSources { loader, embedded: None, scenes: Vec::new() };
             let (sky, atlas) = Sky::new(cube::load(environment, linear, &mut sources)?, linear);
-            Ok(SkyAsset { sky, atlas: Asset::new(TextureAsset::of_table(atlas), Ledger::default()) })
+            Ok(SkyAsset { sky, atlas: Asset::new(TextureAsset::of_table(atlas), Dependencies::default()) })
         })
     }
 
@@ -173,19 +173,19 @@ impl Loader<'_> {
     /// What it finds and reads from here on is on this model's behalf.
     pub fn confine_to_model(&mut self, model: &Path) {
         let LoadContext { assets, scene, .. } = self.context;
-        self.ledger.confinement =
+        self.dependencies.confinement =
             Some(Confinement::of_model(model, assets.trust, &assets.texture_folders, &scene.folder));
     }
 
     /// The same for a shader and its includes.
     pub fn confine_to_shader(&mut self, shader: &Path) {
         let assets = self.context.assets;
-        self.ledger.confinement = Confinement::of_shader(shader, assets.trust, &assets.texture_folders);
+        self.dependencies.confinement = Confinement::of_shader(shader, assets.trust, &assets.texture_folders);
     }
 
     pub fn beside_scene(&mut self, name: &str) -> PathBuf {
         let folder = &self.context.scene.folder;
-        self.ledger.find(folder, name).unwrap_or_else(|| folder.join(name))
+        self.dependencies.find(folder, name).unwrap_or_else(|| folder.join(name))
     }
 
     /// Looks in `folder`, then in each texture folder, by the whole name and then by the file's own.
@@ -194,7 +194,7 @@ impl Loader<'_> {
         for folder in &self.context.assets.texture_folders {
             places.extend([(folder.as_path(), name), (folder, model::bare_name(name))]);
         }
-        places.iter().find_map(|(folder, name)| self.ledger.find(folder, name)).ok_or_else(|| {
+        places.iter().find_map(|(folder, name)| self.dependencies.find(folder, name)).ok_or_else(|| {
             let absolute = |path: PathBuf| std::path::absolute(&path).unwrap_or(path);
             let mut sought: Vec<PathBuf> = places.iter().map(|(folder, name)| absolute(folder.join(name))).collect();
             sought.dedup();
@@ -204,8 +204,8 @@ impl Loader<'_> {
 }
 
 impl model::Files for Loader<'_> {
-    fn ledger(&mut self) -> &mut Ledger {
-        self.ledger
+    fn dependencies(&mut self) -> &mut Dependencies {
+        self.dependencies
     }
 
     /// Exporters often write a path that held only on their own machine, so the bare name is tried too.
@@ -214,8 +214,8 @@ impl model::Files for Loader<'_> {
             Ok(path) => return Ok(path),
             Err(missing) => missing,
         };
-        let beside = self.ledger.find(folder, model::bare_name(name));
-        beside.ok_or_else(|| format!("{missing}{}", self.ledger.hint()))
+        let beside = self.dependencies.find(folder, model::bare_name(name));
+        beside.ok_or_else(|| format!("{missing}{}", self.dependencies.hint()))
     }
 }
 
@@ -239,7 +239,7 @@ impl Sources for TextureSources<'_> {
             (None, Source::Builtin(builtin)) => Image::builtin(*builtin).map_err(|cause| unusable(source, cause)),
             (None, Source::File(name) | Source::Scene(name)) => {
                 let path = self.loader.find_texture(&self.loader.context.scene.folder, name)?;
-                Image::load(&path, self.loader.ledger).map_err(|cause| unusable(path.display(), cause))
+                Image::load(&path, self.loader.dependencies).map_err(|cause| unusable(path.display(), cause))
             }
         }
     }
@@ -254,14 +254,14 @@ impl Sources for TextureSources<'_> {
         if context.outer.len() == limits::NESTING {
             return Err(unusable(name, format!("scene textures are nested past the limit of {}", limits::NESTING)));
         }
-        let document = Document::load_noting(&path, self.loader.ledger)?;
+        let document = Document::load_tracking(&path, self.loader.dependencies)?;
         for file in document.files() {
             // Only for their checksums: an empty file, which this refuses, is a valid scene.
-            let _ = self.loader.ledger.read(file);
+            let _ = self.loader.dependencies.read(file);
         }
         let scene = document.scene(0)?;
         let outer = [context.outer, &[real]].concat();
-        let stage = Stage::new(LoadContext { scene: &scene, outer: &outer, ..context }, self.loader.ledger)?;
+        let stage = Stage::new(LoadContext { scene: &scene, outer: &outer, ..context }, self.loader.dependencies)?;
         if scene.tables.image.pass.is_measured() {
             return Err(unusable(name, "a scene texture's `pass` must be color, albedo or ao"));
         }

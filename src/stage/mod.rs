@@ -8,11 +8,11 @@ mod item;
 mod layout;
 mod lights;
 mod loader;
+mod memory_size;
 mod model_camera;
 mod models;
 mod references;
 mod shadows;
-mod weight;
 
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ pub use shadows::{LightMaps, MapLens, Shadows, SkyMap, SkyMaps};
 
 use crate::error::Result;
 use crate::geometry::bounds;
-use crate::input::Ledger;
+use crate::input::Dependencies;
 use crate::parallel;
 use crate::scene::{Pass, Scene};
 use crate::shader::Library;
@@ -51,7 +51,7 @@ pub struct Stage {
     pub moment: Moment,
     pub library: Arc<Asset<Library>>,
     /// Its textures, models and shaders.
-    pub ledger: Ledger,
+    pub dependencies: Dependencies,
 }
 
 /// Where a picture stands in its animation.
@@ -64,10 +64,10 @@ pub struct Moment {
 }
 
 impl Assets {
-    /// `ledger` gets every file that was read or looked for, even if this fails.
-    pub fn stage(&self, scene: &Scene, ledger: &mut Ledger) -> Result<Stage> {
-        let library = self.library(ledger)?;
-        let stage = Stage::new(LoadContext { assets: self, library: &library, scene, outer: &[] }, ledger);
+    /// `dependencies` gets every file that was read or looked for, even if this fails.
+    pub fn stage(&self, scene: &Scene, dependencies: &mut Dependencies) -> Result<Stage> {
+        let library = self.library(dependencies)?;
+        let stage = Stage::new(LoadContext { assets: self, library: &library, scene, outer: &[] }, dependencies);
         self.end_picture();
         stage
     }
@@ -82,14 +82,14 @@ impl Stage {
         self.items.iter().any(|item| item.material.is_glass())
     }
 
-    fn new(context: LoadContext<'_>, ledger: &mut Ledger) -> Result<Self> {
-        let mut own = Ledger::default();
+    fn new(context: LoadContext<'_>, dependencies: &mut Dependencies) -> Result<Self> {
+        let mut own = Dependencies::default();
         let stage = Self::gather(context, &mut own);
-        ledger.absorb(&own);
+        dependencies.absorb(&own);
         stage.map_err(|error| error.within(&context.scene.name))
     }
 
-    fn gather(context: LoadContext<'_>, ledger: &mut Ledger) -> Result<Self> {
+    fn gather(context: LoadContext<'_>, dependencies: &mut Dependencies) -> Result<Self> {
         let scene = context.scene;
         let tables = &scene.tables;
         let mut moment = tables.animation.as_ref().map_or(Moment::default(), |animation| {
@@ -99,7 +99,7 @@ impl Stage {
             Moment { frame, seconds, phase }
         });
         moment.seconds += tables.image.time.map_or(0.0, |time| time.0);
-        let mut loader = Loader { context, ledger };
+        let mut loader = Loader { context, dependencies };
         let mut arrange = || layout::arrange(tables, moment, &mut loader);
         let layout = match lights::needs_sky(tables) {
             true => parallel::join(arrange, || lights::load_ahead(context)).0?,
@@ -147,7 +147,7 @@ impl Stage {
             items,
             moment,
             library: context.library.clone(),
-            ledger: loader.ledger.clone(),
+            dependencies: loader.dependencies.clone(),
         })
     }
 }

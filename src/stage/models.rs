@@ -88,7 +88,7 @@ fn choose_clip(mesh: &Mesh, model: &Model, path: &Path, loader: &mut Loader<'_>)
         Some(choice) => Some(guarded(path, || choice.find("clip", model.clips.iter().map(|clip| clip.name.as_str())))?),
         None => (!model.clips.is_empty()).then_some(0),
     };
-    let mut warn = |message: &str| loader.ledger.warn(format!("{}: {message}", path.display()));
+    let mut warn = |message: &str| loader.dependencies.warn(format!("{}: {message}", path.display()));
     match clip {
         None if mesh.time.is_some() => warn("it has no clip, so `time` changes nothing"),
         Some(clip) if model.clips[clip].is_partial => {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::loader::{LoadContext, Loader};
 use super::{Asset, Assets};
-use crate::input::{self, Ledger, folder_of};
+use crate::input::{self, Dependencies, folder_of};
 use crate::model;
 use crate::scene::{Document, Reference, Scene, key_for};
 use crate::shader::{self, Library};
@@ -15,31 +15,33 @@ use crate::shader::{self, Library};
 pub struct ReferenceFinder<'a> {
     assets: &'a Assets,
     library: Arc<Asset<Library>>,
-    ledger: Ledger,
+    dependencies: Dependencies,
     /// The scenes, models and shaders that have been looked into, with symlinks resolved in their folders.
     visited: HashSet<PathBuf>,
 }
 
 impl<'a> ReferenceFinder<'a> {
     pub fn new(assets: &'a Assets) -> Self {
-        let mut ledger = Ledger::default();
-        let library = assets.library(&mut ledger).unwrap_or_else(|_| Asset::new(Library::default(), Ledger::default()));
-        Self { assets, library, ledger, visited: HashSet::new() }
+        let mut dependencies = Dependencies::default();
+        let library = assets
+            .library(&mut dependencies)
+            .unwrap_or_else(|_| Asset::new(Library::default(), Dependencies::default()));
+        Self { assets, library, dependencies, visited: HashSet::new() }
     }
 
     /// Every file that was found, and every look-up.
-    pub fn into_ledger(self) -> Ledger {
-        self.ledger
+    pub fn into_dependencies(self) -> Dependencies {
+        self.dependencies
     }
 
     /// A scene, a model or a shader, as it is written.
     pub fn add_file(&mut self, path: &Path) {
-        self.ledger.note(path);
+        self.dependencies.track(path);
         // A model or a shader is visited as what its own scene names.
         if !path.is_file() || key_for(path).is_none() && !self.visit(path) {
             return;
         }
-        let is_valid = Document::load_noting(path, &mut self.ledger).is_ok_and(|it| self.add_document(&it));
+        let is_valid = Document::load_tracking(path, &mut self.dependencies).is_ok_and(|it| self.add_document(&it));
         if !is_valid {
             self.add_quoted_names(path);
         }
@@ -48,7 +50,7 @@ impl<'a> ReferenceFinder<'a> {
     /// Says whether all of its combinations are valid.
     pub fn add_document(&mut self, document: &Document) -> bool {
         for file in document.files() {
-            self.ledger.note(file);
+            self.dependencies.track(file);
         }
         let Ok(combinations) = document.combinations() else { return false };
         let mut is_valid = true;
@@ -62,15 +64,15 @@ impl<'a> ReferenceFinder<'a> {
     }
 
     pub fn add_scene(&mut self, scene: &Scene) {
-        if let Some(mask) = scene.mask(&mut self.ledger) {
-            self.ledger.note(&mask);
+        if let Some(mask) = scene.mask(&mut self.dependencies) {
+            self.dependencies.track(&mask);
         }
         let library = self.library.clone();
         let context = LoadContext { assets: self.assets, library: &library, scene, outer: &[] };
         for reference in scene.references() {
-            let mut ledger = Ledger::default();
-            self.add_reference(&reference, Loader { context, ledger: &mut ledger });
-            self.ledger.absorb(&ledger);
+            let mut dependencies = Dependencies::default();
+            self.add_reference(&reference, Loader { context, dependencies: &mut dependencies });
+            self.dependencies.absorb(&dependencies);
         }
     }
 
@@ -81,19 +83,19 @@ impl<'a> ReferenceFinder<'a> {
                 let path = loader.beside_scene(name);
                 if self.visit(&path) {
                     loader.confine_to_model(&path);
-                    model::note_references(&path, &mut loader);
+                    model::track_references(&path, &mut loader);
                 }
             }
             Reference::Shader(name) => {
                 let path = loader.beside_scene(name);
                 if self.visit(&path) {
                     loader.confine_to_shader(&path);
-                    shader::note_includes(&path, &self.library.value, loader.ledger);
+                    shader::track_includes(&path, &self.library.value, loader.dependencies);
                 }
             }
             Reference::Image(name) => {
                 if let Ok(path) = loader.find_texture(folder, name) {
-                    self.ledger.note(&path);
+                    self.dependencies.track(&path);
                 }
             }
             Reference::Scene(name) => {
@@ -106,11 +108,11 @@ impl<'a> ReferenceFinder<'a> {
 
     /// For a scene that is invalid for now: takes all of its quoted text for names of files.
     fn add_quoted_names(&mut self, scene: &Path) {
-        let Ok(text) = self.ledger.open(scene).and_then(input::read_text) else { return };
+        let Ok(text) = self.dependencies.open(scene).and_then(input::read_text) else { return };
         let folders = [&[folder_of(scene).to_owned()], &self.assets.texture_folders[..]].concat();
         for name in text.split(['"', '\'', '\n']).skip(1).filter(|name| name.contains('.')) {
-            let Some(path) = folders.iter().find_map(|folder| self.ledger.find(folder, name)) else { continue };
-            self.ledger.note(&path);
+            let Some(path) = folders.iter().find_map(|folder| self.dependencies.find(folder, name)) else { continue };
+            self.dependencies.track(&path);
             if key_for(&path).is_some() || input::extension(&path) == "toml" {
                 self.add_file(&path);
             }
@@ -135,9 +137,9 @@ mod tests {
         for name in input::files_under(&scenes, &crate::scene::source_extensions()).unwrap() {
             let mut finder = ReferenceFinder::new(&assets);
             finder.add_file(&scenes.join(&name));
-            let found = finder.into_ledger();
-            let mut read = Ledger::default();
-            let document = Document::load_noting(&scenes.join(&name), &mut read).unwrap();
+            let found = finder.into_dependencies();
+            let mut read = Dependencies::default();
+            let document = Document::load_tracking(&scenes.join(&name), &mut read).unwrap();
             for combination in 0..document.combinations().unwrap() {
                 let _ = assets.stage(&document.scene(combination).unwrap(), &mut read);
             }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::container::Container;
 use super::{Surface, studio};
 use crate::decode::{self, Raster};
-use crate::input::{Head, Ledger};
+use crate::input::{Dependencies, Head};
 use crate::scene::Builtin;
 use crate::srgb;
 
@@ -21,8 +21,8 @@ pub struct Image {
 }
 
 impl Image {
-    pub fn load(path: &Path, ledger: &mut Ledger) -> Result<Self, String> {
-        Self::decode(&ledger.read_checked(path, Self::check_head)?, path)
+    pub fn load(path: &Path, dependencies: &mut Dependencies) -> Result<Self, String> {
+        Self::decode(&dependencies.read_checked(path, Self::check_head)?, path)
     }
 
     pub fn check_head(head: &Head<'_>) -> Result<(), String> {

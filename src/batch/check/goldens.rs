@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::batch::overwrite::Provenance;
 use crate::error::Result;
 use crate::input::{self, FolderContents, folder_of, paths};
-use crate::picture::Notes;
+use crate::picture::Metadata;
 use crate::scene::{Document, Reference, source_extensions};
 
 pub struct Golden {
@@ -24,10 +24,10 @@ pub struct Golden {
 impl Golden {
     pub fn read(folder: &Path, name: &Path) -> Self {
         let path = folder.join(name);
-        let notes = Notes::from_png_file(&path);
-        let provenance = Provenance::of(&path, &notes);
+        let metadata = Metadata::from_png_file(&path);
+        let provenance = Provenance::of(&path, &metadata);
         let suite = provenance.named_source().and_then(|source| suite_of(name, source));
-        Self { path, name: name.to_owned(), carries_scene: notes.scene.is_some(), provenance, suite }
+        Self { path, name: name.to_owned(), carries_scene: metadata.scene.is_some(), provenance, suite }
     }
 
     /// Every PNG in the folder. A part that cannot be read is an error only if `must_be_complete`.

@@ -19,7 +19,7 @@ use super::overwrite::{Guard, Inputs, Provenance};
 use super::{Include, Input, Job, Naming, Plan, Setup, Worker};
 use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status};
 use crate::error::{Error, Result};
-use crate::input::Ledger;
+use crate::input::Dependencies;
 use crate::output::{Compression, Destination, png};
 use crate::picture::Picture;
 use crate::render::PixelType;
@@ -123,7 +123,7 @@ impl Checker {
         let own = scene.tables.check.clone().unwrap_or_default();
         let own_rule = Rule::default().overridden(own.metric, own.threshold.map(|threshold| threshold.0));
         let rule = own_rule.overridden(options.metric, options.threshold);
-        let mask = scene.mask(&mut Ledger::default());
+        let mask = scene.mask(&mut Dependencies::default());
         let ignore = options.ignore.and(&own.ignore, mask.as_deref()).map_err(|error| error.within(&scene.name))?;
         let (actual, mut report) = worker.picture(&scene, PixelType::Integers)?;
         // A mask that does not fit is an error of its own, and no reason to update the golden.
@@ -132,8 +132,8 @@ impl Checker {
         let golden = options.golden.join(name);
         let keep = if options.update { Keep::NOTHING } else { Keep::FAILURES };
         let mut case = match golden.exists().then(|| Picture::load(&golden)) {
-            Some(Ok(expected)) => match &expected.notes.driver {
-                Some(driver) if own.same_driver && expected.notes.driver != actual.notes.driver => {
+            Some(Ok(expected)) => match &expected.metadata.driver {
+                Some(driver) if own.same_driver && expected.metadata.driver != actual.metadata.driver => {
                     let driver = driver.replace(char::is_control, " ");
                     Case::new(name, Status::Skipped, format!("skipped: its golden holds only on {driver}"))
                 }
@@ -178,7 +178,7 @@ impl Checker {
             return Err(Error::input(format!("kept {}: {objection}", golden.display())));
         }
         if let Some(source) = job.source.path() {
-            Provenance::record(&golden, source, &mut actual.notes);
+            Provenance::record(&golden, source, &mut actual.metadata);
         }
         Ok(png::save(&actual, &Destination::File(golden), Compression::Best)?)
     }

@@ -53,6 +53,6 @@ impl Inputs {
         for source in sources {
             source.find_references(&mut finder);
         }
-        finder.into_ledger().files().filter_map(|file| file.canonicalize().ok()).collect()
+        finder.into_dependencies().files().filter_map(|file| file.canonicalize().ok()).collect()
     }
 }

@@ -19,7 +19,7 @@ pub use provenance::{Provenance, name_ending};
 use crate::error::{Error, Result};
 use crate::input::paths;
 use crate::output::Destination;
-use crate::picture::Notes;
+use crate::picture::Metadata;
 
 /// Why a file must stay as it is.
 pub enum Objection {
@@ -51,7 +51,7 @@ impl Guard {
     /// For any output but a golden: a picture, a sheet, a diff or a report.
     pub fn allow(&self, destination: &Destination) -> Result<()> {
         let Some(file) = destination.path() else { return Ok(()) };
-        let source = Provenance::of(file, &Notes::from_png_file(file)).existing_source().map(Path::to_owned);
+        let source = Provenance::of(file, &Metadata::from_png_file(file)).existing_source().map(Path::to_owned);
         refuse(destination, self.objection(file, source.as_slice(), |_| false))
     }
 

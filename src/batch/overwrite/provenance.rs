@@ -1,13 +1,13 @@
-//! What a golden's own notes say about its source: the scene, model or shader that `--update` drew it from.
+//! What a golden's own metadata says about its source: the scene, model or shader that `--update` drew it from.
 
 use std::path::{Path, PathBuf};
 
 use crate::input::{folder_of, paths};
-use crate::picture::Notes;
+use crate::picture::Metadata;
 
 /// The paths are absolute.
 pub enum Provenance {
-    /// `--update` did not write it, or it has since been renamed or lost its notes.
+    /// `--update` did not write it, or it has since been renamed or lost its metadata.
     Unknown,
     Source(PathBuf),
     /// Its source has been removed or moved.
@@ -17,8 +17,8 @@ pub enum Provenance {
 }
 
 impl Provenance {
-    pub fn of(golden: &Path, notes: &Notes) -> Self {
-        let (Some(way_there), Ok(real)) = (&notes.golden_of, golden.canonicalize()) else { return Self::Unknown };
+    pub fn of(golden: &Path, metadata: &Metadata) -> Self {
+        let (Some(way_there), Ok(real)) = (&metadata.golden_of, golden.canonicalize()) else { return Self::Unknown };
         if name_ending(&real, Path::new(way_there)).is_none() {
             return Self::Unknown;
         }
@@ -26,21 +26,21 @@ impl Provenance {
         let Some(source) = follow(start, way_there) else {
             return Self::GoneSource(paths::absolute(&folder_of(start).join(way_there)));
         };
-        let original = notes.golden_path.as_ref().and_then(|way_back| follow(&source, way_back));
+        let original = metadata.golden_path.as_ref().and_then(|way_back| follow(&source, way_back));
         if original.is_some_and(|original| !paths::is_same_file(&original, golden)) {
             return Self::Copy;
         }
         Self::Source(source)
     }
 
-    /// Writes into a golden's notes the way to its source, and the way back.
-    pub fn record(golden: &Path, source: &Path, notes: &mut Notes) {
+    /// Writes into a golden's metadata the way to its source, and the way back.
+    pub fn record(golden: &Path, source: &Path, metadata: &mut Metadata) {
         let way =
             |from: &Path, to: &Path| Some(paths::seen_from(folder_of(from), to)?.to_string_lossy().replace('\\', "/"));
         let (golden, source) = (paths::absolute(golden), paths::absolute(source));
         // From where it really lies, the way holds whatever symlink the golden is reached through.
-        notes.golden_of = way(&paths::real(&golden), &source).or_else(|| way(&golden, &source));
-        notes.golden_path = way(&source, &golden).filter(|_| notes.golden_of.is_some());
+        metadata.golden_of = way(&paths::real(&golden), &source).or_else(|| way(&golden, &source));
+        metadata.golden_path = way(&source, &golden).filter(|_| metadata.golden_of.is_some());
     }
 
     pub fn existing_source(&self) -> Option<&Path> {

@@ -3,7 +3,7 @@
 use super::settings::{Report, Setup};
 use super::warm_up;
 use crate::error::Result;
-use crate::input::Ledger;
+use crate::input::Dependencies;
 use crate::picture::Sink;
 use crate::render::{PixelType, Renderer};
 use crate::scene::Scene;
@@ -25,9 +25,9 @@ impl LocalRenderer {
     pub fn draw(&mut self, scene: &Scene, pixel_type: PixelType, sink: &mut dyn Sink) -> Result<Report> {
         let Setup { settings, assets } = &self.setup;
         let mut timings = Timings::new(settings.timings);
-        let mut ledger = Ledger::default();
+        let mut dependencies = Dependencies::default();
         let (renderer, stage) = match &mut self.renderer {
-            Some(renderer) => (renderer, assets.stage(scene, &mut ledger)?),
+            Some(renderer) => (renderer, assets.stage(scene, &mut dependencies)?),
             unopened => {
                 gl::limit_driver_to(settings.sharing.cores());
                 let open = || {
@@ -35,7 +35,7 @@ impl LocalRenderer {
                     timings.lap("open GL");
                     opened
                 };
-                let (opened, stage) = parallel::beside(open, || assets.stage(scene, &mut ledger));
+                let (opened, stage) = parallel::beside(open, || assets.stage(scene, &mut dependencies));
                 let opened = opened.map(|opened| unopened.insert(opened));
                 // Bad input is the more useful complaint.
                 let stage = stage?;
@@ -47,7 +47,7 @@ impl LocalRenderer {
         let draw = |renderer: &mut Renderer| renderer.draw(&stage, pixel_type, sink);
         let warnings = warm_up::beside(renderer, settings, &stage, pixel_type, draw)?;
         Ok(Report {
-            warnings: ledger.warnings.into_iter().chain(warnings).collect(),
+            warnings: dependencies.warnings.into_iter().chain(warnings).collect(),
             timings: std::mem::take(&mut renderer.timings),
             gpu: (!renderer.driver().is_software).then(|| renderer.driver().renderer.clone()),
         })

@@ -141,9 +141,9 @@ impl Pipes {
                 continue;
             }
             match protocol::receive(&mut self.replies)? {
-                Reply::Begin(shape, notes) => {
+                Reply::Begin(shape, metadata) => {
                     row = vec![0; shape.row_bytes()];
-                    taken = sink.begin(shape, *notes);
+                    taken = sink.begin(shape, *metadata);
                 }
                 Reply::Done(report) => return Ok(taken.map(|()| report)),
                 Reply::Failed(cause, message) => return Ok(Err(Error::new(cause, message))),

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::settings::Report;
 use crate::error::{Cause, Result};
-use crate::picture::{Notes, Shape, differing};
+use crate::picture::{Metadata, Shape, differing};
 use crate::render::PixelType;
 use crate::scene::Scene;
 
@@ -42,7 +42,7 @@ impl Request {
 pub enum Reply {
     /// The worker has started, and will end when the main process does.
     Ready,
-    Begin(Shape, Box<Notes>),
+    Begin(Shape, Box<Metadata>),
     Done(Report),
     Failed(Cause, String),
 }

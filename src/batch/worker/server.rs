@@ -8,7 +8,7 @@ use super::local::LocalRenderer;
 use super::protocol::{self, BUFFER_BYTES, Reply, Request};
 use super::settings::{Report, Setup};
 use crate::error::{Error, Result};
-use crate::picture::{Notes, Shape, Sink};
+use crate::picture::{Metadata, Shape, Sink};
 
 /// The internal command that runs [`serve`].
 pub const COMMAND: &str = "internal-worker";
@@ -55,9 +55,9 @@ impl Pipe {
 }
 
 impl Sink for Pipe {
-    fn begin(&mut self, shape: Shape, notes: Notes) -> Result<()> {
+    fn begin(&mut self, shape: Shape, metadata: Metadata) -> Result<()> {
         self.above = vec![0; shape.row_bytes()];
-        protocol::send(&mut self.out, &Reply::Begin(shape, Box::new(notes))).map_err(|_| Error::closed_pipe())
+        protocol::send(&mut self.out, &Reply::Begin(shape, Box::new(metadata))).map_err(|_| Error::closed_pipe())
     }
 
     fn row(&mut self, row: &[u8]) -> Result<()> {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::gl::Preference;
-use crate::input::{Ledger, Trust};
+use crate::input::{Dependencies, Trust};
 use crate::parallel;
 use crate::stage::Assets;
 use crate::timings::Timings;
@@ -77,7 +77,7 @@ impl Setup {
         let assets = Assets::new(settings.shader_folder.as_ref().map(PathBuf::from), texture_folders, settings.trust);
         // A shader folder that cannot be read is told once, and not for each picture.
         if settings.shader_folder.is_some() {
-            assets.library(&mut Ledger::default())?;
+            assets.library(&mut Dependencies::default())?;
         }
         Ok(Self { settings, assets: Arc::new(assets) })
     }

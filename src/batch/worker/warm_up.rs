@@ -11,7 +11,7 @@ use super::child::{self, Inbox};
 use super::protocol::{self, Request};
 use super::settings::{Settings, Setup, Sharing};
 use crate::error::{Error, Result};
-use crate::input::Ledger;
+use crate::input::Dependencies;
 use crate::render::{PixelType, Renderer};
 use crate::stage::Stage;
 use crate::{gl, parallel};
@@ -68,7 +68,7 @@ pub fn serve() -> Result<()> {
     let inbox = Inbox::open().map_err(|_| Error::closed_pipe())?;
     let Ok(Some((settings, request))) = inbox.next::<(Settings, Request)>() else { return Ok(()) };
     let assets = Setup::new(settings.clone())?.assets;
-    let stage = assets.stage(&request.scene()?, &mut Ledger::default())?;
+    let stage = assets.stage(&request.scene()?, &mut Dependencies::default())?;
     gl::limit_driver_to(1);
     Renderer::open(settings.preference, assets, settings.tile_size)?.rehearse(&stage, request.pixel_type)
 }

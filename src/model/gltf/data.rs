@@ -73,7 +73,7 @@ impl<'a> Data<'a> {
     }
 
     pub fn warn(&mut self, message: &str) {
-        self.files.ledger().warn(format!("{}: {message}", self.path.display()));
+        self.files.dependencies().warn(format!("{}: {message}", self.path.display()));
     }
 
     pub fn view(&self, index: usize) -> Result<&[u8], String> {
@@ -113,9 +113,9 @@ impl<'a> Data<'a> {
 
     fn image_file(&mut self, name: &str) -> Result<Arc<Embedded>, String> {
         let path = self.files.find_image(folder_of(self.path), name)?;
-        self.files.ledger().note(&path);
+        self.files.dependencies().track(&path);
         self.spend(path.metadata().map_or(0, |file| file.len()))?;
-        Embedded::read(path, Standard::Strict, self.files.ledger())
+        Embedded::read(path, Standard::Strict, self.files.dependencies())
     }
 
     fn buffer(&mut self, uri: &str) -> Result<Vec<u8>, String> {
@@ -123,11 +123,11 @@ impl<'a> Data<'a> {
             Uri::Data(bytes) => return Ok(bytes),
             Uri::File(name) => name,
         };
-        let ledger = self.files.ledger();
-        let path = ledger
+        let dependencies = self.files.dependencies();
+        let path = dependencies
             .find(folder_of(self.path), &name)
-            .ok_or_else(|| format!("cannot find its buffer {name}{}", ledger.hint()))?;
-        ledger.read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
+            .ok_or_else(|| format!("cannot find its buffer {name}{}", dependencies.hint()))?;
+        dependencies.read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
     }
 }
 

@@ -9,8 +9,8 @@ use crate::model::{Files, mtl};
 
 const BLOCK_BYTES: u64 = 256 << 10;
 
-/// Notes its material libraries, and what those name.
-pub fn note_references(mut file: impl BufRead, path: &Path, files: &mut dyn Files) -> io::Result<()> {
+/// Tracks its material libraries, and what those name.
+pub fn track_references(mut file: impl BufRead, path: &Path, files: &mut dyn Files) -> io::Result<()> {
     // UTF-16 cannot be cut at a byte that looks like a line end.
     let block_bytes = if file.fill_buf()?.iter().take(4).any(|&byte| byte == 0) { u64::MAX } else { BLOCK_BYTES };
     let mut block = Vec::new();
@@ -19,7 +19,7 @@ pub fn note_references(mut file: impl BufRead, path: &Path, files: &mut dyn File
         if memchr::memmem::find(text.as_bytes(), b"mtllib").is_some() {
             let _ = statements::for_each(&text, |keyword, rest| {
                 if keyword == "mtllib" {
-                    mtl::note_references(path, rest.trim(), files);
+                    mtl::track_references(path, rest.trim(), files);
                 }
                 Ok(())
             });

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use faces::{Faces, Run};
-pub use libraries::note_references;
+pub use libraries::track_references;
 use vertices::Vertices;
 
 use super::twins::Twins;
@@ -24,7 +24,7 @@ pub fn read(bytes: Vec<u8>, path: &Path, files: &mut dyn Files) -> Result<Vec<So
     drop(bytes);
     let (vertices, Faces { runs, libraries, materials, has_smoothing, has_strokes }) = (vertices?, faces?);
     if has_strokes {
-        files.ledger().warn(format!("{}: its lines, points and curves are left out", path.display()));
+        files.dependencies().warn(format!("{}: its lines, points and curves are left out", path.display()));
     }
     let bare: Vec<Soup> = runs.iter().map(|run| vertices.gather(&run.corners)).collect::<Result<_, _>>()?;
     drop(vertices);

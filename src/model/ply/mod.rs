@@ -64,7 +64,7 @@ pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Vec<Soup
             let has_alpha;
             (soup, has_alpha) = vertices(element, &mut body)?;
             if has_alpha {
-                files.ledger().warn(format!("{}: its vertices' alpha is left out", path.display()));
+                files.dependencies().warn(format!("{}: its vertices' alpha is left out", path.display()));
             }
         } else if !element.properties.is_empty() {
             faces.read(element, &mut body)?;
@@ -76,7 +76,7 @@ pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Vec<Soup
         return Ok(vec![soup]);
     }
     if !faces.edges.is_empty() {
-        files.ledger().warn(format!("{}: its edges are left out", path.display()));
+        files.dependencies().warn(format!("{}: its edges are left out", path.display()));
     }
     let mut soups = faces.over(soup)?;
     let mut images = LooseImages::default();

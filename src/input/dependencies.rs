@@ -1,7 +1,7 @@
 //! A record of every file that something was made from, and of every look-up, failed ones too.
 
 use std::collections::BTreeMap;
-use std::fs::{File, Metadata};
+use std::fs::{self, File};
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -10,12 +10,12 @@ use super::Confinement;
 
 /// What something was made from, and what was amiss there. It is up to date while none of this changes.
 #[derive(Clone, Debug, Default)]
-pub struct Ledger {
+pub struct Dependencies {
     files: BTreeMap<PathBuf, Reading>,
     /// What was found for each folder and name.
     searches: BTreeMap<(PathBuf, String), Option<PathBuf>>,
     pub warnings: Vec<String>,
-    /// Holds for every look-up and read through this ledger.
+    /// Holds for every look-up and read through this set.
     pub confinement: Option<Confinement>,
 }
 
@@ -55,20 +55,20 @@ impl Stamp {
 
 /// The time of the last change, which `cp -p` and `rsync` cannot set back as they do that of the last write.
 #[cfg(unix)]
-fn inode_and_time(metadata: &Metadata) -> Option<(u64, SystemTime)> {
+fn inode_and_time(metadata: &fs::Metadata) -> Option<(u64, SystemTime)> {
     use std::os::unix::fs::MetadataExt;
     let since_epoch = Duration::new(metadata.ctime().try_into().ok()?, metadata.ctime_nsec() as u32);
     Some((metadata.ino(), SystemTime::UNIX_EPOCH + since_epoch))
 }
 
 #[cfg(not(unix))]
-fn inode_and_time(metadata: &Metadata) -> Option<(u64, SystemTime)> {
+fn inode_and_time(metadata: &fs::Metadata) -> Option<(u64, SystemTime)> {
     Some((0, metadata.modified().ok()?))
 }
 
-impl Ledger {
-    /// Notes a file or folder that is about to be read some other way.
-    pub fn note(&mut self, path: &Path) {
+impl Dependencies {
+    /// Tracks a file or folder that is about to be read some other way.
+    pub fn track(&mut self, path: &Path) {
         let stamp = Stamp::of(path);
         let reading = Reading { stamp, was_fresh: stamp.is_some_and(Stamp::is_fresh), checksum: None };
         self.files.entry(path.to_owned()).or_insert(reading);
@@ -98,9 +98,9 @@ impl Ledger {
         File::open(path).map(BufReader::new).map_err(|error| super::cause(&error))
     }
 
-    /// Notes a file that is about to be read, and holds it to the confinement.
+    /// Tracks a file that is about to be read, and holds it to the confinement.
     fn admit(&mut self, path: &Path) -> Result<(), String> {
-        self.note(path);
+        self.track(path);
         let Some(confinement) = &self.confinement else { return Ok(()) };
         if confinement.forbids(path) {
             return Err("it is a symlink that leads out of its folder, which --confine forbids".into());
@@ -123,7 +123,7 @@ impl Ledger {
         let found = found?;
         if self.confinement.as_ref().is_some_and(|confinement| confinement.forbids(&found)) {
             // A symlink can be made to lead elsewhere.
-            self.note(&found);
+            self.track(&found);
             return None;
         }
         Some(found)

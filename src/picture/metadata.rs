@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Notes {
+pub struct Metadata {
     pub scene: Option<String>,
     pub driver: Option<String>,
     /// A line for each texture, model and shader: its CRC-32, a space and its name.
@@ -26,7 +26,7 @@ pub struct Notes {
     pub has_overscan: bool,
 }
 
-impl Notes {
+impl Metadata {
     pub const SCENE_KEYWORD: &str = "torus-render:scene";
     const KEYWORDS: [&str; 7] = [
         Self::SCENE_KEYWORD,
@@ -64,7 +64,7 @@ impl Notes {
         Self::from_info(reader.info())
     }
 
-    /// Reads no more of the file than it must. One that is not a PNG has no notes.
+    /// Reads no more of the file than it must. One that is not a PNG has no metadata.
     pub fn from_png_file(path: &Path) -> Self {
         // Opening a pipe would wait for a writer.
         let file = if path.is_file() { File::open(path).ok() } else { None };

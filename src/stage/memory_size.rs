@@ -3,20 +3,20 @@
 use std::collections::BTreeMap;
 
 use super::Stage;
-use super::assets::{SkyAsset, StandIn, TextureAsset, Weight};
+use super::assets::{MemorySize, SkyAsset, StandIn, TextureAsset};
 use super::models::Range;
 use crate::geometry::Outline;
 use crate::model::Figure;
 use crate::model::Model;
 use crate::shader::{Library, UserShader};
 
-impl Weight for Figure {
+impl MemorySize for Figure {
     fn bytes(&self) -> usize {
         self.mesh_bytes() + self.image_bytes()
     }
 }
 
-impl Weight for Model {
+impl MemorySize for Model {
     fn bytes(&self) -> usize {
         let soups = self.meshes.iter().flatten();
         let maps = soups.clone().flat_map(|soup| soup.look.maps.values());
@@ -27,31 +27,31 @@ impl Weight for Model {
     }
 }
 
-impl Weight for Range {
+impl MemorySize for Range {
     fn bytes(&self) -> usize {
         if let Outline::Points(points) = &self.outline { size_of_val(&points[..]) } else { 0 }
     }
 }
 
-impl Weight for TextureAsset {
+impl MemorySize for TextureAsset {
     fn bytes(&self) -> usize {
-        self.plan.bytes() + self.scenes.iter().map(Weight::bytes).sum::<usize>()
+        self.plan.bytes() + self.scenes.iter().map(MemorySize::bytes).sum::<usize>()
     }
 }
 
-impl Weight for SkyAsset {
+impl MemorySize for SkyAsset {
     fn bytes(&self) -> usize {
         self.atlas.value.bytes()
     }
 }
 
-impl Weight for StandIn {
+impl MemorySize for StandIn {
     fn bytes(&self) -> usize {
         size_of_val(&self.triangles[..])
     }
 }
 
-impl Weight for Stage {
+impl MemorySize for Stage {
     fn bytes(&self) -> usize {
         let mut by_id = BTreeMap::new();
         for item in &self.items {
@@ -67,13 +67,13 @@ impl Weight for Stage {
 }
 
 /// Text is small beside the least that any entry costs.
-impl Weight for Library {
+impl MemorySize for Library {
     fn bytes(&self) -> usize {
         0
     }
 }
 
-impl Weight for UserShader {
+impl MemorySize for UserShader {
     fn bytes(&self) -> usize {
         0
     }
@@ -82,7 +82,7 @@ impl Weight for UserShader {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::Ledger;
+    use crate::input::Dependencies;
     use crate::scene::Scene;
     use crate::stage::Assets;
 
@@ -95,7 +95,7 @@ mod tests {
         write("t.png", &"x".repeat(100_000));
         write("a.toml", "mesh = 'm.obj'\nmaterial.color = 'grey'");
         let scene = Scene::load(folder.path().join("a.toml")).unwrap();
-        let stage = Assets::default().stage(&scene, &mut Ledger::default()).unwrap();
+        let stage = Assets::default().stage(&scene, &mut Dependencies::default()).unwrap();
         assert!((100_000..101_000).contains(&stage.bytes()), "{}", stage.bytes());
     }
 }

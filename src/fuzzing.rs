@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use crate::input::{self, Dependencies};
-use crate::model::{self, Files, Model, Wanted};
+use crate::model::{self, FileResolver, LoadOptions, Model};
 use crate::texture::Image;
 
 #[derive(Default)]
 struct NoFiles(Dependencies);
 
-impl Files for NoFiles {
+impl FileResolver for NoFiles {
     fn dependencies(&mut self) -> &mut Dependencies {
         &mut self.0
     }
@@ -37,10 +37,10 @@ fn abort_on_our_own_panics() {
 pub fn model(name: &str, bytes: &[u8]) {
     abort_on_our_own_panics();
     let _ = input::guard(|| {
-        let wanted = Wanted { variant: None, clips: true };
+        let wanted = LoadOptions { variant: None, clips: true };
         let model = Model::from_bytes(bytes.to_vec(), Path::new(name), wanted, &mut NoFiles::default())?;
-        let playhead = (!model.clips.is_empty()).then_some(model::Playhead { clip: 0, seconds: 1.0 });
-        model::finish(model::Pose::new(model, playhead), model::Needs { uvs: true, tangents: true })
+        let clip_time = (!model.clips.is_empty()).then_some(model::ClipTime { clip: 0, seconds: 1.0 });
+        model::finish(model::Pose::new(model, clip_time), model::RequiredAttributes { uvs: true, tangents: true })
     });
 }
 

@@ -1,5 +1,6 @@
 //! Makes the texture coordinates that a file lacks.
 
+use glam::Affine2;
 use glam::Vec3;
 
 use super::Mesh;
@@ -30,4 +31,12 @@ pub fn project_from_box(mesh: &mut Mesh, size: f32) {
         mesh.uvs.push([0.5 + 0.5 * point.dot(s), 0.5 + point.dot(t)]);
         mesh.tangents.push(s.extend(1.0).into());
     }
+}
+
+/// Where on the surface a map lies.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct UvMapping {
+    /// Which of the mesh's sets of texture coordinates; 0 is the main one.
+    pub set: usize,
+    pub transform: Affine2,
 }

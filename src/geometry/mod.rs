@@ -1,7 +1,7 @@
 //! Triangles: meshes, their bounds and attributes, and the built-in shapes.
 
 pub mod axes;
-mod hull;
+mod bounds;
 pub mod mapping;
 mod mesh;
 pub mod normals;
@@ -10,7 +10,8 @@ pub mod strokes;
 pub mod tangents;
 pub mod torus;
 pub mod visibility;
-mod weld;
+pub mod weld;
 
-pub use hull::{Hull, Outline, bounds};
+pub use bounds::{BoundingShape, BoundingVolume, bounds};
+pub use mapping::UvMapping;
 pub use mesh::Mesh;

@@ -7,7 +7,7 @@ use optimesh::simplifier::{SIMPLIFY_ERROR_ABSOLUTE, SimplifyTarget, VertexData, 
 use super::Mesh;
 
 /// Fewer triangles over the same vertices, whose surface lies within about `error` of the mesh's.
-pub fn stand_in(mesh: &Mesh, error: f32) -> Vec<[u32; 3]> {
+pub fn shadow_lod(mesh: &Mesh, error: f32) -> Vec<[u32; 3]> {
     // Vertices in one small cell become one. That closes seams, which could not be simplified, and quickly thins a
     // dense mesh.
     let mut cells = HashMap::new();

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashMapExt};
 use glam::{Vec2, Vec3};
 
 use super::Mesh;
-use super::model::Coordinates;
+use super::UvMapping;
 use super::weld::{self, key_of};
 use crate::parallel;
 
@@ -29,7 +29,7 @@ struct Group {
     is_mirrored: bool,
 }
 
-pub fn add(mesh: &mut Mesh, coordinates: Coordinates) {
+pub fn add(mesh: &mut Mesh, coordinates: UvMapping) {
     let uv = |vertex: usize| coordinates.transform.transform_point2(mesh.uv(coordinates.set, vertex));
     let uvs: Vec<Vec2> = (0..mesh.positions.len()).map(uv).collect();
     let tangents = of_corners(mesh, &uvs);

@@ -7,14 +7,14 @@ pub struct ModelCamera {
     pub name: String,
     /// None if no node holds it, and then it stands at the origin.
     pub node: Option<usize>,
-    pub opening: Opening,
+    pub field_of_view: FieldOfView,
     pub near: f64,
     pub far: f64,
 }
 
 /// How much a camera sees from top to bottom.
 #[derive(Clone, Copy)]
-pub enum Opening {
+pub enum FieldOfView {
     /// In perspective.
     Radians(f64),
     /// Orthographic.

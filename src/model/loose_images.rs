@@ -4,18 +4,18 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Embedded, Files, Standard};
+use super::{FileResolver, ModelImage, Standard};
 use crate::input::folder_of;
 
 /// Those that have been read, so that materials share them.
 #[derive(Default)]
-pub struct LooseImages(HashMap<PathBuf, Arc<Embedded>>);
+pub struct LooseImages(HashMap<PathBuf, Arc<ModelImage>>);
 
 impl LooseImages {
-    pub fn get(&mut self, name: &str, named_in: &Path, files: &mut dyn Files) -> Option<Arc<Embedded>> {
+    pub fn get(&mut self, name: &str, named_in: &Path, files: &mut dyn FileResolver) -> Option<Arc<ModelImage>> {
         let image = files.find_image(folder_of(named_in), name).and_then(|path| {
             if !self.0.contains_key(&path) {
-                self.0.insert(path.clone(), Embedded::read(path.clone(), Standard::Loose, files.dependencies())?);
+                self.0.insert(path.clone(), ModelImage::read(path.clone(), Standard::Loose, files.dependencies())?);
             }
             Ok(self.0[&path].clone())
         });

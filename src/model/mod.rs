@@ -5,37 +5,39 @@ mod clip;
 mod finish;
 mod format;
 mod gltf;
-mod look;
 mod loose_images;
+mod material;
 mod mtl;
 mod obj;
 mod ply;
 mod polygons;
 mod pose;
 mod posed;
+mod primitive;
 mod references;
 mod rig;
-mod soup;
 mod stl;
 mod twins;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use camera::{ModelCamera, Opening, PlacedCamera};
+pub use camera::{FieldOfView, ModelCamera, PlacedCamera};
 pub use clip::Clip;
-pub use finish::{Needs, finish};
+pub use finish::{RequiredAttributes, finish};
 use format::Format;
 use glam::DMat4;
-pub use look::{AlphaUse, Coordinates, Embedded, Look, OwnMap, Standard};
+pub use material::{AlphaMode, ImportedMaterial, ModelImage, Standard, TextureInfo};
 #[cfg(fuzzing)]
 pub use mtl::every_look;
 use polygons::Polygons;
-pub use pose::{Playhead, Pose};
-pub use posed::{Figure, Part};
+pub use pose::{ClipTime, Pose};
+pub use posed::{MeshInstance, PosedModel};
+pub use primitive::Primitive;
 pub use references::track_references;
 pub use rig::{Joint, NodePose};
-pub use soup::Soup;
+
+pub use crate::geometry::UvMapping;
 
 use crate::error::Error;
 use crate::input::{self, Dependencies};
@@ -61,7 +63,7 @@ impl From<ModelError> for Error {
 }
 
 /// What a reader may ask of its surroundings.
-pub trait Files {
+pub trait FileResolver {
     fn dependencies(&mut self) -> &mut Dependencies;
     /// Finds an image that a file in `folder` names.
     fn find_image(&mut self, folder: &Path, name: &str) -> Result<PathBuf, String>;
@@ -74,7 +76,7 @@ pub fn bare_name(name: &str) -> &str {
 
 /// What is wanted of a file besides its meshes at rest.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Wanted<'a> {
+pub struct LoadOptions<'a> {
     pub variant: Option<&'a Choice>,
     pub clips: bool,
 }
@@ -84,7 +86,7 @@ pub struct Model {
     /// A parent comes before its children.
     pub nodes: Vec<ModelNode>,
     /// Each mesh has a soup for each of its materials.
-    pub meshes: Vec<Vec<Soup>>,
+    pub meshes: Vec<Vec<Primitive>>,
     pub skins: Vec<Vec<Joint>>,
     pub clips: Arc<[Clip]>,
     pub cameras: Vec<ModelCamera>,
@@ -103,13 +105,18 @@ pub struct ModelNode {
 }
 
 impl Model {
-    pub fn load(path: &Path, wanted: Wanted<'_>, files: &mut dyn Files) -> Result<Self, ModelError> {
+    pub fn load(path: &Path, wanted: LoadOptions<'_>, files: &mut dyn FileResolver) -> Result<Self, ModelError> {
         let bytes = files.dependencies().read_checked(path, format::check_head);
         let model = input::guard(|| Self::from_bytes(bytes?, path, wanted, files));
         model.map_err(|cause| ModelError::new(path, cause))
     }
 
-    pub fn from_bytes(bytes: Vec<u8>, path: &Path, wanted: Wanted<'_>, files: &mut dyn Files) -> Result<Self, String> {
+    pub fn from_bytes(
+        bytes: Vec<u8>,
+        path: &Path,
+        wanted: LoadOptions<'_>,
+        files: &mut dyn FileResolver,
+    ) -> Result<Self, String> {
         let soups = match Format::of(&bytes, path)? {
             Format::Gltf => return gltf::read(&bytes, path, wanted, files)?.checked(),
             Format::Obj => obj::read(bytes, path, files),
@@ -125,15 +132,15 @@ impl Model {
 
     /// As many as it draws.
     pub fn triangles(&self) -> u64 {
-        let each: Vec<u64> = self.meshes.iter().map(|soups| soups.iter().map(Soup::triangles).sum()).collect();
+        let each: Vec<u64> = self.meshes.iter().map(|soups| soups.iter().map(Primitive::triangles).sum()).collect();
         self.nodes.iter().filter_map(|node| Some(each[node.mesh?] * node.instances.len().max(1) as u64)).sum()
     }
 
     fn checked(mut self) -> Result<Self, String> {
-        soup::check_count(self.triangles())?;
+        primitive::check_count(self.triangles())?;
         for soups in &mut self.meshes {
             soups.retain(|soup| soup.triangles() > 0);
-            soups.iter().try_for_each(Soup::check)?;
+            soups.iter().try_for_each(Primitive::check)?;
         }
         Ok(self)
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::loose_images::LooseImages;
 use super::references::track_files;
-use super::{AlphaUse, Coordinates, Files, Look, bare_name};
+use super::{AlphaMode, FileResolver, ImportedMaterial, UvMapping, bare_name};
 use crate::input;
 use crate::input::folder_of;
 use crate::scene::{Color, Each, Fraction, MapSlot, NonNegative, Real, Texture, Wrap};
@@ -26,7 +26,12 @@ const MAPS_LEFT_OUT: [&str; 7] = ["map_ks", "map_ns", "map_tr", "map_ps", "disp"
 type Statements = HashMap<String, String>;
 
 /// The look of each material in `wanted`.
-pub fn read(model: &Path, libraries: &[String], wanted: &[String], files: &mut dyn Files) -> Vec<Look> {
+pub fn read(
+    model: &Path,
+    libraries: &[String],
+    wanted: &[String],
+    files: &mut dyn FileResolver,
+) -> Vec<ImportedMaterial> {
     let mut paths: Vec<PathBuf> = libraries.iter().flat_map(|line| locate(model, line, files)).collect();
     paths.dedup();
     let mut found = HashMap::new();
@@ -46,14 +51,14 @@ pub fn read(model: &Path, libraries: &[String], wanted: &[String], files: &mut d
         }
         looks.push(match found.get(name) {
             Some((statements, library)) => MaterialReader { name, statements, library, files }.look(&mut images),
-            None => Look::default(),
+            None => ImportedMaterial::default(),
         });
     }
     looks
 }
 
 /// Tracks the libraries of an `mtllib` line, and the image of every map in them, whether or not we know its keyword.
-pub fn track_references(model: &Path, line: &str, files: &mut dyn Files) {
+pub fn track_references(model: &Path, line: &str, files: &mut dyn FileResolver) {
     for library in locate(model, line, files) {
         let bytes = files.dependencies().read(&library).unwrap_or_default();
         let mut names = Vec::new();
@@ -75,14 +80,14 @@ fn may_be_a_file(text: &str) -> bool {
 }
 
 #[cfg(fuzzing)]
-pub fn every_look(source: &str, files: &mut dyn Files) {
+pub fn every_look(source: &str, files: &mut dyn FileResolver) {
     for (name, statements) in &parse(source).collect::<Vec<_>>() {
         MaterialReader { name, statements, library: Path::new(""), files }.look(&mut LooseImages::default());
     }
 }
 
 /// An `mtllib` line holds one name that may have spaces in it, or several names.
-fn locate(model: &Path, line: &str, files: &mut dyn Files) -> Vec<PathBuf> {
+fn locate(model: &Path, line: &str, files: &mut dyn FileResolver) -> Vec<PathBuf> {
     let mut find = |name: &str| {
         let name = name.trim_matches('"');
         [name, bare_name(name)].iter().find_map(|name| files.dependencies().find(folder_of(model), name))
@@ -122,14 +127,14 @@ struct MaterialReader<'a> {
     name: &'a str,
     statements: &'a Statements,
     library: &'a Path,
-    files: &'a mut dyn Files,
+    files: &'a mut dyn FileResolver,
 }
 
 impl MaterialReader<'_> {
-    fn look(&mut self, images: &mut LooseImages) -> Look {
-        let mut look = Look::default();
+    fn look(&mut self, images: &mut LooseImages) -> ImportedMaterial {
+        let mut look = ImportedMaterial::default();
         self.add_maps(&mut look, images);
-        let material = &mut look.material;
+        let material = &mut look.params;
         // Some exporters write black beside a texture that is meant to show.
         material.color = self.numbers("kd").filter(|rgb| material.texture.is_none() || *rgb != [0.0; 3]).map(color);
         let glow = self.numbers("ke").filter(|rgb| *rgb != [0.0; 3]);
@@ -150,20 +155,20 @@ impl MaterialReader<'_> {
             self.warn("`d` or `Tr` would make it invisible, so it is drawn opaque");
         }
         if material.opacity_map.is_some() {
-            look.alpha = AlphaUse::Blend;
+            look.alpha = AlphaMode::Blend;
         }
         look
     }
 
-    fn add_maps(&mut self, look: &mut Look, images: &mut LooseImages) {
+    fn add_maps(&mut self, look: &mut ImportedMaterial, images: &mut LooseImages) {
         for (keyword, slot) in MAPS {
             let Some((options, name)) = self.statements.get(keyword).map(|rest| MapOptions::parse(rest)) else {
                 continue;
             };
             let Some(image) = images.get(name, self.library, self.files) else { continue };
             let MapOptions { repeat, offset, wrap, strength } = options;
-            look.add_map(slot, Texture { repeat, offset, wrap, ..Texture::default() }, image, Coordinates::default());
-            if let (MapSlot::Normal, Some(normal_map)) = (slot, &mut look.material.normal_map) {
+            look.add_map(slot, Texture { repeat, offset, wrap, ..Texture::default() }, image, UvMapping::default());
+            if let (MapSlot::Normal, Some(normal_map)) = (slot, &mut look.params.normal_map) {
                 normal_map.strength = strength;
             }
         }

@@ -3,7 +3,7 @@
 use glam::{DMat4, DVec3};
 
 use crate::limits;
-use crate::model::{Model, ModelNode, NodePose, PlacedCamera, Soup};
+use crate::model::{Model, ModelNode, NodePose, PlacedCamera, Primitive};
 
 /// Up to this many triangles, each use of a mesh gets a copy with its node's transform applied in 64 bits, so that
 /// made normals and texture coordinates suit that use. Past it, the uses of a mesh share it.
@@ -11,7 +11,7 @@ const MOST_COPIED_TRIANGLES: u64 = 1_000_000;
 
 /// A moment of one of a model's clips.
 #[derive(Clone, Copy, Debug)]
-pub struct Playhead {
+pub struct ClipTime {
     pub clip: usize,
     pub seconds: f64,
 }
@@ -24,7 +24,7 @@ pub struct Pose {
 
 /// A soup, with the transforms of the nodes that share it. Without any it is already in the model's space.
 pub struct Piece {
-    pub soup: Soup,
+    pub soup: Primitive,
     pub shared_by: Vec<DMat4>,
 }
 
@@ -36,9 +36,9 @@ impl Piece {
 
 impl Pose {
     /// At rest, without a `playhead`.
-    pub fn new(mut model: Model, playhead: Option<Playhead>) -> Self {
+    pub fn new(mut model: Model, clip_time: Option<ClipTime>) -> Self {
         let mut poses: Vec<NodePose> = model.nodes.iter().map(|node| node.rest.clone()).collect();
-        if let Some(Playhead { clip, seconds }) = playhead {
+        if let Some(ClipTime { clip, seconds }) = clip_time {
             model.clips[clip].apply(seconds, &mut poses);
         }
         let mut transforms: Vec<DMat4> = Vec::new();
@@ -128,7 +128,7 @@ fn placements(node: &ModelNode, transform: &DMat4) -> Vec<DMat4> {
 }
 
 /// One soup that holds a copy for each placement, of which there is at least one.
-fn placed(mut soup: Soup, placements: &[DMat4]) -> Soup {
+fn placed(mut soup: Primitive, placements: &[DMat4]) -> Primitive {
     let original = (placements.len() > 1).then(|| soup.clone());
     if placements[0] != DMat4::IDENTITY {
         soup.transform(&placements[0]);

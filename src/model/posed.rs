@@ -5,45 +5,45 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::{Look, PlacedCamera};
-use crate::geometry::{Mesh, Outline, strokes};
+use super::{ImportedMaterial, PlacedCamera};
+use crate::geometry::{BoundingShape, Mesh, strokes};
 
-pub struct Figure {
+pub struct PosedModel {
     pub meshes: Vec<Mesh>,
-    pub parts: Vec<Part>,
+    pub instances: Vec<MeshInstance>,
     /// The parts count from this point of the file's space, so that a distant model keeps its precision.
     pub centre: DVec3,
-    pub outline: Outline,
+    pub bounding_shape: BoundingShape,
     pub cameras: Vec<PlacedCamera>,
 }
 
 /// One use of a mesh.
 #[derive(Clone)]
-pub struct Part {
+pub struct MeshInstance {
     pub mesh: usize,
-    pub look: Arc<Look>,
+    pub material: Arc<ImportedMaterial>,
     pub placement: DAffine3,
 }
 
-impl Figure {
-    pub fn from_mesh(mesh: Mesh, outline: Outline) -> Self {
-        let part = Part { mesh: 0, look: Arc::default(), placement: DAffine3::IDENTITY };
-        Self { meshes: vec![mesh], parts: vec![part], centre: DVec3::ZERO, outline, cameras: Vec::new() }
+impl PosedModel {
+    pub fn from_mesh(mesh: Mesh, bounding_shape: BoundingShape) -> Self {
+        let instance = MeshInstance { mesh: 0, material: Arc::default(), placement: DAffine3::IDENTITY };
+        Self { meshes: vec![mesh], instances: vec![instance], centre: DVec3::ZERO, bounding_shape, cameras: Vec::new() }
     }
 
     pub fn wireframe(&self) -> Self {
         Self {
             meshes: self.meshes.iter().map(strokes::wireframe).collect(),
-            parts: self.parts.clone(),
+            instances: self.instances.clone(),
             centre: self.centre,
-            outline: self.outline.clone(),
+            bounding_shape: self.bounding_shape.clone(),
             cameras: self.cameras.clone(),
         }
     }
 
     /// As many as it draws.
     pub fn triangles(&self) -> u64 {
-        self.parts.iter().map(|part| self.meshes[part.mesh].triangles.len() as u64).sum()
+        self.instances.iter().map(|instance| self.meshes[instance.mesh].triangles.len() as u64).sum()
     }
 
     pub fn mesh_bytes(&self) -> usize {
@@ -52,7 +52,7 @@ impl Figure {
 
     /// Each image counts once, however many parts show it.
     pub fn image_bytes(&self) -> usize {
-        let maps = self.parts.iter().flat_map(|part| part.look.maps.values());
+        let maps = self.instances.iter().flat_map(|instance| instance.material.maps.values());
         let lengths: BTreeMap<u64, usize> = maps.map(|map| (map.image.id, map.image.length())).collect();
         lengths.into_values().sum()
     }

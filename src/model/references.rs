@@ -4,11 +4,11 @@ use std::io::{self, BufRead, Read};
 use std::path::Path;
 
 use super::format::Format;
-use super::{Files, gltf, obj, ply};
+use super::{FileResolver, gltf, obj, ply};
 use crate::input::folder_of;
 
 /// Tracks the model, and every file that it names, in the dependencies. Of a damaged model it notes as much as it can tell.
-pub fn track_references(path: &Path, files: &mut dyn Files) {
+pub fn track_references(path: &Path, files: &mut dyn FileResolver) {
     let Ok(mut file) = files.dependencies().open(path) else { return };
     let Ok(Ok(format)) = file.fill_buf().map(|head| Format::of(head, path)) else { return };
     let _ = match format {
@@ -20,7 +20,7 @@ pub fn track_references(path: &Path, files: &mut dyn Files) {
 }
 
 /// Tracks the files that one of the model's files means by these names.
-pub(super) fn track_files(named_in: &Path, names: &[String], files: &mut dyn Files) {
+pub(super) fn track_files(named_in: &Path, names: &[String], files: &mut dyn FileResolver) {
     for name in names {
         if let Ok(found) = files.find_image(folder_of(named_in), name) {
             files.dependencies().track(&found);

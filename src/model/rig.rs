@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DMat4, Mat4, Vec3, Vec4};
 
-use super::Soup;
+use super::Primitive;
 
 /// Where a node stands in its parent's space, and the weights of its mesh's morph targets.
 #[derive(Clone)]
@@ -76,7 +76,7 @@ impl Deformation {
     }
 }
 
-impl Soup {
+impl Primitive {
     pub fn morph(&mut self, weights: &[f32]) {
         for (morph, &weight) in self.deformation.morphs.iter().zip(weights).filter(|(_, weight)| **weight != 0.0) {
             for (position, offset) in self.positions.iter_mut().zip(&morph.positions) {

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use glam::Vec3;
 
-use super::{Soup, soup};
+use super::{Primitive, primitive};
 use crate::geometry::weld::{self, Welder};
 use crate::input::{self, Head};
 use crate::parallel;
@@ -32,7 +32,7 @@ impl Encoding {
         if needed != Some(length) && start.starts_with("solid") && !start.contains('\0') {
             Ok(Self::Text)
         } else if let Some(count) = count.filter(|_| needed <= Some(length)) {
-            soup::check_count(count)?;
+            primitive::check_count(count)?;
             Ok(Self::Binary { triangles: count as usize })
         } else {
             let claim = count.map(|count| format!(": its header claims {count} triangles")).unwrap_or_default();
@@ -45,7 +45,7 @@ pub fn check_head(head: &Head<'_>) -> Result<(), String> {
     Encoding::of(head.bytes, head.length).map(drop)
 }
 
-pub fn read(bytes: &[u8]) -> Result<Vec<Soup>, String> {
+pub fn read(bytes: &[u8]) -> Result<Vec<Primitive>, String> {
     match Encoding::of(bytes, bytes.len() as u64)? {
         Encoding::Text => {
             let facets = text_facets(&input::decode(bytes))?;
@@ -72,7 +72,7 @@ fn text_facets(text: &str) -> Result<Vec<Facet>, String> {
 }
 
 /// Neighbours in a file are mostly neighbours in space, so each stretch is welded by itself first.
-fn welded(count: usize, facet: impl Fn(usize) -> Facet + Sync) -> Soup {
+fn welded(count: usize, facet: impl Fn(usize) -> Facet + Sync) -> Primitive {
     let stretches = parallel::map_ranges(count, |range| {
         let mut welder = Welder::with_capacity(range.len());
         let number = |[a, b, c]: Facet| [welder.number(a), welder.number(b), welder.number(c)];
@@ -81,7 +81,7 @@ fn welded(count: usize, facet: impl Fn(usize) -> Facet + Sync) -> Soup {
     });
     let keys: Vec<[u32; 3]> = stretches.iter().flat_map(|(_, keys)| keys).copied().collect();
     let numbers = weld::numbers(keys.len(), |index| keys[index]);
-    let mut soup = Soup::default();
+    let mut soup = Primitive::default();
     for (key, &number) in keys.into_iter().zip(&numbers) {
         if number as usize == soup.positions.len() {
             soup.positions.push(Vec3::from(key.map(f32::from_bits)).as_dvec3());

@@ -7,9 +7,9 @@ use super::draw_call::DrawCall;
 use super::frame::Frame;
 use super::surface::Viewpoint;
 use crate::gl::Program;
-use crate::model::AlphaUse;
+use crate::ibl::atlas;
+use crate::model::AlphaMode;
 use crate::scene::{ColorSpace, Green, Wrap};
-use crate::sky::atlas;
 use crate::stage::{Item, Map, Stage};
 
 pub fn viewpoint(program: &Program, viewpoint: &Viewpoint) {
@@ -34,9 +34,9 @@ pub fn placement(program: &Program, stage: &Stage, item: &Item) {
     }
     program.set("u_object", &[item.object as f32]);
     program.set("u_resolution", &stage.scene.tables.image.size.0.map(|side| side as f32));
-    program.set("u_time", &[stage.moment.seconds as f32]);
-    program.set("u_phase", &[stage.moment.phase as f32]);
-    program.set("u_frame", &[stage.moment.frame as f32]);
+    program.set("u_time", &[stage.time.seconds as f32]);
+    program.set("u_phase", &[stage.time.phase as f32]);
+    program.set("u_frame", &[stage.time.frame as f32]);
 }
 
 pub fn lights(program: &Program, frame: &Frame<'_>) {
@@ -44,7 +44,7 @@ pub fn lights(program: &Program, frame: &Frame<'_>) {
         program.set(&format!("u_lights[{index}].position"), &light.position.as_vec4().to_array());
         program.set(&format!("u_lights[{index}].color"), &light.color.to_array());
     }
-    if let Some(table) = &frame.lobe_table {
+    if let Some(table) = &frame.dfg_table {
         program.set_texture("tr_lobe_table", table);
     }
 }
@@ -77,7 +77,7 @@ pub fn material(program: &Program, call: &DrawCall<'_>, space: ColorSpace) {
         program.set(&format!("u_{name}_place.scale"), &[matrix2.x_axis.x, matrix2.y_axis.y]);
         program.set(&format!("u_{name}_place.shift"), &translation.to_array());
         program.set(&format!("u_{name}_place.shear"), &[matrix2.y_axis.x, matrix2.x_axis.y]);
-        program.set(&format!("u_{name}_place.set"), &[map.coordinates.set as f32]);
+        program.set(&format!("u_{name}_place.set"), &[map.uv_mapping.set as f32]);
         let levels = if map.keys.min_filter.uses_mipmaps() { map.asset.value.plan.faces[0].len() } else { 1 };
         program.set(&format!("u_{name}_place.last_level"), &[levels as f32 - 1.0]);
         program.set(&format!("u_{name}_place.clamps"), &map.keys.wrap.0.map(|wrap| f32::from(wrap == Wrap::Clamp)));
@@ -85,7 +85,7 @@ pub fn material(program: &Program, call: &DrawCall<'_>, space: ColorSpace) {
     if let Some(texture) = &material.texture {
         program.set("u_color_map_cutout", &[texture.cutout.0 as f32]);
     }
-    program.set("tr_alpha_cutoff", &[if let AlphaUse::Mask(cutoff) = call.item.alpha { cutoff } else { 0.5 }]);
+    program.set("tr_alpha_cutoff", &[if let AlphaMode::Mask(cutoff) = call.item.alpha { cutoff } else { 0.5 }]);
     for (name, normal_map) in
         [("u_normal_map_tilt", &material.normal_map), ("u_clearcoat_normal_map_tilt", &material.clearcoat_normal_map)]
     {
@@ -105,7 +105,7 @@ fn look_up_transform(map: &Map) -> Affine2 {
         repeat.y = -repeat.y;
         offset.y = 1.0 - offset.y;
     }
-    Affine2::from_scale_angle_translation(repeat, 0.0, offset) * map.coordinates.transform
+    Affine2::from_scale_angle_translation(repeat, 0.0, offset) * map.uv_mapping.transform
 }
 
 pub fn environment(program: &Program, frame: &Frame<'_>) {

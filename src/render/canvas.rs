@@ -32,18 +32,18 @@ fn resolution(map: &Map) -> [f64; 3] {
 
 /// Gives the names that it has set. Each is cut or padded to the type that the shader declares.
 pub fn set_inputs(program: &Program, frame: &Frame<'_>, item: &Item) -> Vec<String> {
-    let (moment, [width, height]) = (frame.stage.moment, frame.image().size.0.map(f64::from));
+    let (time, [width, height]) = (frame.stage.time, frame.image().size.0.map(f64::from));
     let rate = frame.stage.scene.tables.animation.as_ref().map_or(STILL_RATE, |animation| animation.fps.0);
     let channel_sizes = (0..4).flat_map(|number| channel(item, number).map_or([0.0; 3], resolution));
     let inputs: [(&[&str], Vec<f64>); 11] = [
         (&["iResolution", "u_resolution", "resolution"], vec![width, height, 1.0]),
-        (&["iTime", "iGlobalTime", "u_time", "time"], vec![moment.seconds]),
-        (&["iChannelTime"], vec![moment.seconds; 4]),
+        (&["iTime", "iGlobalTime", "u_time", "time"], vec![time.seconds]),
+        (&["iChannelTime"], vec![time.seconds; 4]),
         (&["iTimeDelta", "u_delta"], vec![1.0 / rate]),
         (&["iFrameRate"], vec![rate]),
-        (&["iFrame", "u_frame"], vec![moment.frame.into()]),
+        (&["iFrame", "u_frame"], vec![time.frame.into()]),
         (&["iMouse", "u_mouse", "mouse"], Vec::new()),
-        (&["iDate", "u_date"], [&DATE[..], &[moment.seconds]].concat()),
+        (&["iDate", "u_date"], [&DATE[..], &[time.seconds]].concat()),
         (&["iSampleRate"], vec![44_100.0]),
         (&["iChannelResolution"], channel_sizes.collect()),
         (&["tr_canvas_white"], vec![if frame.output.pixel_type == PixelType::Floats { 1e12 } else { 1.0 }]),

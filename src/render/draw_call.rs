@@ -35,9 +35,9 @@ impl<'a> DrawCall<'a> {
     }
 
     /// The same item, with its coarser triangles if it has any.
-    pub fn with_stand_in(&self) -> Result<Self> {
-        let (Some(stand_in), Some(_)) = (&self.item.stand_in, self.triangles) else { return Ok(self.clone()) };
-        let triangles = &stand_in.value.triangles;
+    pub fn with_shadow_lod(&self) -> Result<Self> {
+        let (Some(shadow_lod), Some(_)) = (&self.item.shadow_lod, self.triangles) else { return Ok(self.clone()) };
+        let triangles = &shadow_lod.value.triangles;
         Ok(Self { triangles: Some(triangles), ..self.with_triangles(triangles)? })
     }
 

@@ -27,7 +27,7 @@ pub struct Frame<'a> {
     pub draws: Vec<DrawCall<'a>>,
     pub environment: Option<Rc<Texture>>,
     pub sky_atlas: Option<Rc<Texture>>,
-    pub lobe_table: Option<Rc<Texture>>,
+    pub dfg_table: Option<Rc<Texture>>,
     pub light_atlas: Option<Rc<Framebuffer>>,
     pub sky_shadow: Option<SkyShadow>,
     pub occlusion: Option<Occlusion>,
@@ -50,7 +50,7 @@ impl<'a> Frame<'a> {
         let cube = lighting.environment.as_ref().and_then(|environment| environment.cube.as_ref());
         let environment = cube.map(|cube| renderer.cube(cube)).transpose()?;
         let sky_atlas = lighting.sky().map(|(_, sky)| renderer.table(&sky.atlas)).transpose()?;
-        let lobe_table = lighting.lobe.as_ref().map(|table| renderer.table(table)).transpose()?;
+        let dfg_table = lighting.lobe.as_ref().map(|table| renderer.table(table)).transpose()?;
         renderer.lap("upload");
 
         let pattern = SamplePattern::new(stage, samples, renderer.driver());
@@ -59,7 +59,7 @@ impl<'a> Frame<'a> {
             draws,
             environment,
             sky_atlas,
-            lobe_table,
+            dfg_table,
             light_atlas: None,
             sky_shadow: None,
             occlusion: None,

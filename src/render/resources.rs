@@ -89,16 +89,16 @@ impl Resources {
 
     /// The buffers of the item's mesh. Those of a figure are made and kept together.
     pub fn mesh(&mut self, item: &Item) -> Result<Rc<MeshBuffers>> {
-        let figure = &item.figure;
-        let meshes = match self.meshes.get(&figure.id) {
+        let posed = &item.posed;
+        let meshes = match self.meshes.get(&posed.id) {
             Some(known) => known,
             None => {
                 let store = |mesh: &Mesh| match self.effort {
                     Effort::Full => MeshBuffers::new(&self.gl, mesh),
                     _ => MeshBuffers::new(&self.gl, &Mesh { triangles: vec![[0; 3]], ..mesh.select(&[0]) }),
                 };
-                let made = figure.value.meshes.iter().map(|mesh| store(mesh).map(Rc::new));
-                self.meshes.insert(figure.id, made.collect::<Result<_, _>>()?, figure.value.mesh_bytes())
+                let made = posed.value.meshes.iter().map(|mesh| store(mesh).map(Rc::new));
+                self.meshes.insert(posed.id, made.collect::<Result<_, _>>()?, posed.value.mesh_bytes())
             }
         };
         Ok(meshes[item.mesh].clone())

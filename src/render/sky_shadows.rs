@@ -64,7 +64,7 @@ fn draw_maps(resources: &mut Resources, frame: &Frame<'_>, maps: &SkyMaps) -> Re
         |(map, number): (&SkyMap, u32)| Viewpoint::light(map.projection, tile_area(number, maps.columns, maps.side));
     let viewpoints: Vec<Viewpoint> = maps.maps.iter().zip(0..).map(tile).collect();
     let casters = frame.draws.iter().filter(|call| call.item.casts_shadows());
-    let casters: Vec<DrawCall<'_>> = casters.map(DrawCall::with_stand_in).collect::<Result<_>>()?;
+    let casters: Vec<DrawCall<'_>> = casters.map(DrawCall::with_shadow_lod).collect::<Result<_>>()?;
     let set_light = |program: &Program| {
         let (ground, ground_light) = maps.ground.unwrap_or_default();
         program.set("tr_surrounding_light", maps.surrounding_light.map(|light| light.to_array()).as_flattened());

@@ -4,7 +4,7 @@
 use super::frame::Frame;
 use super::samples::Coverage;
 use super::{canvas, light_shadows};
-use crate::model::{AlphaUse, Coordinates};
+use crate::model::{AlphaMode, UvMapping};
 use crate::scene::{ColorSpace, MapSlot, Pass, Shading};
 use crate::shader::{Define, Feature, Kind, Variant};
 use crate::stage::{Item, Lens};
@@ -20,7 +20,7 @@ pub fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
     }
     let material = &item.material;
     let is_lit = is_lit(item, kind);
-    let cuts_holes = material.has_cutout() || item.alpha != AlphaUse::Ignored;
+    let cuts_holes = material.has_cutout() || item.alpha != AlphaMode::Opaque;
     let shows_color = is_lit || matches!(kind, Kind::Surface(Pass::Albedo) | Kind::Caster);
     let shows_normals =
         is_lit || matches!(kind, Kind::Surface(Pass::Normal | Pass::Ao) | Kind::GBuffer | Kind::SkyGuide);
@@ -36,7 +36,7 @@ pub fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
     let is_two_sided = (!item.fronts_only || !matches!(kind, Kind::Surface(_))) && !item.mesh().is_strokes;
     // A pass that records one surface in each pixel cannot blend, so it cuts the more transparent half away.
     let records = kind == Kind::GBuffer || matches!(kind, Kind::Surface(pass) if pass != Pass::Color);
-    let blends_alpha = item.alpha == AlphaUse::Blend && !records;
+    let blends_alpha = item.alpha == AlphaMode::Blend && !records;
     let is_translucent = if kind == Kind::Caster { item.lets_light_through() } else { item.is_translucent() };
     let has_color_map = maps().any(|(slot, _)| *slot == MapSlot::Color);
     variant
@@ -50,11 +50,11 @@ pub fn variant(frame: &Frame<'_>, item: &Item, kind: Kind) -> Variant {
         .with_if(material.has_cutout(), Define::Cutout)
         .with_if(is_translucent, Feature::Translucent)
         .with_if(blends_alpha, Feature::AlphaBlend)
-        .with_if(item.alpha != AlphaUse::Ignored && !blends_alpha, Feature::AlphaMask)
+        .with_if(item.alpha != AlphaMode::Opaque && !blends_alpha, Feature::AlphaMask)
         .with_if(material.is_glass() && shows_color, Feature::Glass)
         .with_if(item.mesh().is_strokes, Feature::Strokes)
         .with_if(item.maps.values().any(|map| map.keys.anisotropy.0 > 1.0) && maps().count() > 0, Define::Anisotropic)
-        .with_if(maps().any(|(_, map)| map.coordinates != Coordinates::default()), Feature::MapCoordinates)
+        .with_if(maps().any(|(_, map)| map.uv_mapping != UvMapping::default()), Feature::MapCoordinates)
         .with_if(item.has_file_colors && !item.mesh().colors.is_empty() && shows_color, Define::VertexColors)
 }
 

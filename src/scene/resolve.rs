@@ -155,7 +155,7 @@ fn fill_defaults(tables: &mut Tables, written: &Node) {
         tables.environment.get_or_insert(Environment { skybox: false, ..Environment::default() });
     }
     if let Some(environment @ Environment { faces: None, source: None, .. }) = &mut tables.environment {
-        environment.source = Some(Source::Builtin(Builtin::Sky));
+        environment.source = Some(Source::Builtin(Builtin::Ibl));
     }
 }
 

@@ -8,9 +8,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::Stage;
 use crate::cache::Cache;
 use crate::error::Result;
+use crate::ibl::Ibl;
 use crate::input::{Dependencies, Trust};
 use crate::shader::Library;
-use crate::sky::Sky;
 use crate::texture::{Content, Surface, TexturePlan};
 
 const BUDGET_BYTES: usize = 256 << 20;
@@ -52,13 +52,13 @@ impl TextureAsset {
     }
 }
 
-pub struct SkyAsset {
-    pub sky: Sky,
+pub struct IblAsset {
+    pub sky: Ibl,
     pub atlas: Arc<Asset<TextureAsset>>,
 }
 
 /// Fewer triangles over a mesh's vertices.
-pub struct StandIn {
+pub struct ShadowLod {
     pub triangles: Vec<[u32; 3]>,
 }
 

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4};
 
 use super::layout::Object;
-use crate::geometry::Hull;
+use crate::geometry::BoundingVolume;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lens {
@@ -53,28 +53,28 @@ impl View {
     }
 
     /// How far a hull reaches along a direction of view space.
-    fn reach(&self, hull: &Hull, direction: DVec3) -> f64 {
-        hull.reach(self.from_world.matrix3.transpose() * direction) + direction.dot(self.from_world.translation)
+    fn support(&self, volume: &BoundingVolume, direction: DVec3) -> f64 {
+        volume.support(self.from_world.matrix3.transpose() * direction) + direction.dot(self.from_world.translation)
     }
 
-    pub fn is_past_near_plane(&self, hull: &Hull) -> bool {
-        -self.reach(hull, DVec3::Z) > self.near
+    pub fn is_past_near_plane(&self, volume: &BoundingVolume) -> bool {
+        -self.support(volume, DVec3::Z) > self.near
     }
 
-    pub fn is_before_far_plane(&self, hull: &Hull) -> bool {
-        self.reach(hull, -DVec3::Z) < self.far
+    pub fn is_before_far_plane(&self, volume: &BoundingVolume) -> bool {
+        self.support(volume, -DVec3::Z) < self.far
     }
 
     /// The left, bottom, right and top of what the objects cover, from 0 to 1.
     pub fn cover(&self, objects: &[Object<'_>]) -> [f64; 4] {
-        let hulls: Vec<Hull> = objects.iter().map(Object::hull).collect();
+        let volumes: Vec<BoundingVolume> = objects.iter().map(Object::volume).collect();
         let sides =
             [(-DVec3::X, self.half.x), (-DVec3::Y, self.half.y), (DVec3::X, self.half.x), (DVec3::Y, self.half.y)];
         let [left, bottom, right, top] = sides.map(|(side, half)| {
             let is_within = |edge: f64| {
-                hulls.iter().all(|hull| match self.lens {
-                    Lens::Perspective => self.reach(hull, side + DVec3::Z * edge * half) <= 0.0,
-                    Lens::Orthographic => self.reach(hull, side) <= edge * half,
+                volumes.iter().all(|volume| match self.lens {
+                    Lens::Perspective => self.support(volume, side + DVec3::Z * edge * half) <= 0.0,
+                    Lens::Orthographic => self.support(volume, side) <= edge * half,
                 })
             };
             // Bisection; `outer` only ever moves to an edge that was shown to hold everything.

@@ -4,7 +4,7 @@ use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3, Vec3};
 
 use super::camera::{Lens, View};
 use super::layout::{Arrangement, Object};
-use crate::geometry::{Hull, Outline};
+use crate::geometry::{BoundingShape, BoundingVolume};
 use crate::scene::{Camera, Fit, Projection, Tables};
 
 /// The share of the picture's width or height that framed objects may fill.
@@ -17,11 +17,11 @@ const DISPLACEMENT: f64 = 1.0;
 pub fn view(camera: &Camera, tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> View {
     let target = camera.target.map_or_else(|| layout.centre(), |target| target.get());
     let orbit = tables.animation.as_ref().map_or(0.0, |animation| animation.orbit.0);
-    let (framed, unclipped) = hulls(tables, layout, target, orbit);
+    let (framed, unclipped) = volumes(tables, layout, target, orbit);
 
     let [width, height] = tables.image.size.0.map(f64::from);
     let aspect = DVec2::new(width / height, 1.0);
-    let (sky_half, centre) = opening(camera, DVec2::new(width, height));
+    let (sky_half, centre) = field_of_view(camera, DVec2::new(width, height));
     // What is seen on both sides of the axis.
     let framed_half = sky_half * (1.0 - centre.abs()).max(DVec2::splat(0.05));
     let axes = orientation(camera, target);
@@ -31,7 +31,7 @@ pub fn view(camera: &Camera, tables: &Tables, layout: &Arrangement<'_>, phase: f
         None if has_fitted_floor => FILL_ON_FLOOR,
         None => FILL,
     };
-    let mut subject = Subject { hulls: framed, target, axes, fill };
+    let mut subject = Subject { volumes: framed, target, axes, fill };
     if camera.fit == Fit::Centered && camera.eye.is_none() {
         subject.centre(camera.projection, framed_half);
     }
@@ -46,13 +46,14 @@ pub fn view(camera: &Camera, tables: &Tables, layout: &Arrangement<'_>, phase: f
         Some(eye) => eye.get(),
         None => {
             let clearance = half_height * if lens == Lens::Orthographic { 2.0 } else { 1e-3 };
-            let in_front_of_all = subject.reach(axes.z_axis) + clearance;
+            let in_front_of_all = subject.support(axes.z_axis) + clearance;
             subject.target + axes.z_axis * subject.distance(framed_half).max(in_front_of_all)
         }
     };
 
     let eye_depth = axes.z_axis.dot(eye);
-    let depths = |hull: &Hull| [eye_depth - hull.reach(axes.z_axis), eye_depth + hull.reach(-axes.z_axis)];
+    let depths =
+        |volume: &BoundingVolume| [eye_depth - volume.support(axes.z_axis), eye_depth + volume.support(-axes.z_axis)];
     let slack = if layout.is_displaced() { DISPLACEMENT * 2.0 * half_height } else { 0.0 };
     let (near, far) = clip_planes(camera, unclipped.iter().map(depths).collect(), slack);
 
@@ -62,7 +63,7 @@ pub fn view(camera: &Camera, tables: &Tables, layout: &Arrangement<'_>, phase: f
 }
 
 /// Half the perspective view's sides at depth 1, and where its axis meets the picture, from -1 to 1.
-fn opening(camera: &Camera, size: DVec2) -> (DVec2, DVec2) {
+fn field_of_view(camera: &Camera, size: DVec2) -> (DVec2, DVec2) {
     let Some([fx, fy, cx, cy]) = camera.intrinsics.map(|numbers| numbers.map(|number| number.0)) else {
         return (DVec2::new(size.x / size.y, 1.0) * (camera.fov.0.to_radians() / 2.0).tan(), DVec2::ZERO);
     };
@@ -71,15 +72,20 @@ fn opening(camera: &Camera, size: DVec2) -> (DVec2, DVec2) {
 }
 
 /// What must be in the picture, and what must lie between the clip planes.
-fn hulls(tables: &Tables, layout: &Arrangement<'_>, target: DVec3, orbit: f64) -> (Vec<Hull>, Vec<Hull>) {
+fn volumes(
+    tables: &Tables,
+    layout: &Arrangement<'_>,
+    target: DVec3,
+    orbit: f64,
+) -> (Vec<BoundingVolume>, Vec<BoundingVolume>) {
     let mut framed = layout.framed.clone();
     let mut unclipped = layout.swept.clone();
     // A long animation is framed by only some of its poses.
-    unclipped.extend(layout.objects.iter().filter(|object| object.range.is_some()).map(Object::hull));
+    unclipped.extend(layout.objects.iter().filter(|object| object.range.is_some()).map(Object::volume));
     // The axes run out of the picture rather than make the objects small, but they are never clipped.
     let length = tables.axes.as_ref().map_or(1.0, |axes| axes.length.0);
-    let tips = Outline::around(Vec3::AXES.into_iter().chain([Vec3::ZERO]));
-    let axes = Hull::Placed(tips, DAffine3::from_scale(DVec3::splat(length)));
+    let tips = BoundingShape::around(Vec3::AXES.into_iter().chain([Vec3::ZERO]));
+    let axes = BoundingVolume::Placed(tips, DAffine3::from_scale(DVec3::splat(length)));
     if framed.is_empty() {
         framed.push(axes.clone());
     }
@@ -88,8 +94,8 @@ fn hulls(tables: &Tables, layout: &Arrangement<'_>, target: DVec3, orbit: f64) -
     }
     // An orbit of the camera is a turn of everything else.
     if orbit != 0.0 {
-        for hull in framed.iter_mut().chain(&mut unclipped) {
-            *hull = hull.swept(target, Some(DVec3::Z));
+        for volume in framed.iter_mut().chain(&mut unclipped) {
+            *volume = volume.swept(target, Some(DVec3::Z));
         }
     }
     (framed, unclipped)
@@ -97,7 +103,7 @@ fn hulls(tables: &Tables, layout: &Arrangement<'_>, target: DVec3, orbit: f64) -
 
 /// What the camera frames, and from which side.
 struct Subject {
-    hulls: Vec<Hull>,
+    volumes: Vec<BoundingVolume>,
     target: DVec3,
     /// Right, up and back toward the viewer.
     axes: DMat3,
@@ -106,9 +112,9 @@ struct Subject {
 
 impl Subject {
     /// How far it reaches from the target.
-    fn reach(&self, direction: DVec3) -> f64 {
-        let reach = self.hulls.iter().map(|hull| hull.reach(direction)).fold(f64::MIN, f64::max);
-        reach - direction.dot(self.target)
+    fn support(&self, direction: DVec3) -> f64 {
+        let support = self.volumes.iter().map(|volume| volume.support(direction)).fold(f64::MIN, f64::max);
+        support - direction.dot(self.target)
     }
 
     /// Moves the target across the view until the margins on opposite sides are equal.
@@ -117,14 +123,14 @@ impl Subject {
         let sides = [(self.axes.x_axis, half.x), (self.axes.y_axis, half.y)];
         // Two planes that open toward the subject at `slope` touch it when the eye is this far back and aside.
         let touching = |side: DVec3, slope: f64| {
-            let (one, other) = (self.reach(side + slope * back), self.reach(-side + slope * back));
+            let (one, other) = (self.support(side + slope * back), self.support(-side + slope * back));
             ((one + other) / (2.0 * slope), (one - other) / 2.0)
         };
         let distance = sides.iter().map(|&(side, half)| touching(side, self.fill * half).0).fold(f64::MIN, f64::max);
         let mut shift = DVec3::ZERO;
         for (side, half) in sides {
             if projection == Projection::Orthographic {
-                shift += side * (self.reach(side) - self.reach(-side)) / 2.0;
+                shift += side * (self.support(side) - self.support(-side)) / 2.0;
                 continue;
             }
             // The slope at which they touch from that distance.
@@ -150,13 +156,13 @@ impl Subject {
 
     /// Half the height of the orthographic view that it fills.
     fn half_height(&self, aspect: DVec2) -> f64 {
-        let heights = self.sides(aspect).map(|(side, aspect)| self.reach(side) / aspect);
+        let heights = self.sides(aspect).map(|(side, aspect)| self.support(side) / aspect);
         heights.into_iter().fold(0.0, f64::max) / self.fill
     }
 
     /// How far from the target it fills a perspective view, whose half sizes at depth 1 are `half`.
     fn distance(&self, half: DVec2) -> f64 {
-        let distances = self.sides(half).map(|(side, half)| self.reach(side / (self.fill * half) + self.axes.z_axis));
+        let distances = self.sides(half).map(|(side, half)| self.support(side / (self.fill * half) + self.axes.z_axis));
         distances.into_iter().fold(0.0, f64::max)
     }
 }

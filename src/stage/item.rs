@@ -5,20 +5,20 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::assets::StandIn;
+use super::assets::ShadowLod;
 use super::layout::Object;
 use super::loader::Loader;
 use super::{Asset, TextureAsset, View};
 use crate::error::Result;
-use crate::geometry::{Mesh, Outline, axes};
+use crate::geometry::{BoundingShape, Mesh, axes};
 use crate::input::Dependencies;
-use crate::model::{AlphaUse, Coordinates, Look, OwnMap, Standard};
-use crate::model::{Figure, Part};
+use crate::model::{AlphaMode, ImportedMaterial, Standard, TextureInfo, UvMapping};
+use crate::model::{MeshInstance, PosedModel};
 use crate::scene::{Axes, Canvas, Color, MapSlot, Material, Pass, Shading, Sides, Texture};
 use crate::shader::{Purpose, UserShader};
 
 pub struct Item {
-    pub figure: Arc<Asset<Figure>>,
+    pub posed: Arc<Asset<PosedModel>>,
     /// Which of the figure's meshes.
     pub mesh: usize,
     pub model_view: DAffine3,
@@ -29,7 +29,7 @@ pub struct Item {
     /// The colour, vertex colours and colour map are the model file's, and multiply.
     pub has_file_colors: bool,
     /// What the alpha of the model file's vertices and maps does.
-    pub alpha: AlphaUse,
+    pub alpha: AlphaMode,
     /// Only the fronts of its triangles can be seen.
     pub fronts_only: bool,
     /// It has no holes, so from anywhere outside only its fronts can be seen.
@@ -37,7 +37,7 @@ pub struct Item {
     /// It is unseen but for the shadows on it.
     pub is_catcher: bool,
     /// Coarser triangles, for the sky's shadow maps.
-    pub stand_in: Option<Arc<Asset<StandIn>>>,
+    pub shadow_lod: Option<Arc<Asset<ShadowLod>>>,
     pub maps: BTreeMap<MapSlot, Map>,
     pub vertex_shader: Option<Arc<Asset<UserShader>>>,
     pub fragment_shader: Option<Arc<Asset<UserShader>>>,
@@ -49,7 +49,7 @@ pub struct Item {
 pub struct Map {
     pub asset: Arc<Asset<TextureAsset>>,
     pub keys: Texture,
-    pub coordinates: Coordinates,
+    pub uv_mapping: UvMapping,
 }
 
 impl Map {
@@ -71,7 +71,7 @@ impl Map {
 
 impl Item {
     pub fn mesh(&self) -> &Mesh {
-        &self.figure.value.meshes[self.mesh]
+        &self.posed.value.meshes[self.mesh]
     }
 
     pub fn all_maps(&self) -> impl Iterator<Item = &Map> {
@@ -87,7 +87,7 @@ impl Item {
     }
 
     pub fn is_translucent(&self) -> bool {
-        !self.is_catcher && (self.material.is_translucent() || self.alpha == AlphaUse::Blend)
+        !self.is_catcher && (self.material.is_translucent() || self.alpha == AlphaMode::Blend)
     }
 
     pub fn lets_light_through(&self) -> bool {
@@ -96,7 +96,7 @@ impl Item {
 
     /// Its shape depends on more than its triangles.
     pub fn has_holes(&self) -> bool {
-        self.material.has_own_shader() || self.material.has_cutout() || self.alpha != AlphaUse::Ignored
+        self.material.has_own_shader() || self.material.has_cutout() || self.alpha != AlphaMode::Opaque
     }
 
     pub fn casts_shadows(&self) -> bool {
@@ -111,24 +111,24 @@ impl Item {
         if !needs_every_vertex && self.mesh().triangles.len() > FEW_TRIANGLES {
             let axes = self.model_view.matrix3;
             let stretch = axes.x_axis.length().max(axes.y_axis.length()).max(axes.z_axis.length());
-            self.stand_in = Some(loader.stand_in(&self.figure, self.mesh, error / stretch)?);
+            self.shadow_lod = Some(loader.shadow_lod(&self.posed, self.mesh, error / stretch)?);
         }
         Ok(())
     }
 
-    fn new(figure: Arc<Asset<Figure>>, material: Material) -> Self {
+    fn new(posed: Arc<Asset<PosedModel>>, material: Material) -> Self {
         Self {
-            figure,
+            posed,
             mesh: 0,
             model_view: DAffine3::IDENTITY,
             object: 0,
             has_file_colors: !material.paints(),
             material,
-            alpha: AlphaUse::Ignored,
+            alpha: AlphaMode::Opaque,
             fronts_only: false,
             is_solid: false,
             is_catcher: false,
-            stand_in: None,
+            shadow_lod: None,
             maps: BTreeMap::new(),
             vertex_shader: None,
             fragment_shader: None,
@@ -137,8 +137,8 @@ impl Item {
     }
 
     /// Fills in what the scene leaves to the model's file.
-    fn inherit(&mut self, look: &Look) {
-        let mut offered = look.material.clone();
+    fn inherit(&mut self, look: &ImportedMaterial) {
+        let mut offered = look.params.clone();
         let is_pbr = self.material.shading == Shading::Pbr;
         // White lines would vanish on a pale background.
         if look.is_implied && !(is_pbr && self.has_file_colors && !self.mesh().is_strokes) {
@@ -180,7 +180,7 @@ impl Item {
             let mut shaders = self.vertex_shader.iter().chain(&self.fragment_shader);
             let wants_cube = shaders.any(|shader| shader.value.cube_samplers.iter().any(|cube| cube == name));
             let asset = loader.uniform_texture(keys, wants_cube)?;
-            let map = Map { asset, keys: keys.clone(), coordinates: Coordinates::default() };
+            let map = Map { asset, keys: keys.clone(), uv_mapping: UvMapping::default() };
             if let Some(idle) = map.idle_keys() {
                 let scene = &loader.context.scene.name;
                 loader.dependencies.warn(format!("{scene}: uniforms.{name}: {idle}"));
@@ -191,42 +191,42 @@ impl Item {
     }
 
     /// The file's use of alpha, unless nothing that is drawn has any.
-    fn alpha_use(&self, look: &Look) -> AlphaUse {
+    fn alpha_use(&self, look: &ImportedMaterial) -> AlphaMode {
         let color_map = self.maps.get(&MapSlot::Color).filter(|_| self.has_file_colors);
         let has_alpha = self.maps.contains_key(&MapSlot::Opacity)
             || !self.mesh().alphas.is_empty()
             || color_map.is_some_and(|map| map.asset.value.has_alpha);
-        let cuts_everything = matches!(look.alpha, AlphaUse::Mask(cutoff) if cutoff > 1.0);
-        if has_alpha || cuts_everything { look.alpha } else { AlphaUse::Ignored }
+        let cuts_everything = matches!(look.alpha, AlphaMode::Mask(cutoff) if cutoff > 1.0);
+        if has_alpha || cuts_everything { look.alpha } else { AlphaMode::Opaque }
     }
 }
 
 pub fn of_object(object: &Object<'_>, number: u32, view: &View, loader: &mut Loader<'_>) -> Result<Vec<Item>> {
-    let parts = &object.figure.value.parts;
-    let begin = |part: &Part| {
-        let mut item = Item::new(object.figure.clone(), object.material.clone());
-        item.mesh = part.mesh;
+    let instances = &object.posed.value.instances;
+    let begin = |instance: &MeshInstance| {
+        let mut item = Item::new(object.posed.clone(), object.material.clone());
+        item.mesh = instance.mesh;
         item.object = number;
-        item.model_view = view.from_world * object.placement * part.placement;
-        item.inherit(&part.look);
+        item.model_view = view.from_world * object.placement * instance.placement;
+        item.inherit(&instance.material);
         item
     };
-    let items: Vec<Item> = parts.iter().map(begin).collect();
+    let items: Vec<Item> = instances.iter().map(begin).collect();
     load_own_maps_ahead(object, &items, loader);
-    items.into_iter().zip(parts).map(|(item, part)| finish(item, object, part, view, loader)).collect()
+    items.into_iter().zip(instances).map(|(item, instance)| finish(item, object, instance, view, loader)).collect()
 }
 
 /// The model file's map for a slot, unless the scene gives one.
-fn own_map<'a>(object: &Object<'_>, part: &'a Part, slot: MapSlot) -> Option<&'a OwnMap> {
-    part.look.maps.get(&slot).filter(|_| object.material.map(slot).is_none())
+fn own_map<'a>(object: &Object<'_>, instance: &'a MeshInstance, slot: MapSlot) -> Option<&'a TextureInfo> {
+    instance.material.maps.get(&slot).filter(|_| object.material.map(slot).is_none())
 }
 
 /// Decodes a model's images side by side, into the cache. A fault is told when its item asks for the image again.
 fn load_own_maps_ahead(object: &Object<'_>, items: &[Item], loader: &mut Loader<'_>) {
     let mut wanted = BTreeMap::new();
-    for (item, part) in items.iter().zip(&object.figure.value.parts) {
+    for (item, instance) in items.iter().zip(&object.posed.value.instances) {
         for (slot, keys) in item.material.maps() {
-            if let Some(own) = own_map(object, part, slot) {
+            if let Some(own) = own_map(object, instance, slot) {
                 wanted.entry((own.image.id, slot.role())).or_insert((keys, &*own.image));
             }
         }
@@ -235,14 +235,20 @@ fn load_own_maps_ahead(object: &Object<'_>, items: &[Item], loader: &mut Loader<
 }
 
 /// Loads the item's textures and shaders.
-fn finish(mut item: Item, object: &Object<'_>, part: &Part, view: &View, loader: &mut Loader<'_>) -> Result<Item> {
+fn finish(
+    mut item: Item,
+    object: &Object<'_>,
+    instance: &MeshInstance,
+    view: &View,
+    loader: &mut Loader<'_>,
+) -> Result<Item> {
     let tables = &loader.context.scene.tables;
-    if hides_its_material(&item, &part.look) && tables.image.pass == Pass::Color {
+    if hides_its_material(&item, &instance.material) && tables.image.pass == Pass::Color {
         loader.dependencies.warn("the classic styles do not show a model's metal or glass; --studio does".into());
     }
 
     for (slot, keys) in item.material.maps().collect::<Vec<_>>() {
-        let own = own_map(object, part, slot);
+        let own = own_map(object, instance, slot);
         let asset = match loader.texture(&keys, slot.role(), own.map(|own| &*own.image)) {
             Err(error) if own.is_some_and(|own| own.image.standard == Standard::Loose) => {
                 loader.dependencies.warn(error.to_string());
@@ -251,10 +257,10 @@ fn finish(mut item: Item, object: &Object<'_>, part: &Part, view: &View, loader:
             }
             loaded => loaded?,
         };
-        let coordinates = own.map_or(Coordinates::default(), |own| own.coordinates);
-        item.maps.insert(slot, Map { asset, keys, coordinates });
+        let uv_mapping = own.map_or(UvMapping::default(), |own| own.uv_mapping);
+        item.maps.insert(slot, Map { asset, keys, uv_mapping });
     }
-    item.alpha = item.alpha_use(&part.look);
+    item.alpha = item.alpha_use(&instance.material);
     item.load_shaders(Purpose::Fragment, loader)?;
     let material = &item.material;
     let may_have_holes = item.has_holes() || material.is_translucent();
@@ -267,12 +273,12 @@ fn finish(mut item: Item, object: &Object<'_>, part: &Part, view: &View, loader:
     }
     item.is_catcher = object.is_catcher;
     item.is_solid = object.is_closed && !may_have_holes;
-    item.fronts_only = is_one_sided || item.is_solid && view.is_past_near_plane(&object.hull());
+    item.fronts_only = is_one_sided || item.is_solid && view.is_past_near_plane(&object.volume());
     Ok(item)
 }
 
-fn hides_its_material(item: &Item, look: &Look) -> bool {
-    let is_metal_or_glass = look.material.metallic().0 > 0.5 || look.material.transmission().0 > 0.0;
+fn hides_its_material(item: &Item, look: &ImportedMaterial) -> bool {
+    let is_metal_or_glass = look.params.metallic().0 > 0.5 || look.params.transmission().0 > 0.0;
     let is_classic = !matches!(item.material.shading, Shading::Pbr | Shading::Unlit) && !item.material.has_own_shader();
     is_metal_or_glass && is_classic && item.has_file_colors && !look.is_implied
 }
@@ -285,7 +291,7 @@ pub fn of_canvas(canvas: &Canvas, loader: &mut Loader<'_>) -> Result<Item> {
 
 pub fn of_axes(axes: &Axes, view: &View, picture_height: u32) -> Item {
     let mesh = axes::mesh(axes.length.0, &view.from_world, view.near, |depth| view.line_radius(depth, picture_height));
-    let figure = Asset::new(Figure::from_mesh(mesh, Outline::Points(Arc::new([]))), Dependencies::default());
+    let posed = Asset::new(PosedModel::from_mesh(mesh, BoundingShape::Points(Arc::new([]))), Dependencies::default());
     let material = Material { shading: Shading::Unlit, color: Some(Color::WHITE), ..Material::default() };
-    Item { has_file_colors: true, ..Item::new(figure, material) }
+    Item { has_file_colors: true, ..Item::new(posed, material) }
 }

@@ -6,11 +6,11 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::loader::Loader;
 use super::models::{self, Posed};
-use super::{Asset, Moment};
+use super::{Asset, FrameTime};
 use crate::error::{Error, Result};
-use crate::geometry::{Hull, bounds};
+use crate::geometry::{BoundingVolume, bounds};
 use crate::limits;
-use crate::model::Figure;
+use crate::model::PosedModel;
 use crate::scene::{Material, Tables, UpAxis, rotation};
 
 /// A fitted floor's side, in widths of what stands on it.
@@ -21,7 +21,7 @@ const CATCHER_SIZE: f64 = 3.5;
 const SSAO_RADIUS: f64 = 0.14;
 
 pub struct Object<'a> {
-    pub figure: Arc<Asset<Figure>>,
+    pub posed: Arc<Asset<PosedModel>>,
     pub material: &'a Material,
     pub placement: DAffine3,
     /// Its backs can never be seen from outside.
@@ -30,16 +30,16 @@ pub struct Object<'a> {
     /// From a model file's space to the world, before any spin.
     pub from_file: DAffine3,
     /// The space that a clip moves it through, before any spin.
-    pub range: Option<Hull>,
+    pub range: Option<BoundingVolume>,
 }
 
 impl<'a> Object<'a> {
-    fn new(figure: Arc<Asset<Figure>>, material: &'a Material, placement: DAffine3) -> Self {
-        Self { figure, material, placement, is_closed: false, is_catcher: false, from_file: placement, range: None }
+    fn new(posed: Arc<Asset<PosedModel>>, material: &'a Material, placement: DAffine3) -> Self {
+        Self { posed, material, placement, is_closed: false, is_catcher: false, from_file: placement, range: None }
     }
 
-    pub fn hull(&self) -> Hull {
-        Hull::Placed(self.figure.value.outline.clone(), self.placement)
+    pub fn volume(&self) -> BoundingVolume {
+        BoundingVolume::Placed(self.posed.value.bounding_shape.clone(), self.placement)
     }
 }
 
@@ -47,9 +47,9 @@ pub struct Arrangement<'a> {
     /// Tori, then meshes, then planes.
     pub objects: Vec<Object<'a>>,
     /// For each object, all the space that it sweeps through in the animation.
-    pub swept: Vec<Hull>,
+    pub swept: Vec<BoundingVolume>,
     /// The same, without the fitted floors, which may run out of the picture.
-    pub framed: Vec<Hull>,
+    pub framed: Vec<BoundingVolume>,
     /// The box round the tori and meshes at rest, or round the planes when there are none.
     subject: Option<[DVec3; 2]>,
     /// How many of the objects are tori and meshes.
@@ -77,22 +77,23 @@ impl Arrangement<'_> {
     }
 }
 
-pub fn arrange<'a>(tables: &'a Tables, moment: Moment, loader: &mut Loader<'_>) -> Result<Arrangement<'a>> {
-    let mut objects = solids(tables, moment.seconds, loader)?;
-    let mut swept: Vec<Hull> = objects.iter().map(|object| object.range.clone().unwrap_or(object.hull())).collect();
+pub fn arrange<'a>(tables: &'a Tables, time: FrameTime, loader: &mut Loader<'_>) -> Result<Arrangement<'a>> {
+    let mut objects = solids(tables, time.seconds, loader)?;
+    let mut swept: Vec<BoundingVolume> =
+        objects.iter().map(|object| object.range.clone().unwrap_or(object.volume())).collect();
     let subject = bounds(&swept);
     let solids = objects.len();
 
     let spin = tables.animation.as_ref().and_then(|animation| animation.spin).map_or(DVec3::ZERO, |spin| spin.get());
     if spin != DVec3::ZERO {
         let axis = DVec3::AXES.into_iter().find(|&axis| spin * axis == spin);
-        for (object, hull) in objects.iter_mut().zip(&mut swept) {
+        for (object, volume) in objects.iter_mut().zip(&mut swept) {
             let pivot = match &object.range {
-                Some(Hull::Placed(_, placement)) => placement.translation,
+                Some(BoundingVolume::Placed(_, placement)) => placement.translation,
                 _ => object.placement.translation,
             };
-            let turn = rotation(spin * moment.phase);
-            *hull = hull.swept(pivot, axis);
+            let turn = rotation(spin * time.phase);
+            *volume = volume.swept(pivot, axis);
             object.placement.matrix3 = turn * object.placement.matrix3;
             object.placement.translation = pivot + turn * (object.placement.translation - pivot);
         }
@@ -112,14 +113,14 @@ pub fn arrange<'a>(tables: &'a Tables, moment: Moment, loader: &mut Loader<'_>) 
         }
         let placement = DAffine3::from_mat3_translation(plane.linear() * size, position);
         let object = Object { is_catcher: plane.catcher, ..Object::new(loader.square()?, &plane.material, placement) };
-        swept.push(object.hull());
+        swept.push(object.volume());
         if !plane.fit || solids == 0 {
-            framed.push(object.hull());
+            framed.push(object.volume());
         }
         objects.push(object);
     }
     for object in objects.iter_mut().filter(|object| object.material.wireframe) {
-        object.figure = loader.wireframe(&object.figure)?;
+        object.posed = loader.wireframe(&object.posed)?;
         object.is_closed = false;
     }
     Ok(Arrangement { subject: subject.or(bounds(&swept)), objects, swept, framed, solids })
@@ -135,8 +136,8 @@ fn solids<'a>(tables: &'a Tables, seconds: f64, loader: &mut Loader<'_>) -> Resu
         objects.push(Object { is_closed: true, ..Object::new(loader.torus(torus)?, &torus.material, placement) });
     }
     for mesh in &tables.mesh {
-        let Posed { figure, range } = models::load(mesh, seconds, loader)?;
-        triangles += figure.value.triangles();
+        let Posed { posed, range } = models::load(mesh, seconds, loader)?;
+        triangles += posed.value.triangles();
         if triangles > limits::TRIANGLES {
             return Err(Error::input(format!(
                 "{} brings it to {triangles} triangles, past the limit of 20 million",
@@ -147,9 +148,10 @@ fn solids<'a>(tables: &'a Tables, seconds: f64, loader: &mut Loader<'_>) -> Resu
             if mesh.up == Some(UpAxis::Y) { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
         let from_file = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get());
         let from = |centre: DVec3| from_file * DAffine3::from_translation(centre);
-        let range = range.map(|range| Hull::Placed(range.value.outline.clone(), from(range.value.centre)));
-        let placement = from(figure.value.centre);
-        objects.push(Object { from_file, range, ..Object::new(figure, &mesh.material, placement) });
+        let range =
+            range.map(|range| BoundingVolume::Placed(range.value.bounding_shape.clone(), from(range.value.centre)));
+        let placement = from(posed.value.centre);
+        objects.push(Object { from_file, range, ..Object::new(posed, &mesh.material, placement) });
     }
     Ok(objects)
 }

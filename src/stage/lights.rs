@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DMat3, DMat4, DVec4, Vec3};
 
-use super::assets::{Asset, SkyAsset, TextureAsset};
+use super::assets::{Asset, IblAsset, TextureAsset};
 use super::camera::View;
 use super::loader::{LoadContext, Loader};
 use crate::error::Result;
@@ -34,7 +34,7 @@ pub struct PlacedEnvironment {
     /// For the skybox, classic mirrors and the user's shaders.
     pub cube: Option<Arc<Asset<TextureAsset>>>,
     /// For `pbr` objects, shadows and a blurred skybox.
-    pub sky: Option<Arc<Asset<SkyAsset>>>,
+    pub sky: Option<Arc<Asset<IblAsset>>>,
     /// From view space to the environment's own.
     pub from_view: DMat3,
     pub intensity: f32,
@@ -48,11 +48,11 @@ impl Lighting {
         if let Some(environment) = &environment {
             lights.extend(environment.suns());
         }
-        let lobe = if tables.has_pbr() { Some(loader.lobe_table()?) } else { None };
+        let lobe = if tables.has_pbr() { Some(loader.dfg_table()?) } else { None };
         Ok(Self { lights, environment, lobe })
     }
 
-    pub fn sky(&self) -> Option<(&PlacedEnvironment, &SkyAsset)> {
+    pub fn sky(&self) -> Option<(&PlacedEnvironment, &IblAsset)> {
         let environment = self.environment.as_ref()?;
         Some((environment, &environment.sky.as_ref()?.value))
     }
@@ -74,7 +74,7 @@ pub fn load_ahead(context: LoadContext<'_>) {
     let sky = || {
         tables.environment.as_ref().map(|keys| Loader { context, dependencies: &mut Dependencies::default() }.sky(keys))
     };
-    let lobe = || tables.has_pbr().then(|| Loader { context, dependencies: &mut Dependencies::default() }.lobe_table());
+    let lobe = || tables.has_pbr().then(|| Loader { context, dependencies: &mut Dependencies::default() }.dfg_table());
     parallel::join(sky, lobe);
 }
 

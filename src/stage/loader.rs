@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::assets::{MemorySize, SkyAsset, StandIn};
+use super::assets::{IblAsset, MemorySize, ShadowLod};
 use super::{Asset, Assets, Stage, TextureAsset};
 use crate::error::{Error, Result};
-use crate::geometry::{Mesh, Outline, simplify, torus};
+use crate::geometry::{BoundingShape, Mesh, simplify, torus};
+use crate::ibl::{Ibl, dfg};
 use crate::input::{Confinement, Dependencies};
-use crate::model::Figure;
-use crate::model::{self, Embedded, Standard};
+use crate::model::PosedModel;
+use crate::model::{self, ModelImage, Standard};
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
 use crate::shader::{Library, Purpose, UserShader};
-use crate::sky::{Sky, lobe};
 use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, normal_map, unusable};
 use crate::{limits, parallel};
 
@@ -59,29 +59,29 @@ impl Loader<'_> {
         outcomes.into_iter().map(|(loaded, _)| loaded).collect()
     }
 
-    pub fn torus(&mut self, torus: &Torus) -> Result<Arc<Asset<Figure>>> {
+    pub fn torus(&mut self, torus: &Torus) -> Result<Arc<Asset<PosedModel>>> {
         let (major, minor) = (torus.major_radius.0, torus.minor_radius.0);
         let segments = [torus.major_segments.0, torus.minor_segments.0];
         self.cached(format!("torus {major} {minor} {segments:?}"), |_| {
-            Ok(Figure::from_mesh(torus::mesh(major, minor, segments), Outline::Torus { major, minor }))
+            Ok(PosedModel::from_mesh(torus::mesh(major, minor, segments), BoundingShape::Torus { major, minor }))
         })
     }
 
-    pub fn square(&mut self) -> Result<Arc<Asset<Figure>>> {
+    pub fn square(&mut self) -> Result<Arc<Asset<PosedModel>>> {
         self.cached("square".into(), |_| {
             let mesh = Mesh::unit_square();
-            let outline = Outline::around(mesh.positions.iter().copied().map(Vec3::from));
-            Ok(Figure::from_mesh(mesh, outline))
+            let bounding_shape = BoundingShape::around(mesh.positions.iter().copied().map(Vec3::from));
+            Ok(PosedModel::from_mesh(mesh, bounding_shape))
         })
     }
 
-    pub fn wireframe(&mut self, figure: &Asset<Figure>) -> Result<Arc<Asset<Figure>>> {
-        let triangles = figure.value.triangles();
+    pub fn wireframe(&mut self, posed: &Asset<PosedModel>) -> Result<Arc<Asset<PosedModel>>> {
+        let triangles = posed.value.triangles();
         if triangles > limits::WIREFRAME_TRIANGLES {
             let limit = limits::WIREFRAME_TRIANGLES;
             return Err(Error::input(format!("a wireframe of {triangles} triangles is past the limit of {limit}")));
         }
-        self.cached(format!("wireframe {}", figure.id), |_| Ok(figure.value.wireframe()))
+        self.cached(format!("wireframe {}", posed.id), |_| Ok(posed.value.wireframe()))
     }
 
     pub fn shader(&mut self, name: &str, purpose: Purpose) -> Result<Arc<Asset<UserShader>>> {
@@ -98,7 +98,7 @@ impl Loader<'_> {
         &mut self,
         spec: &Texture,
         role: Role,
-        embedded: Option<&Embedded>,
+        embedded: Option<&ModelImage>,
     ) -> Result<Arc<Asset<TextureAsset>>> {
         // Where it is looked up does not change what is stored.
         let origin = Each([Real(0.0); 2]);
@@ -131,34 +131,34 @@ impl Loader<'_> {
         self.cached_texture(key, None, |linear, sources| cube::plan(environment, linear, sources))
     }
 
-    pub fn sky(&mut self, environment: &Environment) -> Result<Arc<Asset<SkyAsset>>> {
+    pub fn sky(&mut self, environment: &Environment) -> Result<Arc<Asset<IblAsset>>> {
         let scene = self.context.scene;
         let linear = scene.tables.image.color_space == ColorSpace::Linear;
         let key = format!("sky {:?} {:?} {linear} {:?}", environment.faces, environment.source, scene.folder);
         self.cached(key, |loader| {
             let mut sources = TextureSources { loader, embedded: None, scenes: Vec::new() };
-            let (sky, atlas) = Sky::new(cube::load(environment, linear, &mut sources)?, linear);
-            Ok(SkyAsset { sky, atlas: Asset::new(TextureAsset::of_table(atlas), Dependencies::default()) })
+            let (sky, atlas) = Ibl::new(cube::load(environment, linear, &mut sources)?, linear);
+            Ok(IblAsset { sky, atlas: Asset::new(TextureAsset::of_table(atlas), Dependencies::default()) })
         })
     }
 
-    pub fn lobe_table(&mut self) -> Result<Arc<Asset<TextureAsset>>> {
-        self.cached("lobe".into(), |_| Ok(TextureAsset::of_table(lobe::table())))
+    pub fn dfg_table(&mut self) -> Result<Arc<Asset<TextureAsset>>> {
+        self.cached("lobe".into(), |_| Ok(TextureAsset::of_table(dfg::table())))
     }
 
     /// `error` is in the mesh's own units.
-    pub fn stand_in(&mut self, figure: &Asset<Figure>, mesh: usize, error: f64) -> Result<Arc<Asset<StandIn>>> {
+    pub fn shadow_lod(&mut self, posed: &Asset<PosedModel>, mesh: usize, error: f64) -> Result<Arc<Asset<ShadowLod>>> {
         // Rounded, so that the frames of an animation share one.
         let error = ((4.0 * error.log2()).round() / 4.0).exp2() as f32;
-        self.cached(format!("stand-in {} {mesh} {error}", figure.id), |_| {
-            Ok(StandIn { triangles: simplify::stand_in(&figure.value.meshes[mesh], error) })
+        self.cached(format!("stand-in {} {mesh} {error}", posed.id), |_| {
+            Ok(ShadowLod { triangles: simplify::shadow_lod(&posed.value.meshes[mesh], error) })
         })
     }
 
     fn cached_texture(
         &mut self,
         key: String,
-        embedded: Option<(&Embedded, Role)>,
+        embedded: Option<(&ModelImage, Role)>,
         plan: impl FnOnce(bool, &mut dyn Sources) -> Result<TexturePlan>,
     ) -> Result<Arc<Asset<TextureAsset>>> {
         let LoadContext { scene, outer, library, .. } = self.context;
@@ -203,7 +203,7 @@ impl Loader<'_> {
     }
 }
 
-impl model::Files for Loader<'_> {
+impl model::FileResolver for Loader<'_> {
     fn dependencies(&mut self) -> &mut Dependencies {
         self.dependencies
     }
@@ -223,14 +223,14 @@ impl model::Files for Loader<'_> {
 struct TextureSources<'a> {
     loader: Loader<'a>,
     /// Stands in for the texture's source.
-    embedded: Option<(&'a Embedded, Role)>,
+    embedded: Option<(&'a ModelImage, Role)>,
     scenes: Vec<Stage>,
 }
 
 impl Sources for TextureSources<'_> {
     fn image(&mut self, source: &Source) -> Result<Image> {
         match (self.embedded, source) {
-            (Some((Embedded { path, bytes, standard, .. }, role)), _) => {
+            (Some((ModelImage { path, bytes, standard, .. }, role)), _) => {
                 let bytes = bytes.as_ref().map_err(|cause| unusable(path.display(), cause.clone()))?;
                 let image = Image::decode_as_stored(bytes, path).map_err(|cause| unusable(path.display(), cause))?;
                 let may_be_heights = role == Role::Normals && *standard == Standard::Loose;

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::Stage;
-use super::assets::{MemorySize, SkyAsset, StandIn, TextureAsset};
+use super::assets::{IblAsset, MemorySize, ShadowLod, TextureAsset};
 use super::models::Range;
-use crate::geometry::Outline;
-use crate::model::Figure;
+use crate::geometry::BoundingShape;
 use crate::model::Model;
+use crate::model::PosedModel;
 use crate::shader::{Library, UserShader};
 
-impl MemorySize for Figure {
+impl MemorySize for PosedModel {
     fn bytes(&self) -> usize {
         self.mesh_bytes() + self.image_bytes()
     }
@@ -19,7 +19,7 @@ impl MemorySize for Figure {
 impl MemorySize for Model {
     fn bytes(&self) -> usize {
         let soups = self.meshes.iter().flatten();
-        let maps = soups.clone().flat_map(|soup| soup.look.maps.values());
+        let maps = soups.clone().flat_map(|soup| soup.material.maps.values());
         let images: BTreeMap<u64, usize> = maps.map(|map| (map.image.id, map.image.length())).collect();
         let vertices =
             soups.map(|soup| size_of_val(&soup.positions[..]) + soup.mesh.bytes() + soup.deformation.bytes());
@@ -29,7 +29,7 @@ impl MemorySize for Model {
 
 impl MemorySize for Range {
     fn bytes(&self) -> usize {
-        if let Outline::Points(points) = &self.outline { size_of_val(&points[..]) } else { 0 }
+        if let BoundingShape::Points(points) = &self.bounding_shape { size_of_val(&points[..]) } else { 0 }
     }
 }
 
@@ -39,13 +39,13 @@ impl MemorySize for TextureAsset {
     }
 }
 
-impl MemorySize for SkyAsset {
+impl MemorySize for IblAsset {
     fn bytes(&self) -> usize {
         self.atlas.value.bytes()
     }
 }
 
-impl MemorySize for StandIn {
+impl MemorySize for ShadowLod {
     fn bytes(&self) -> usize {
         size_of_val(&self.triangles[..])
     }
@@ -55,7 +55,7 @@ impl MemorySize for Stage {
     fn bytes(&self) -> usize {
         let mut by_id = BTreeMap::new();
         for item in &self.items {
-            by_id.entry(item.figure.id).or_insert_with(|| item.figure.value.bytes());
+            by_id.entry(item.posed.id).or_insert_with(|| item.posed.value.bytes());
         }
         let cube = self.lighting.environment.iter().flat_map(|environment| &environment.cube);
         let maps = self.items.iter().flat_map(|item| item.all_maps()).map(|map| &map.asset);

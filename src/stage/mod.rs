@@ -32,7 +32,7 @@ use crate::shader::Library;
 use loader::{LoadContext, Loader};
 
 /// How far a stand-in may be from its mesh, in texels of the sky's shadow maps.
-const STAND_IN_ERROR: f64 = 0.5;
+const SHADOW_LOD_ERROR: f64 = 0.5;
 
 pub struct Stage {
     pub scene: Scene,
@@ -48,7 +48,7 @@ pub struct Stage {
     /// The far plane cuts no object.
     pub is_before_far_plane: bool,
     pub ssao_radius: f64,
-    pub moment: Moment,
+    pub time: FrameTime,
     pub library: Arc<Asset<Library>>,
     /// Its textures, models and shaders.
     pub dependencies: Dependencies,
@@ -56,7 +56,7 @@ pub struct Stage {
 
 /// Where a picture stands in its animation.
 #[derive(Clone, Copy, Default)]
-pub struct Moment {
+pub struct FrameTime {
     pub frame: u32,
     pub seconds: f64,
     /// From 0 up to 1.
@@ -92,22 +92,22 @@ impl Stage {
     fn gather(context: LoadContext<'_>, dependencies: &mut Dependencies) -> Result<Self> {
         let scene = context.scene;
         let tables = &scene.tables;
-        let mut moment = tables.animation.as_ref().map_or(Moment::default(), |animation| {
+        let mut time = tables.animation.as_ref().map_or(FrameTime::default(), |animation| {
             let frame = animation.frame.map_or(0, |frame| frame.0);
             let seconds = f64::from(frame) / animation.fps.0;
             let phase = f64::from(frame) / f64::from(animation.frames.0);
-            Moment { frame, seconds, phase }
+            FrameTime { frame, seconds, phase }
         });
-        moment.seconds += tables.image.time.map_or(0.0, |time| time.0);
+        time.seconds += tables.image.time.map_or(0.0, |time| time.0);
         let mut loader = Loader { context, dependencies };
-        let mut arrange = || layout::arrange(tables, moment, &mut loader);
+        let mut arrange = || layout::arrange(tables, time, &mut loader);
         let layout = match lights::needs_sky(tables) {
             true => parallel::join(arrange, || lights::load_ahead(context)).0?,
             false => arrange()?,
         };
         let view = match &tables.camera.from_model {
-            Some(choice) => model_camera::view(choice, tables, &layout, moment.phase)?,
-            None => framing::view(&tables.camera, tables, &layout, moment.phase),
+            Some(choice) => model_camera::view(choice, tables, &layout, time.phase)?,
+            None => framing::view(&tables.camera, tables, &layout, time.phase),
         };
         let mut items = Vec::new();
         for (object, number) in layout.objects.iter().zip(1..) {
@@ -128,7 +128,7 @@ impl Stage {
         let lighting = Lighting::new(tables, &view, &mut loader)?;
         let shadows = Shadows::new(tables, &layout, &view, &lighting);
         if let Some(sky_maps) = &shadows.sky {
-            loader.each(&mut items, |item, loader| item.simplify(STAND_IN_ERROR * sky_maps.texel, loader))?;
+            loader.each(&mut items, |item, loader| item.simplify(SHADOW_LOD_ERROR * sky_maps.texel, loader))?;
         }
 
         let has_strokes = items.iter().any(|item| item.mesh().is_strokes);
@@ -142,10 +142,10 @@ impl Stage {
             cover: if is_unbounded { [0.0, 0.0, 1.0, 1.0] } else { view.cover(&layout.objects) },
             bounds: bounds(&layout.swept).unwrap_or_default(),
             ssao_radius: tables.ssao.as_ref().and_then(|ssao| ssao.radius).map_or(layout.ssao_radius(), |r| r.0),
-            is_before_far_plane: layout.objects.iter().all(|object| view.is_before_far_plane(&object.hull())),
+            is_before_far_plane: layout.objects.iter().all(|object| view.is_before_far_plane(&object.volume())),
             view,
             items,
-            moment,
+            time,
             library: context.library.clone(),
             dependencies: loader.dependencies.clone(),
         })

@@ -8,17 +8,17 @@ use glam::DVec3;
 use super::Asset;
 use super::loader::Loader;
 use crate::error::Result;
-use crate::geometry::Outline;
+use crate::geometry::BoundingShape;
 use crate::input;
-use crate::model::Figure;
-use crate::model::{Model, ModelError, Needs, Playhead, Pose, Wanted, finish};
+use crate::model::PosedModel;
+use crate::model::{ClipTime, LoadOptions, Model, ModelError, Pose, RequiredAttributes, finish};
 use crate::scene::{Mesh, Pass, Tables};
 
 /// An animation with more frames is framed by this many, evenly spread.
 const MOST_FRAMED_POSES: u32 = 180;
 
 pub struct Posed {
-    pub figure: Arc<Asset<Figure>>,
+    pub posed: Arc<Asset<PosedModel>>,
     /// Given if it moves from frame to frame.
     pub range: Option<Arc<Asset<Range>>>,
 }
@@ -27,7 +27,7 @@ pub struct Posed {
 pub struct Range {
     /// The point of the model's space that the outline counts from.
     pub centre: DVec3,
-    pub outline: Outline,
+    pub bounding_shape: BoundingShape,
 }
 
 /// `seconds` is the picture's moment.
@@ -36,44 +36,44 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
     let path = loader.beside_scene(&mesh.source);
     let needs = needs(mesh, tables);
     let plays = mesh.clip.is_some() || mesh.time.is_some() || tables.image.time.is_some();
-    let wanted = Wanted { variant: mesh.variant.as_ref(), clips: plays };
+    let wanted = LoadOptions { variant: mesh.variant.as_ref(), clips: plays };
     // Which of its files deserve a warning depends on the scene's folder.
     let key = format!("model {path:?} {wanted:?} {:?}", loader.context.scene.folder);
     if !plays {
-        let figure = loader.cached(format!("{key} {needs:?}"), |loader| {
+        let posed = loader.cached(format!("{key} {needs:?}"), |loader| {
             let model = read(&path, wanted, loader)?;
             guarded(&path, || finish(Pose::new(model, None), needs))
         })?;
-        return Ok(Posed { figure, range: None });
+        return Ok(Posed { posed, range: None });
     }
 
     let model = loader.cached(key, |loader| read(&path, wanted, loader))?;
     let clip = choose_clip(mesh, &model.value, &path, loader)?;
     let start = mesh.time.map_or(0.0, |time| time.0);
-    let playhead = clip.map(|clip| Playhead { clip, seconds: start + seconds });
-    let figure = loader.cached(format!("pose {} {playhead:?} {needs:?}", model.id), |_| {
-        guarded(&path, || finish(Pose::new(model.value.clone(), playhead), needs))
+    let clip_time = clip.map(|clip| ClipTime { clip, seconds: start + seconds });
+    let posed = loader.cached(format!("pose {} {clip_time:?} {needs:?}", model.id), |_| {
+        guarded(&path, || finish(Pose::new(model.value.clone(), clip_time), needs))
     })?;
-    let Some((clip, animation)) = clip.zip(tables.animation.as_ref()) else { return Ok(Posed { figure, range: None }) };
+    let Some((clip, animation)) = clip.zip(tables.animation.as_ref()) else { return Ok(Posed { posed, range: None }) };
 
     let start = start + tables.image.time.map_or(0.0, |time| time.0);
     let (frames, fps) = (animation.frames.0, animation.fps.0);
     let range = loader.cached(format!("range {} {clip} {start} {frames} {fps}", model.id), |_| {
         let framed = (0..frames).step_by(frames.div_ceil(MOST_FRAMED_POSES) as usize).chain([frames - 1]);
-        let playheads = framed.map(|frame| Playhead { clip, seconds: start + f64::from(frame) / fps });
-        guarded(&path, || range(&model.value, playheads))
+        let clip_times = framed.map(|frame| ClipTime { clip, seconds: start + f64::from(frame) / fps });
+        guarded(&path, || range(&model.value, clip_times))
     })?;
-    Ok(Posed { figure, range: Some(range) })
+    Ok(Posed { posed, range: Some(range) })
 }
 
-fn read(path: &Path, wanted: Wanted<'_>, mut loader: Loader<'_>) -> Result<Model> {
+fn read(path: &Path, wanted: LoadOptions<'_>, mut loader: Loader<'_>) -> Result<Model> {
     loader.confine_to_model(path);
     Ok(Model::load(path, wanted, &mut loader)?)
 }
 
-fn needs(mesh: &Mesh, tables: &Tables) -> Needs {
+fn needs(mesh: &Mesh, tables: &Tables) -> RequiredAttributes {
     let material = &mesh.material;
-    Needs {
+    RequiredAttributes {
         uvs: material.stripes.is_some() || material.maps().next().is_some() || tables.image.pass == Pass::Uv,
         tangents: material.normal_map.is_some() || material.has_own_shader(),
     }
@@ -99,18 +99,20 @@ fn choose_clip(mesh: &Mesh, model: &Model, path: &Path, loader: &mut Loader<'_>)
     Ok(clip)
 }
 
-fn range(model: &Model, playheads: impl Iterator<Item = Playhead>) -> Result<Range, String> {
+fn range(model: &Model, clip_times: impl Iterator<Item = ClipTime>) -> Result<Range, String> {
     let (mut centre, mut points) = (None, Vec::new());
-    for playhead in playheads {
-        let pose = Pose::new(model.clone(), Some(playhead));
+    for clip_time in clip_times {
+        let pose = Pose::new(model.clone(), Some(clip_time));
         let (low, high) = pose.bounds()?;
         let centre = *centre.get_or_insert(low.midpoint(high));
-        if let Outline::Points(outline) = Outline::around(pose.corners().map(|corner| (corner - centre).as_vec3())) {
-            points.extend_from_slice(&outline);
+        if let BoundingShape::Points(bounding_shape) =
+            BoundingShape::around(pose.corners().map(|corner| (corner - centre).as_vec3()))
+        {
+            points.extend_from_slice(&bounding_shape);
         }
     }
     if points.iter().all(|point| *point == points[0]) {
         points = vec![-glam::Vec3::ONE, glam::Vec3::ONE];
     }
-    Ok(Range { centre: centre.unwrap_or_default(), outline: Outline::around(points.iter().copied()) })
+    Ok(Range { centre: centre.unwrap_or_default(), bounding_shape: BoundingShape::around(points.iter().copied()) })
 }

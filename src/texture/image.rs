@@ -56,7 +56,7 @@ impl Image {
         let bytes: &[u8] = match builtin {
             Builtin::Tiles => include_bytes!("../../textures/tiles.png"),
             Builtin::Studs => include_bytes!("../../textures/studs.png"),
-            Builtin::Sky => include_bytes!("../../textures/sky.png"),
+            Builtin::Ibl => include_bytes!("../../textures/sky.png"),
             Builtin::Studio => return Ok(Self::of(studio::panorama())),
         };
         Self::decode(bytes, Path::new(""))

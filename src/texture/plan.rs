@@ -65,14 +65,14 @@ impl TexturePlan {
             grid: None,
         };
         let mut plan = planner.base()?;
-        if let Mipmaps::Files(files) = &spec.mipmaps {
+        if let Mipmaps::FileResolver(files) = &spec.mipmaps {
             planner.add_listed_levels(&mut plan, files)?;
         }
         for patch in &spec.patches {
             let piece = planner.patch(&plan, &patch.source, patch.at.map(|count| count.0))?;
             plan.patches.push(piece);
         }
-        let is_alone = plan.faces[0].len() == 1 && !matches!(spec.mipmaps, Mipmaps::Files(_));
+        let is_alone = plan.faces[0].len() == 1 && !matches!(spec.mipmaps, Mipmaps::FileResolver(_));
         if is_alone && spec.min_filter.uses_mipmaps() && planner.keeps_no_blocks() {
             if spec.mipmaps != Mipmaps::Driver {
                 plan.add_box_levels(role == Role::Color);

@@ -13,17 +13,17 @@ use super::json::{Root, invalid, item};
 use super::meshopt;
 use crate::input::folder_of;
 use crate::limits;
-use crate::model::{Embedded, Files, Standard};
+use crate::model::{FileResolver, ModelImage, Standard};
 
 pub struct Data<'a> {
     pub root: &'a Root,
     path: &'a Path,
-    files: &'a mut dyn Files,
+    files: &'a mut dyn FileResolver,
     buffers: Vec<Cow<'a, [u8]>>,
     /// The buffer views that were compressed.
     unpacked: HashMap<usize, Vec<u8>>,
     spent_bytes: Cell<u64>,
-    images: HashMap<usize, Arc<Embedded>>,
+    images: HashMap<usize, Arc<ModelImage>>,
 }
 
 impl<'a> Data<'a> {
@@ -32,7 +32,7 @@ impl<'a> Data<'a> {
         root: &'a Root,
         mut binary: Option<&'a [u8]>,
         path: &'a Path,
-        files: &'a mut dyn Files,
+        files: &'a mut dyn FileResolver,
     ) -> Result<Self, String> {
         let mut data = Self {
             root,
@@ -89,7 +89,7 @@ impl<'a> Data<'a> {
         bytes.ok_or_else(|| format!("buffer view {view} is out of range: its buffer is cut off"))
     }
 
-    pub fn image(&mut self, index: usize) -> Result<Arc<Embedded>, String> {
+    pub fn image(&mut self, index: usize) -> Result<Arc<ModelImage>, String> {
         if let Some(known) = self.images.get(&index) {
             return Ok(known.clone());
         }
@@ -105,17 +105,17 @@ impl<'a> Data<'a> {
         Ok(self.images.entry(index).or_insert(embedded).clone())
     }
 
-    fn inner_image(&self, index: usize, bytes: Vec<u8>) -> Result<Arc<Embedded>, String> {
+    fn inner_image(&self, index: usize, bytes: Vec<u8>) -> Result<Arc<ModelImage>, String> {
         self.spend(bytes.len() as u64)?;
         let path = PathBuf::from(format!("{} (image {index})", self.path.display()));
-        Ok(Embedded::new(path, Ok(bytes), Standard::Strict))
+        Ok(ModelImage::new(path, Ok(bytes), Standard::Strict))
     }
 
-    fn image_file(&mut self, name: &str) -> Result<Arc<Embedded>, String> {
+    fn image_file(&mut self, name: &str) -> Result<Arc<ModelImage>, String> {
         let path = self.files.find_image(folder_of(self.path), name)?;
         self.files.dependencies().track(&path);
         self.spend(path.metadata().map_or(0, |file| file.len()))?;
-        Embedded::read(path, Standard::Strict, self.files.dependencies())
+        ModelImage::read(path, Standard::Strict, self.files.dependencies())
     }
 
     fn buffer(&mut self, uri: &str) -> Result<Vec<u8>, String> {

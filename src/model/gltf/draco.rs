@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use draco_core::{DecodeLimits, DecoderBuffer, MeshDecoder};
 
 use super::data::Data;
-use super::json::{Draco, Primitive, invalid};
+use super::json::{Draco, MeshPrimitive, invalid};
 
 pub struct Unpacked {
     pub vertices: usize,
@@ -14,7 +14,7 @@ pub struct Unpacked {
     pub attributes: BTreeMap<String, Vec<f32>>,
 }
 
-pub fn unpack(keys: &Draco, primitive: &Primitive, data: &Data<'_>) -> Result<Unpacked, String> {
+pub fn unpack(keys: &Draco, primitive: &MeshPrimitive, data: &Data<'_>) -> Result<Unpacked, String> {
     /// More than any vertex's attributes take.
     const VERTEX_BYTES: u64 = 512;
     // The stream may not be much larger than its accessors claim, which have been held to the limits.

@@ -113,10 +113,10 @@ objects! {
         zfar: Option<f64>,
     }
     Mesh {
-        primitives: Vec<Primitive>,
+        primitives: Vec<MeshPrimitive>,
         weights: Vec<f32>,
     }
-    Primitive {
+    MeshPrimitive {
         attributes: BTreeMap<String, usize>,
         indices: Option<usize>,
         material: Option<usize>,
@@ -147,7 +147,7 @@ objects! {
         occlusion_texture: Option<TextureUse>,
         emissive_texture: Option<TextureUse>,
         emissive_factor: [f32; 3],
-        alpha_mode: AlphaMode,
+        alpha_mode: AlphaModeName,
         alpha_cutoff: Option<f32>,
         double_sided: bool,
         extensions: MaterialExtensions,
@@ -341,7 +341,7 @@ pub enum MeshoptFilter {
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
-pub enum AlphaMode {
+pub enum AlphaModeName {
     #[default]
     Opaque,
     Mask,

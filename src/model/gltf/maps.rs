@@ -5,7 +5,7 @@ use glam::{Affine2, Vec2};
 use super::data::Data;
 use super::json::{Sampler, TextureUse, item};
 use crate::geometry::Mesh;
-use crate::model::{Coordinates, Look};
+use crate::model::{ImportedMaterial, UvMapping};
 use crate::scene::{Each, MagFilter, MapSlot, MinFilter, Texture, Wrap};
 
 /// One of the file's `TEXCOORD_n`, and a transform of it.
@@ -17,7 +17,7 @@ pub struct UvSource {
 
 /// A look, while its maps are added.
 pub struct Builder<'a, 'b> {
-    pub look: Look,
+    pub material: ImportedMaterial,
     pub uv_sets: Vec<UvSource>,
     pub data: &'a mut Data<'b>,
 }
@@ -36,17 +36,17 @@ impl Builder<'_, '_> {
             Some(sampler) => sampling(item(&root.samplers, sampler, "sampler")?),
             None => Texture::default(),
         };
-        let coordinates = self.coordinates(uv_source(given));
-        self.look.add_map(slot, keys, self.data.image(image)?, coordinates);
+        let uv_mapping = self.uv_mapping(uv_source(given));
+        self.material.add_map(slot, keys, self.data.image(image)?, uv_mapping);
         Ok(())
     }
 
-    fn coordinates(&mut self, wanted: UvSource) -> Coordinates {
+    fn uv_mapping(&mut self, wanted: UvSource) -> UvMapping {
         if self.uv_sets.is_empty() {
             self.uv_sets.push(wanted);
         }
         if self.uv_sets[0] == wanted {
-            return Coordinates::default();
+            return UvMapping::default();
         }
         let plain = UvSource { number: wanted.number, transform: Affine2::IDENTITY };
         if !self.uv_sets.contains(&plain) && self.uv_sets.len() < Mesh::UV_SETS {
@@ -56,7 +56,7 @@ impl Builder<'_, '_> {
             self.data.warn(&format!("a material needs more than {} sets of texture coordinates", Mesh::UV_SETS));
             0
         });
-        Coordinates { set, transform: FLIP_V * wanted.transform * FLIP_V }
+        UvMapping { set, transform: FLIP_V * wanted.transform * FLIP_V }
     }
 }
 

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::data::Data;
-use super::json::{self, AlphaMode, MaterialExtensions, MetallicRoughness, SpecularGlossiness, TextureUse};
+use super::json::{self, AlphaModeName, MaterialExtensions, MetallicRoughness, SpecularGlossiness, TextureUse};
 use super::maps::{Builder, UvSource};
-use crate::model::{AlphaUse, Look};
+use crate::model::{AlphaMode, ImportedMaterial};
 use crate::scene::{Color, Fraction, Ior, MapSlot, Material, NonNegative, Real, Sides};
 use crate::srgb;
 
@@ -15,7 +15,7 @@ const MIRROR: Ior = Ior(1e6);
 /// A look, and the texture coordinates that a mesh must have for it.
 #[derive(Clone)]
 pub struct Appearance {
-    pub look: Arc<Look>,
+    pub material: Arc<ImportedMaterial>,
     /// What each of the mesh's sets holds. The main set is that of the first map, with its transform applied.
     pub uv_sets: Vec<UvSource>,
 }
@@ -30,13 +30,13 @@ impl Appearance {
             double_sided: Sides::Front,
             ..Material::default()
         };
-        let look = Look { material, is_implied: true, ..Look::default() };
-        Self { look: Arc::new(look), uv_sets: vec![UvSource::default()] }
+        let look = ImportedMaterial { params: material, is_implied: true, ..ImportedMaterial::default() };
+        Self { material: Arc::new(look), uv_sets: vec![UvSource::default()] }
     }
 }
 
 pub fn appearance(material: &json::Material, data: &mut Data<'_>) -> Result<Appearance, String> {
-    let mut builder = Builder { look: Look::default(), uv_sets: Vec::new(), data };
+    let mut builder = Builder { material: ImportedMaterial::default(), uv_sets: Vec::new(), data };
     let (pbr, extensions) = (&material.pbr_metallic_roughness, &material.extensions);
     let (factor, texture) = match &extensions.specular_glossiness {
         Some(older) => (older.diffuse_factor, &older.diffuse_texture),
@@ -53,29 +53,29 @@ pub fn appearance(material: &json::Material, data: &mut Data<'_>) -> Result<Appe
         }
     }
 
-    let Builder { mut look, mut uv_sets, .. } = builder;
+    let Builder { material: mut look, mut uv_sets, .. } = builder;
     let [r, g, b, alpha] = factor.unwrap_or([1.0; 4]);
-    look.material.color = color([r, g, b]);
-    look.material.double_sided = material.double_sided.into();
+    look.params.color = color([r, g, b]);
+    look.params.double_sided = material.double_sided.into();
     look.unlit = extensions.unlit.is_some();
     let cutoff = material.alpha_cutoff.unwrap_or(0.5);
     match material.alpha_mode {
-        AlphaMode::Mask if cutoff > 0.0 => look.alpha = AlphaUse::Mask((cutoff / alpha.max(0.0)).min(2.0)),
-        AlphaMode::Blend => (look.alpha, look.material.opacity) = (AlphaUse::Blend, fraction(alpha)),
-        AlphaMode::Mask | AlphaMode::Opaque => {}
+        AlphaModeName::Mask if cutoff > 0.0 => look.alpha = AlphaMode::Mask((cutoff / alpha.max(0.0)).min(2.0)),
+        AlphaModeName::Blend => (look.alpha, look.params.opacity) = (AlphaMode::Blend, fraction(alpha)),
+        AlphaModeName::Mask | AlphaModeName::Opaque => {}
     }
-    if let Some(map) = &mut look.material.normal_map {
+    if let Some(map) = &mut look.params.normal_map {
         map.strength = tilt(&material.normal_texture);
     }
     if uv_sets.is_empty() {
         uv_sets.push(UvSource::default());
     }
-    Ok(Appearance { look: Arc::new(look), uv_sets })
+    Ok(Appearance { material: Arc::new(look), uv_sets })
 }
 
 impl Builder<'_, '_> {
     fn add_light(&mut self, given: &json::Material) -> Result<(), String> {
-        let material = &mut self.look.material;
+        let material = &mut self.material.params;
         material.emissive = color(given.emissive_factor);
         material.emissive_strength = given.extensions.emissive.emissive_strength.and_then(amount);
         material.occlusion_strength = given.occlusion_texture.as_ref().and_then(|map| fraction(map.strength?));
@@ -84,7 +84,7 @@ impl Builder<'_, '_> {
     }
 
     fn add_metallic_roughness(&mut self, pbr: &MetallicRoughness, more: &MaterialExtensions) -> Result<(), String> {
-        let material = &mut self.look.material;
+        let material = &mut self.material.params;
         material.metallic = fraction(pbr.metallic_factor.unwrap_or(1.0));
         material.absorbs_each_bounce = fraction(1.0);
         material.roughness = fraction(pbr.roughness_factor.unwrap_or(1.0));
@@ -102,7 +102,7 @@ impl Builder<'_, '_> {
     }
 
     fn add_specular_glossiness(&mut self, given: &SpecularGlossiness) -> Result<(), String> {
-        let material = &mut self.look.material;
+        let material = &mut self.material.params;
         material.metallic = fraction(0.0);
         material.roughness = fraction(1.0 - given.glossiness_factor.unwrap_or(1.0));
         material.ior = Some(MIRROR);
@@ -113,7 +113,7 @@ impl Builder<'_, '_> {
 
     fn add_layers(&mut self, extensions: &MaterialExtensions) -> Result<(), String> {
         let MaterialExtensions { clearcoat, sheen, transmission, volume, .. } = extensions;
-        let material = &mut self.look.material;
+        let material = &mut self.material.params;
         material.clearcoat = fraction(clearcoat.clearcoat_factor);
         material.clearcoat_roughness = fraction(clearcoat.clearcoat_roughness_factor);
         material.sheen_color = color(sheen.sheen_color_factor);
@@ -133,7 +133,7 @@ impl Builder<'_, '_> {
         ] {
             self.add_map(slot, given)?;
         }
-        if let Some(map) = &mut self.look.material.clearcoat_normal_map {
+        if let Some(map) = &mut self.material.params.clearcoat_normal_map {
             map.strength = tilt(&clearcoat.clearcoat_normal_texture);
         }
         Ok(())

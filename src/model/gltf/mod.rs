@@ -19,15 +19,15 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use data::Data;
-use json::{Primitive, Root, item};
+use json::{MeshPrimitive, Root, item};
 use material::Appearance;
 use nodes::Tree;
 pub use uris::references;
 
-use super::{Files, Model, Soup, Wanted};
+use super::{FileResolver, LoadOptions, Model, Primitive};
 use crate::input::Head;
 
-pub fn read(bytes: &[u8], path: &Path, wanted: Wanted<'_>, files: &mut dyn Files) -> Result<Model, String> {
+pub fn read(bytes: &[u8], path: &Path, wanted: LoadOptions<'_>, files: &mut dyn FileResolver) -> Result<Model, String> {
     let (mut root, binary) = container::open(bytes)?;
     ensure_scene(&mut root);
     let left_out = extensions::left_out(&root)?;
@@ -73,7 +73,12 @@ fn ensure_scene(root: &mut Root) {
 }
 
 /// Those that no node draws are empty.
-fn meshes(tree: &Tree<'_>, variant: Option<usize>, plays: bool, data: &mut Data<'_>) -> Result<Vec<Vec<Soup>>, String> {
+fn meshes(
+    tree: &Tree<'_>,
+    variant: Option<usize>,
+    plays: bool,
+    data: &mut Data<'_>,
+) -> Result<Vec<Vec<Primitive>>, String> {
     let root = data.root;
     let mut is_morphed = BTreeMap::new();
     for (node, mesh) in tree.drawing().filter_map(|node| Some((node, node.mesh?))) {
@@ -100,7 +105,7 @@ fn meshes(tree: &Tree<'_>, variant: Option<usize>, plays: bool, data: &mut Data<
     Ok(meshes)
 }
 
-fn material_of(primitive: &Primitive, variant: Option<usize>) -> Option<usize> {
+fn material_of(primitive: &MeshPrimitive, variant: Option<usize>) -> Option<usize> {
     let mut mappings = primitive.extensions.variants.mappings.iter();
     let mapping = variant.and_then(|variant| mappings.find(|mapping| mapping.variants.contains(&variant)));
     mapping.map(|mapping| mapping.material).or(primitive.material)

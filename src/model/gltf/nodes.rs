@@ -6,7 +6,7 @@ use super::accessor::Elements;
 use super::data::Data;
 use super::json::{self, Root, invalid, item};
 use crate::limits;
-use crate::model::{Joint, ModelCamera, ModelNode, NodePose, Opening};
+use crate::model::{FieldOfView, Joint, ModelCamera, ModelNode, NodePose};
 
 /// The file's nodes, parents first: those of the default scene, and then the rest, which may be joints.
 pub struct Tree<'a> {
@@ -128,13 +128,13 @@ impl<'a> Tree<'a> {
 
 fn camera(camera: &json::Camera) -> ModelCamera {
     let unstated = json::Frustum::default();
-    let (frustum, opening) = match (&camera.perspective, &camera.orthographic) {
-        (Some(frustum), _) => (frustum, Opening::Radians(frustum.yfov)),
-        (None, Some(frustum)) => (frustum, Opening::Height(2.0 * frustum.ymag.abs())),
-        (None, None) => (&unstated, Opening::Radians(0.0)),
+    let (frustum, field_of_view) = match (&camera.perspective, &camera.orthographic) {
+        (Some(frustum), _) => (frustum, FieldOfView::Radians(frustum.yfov)),
+        (None, Some(frustum)) => (frustum, FieldOfView::Height(2.0 * frustum.ymag.abs())),
+        (None, None) => (&unstated, FieldOfView::Radians(0.0)),
     };
     let (near, far) = (frustum.znear, frustum.zfar.unwrap_or(f64::INFINITY));
-    ModelCamera { name: camera.name.clone(), node: None, opening, near, far }
+    ModelCamera { name: camera.name.clone(), node: None, field_of_view, near, far }
 }
 
 fn instances(node: &json::Node, data: &Data<'_>) -> Result<Vec<DMat4>, String> {

@@ -7,13 +7,13 @@ use glam::{Vec2, Vec3};
 use super::accessor::Elements;
 use super::data::Data;
 use super::draco::{self, Unpacked};
-use super::json::{Primitive, Root, invalid, item};
+use super::json::{MeshPrimitive, Root, invalid, item};
 use super::maps::UvSource;
 use super::material::Appearance;
 use crate::geometry::Mesh;
 use crate::geometry::normals::Smoothing;
 use crate::model::rig::{Deformation, Influence, Morph};
-use crate::model::{AlphaUse, Soup, soup};
+use crate::model::{AlphaMode, Primitive, primitive};
 use crate::srgb;
 
 const POINTS: u32 = 0;
@@ -25,11 +25,11 @@ const TRIANGLE_STRIP: u32 = 5;
 const TRIANGLE_FAN: u32 = 6;
 
 /// The specification says to pass over one that has no positions.
-pub fn drawn_primitives(root: &Root, mesh: usize) -> impl Iterator<Item = &Primitive> {
+pub fn drawn_primitives(root: &Root, mesh: usize) -> impl Iterator<Item = &MeshPrimitive> {
     root.meshes[mesh].primitives.iter().filter(|primitive| primitive.attributes.contains_key("POSITION"))
 }
 
-impl Primitive {
+impl MeshPrimitive {
     fn mode(&self) -> u32 {
         self.mode.unwrap_or(TRIANGLES)
     }
@@ -49,7 +49,12 @@ impl Primitive {
 }
 
 /// Morph targets are read only if `is_morphed`.
-pub fn read(primitive: &Primitive, appearance: &Appearance, is_morphed: bool, data: &Data<'_>) -> Result<Soup, String> {
+pub fn read(
+    primitive: &MeshPrimitive,
+    appearance: &Appearance,
+    is_morphed: bool,
+    data: &Data<'_>,
+) -> Result<Primitive, String> {
     let unpacked = primitive.extensions.draco.as_ref().map(|keys| draco::unpack(keys, primitive, data)).transpose()?;
     let mut vertices = Vertices { primitive, data, unpacked, count: 0, used: Vec::new() };
     vertices.count = vertices.elements("POSITION")?.map_or(0, |positions| positions.count);
@@ -61,12 +66,12 @@ pub fn read(primitive: &Primitive, appearance: &Appearance, is_morphed: bool, da
     vertices.keep_used(&mut indices)?;
 
     let positions = vertices.read("POSITION", 3)?.into_iter().map(|position| Vec3::from(position).as_dvec3());
-    let mut soup = Soup {
+    let mut soup = Primitive {
         positions: positions.collect(),
         mesh: vertices.attributes(appearance)?,
         deformation: Arc::new(vertices.deformation(is_morphed)?),
-        look: appearance.look.clone(),
-        ..Soup::default()
+        material: appearance.material.clone(),
+        ..Primitive::default()
     };
     let pairs = indices.windows(2).map(|pair| [pair[0], pair[1]]);
     let closing = indices.last().zip(indices.first()).map(|(&last, &first)| [last, first]);
@@ -77,7 +82,7 @@ pub fn read(primitive: &Primitive, appearance: &Appearance, is_morphed: bool, da
         LINES => soup.strokes = indices.as_chunks().0.to_vec(),
         LINE_LOOP => soup.strokes = pairs.chain(closing).collect(),
         LINE_STRIP => soup.strokes = pairs.collect(),
-        TRIANGLE_STRIP if !is_compressed => soup.mesh.triangles = soup::unstrip(&indices).collect(),
+        TRIANGLE_STRIP if !is_compressed => soup.mesh.triangles = primitive::unstrip(&indices).collect(),
         TRIANGLE_FAN => soup.mesh.triangles = ends.map(|i| [indices[0], indices[i - 1], indices[i]]).collect(),
         TRIANGLES | TRIANGLE_STRIP => soup.mesh.triangles = indices.as_chunks().0.to_vec(),
         other => return Err(invalid(format!("{other} is not a primitive's mode"))),
@@ -89,7 +94,7 @@ pub fn read(primitive: &Primitive, appearance: &Appearance, is_morphed: bool, da
 }
 
 struct Vertices<'a, 'file> {
-    primitive: &'a Primitive,
+    primitive: &'a MeshPrimitive,
     data: &'a Data<'file>,
     unpacked: Option<Unpacked>,
     /// In its accessors.
@@ -168,7 +173,7 @@ impl Vertices<'_, '_> {
         }
         let colors: Vec<[f32; 4]> = self.read("COLOR_0", 3)?;
         mesh.colors = colors.iter().map(|&[r, g, b, _]| [r, g, b].map(srgb::encode)).collect();
-        if appearance.look.alpha != AlphaUse::Ignored && colors.iter().any(|color| color[3] < 1.0) {
+        if appearance.material.alpha != AlphaMode::Opaque && colors.iter().any(|color| color[3] < 1.0) {
             mesh.alphas = colors.iter().map(|color| color[3]).collect();
         }
         mesh.uvs = self.uvs(&appearance.uv_sets[0])?;

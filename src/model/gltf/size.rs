@@ -4,7 +4,7 @@ use super::json::{Node, Root};
 use super::meshopt;
 use super::primitive::drawn_primitives;
 use crate::limits;
-use crate::model::soup;
+use crate::model::primitive;
 
 #[derive(Clone, Copy, Default)]
 struct Size {
@@ -29,7 +29,7 @@ pub fn check<'a>(root: &Root, nodes: impl Iterator<Item = &'a Node>) -> Result<(
         total.primitives = total.primitives.saturating_add(mesh.primitives.max(1).saturating_mul(instances));
         total.deformations = total.deformations.saturating_add(mesh.deformations).saturating_add(joints as u64);
     }
-    soup::check_count(total.triangles)?;
+    primitive::check_count(total.triangles)?;
     if total.primitives > limits::INSTANCES {
         return Err(format!("its {} instances are past the limit of {}", total.primitives, limits::INSTANCES));
     }

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use super::statements;
 use crate::input;
-use crate::model::{Files, mtl};
+use crate::model::{FileResolver, mtl};
 
 const BLOCK_BYTES: u64 = 256 << 10;
 
 /// Tracks its material libraries, and what those name.
-pub fn track_references(mut file: impl BufRead, path: &Path, files: &mut dyn Files) -> io::Result<()> {
+pub fn track_references(mut file: impl BufRead, path: &Path, files: &mut dyn FileResolver) -> io::Result<()> {
     // UTF-16 cannot be cut at a byte that looks like a line end.
     let block_bytes = if file.fill_buf()?.iter().take(4).any(|&byte| byte == 0) { u64::MAX } else { BLOCK_BYTES };
     let mut block = Vec::new();

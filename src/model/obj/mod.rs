@@ -14,11 +14,11 @@ pub use libraries::track_references;
 use vertices::Vertices;
 
 use super::twins::Twins;
-use super::{Files, Look, Polygons, Soup, mtl};
+use super::{FileResolver, ImportedMaterial, Polygons, Primitive, mtl};
 use crate::scene::Sides;
 use crate::{input, parallel};
 
-pub fn read(bytes: Vec<u8>, path: &Path, files: &mut dyn Files) -> Result<Vec<Soup>, String> {
+pub fn read(bytes: Vec<u8>, path: &Path, files: &mut dyn FileResolver) -> Result<Vec<Primitive>, String> {
     let text = input::decode(&bytes);
     let (vertices, faces) = parallel::join(|| Vertices::read(&text), || Faces::read(&text));
     drop(bytes);
@@ -26,7 +26,7 @@ pub fn read(bytes: Vec<u8>, path: &Path, files: &mut dyn Files) -> Result<Vec<So
     if has_strokes {
         files.dependencies().warn(format!("{}: its lines, points and curves are left out", path.display()));
     }
-    let bare: Vec<Soup> = runs.iter().map(|run| vertices.gather(&run.corners)).collect::<Result<_, _>>()?;
+    let bare: Vec<Primitive> = runs.iter().map(|run| vertices.gather(&run.corners)).collect::<Result<_, _>>()?;
     drop(vertices);
 
     // Without materials, both of two twins look the same.
@@ -35,7 +35,7 @@ pub fn read(bytes: Vec<u8>, path: &Path, files: &mut dyn Files) -> Result<Vec<So
         run.polygons.iter().for_each(|polygon| twins.add(&soup.positions, polygon));
     }
     // Runs that share a material become one mesh, so that shading is smooth across them.
-    let mut soups: BTreeMap<_, Soup> = BTreeMap::new();
+    let mut soups: BTreeMap<_, Primitive> = BTreeMap::new();
     for (Run { material, smoothing, polygons, .. }, soup) in runs.into_iter().zip(bare) {
         for (is_twin, mut soup, polygons) in part_twins(soup, polygons, &twins) {
             soup.add_polygons(polygons)?;
@@ -46,19 +46,20 @@ pub fn read(bytes: Vec<u8>, path: &Path, files: &mut dyn Files) -> Result<Vec<So
             soups.entry((material, is_twin, attributes)).or_default().append(soup);
         }
     }
-    let looks: Vec<Arc<Look>> = mtl::read(path, &libraries, &materials, files).into_iter().map(Arc::new).collect();
-    let dress = |((material, is_twin, _), soup): ((Option<usize>, bool, _), Soup)| {
+    let looks: Vec<Arc<ImportedMaterial>> =
+        mtl::read(path, &libraries, &materials, files).into_iter().map(Arc::new).collect();
+    let dress = |((material, is_twin, _), soup): ((Option<usize>, bool, _), Primitive)| {
         let mut look = material.map(|number| looks[number].clone()).unwrap_or_default();
         if is_twin {
-            Arc::make_mut(&mut look).material.double_sided = Sides::Front;
+            Arc::make_mut(&mut look).params.double_sided = Sides::Front;
         }
-        Soup { look, ..soup }
+        Primitive { material: look, ..soup }
     };
     Ok(soups.into_iter().map(dress).collect())
 }
 
 /// The polygons without a twin and those with one, if there are any: each after which they are, and their vertices.
-fn part_twins(vertices: Soup, polygons: Polygons, twins: &Twins) -> Vec<(bool, Soup, Polygons)> {
+fn part_twins(vertices: Primitive, polygons: Polygons, twins: &Twins) -> Vec<(bool, Primitive, Polygons)> {
     let has_twin = |polygon: &[u32]| twins.has_reverse(&vertices.positions, polygon);
     if !polygons.iter().any(has_twin) {
         return vec![(false, vertices, polygons)];

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::faces::Corner;
 use super::statements::{self, damaged, words};
-use crate::model::Soup;
+use crate::model::Primitive;
 
 #[derive(Default)]
 pub struct Vertices {
@@ -54,7 +54,7 @@ impl Vertices {
     }
 
     /// A soup with a vertex for each corner, and no faces yet.
-    pub fn gather(&self, corners: &[Corner]) -> Result<Soup, String> {
+    pub fn gather(&self, corners: &[Corner]) -> Result<Primitive, String> {
         /// Empty if the file has none at all.
         fn pick<T: Copy>(all: &[T], indices: impl Iterator<Item = u32>, fault: &str) -> Result<Vec<T>, String> {
             let picked = indices.filter(|_| !all.is_empty()).map(|index| all.get(index as usize).copied());
@@ -66,7 +66,8 @@ impl Vertices {
         }
         let positions = || corners.iter().map(|corner| corner.position);
         let (uvs, normals) = (corners.iter().filter_map(Corner::uv), corners.iter().filter_map(Corner::normal));
-        let mut soup = Soup { positions: pick(&self.positions, positions(), OUT_OF_RANGE)?, ..Soup::default() };
+        let mut soup =
+            Primitive { positions: pick(&self.positions, positions(), OUT_OF_RANGE)?, ..Primitive::default() };
         soup.mesh.uvs = pick(&self.uvs, uvs, "a face's texture coordinate index is out of range")?;
         soup.mesh.normals = pick(&self.normals, normals, "a face's normal index is out of range")?;
         let colors = pick(&self.colors, positions(), "only some of its vertices have colours")?;

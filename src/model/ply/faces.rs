@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::body::Body;
 use super::header::Element;
 use super::{ALPHA, RED, slot};
-use crate::model::{Polygons, Soup, soup};
+use crate::model::{Polygons, Primitive};
 
 /// What a negative index becomes. It parts strips, and is out of range anywhere else.
 const BREAK: u32 = u32::MAX;
@@ -75,7 +75,8 @@ impl Faces {
             match (element.name.as_str(), ends) {
                 ("face", _) => self.add(&corners, details),
                 ("tristrips", _) => {
-                    for triangle in corners.split(|&corner| corner == BREAK).flat_map(soup::unstrip) {
+                    for triangle in corners.split(|&corner| corner == BREAK).flat_map(crate::model::primitive::unstrip)
+                    {
                         self.add(&triangle, Details { color: details.color, ..Details::default() });
                     }
                 }
@@ -94,7 +95,7 @@ impl Faces {
     }
 
     /// A soup for each texture number.
-    pub fn over(self, mut vertices: Soup) -> Result<BTreeMap<usize, Soup>, String> {
+    pub fn over(self, mut vertices: Primitive) -> Result<BTreeMap<usize, Primitive>, String> {
         const OUT_OF_RANGE: &str = "a face's vertex index is out of range";
         let has_colors = vertices.mesh.colors.is_empty() && self.details.iter().any(|(_, face)| face.color.is_some());
         let has_uvs = self.details.iter().any(|(_, face)| !face.uvs.is_empty());
@@ -103,13 +104,13 @@ impl Faces {
             return Ok(BTreeMap::from([(0, vertices)]));
         }
         // Each face gets vertices of its own.
-        let mut soups: BTreeMap<usize, Soup> = BTreeMap::new();
+        let mut soups: BTreeMap<usize, Primitive> = BTreeMap::new();
         let mut all_details = self.details.into_iter().peekable();
         for (number, corners) in self.polygons.iter().enumerate() {
             let (_, details) = all_details.next_if(|(of, _)| *of == number).unwrap_or_default();
             let positions = corners.iter().map(|&corner| vertices.positions.get(corner as usize).copied());
             let positions = positions.collect::<Option<Vec<_>>>().ok_or(OUT_OF_RANGE)?;
-            let mut own = Soup { positions, mesh: vertices.mesh.select(corners), ..Soup::bare(&vertices) };
+            let mut own = Primitive { positions, mesh: vertices.mesh.select(corners), ..Primitive::bare(&vertices) };
             if has_colors {
                 own.mesh.colors = vec![details.color.unwrap_or([1.0; 3]); corners.len()];
             }

@@ -1,6 +1,6 @@
 //! A PLY file's header. Free text, which some exporters put in it, is passed over.
 
-use crate::model::soup;
+use crate::model::primitive;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
@@ -108,13 +108,13 @@ impl Header {
                 return Err(format!("it is cut off (truncated): its header claims {count} of `{name}`"));
             }
             if name != "vertex" && !properties.is_empty() {
-                soup::check_count(*count as u64)?;
+                primitive::check_count(*count as u64)?;
                 has_only_points &= *count == 0 || !["face", "tristrips", "edge"].contains(&name.as_str());
             }
         }
         match self.elements.iter().rfind(|element| element.name == "vertex") {
             // Each point is drawn as two triangles.
-            Some(vertices) if has_only_points => soup::check_count(2 * vertices.count as u64),
+            Some(vertices) if has_only_points => primitive::check_count(2 * vertices.count as u64),
             _ => Ok(()),
         }
     }

@@ -16,7 +16,7 @@ use header::{Element, Header};
 
 use super::loose_images::LooseImages;
 use super::references::read_up_to;
-use super::{Coordinates, Files, Soup};
+use super::{FileResolver, Primitive, UvMapping};
 use crate::input;
 use crate::scene::{MapSlot, Texture};
 
@@ -53,12 +53,12 @@ pub fn check_head(head: &input::Head<'_>) -> Result<(), String> {
     }
 }
 
-pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Vec<Soup>, String> {
+pub fn read(bytes: &[u8], path: &Path, files: &mut dyn FileResolver) -> Result<Vec<Primitive>, String> {
     let decoded = decode_marked(bytes);
     let (header, rest) = Header::read(decoded.as_ref().map_or(bytes, |text| text.as_bytes()))?;
     header.check_counts(rest.len() as u64)?;
     let mut body = Body { rest, encoding: header.encoding };
-    let (mut soup, mut faces) = (Soup::default(), Faces::default());
+    let (mut soup, mut faces) = (Primitive::default(), Faces::default());
     for element in &header.elements {
         if element.name == "vertex" {
             let has_alpha;
@@ -82,7 +82,7 @@ pub fn read(bytes: &[u8], path: &Path, files: &mut dyn Files) -> Result<Vec<Soup
     let mut images = LooseImages::default();
     for (&number, soup) in soups.iter_mut().filter(|(_, soup)| !soup.mesh.uvs.is_empty()) {
         if let Some(image) = header.textures.get(number).and_then(|name| images.get(name, path, files)) {
-            Arc::make_mut(&mut soup.look).add_map(MapSlot::Color, Texture::default(), image, Coordinates::default());
+            Arc::make_mut(&mut soup.material).add_map(MapSlot::Color, Texture::default(), image, UvMapping::default());
         }
     }
     Ok(soups.into_values().collect())
@@ -98,7 +98,7 @@ pub fn references(file: impl Read) -> io::Result<Vec<String>> {
 }
 
 /// Also tells whether any is less than opaque.
-fn vertices(element: &Element, body: &mut Body<'_>) -> Result<(Soup, bool), String> {
+fn vertices(element: &Element, body: &mut Body<'_>) -> Result<(Primitive, bool), String> {
     let slots: Vec<Option<usize>> = element.properties.iter().map(|property| slot(&property.name)).collect();
     let has = |first: usize, count: usize| (first..first + count).all(|wanted| slots.contains(&Some(wanted)));
     if !has(POSITION, 3) {
@@ -108,7 +108,7 @@ fn vertices(element: &Element, body: &mut Body<'_>) -> Result<(Soup, bool), Stri
         std::array::from_fn(|index| numbers[index] as f32)
     }
     let (has_normals, has_uvs, has_colors) = (has(NORMAL, 3), has(UV, 2), has(RED, 3));
-    let (mut soup, mut has_alpha) = (Soup::default(), false);
+    let (mut soup, mut has_alpha) = (Primitive::default(), false);
     let mut numbers = [1.0; ALPHA + 1];
     for _ in 0..element.count {
         body.read_item(element, |property, value| match slots[property] {

@@ -13,7 +13,7 @@ use glam::{DAffine3, DMat3, DMat4, DVec3};
 use super::camera::View;
 use super::layout::Arrangement;
 use super::lights::Lighting;
-use crate::geometry::{Hull, bounds};
+use crate::geometry::{BoundingVolume, bounds};
 use crate::scene::{Pass, Tables};
 
 /// How many times larger the maps' window is when a vertex shader may move something out of its bounds.
@@ -43,7 +43,7 @@ impl Shadows {
 /// A plane cannot shade itself. So every shadow has a caster or a receiver among the others, and its ray passes through
 /// their window. The ground is still drawn into the maps, but its size costs them no sharpness.
 struct Casters<'a> {
-    hulls: Vec<&'a Hull>,
+    volumes: Vec<&'a BoundingVolume>,
     ground: Option<Ground>,
     /// The middle of their box, in the world.
     centre: DVec3,
@@ -72,14 +72,14 @@ impl<'a> Casters<'a> {
             |&index: &usize| !objects[index].is_catcher && objects[index].material.vertex_shader.is_none();
         let ground = arrangement.planes().filter(is_flat_caster).max_by(|&a, &b| area(a).total_cmp(&area(b)));
         let others = (0..objects.len()).filter(|&index| Some(index) != ground && !objects[index].is_catcher);
-        let mut hulls: Vec<&Hull> = others.map(|index| &arrangement.swept[index]).collect();
+        let mut volumes: Vec<&BoundingVolume> = others.map(|index| &arrangement.swept[index]).collect();
         // A catcher has no part in the window, so a plane that shades only a catcher must be covered after all.
         let has_catcher = objects.iter().any(|object| object.is_catcher);
-        if let Some(ground) = ground.filter(|_| has_catcher || hulls.is_empty()) {
-            hulls.push(&arrangement.swept[ground]);
+        if let Some(ground) = ground.filter(|_| has_catcher || volumes.is_empty()) {
+            volumes.push(&arrangement.swept[ground]);
         }
 
-        let [low, high] = bounds(&hulls.iter().copied().cloned().collect::<Vec<_>>())?;
+        let [low, high] = bounds(&volumes.iter().copied().cloned().collect::<Vec<_>>())?;
         let centre = low.midpoint(high);
         let ground = ground.map(|index| {
             let placement = objects[index].placement;
@@ -90,19 +90,19 @@ impl<'a> Casters<'a> {
         });
         let slack = if arrangement.is_displaced() { ROOM_FOR_DISPLACEMENT } else { 1.0 };
         let radius = slack * low.distance(high) / 2.0;
-        Some(Self { hulls, ground, centre, radius, slack, view_to_world: view.from_world.inverse() })
+        Some(Self { volumes, ground, centre, radius, slack, view_to_world: view.from_world.inverse() })
     }
 
-    fn reach(&self, direction: DVec3) -> f64 {
-        self.hulls.iter().map(|hull| hull.reach(direction)).fold(f64::MIN, f64::max)
+    fn support(&self, direction: DVec3) -> f64 {
+        self.volumes.iter().map(|volume| volume.support(direction)).fold(f64::MIN, f64::max)
     }
 
     /// A square window round them, seen from far along a world direction, for a map of `side` texels.
     fn window(&self, toward_light: DVec3, side: u32) -> OrthographicWindow {
         let axes = frame_toward(toward_light);
         let directions = [axes.x_axis, axes.y_axis, axes.z_axis];
-        let high = DVec3::from(directions.map(|direction| self.reach(direction)));
-        let low = DVec3::from(directions.map(|direction| -self.reach(-direction)));
+        let high = DVec3::from(directions.map(|direction| self.support(direction)));
+        let low = DVec3::from(directions.map(|direction| -self.support(-direction)));
         let half_sizes =
             ((high - low) / 2.0).max(DVec3::splat(1e-3 * self.radius)) + (self.slack - 1.0) / self.slack * self.radius;
         let half_side = half_sizes.x.max(half_sizes.y) * f64::from(side) / (f64::from(side) - 2.0 * BORDER);

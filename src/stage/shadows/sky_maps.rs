@@ -5,8 +5,8 @@ use std::f32::consts::PI;
 use glam::{DMat4, Vec3};
 
 use super::{Casters, bounce};
+use crate::ibl::luminance;
 use crate::scene::Quality;
-use crate::sky::luminance;
 use crate::stage::lights::Lighting;
 
 pub struct SkyMaps {

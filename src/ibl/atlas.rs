@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::panorama::Panorama;
 use super::tree::Tree;
-use super::{lobe, octahedron};
+use super::{dfg, octahedron};
 use crate::parallel;
 use crate::texture::{Surface, Texels};
 
@@ -104,7 +104,7 @@ fn blurred(tree: &Tree, number: usize) -> Square {
         if number == MATTE {
             tree.blur(axis, 1.0, |cosine| cosine.max(Vec4::ZERO))
         } else {
-            tree.blur(axis, 1.5 * alpha, |cosine| lobe::head_on(alpha, cosine))
+            tree.blur(axis, 1.5 * alpha, |cosine| dfg::head_on(alpha, cosine))
         }
     })
 }

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
 
 use super::rig::Deformation;
-use super::{Look, Polygons};
+use super::{ImportedMaterial, Polygons};
 use crate::geometry::Mesh;
 use crate::geometry::normals::Smoothing;
 use crate::scene::NonNegative;
 use crate::{limits, parallel};
 
 #[derive(Clone, Default)]
-pub struct Soup {
+pub struct Primitive {
     pub positions: Vec<DVec3>,
     /// Everything but the positions.
     pub mesh: Mesh,
@@ -21,7 +21,7 @@ pub struct Soup {
     /// Lines, and points as lines from a vertex to itself. A soup has these or triangles.
     pub strokes: Vec<[u32; 2]>,
     pub deformation: Arc<Deformation>,
-    pub look: Arc<Look>,
+    pub material: Arc<ImportedMaterial>,
 }
 
 pub fn check_count(triangles: u64) -> Result<(), String> {
@@ -42,17 +42,17 @@ fn mark_used(vertices: usize, indices: impl Iterator<Item = u32>) -> Vec<bool> {
     used
 }
 
-impl Soup {
+impl Primitive {
     /// One with no vertices, which is quicker to make than the default.
     pub fn bare(like: &Self) -> Self {
-        let (deformation, look) = (like.deformation.clone(), like.look.clone());
+        let (deformation, look) = (like.deformation.clone(), like.material.clone());
         Self {
             positions: Vec::new(),
             mesh: Mesh::default(),
             smoothing: Vec::new(),
             strokes: Vec::new(),
             deformation,
-            look,
+            material: look,
         }
     }
 
@@ -135,7 +135,7 @@ impl Soup {
     /// Takes over another soup that has the same attributes.
     pub fn append(&mut self, other: Self) {
         if self.positions.is_empty() {
-            *self = Self { deformation: self.deformation.clone(), look: self.look.clone(), ..other };
+            *self = Self { deformation: self.deformation.clone(), material: self.material.clone(), ..other };
             return;
         }
         let offset = self.positions.len() as u32;
@@ -165,8 +165,8 @@ impl Soup {
         for tangent in &mut self.mesh.tangents {
             *tangent = turn(linear, Vec4::from(*tangent).truncate()).extend(tangent[3] * handedness).into();
         }
-        if self.look.material.thickness().0 > 0.0 {
-            let material = &mut Arc::make_mut(&mut self.look).material;
+        if self.material.params.thickness().0 > 0.0 {
+            let material = &mut Arc::make_mut(&mut self.material).params;
             material.thickness = Some(NonNegative(material.thickness().0 * linear.determinant().abs().cbrt()));
         }
         if handedness < 0.0 {

@@ -5,14 +5,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use glam::Affine2;
-
+use crate::geometry::UvMapping;
 use crate::input::{Dependencies, ReadError};
 use crate::scene::{MapSlot, Material, Texture};
 use crate::texture::Image;
 
 /// The bytes of an image that a model brings along.
-pub struct Embedded {
+pub struct ModelImage {
     /// No other image ever has it.
     pub id: u64,
     pub path: PathBuf,
@@ -29,7 +28,7 @@ pub enum Standard {
     Loose,
 }
 
-impl Embedded {
+impl ModelImage {
     pub fn read(path: PathBuf, standard: Standard, dependencies: &mut Dependencies) -> Result<Arc<Self>, String> {
         match dependencies.read_checked(&path, Image::check_head) {
             Ok(bytes) => Ok(Self::new(path, Ok(bytes), standard)),
@@ -48,46 +47,38 @@ impl Embedded {
     }
 }
 
-/// Where on the surface a map lies.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Coordinates {
-    /// Which of the mesh's sets of texture coordinates; 0 is the main one.
-    pub set: usize,
-    pub transform: Affine2,
-}
-
 #[derive(Clone)]
-pub struct OwnMap {
-    pub image: Arc<Embedded>,
-    pub coordinates: Coordinates,
+pub struct TextureInfo {
+    pub image: Arc<ModelImage>,
+    pub uv_mapping: UvMapping,
 }
 
 /// Its colour, the vertex colours and its colour map multiply.
 #[derive(Clone, Default)]
-pub struct Look {
+pub struct ImportedMaterial {
     /// The keys that the file gives, those of its maps among them.
-    pub material: Material,
-    pub maps: BTreeMap<MapSlot, OwnMap>,
+    pub params: Material,
+    pub maps: BTreeMap<MapSlot, TextureInfo>,
     pub unlit: bool,
-    pub alpha: AlphaUse,
+    pub alpha: AlphaMode,
     /// The file gives no material, and this is the one that its format prescribes for physically based shading.
     pub is_implied: bool,
 }
 
 /// What the alpha of the vertices, the colour map and the opacity map does. They multiply.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum AlphaUse {
+pub enum AlphaMode {
     #[default]
-    Ignored,
+    Opaque,
     /// Cuts a hole where it is less than this.
     Mask(f32),
     /// Multiplies `opacity`.
     Blend,
 }
 
-impl Look {
-    pub fn add_map(&mut self, slot: MapSlot, keys: Texture, image: Arc<Embedded>, coordinates: Coordinates) {
-        self.material.set_map(slot, Some(keys));
-        self.maps.insert(slot, OwnMap { image, coordinates });
+impl ImportedMaterial {
+    pub fn add_map(&mut self, slot: MapSlot, keys: Texture, image: Arc<ModelImage>, uv_mapping: UvMapping) {
+        self.params.set_map(slot, Some(keys));
+        self.maps.insert(slot, TextureInfo { image, uv_mapping });
     }
 }

@@ -8,12 +8,12 @@ use glam::{DAffine3, DVec3, Vec3};
 
 /// The bound of a shape in its own space.
 #[derive(Clone)]
-pub enum Outline {
+pub enum BoundingShape {
     Torus { major: f64, minor: f64 },
     Points(Arc<[Vec3]>),
 }
 
-impl Outline {
+impl BoundingShape {
     /// Many points are replaced by the corners of their boxes in a coarse grid, which keeps
     /// the reach exact along the axes and costs a bounded time to ask.
     pub fn around(points: impl Iterator<Item = Vec3> + Clone) -> Self {
@@ -42,8 +42,8 @@ impl Outline {
 
 /// A bound in the world.
 #[derive(Clone)]
-pub enum Hull {
-    Placed(Outline, DAffine3),
+pub enum BoundingVolume {
+    Placed(BoundingShape, DAffine3),
     /// Inside both a ball round `pivot` and, if it turns about one `axis`, a cylinder.
     Swept {
         pivot: DVec3,
@@ -60,18 +60,20 @@ pub struct Cylinder {
     ends: [f64; 2],
 }
 
-impl Hull {
+impl BoundingVolume {
     /// The greatest dot product of `direction` with a point inside.
-    pub fn reach(&self, direction: DVec3) -> f64 {
+    pub fn support(&self, direction: DVec3) -> f64 {
         match self {
-            Self::Placed(outline, placement) => {
+            Self::Placed(bounding_shape, placement) => {
                 let local = placement.matrix3.transpose() * direction;
                 direction.dot(placement.translation)
-                    + match outline {
-                        Outline::Torus { major, minor } => major * local.truncate().length() + minor * local.length(),
-                        Outline::Points(points) => {
+                    + match bounding_shape {
+                        BoundingShape::Torus { major, minor } => {
+                            major * local.truncate().length() + minor * local.length()
+                        }
+                        BoundingShape::Points(points) => {
                             // Quicker than `f64::max`, which must look for NaN.
-                            let greater = |most: f64, reach: f64| if reach > most { reach } else { most };
+                            let greater = |most: f64, support: f64| if support > most { support } else { most };
                             points.iter().map(|p| local.dot(p.as_dvec3())).fold(f64::MIN, greater)
                         }
                     }
@@ -89,12 +91,12 @@ impl Hull {
     /// All that it passes through while it turns about `pivot`: round one unit `axis`, or else anyhow.
     pub fn swept(&self, pivot: DVec3, axis: Option<DVec3>) -> Self {
         const STEPS: u32 = 32;
-        let from_pivot = |direction: DVec3| self.reach(direction) - direction.dot(pivot);
+        let from_pivot = |direction: DVec3| self.support(direction) - direction.dot(pivot);
         let radius = match self {
-            Self::Placed(Outline::Points(points), placement) => {
+            Self::Placed(BoundingShape::Points(points), placement) => {
                 points.iter().map(|p| placement.transform_point3(p.as_dvec3()).distance(pivot)).fold(0.0, f64::max)
             }
-            Self::Placed(Outline::Torus { major, minor }, DAffine3 { matrix3, translation }) => {
+            Self::Placed(BoundingShape::Torus { major, minor }, DAffine3 { matrix3, translation }) => {
                 let stretch = DVec3::AXES.map(|axis| (*matrix3 * axis).length());
                 let widest = stretch[0].max(stretch[1]);
                 major * widest + minor * widest.max(stretch[2]) + translation.distance(pivot)
@@ -112,7 +114,8 @@ impl Hull {
 }
 
 /// The lowest and highest corners of the box round `hulls`, unless there are none.
-pub fn bounds(hulls: &[Hull]) -> Option<[DVec3; 2]> {
-    let reach = |direction: DVec3| hulls.iter().map(|hull| hull.reach(direction)).fold(f64::MIN, f64::max);
-    (!hulls.is_empty()).then(|| [-1.0, 1.0].map(|sign| DVec3::from(DVec3::AXES.map(|axis| sign * reach(sign * axis)))))
+pub fn bounds(volumes: &[BoundingVolume]) -> Option<[DVec3; 2]> {
+    let support = |direction: DVec3| volumes.iter().map(|volume| volume.support(direction)).fold(f64::MIN, f64::max);
+    (!volumes.is_empty())
+        .then(|| [-1.0, 1.0].map(|sign| DVec3::from(DVec3::AXES.map(|axis| sign * support(sign * axis)))))
 }

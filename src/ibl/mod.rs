@@ -5,7 +5,7 @@
 
 pub mod atlas;
 mod cells;
-pub mod lobe;
+pub mod dfg;
 mod octahedron;
 mod panorama;
 mod suns;
@@ -21,12 +21,12 @@ use crate::texture::Surface;
 use crate::texture::cube::Surroundings;
 
 /// Directions are in the environment's own space, and amounts are for an intensity of 1.
-pub struct Sky {
+pub struct Ibl {
     pub suns: Vec<Sun>,
     tree: Tree,
 }
 
-impl Sky {
+impl Ibl {
     /// Also gives the atlas. With `linear`, texels that are not floats are decoded from sRGB.
     pub fn new(surroundings: Surroundings, linear: bool) -> (Self, Surface) {
         let mut panorama = Panorama::new(surroundings, linear);

@@ -1,46 +1,22 @@
 //! Tests of the `torus-render` binary as its users run it. They need OpenGL, and fail without it.
+//!
+//! Each folder tests the module of `src/` that has its name. The files beside this one test the program as a whole.
 
-mod animation;
 mod batch;
-mod caches;
-mod camera;
-mod canvas;
-mod check;
+mod cli;
 mod compare;
-mod compare_files;
-mod compare_options;
-mod confinement;
 mod docs;
-mod drivers;
-mod faults;
-mod gltf_builder;
-mod gltf_geometry;
-mod gltf_materials;
+mod gl;
 mod goldens;
-mod ktx;
+mod input;
 mod layers;
-mod light;
-mod limits;
-mod logs;
-mod model_formats;
-mod models;
-mod oracle;
+mod model;
 mod output;
-mod ownership;
-mod passes;
 mod properties;
 mod released_api;
-mod report;
-mod sampling;
-mod scenes;
-mod shaders;
-mod shading;
-mod shadows;
-mod shortcuts;
-mod ssao;
+mod render;
+mod scene;
+mod shader;
+mod stage;
 mod support;
-mod textures;
-mod translucency;
-mod transparent_gif;
-mod watch;
-mod workers;
+mod texture;

@@ -3,8 +3,9 @@
 use fastrand::Rng;
 use serde_json::json;
 
+use crate::model::loading;
 use crate::support::*;
-use crate::{ktx, models};
+use crate::texture::ktx;
 
 /// Some of these keys, each with one of its values, which `|` separates.
 fn keys(random: &mut Rng, prefix: &str, choices: &[(&str, &str)]) -> String {
@@ -78,7 +79,7 @@ fn any_scene(random: &mut Rng) -> String {
 fn any_valid_scene_renders_and_survives_being_printed_and_read_back() {
     for seed in 0..rounds() {
         let (sandbox, mut random) = (Sandbox::new(), Rng::with_seed(seed));
-        sandbox.write("a.glb", models::square_glb());
+        sandbox.write("a.glb", loading::square_glb());
         let (mut jobs, mut scenes) = (String::new(), Vec::new());
         for index in 0..25 {
             let scene = any_scene(&mut random);
@@ -162,19 +163,19 @@ fn mutated_scene_texture_and_model_files_never_crash_or_hang() {
         (
             "mesh",
             "obj",
-            (models::cube_obj(0.0) + "vt 0 0\nvn 0 0 1\nusemtl a\nf 1/1/1 2/1/1 -1/-1/-1 4/1/1 5/1/1").into(),
+            (loading::cube_obj(0.0) + "vt 0 0\nvn 0 0 1\nusemtl a\nf 1/1/1 2/1/1 -1/-1/-1 4/1/1 5/1/1").into(),
         ),
-        ("mesh", "stl", models::cube_stl()),
-        ("mesh", "stl", models::cube_text_stl().into()),
-        ("mesh", "ply", models::cube_ply(false)),
-        ("mesh", "ply", models::cube_ply(true)),
-        ("mesh", "gltf", models::square_gltf().0.to_string().into()),
-        ("mesh", "glb", models::square_glb()),
-        ("mesh", "gltf", crate::gltf_geometry::skinned().text()),
-        ("mesh", "gltf", crate::gltf_geometry::with_draco().text()),
-        ("mesh", "gltf", crate::gltf_geometry::with_meshopt().text()),
-        ("mesh", "ply", crate::model_formats::ply("list uchar float texcoord", "8 0 0 1 0 1 1 0 1").into()),
-        ("library", "mtl", crate::model_formats::EVERY_STATEMENT.into()),
+        ("mesh", "stl", loading::cube_stl()),
+        ("mesh", "stl", loading::cube_text_stl().into()),
+        ("mesh", "ply", loading::cube_ply(false)),
+        ("mesh", "ply", loading::cube_ply(true)),
+        ("mesh", "gltf", loading::square_gltf().0.to_string().into()),
+        ("mesh", "glb", loading::square_glb()),
+        ("mesh", "gltf", crate::model::gltf_geometry::skinned().text()),
+        ("mesh", "gltf", crate::model::gltf_geometry::with_draco().text()),
+        ("mesh", "gltf", crate::model::gltf_geometry::with_meshopt().text()),
+        ("mesh", "ply", crate::model::formats::ply("list uchar float texcoord", "8 0 0 1 0 1 1 0 1").into()),
+        ("library", "mtl", crate::model::formats::EVERY_STATEMENT.into()),
         ("texture", "ktx2", ktx::uastc([1, 2, 3, 4])),
         ("texture", "dds", ktx::dds(b"DXT1", &[7; 8])),
     ];
@@ -194,7 +195,7 @@ fn mutated_scene_texture_and_model_files_never_crash_or_hang() {
                 "mesh" => json!({ "overrides": { "mesh": name, "style": "bump", "image.time": index % 2 } }),
                 "library" => {
                     sandbox
-                        .write(&format!("{index}.obj"), format!("mtllib {name}\nusemtl a\n{}", models::cube_obj(0.0)));
+                        .write(&format!("{index}.obj"), format!("mtllib {name}\nusemtl a\n{}", loading::cube_obj(0.0)));
                     json!({ "overrides": { "mesh": format!("{index}.obj") } })
                 }
                 _ => json!({ "overrides": { "material.texture": { "source": name, "decompress": random.bool() } } }),

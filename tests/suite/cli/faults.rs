@@ -103,7 +103,7 @@ fn it_needs_no_home_and_no_display() {
 #[test]
 fn a_newcomers_near_misses_are_told_the_way() {
     let sandbox = Sandbox::new();
-    sandbox.write("download/car.obj", crate::models::cube_obj(0.0));
+    sandbox.write("download/car.obj", crate::model::loading::cube_obj(0.0));
     sandbox.write("car.fbx", b"Kaydara FBX Binary  \0");
     sandbox.write("car.zip", b"PK\x03\x04");
     sandbox.run("download").exits(2).says(&["download/car.obj", "--include '*.obj'"]);

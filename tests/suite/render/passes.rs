@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use glam::DVec3;
 
-use crate::oracle::{Hit, RED, World};
+use crate::render::oracle::{Hit, RED, World};
 use crate::support::*;
 
 fn world() -> World {

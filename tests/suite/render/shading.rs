@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 use image::RgbaImage;
 
-use crate::oracle::{Highlights, Hit, PHONG, RED, World, assert_matches};
+use crate::render::oracle::{Highlights, Hit, PHONG, RED, World, assert_matches};
 use crate::support::*;
 
 /// Under the default light. `surface` gives the base colour and the normal.

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::gltf_builder::Gltf;
-use crate::models::from_above;
+use crate::model::gltf_builder::Gltf;
+use crate::model::loading::from_above;
 use crate::support::*;
 
 const PBR: &str = "--set material.shading=pbr --set image.tone_map=none";
@@ -144,7 +144,7 @@ fn a_variant_replaces_the_materials_that_it_maps() {
 #[test]
 fn a_texture_may_be_basis_and_is_not_turned_by_its_exif_tag() {
     let mut gltf = square(json!({ "pbrMetallicRoughness": { "baseColorTexture": { "index": 0 } } }));
-    let view = gltf.view(&crate::ktx::uastc([200, 100, 50, 255]));
+    let view = gltf.view(&crate::texture::ktx::uastc([200, 100, 50, 255]));
     gltf.json["images"] = json!([{ "bufferView": view }]);
     gltf.json["textures"] = json!([{ "extensions": { "KHR_texture_basisu": { "source": 0 } } }]);
     assert_near(gltf.middle(""), [200, 100, 50, 255], 1);

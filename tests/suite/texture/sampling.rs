@@ -3,7 +3,7 @@
 use glam::DVec3;
 use image::{DynamicImage, Rgba, RgbaImage, imageops};
 
-use crate::oracle::World;
+use crate::render::oracle::World;
 use crate::support::*;
 
 fn with_noise(width: u32, height: u32) -> (Sandbox, RgbaImage) {

@@ -3,8 +3,8 @@
 use glam::{Mat4, Vec3};
 use serde_json::json;
 
-use crate::gltf_builder::{Gltf, SQUARE};
-use crate::models::from_above;
+use crate::model::gltf_builder::{Gltf, SQUARE};
+use crate::model::loading::from_above;
 use crate::support::*;
 
 /// Its top edge follows node 1, which is 0.5 to the right of where it was bound.

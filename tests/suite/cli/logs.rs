@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::gltf_builder::Gltf;
+use crate::model::gltf_builder::Gltf;
 use crate::support::*;
 
 const FOREIGN: &str = "x\n  ::error::one\r::error::two ##[error]three ##vso[task.complete]\x1b[2J\u{9b}2J";

@@ -4,7 +4,7 @@ use base64::Engine;
 use image::RgbaImage;
 use serde_json::{Value, json};
 
-use crate::models::from_above;
+use crate::model::loading::from_above;
 use crate::support::*;
 
 pub const SQUARE: [f32; 12] = [-1., -1., 0., 1., -1., 0., 1., 1., 0., -1., 1., 0.];

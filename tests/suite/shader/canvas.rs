@@ -77,7 +77,7 @@ fn a_channel_is_an_image_a_scene_or_a_cube_map() {
 
     let sandbox = shadertoy("texture(iChannel0, vec3(0, -1, 0))");
     let faces = (0..6).flat_map(|face| [40 * face, 0, 0, 255]).collect();
-    sandbox.write("cube.ktx", crate::ktx::ktx1([0x1401, 0x1908, 0x8058], [1, 1], 6, "", &[faces]));
+    sandbox.write("cube.ktx", crate::texture::ktx::ktx1([0x1401, 0x1908, 0x8058], [1, 1], 6, "", &[faces]));
     assert_eq!(sandbox.render(SCENE, "--set canvas.uniforms.iChannel0=cube.ktx")[(0, 0)].0, [120, 0, 0, 255]);
 }
 

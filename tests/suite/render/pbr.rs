@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::DVec3;
 
-use crate::oracle::World;
+use crate::render::oracle::World;
 use crate::support::*;
 
 /// The specular lobe without F, and the weight of F's white part.

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use crate::oracle::{SIZE, World};
+use crate::render::oracle::{SIZE, World};
 use crate::support::*;
 
 /// The share of 64 cosine-weighted rays that get further than `radius`, for a torus on the floor z = 0.

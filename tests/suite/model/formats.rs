@@ -2,7 +2,7 @@
 
 use image::RgbaImage;
 
-use crate::models::{cube_obj, cube_stl, from_above, quarters};
+use crate::model::loading::{cube_obj, cube_stl, from_above, quarters};
 use crate::support::*;
 
 const SQUARE: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n";

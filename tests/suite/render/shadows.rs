@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use glam::{DVec2, DVec3};
 use image::RgbaImage;
 
-use crate::light::save_panorama;
-use crate::oracle::World;
+use crate::render::oracle::World;
+use crate::render::pbr::save_panorama;
 use crate::support::*;
 
 fn world() -> World {

@@ -6,9 +6,9 @@ use std::io::{Cursor, Write};
 use image::ImageFormat;
 use serde_json::json;
 
-use crate::gltf_builder::Gltf;
-use crate::ktx::{ktx1, ktx2};
+use crate::model::gltf_builder::Gltf;
 use crate::support::*;
+use crate::texture::ktx::{ktx1, ktx2};
 
 /// Twice the cap. The files are sparse, and take no room on the disk.
 const LARGE: u64 = 2_000_000_000;

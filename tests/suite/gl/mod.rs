@@ -1,0 +1,3 @@
+//! OpenGL drivers.
+
+mod drivers;

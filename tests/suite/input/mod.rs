@@ -1,0 +1,4 @@
+//! Reading files: confinement and size limits.
+
+mod confinement;
+mod limits;

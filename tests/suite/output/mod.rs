@@ -1,0 +1,5 @@
+//! Writing pictures and animations.
+
+mod animation;
+mod files;
+mod transparent_gif;

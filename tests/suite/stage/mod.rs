@@ -1,0 +1,3 @@
+//! From a scene to what is drawn.
+
+mod camera;

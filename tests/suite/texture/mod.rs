@@ -1,0 +1,4 @@
+//! Textures and their container formats.
+
+pub mod ktx;
+mod sampling;

@@ -46,7 +46,7 @@ impl Run {
         work: impl Fn(&mut Worker, &J) -> ControlFlow<R, R> + Sync,
         report: impl FnMut(&J, R) -> ControlFlow<()>,
     ) {
-        let workers = workers(self.jobs).min(jobs.len());
+        let workers = Sharing::affordable_workers(workers(self.jobs).min(jobs.len()));
         let sharing = Sharing::among(workers);
         pool::run(jobs, workers, || Worker::new(setup, sharing), work, report);
     }

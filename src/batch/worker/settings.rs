@@ -36,13 +36,19 @@ pub enum Sharing {
     Limited { cores: usize },
 }
 
+/// What a worker takes besides the driver's threads: its process, its pipes, its loading and Mesa's cache.
+const THREADS_A_WORKER: usize = 8;
+
 impl Sharing {
+    /// Under a tight limit on threads there is one worker, since several would be left to share this process's driver.
+    pub fn affordable_workers(wanted: usize) -> usize {
+        if wanted <= 1 || parallel::can_start(wanted * THREADS_A_WORKER) { wanted } else { 1 }
+    }
+
     /// The share of each of so many workers.
     ///
     /// llvmpipe waits for ever for a thread that it could not start. So under a tight limit on threads it gets none.
     pub fn among(workers: usize) -> Self {
-        /// What a worker takes besides the driver's threads: its process, its pipes, its loading and Mesa's cache.
-        const THREADS_A_WORKER: usize = 8;
         /// The driver starts two threads for each core, up to this many.
         const MOST_DRIVER_CORES: usize = 32;
         let cores = parallel::cores() / workers.max(1);

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use super::comparison::{Comparison, measure};
 use super::explain::Drivers;
-use super::{Comparison, Ignore, Rule, Scored, diff, measure};
+use super::parts::Scored;
+use super::{Ignore, Rule, diff};
 use crate::error::{Error, Result};
 use crate::output::{Compression, png};
 use crate::picture::Picture;

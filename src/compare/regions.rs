@@ -2,11 +2,26 @@
 
 use std::collections::BTreeMap;
 
-use super::Region;
+use serde::Serialize;
+
 use super::field::Field;
 
 /// Changes in neighbouring cells of this size are one region.
 const CELL: usize = 8;
+
+/// A box round a change, in pixels from the top-left corner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Region {
+    /// Its first column.
+    pub x: u32,
+    /// Its first row.
+    pub y: u32,
+    /// How many columns it has.
+    pub width: u32,
+    /// How many rows it has.
+    pub height: u32,
+}
 
 pub fn find(field: &Field) -> Vec<Region> {
     let union = |a: [usize; 4], b: [usize; 4]| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])];

@@ -6,8 +6,8 @@
 use glam::{Vec2, Vec3, Vec4};
 
 use super::panorama::Panorama;
-use super::tree::Tree;
-use super::{dfg, octahedron};
+use super::quadtree::Quadtree;
+use super::{dfg, octahedral};
 use crate::parallel;
 use crate::texture::{Surface, Texels};
 
@@ -78,8 +78,8 @@ impl Square {
     }
 }
 
-pub fn build(panorama: &Panorama, tree: &Tree) -> Surface {
-    let mut squares = vec![Square::from_fn(TILES[0].side, |place| panorama.light_from(octahedron::direction(place)))];
+pub fn build(panorama: &Panorama, tree: &Quadtree) -> Surface {
+    let mut squares = vec![Square::from_fn(TILES[0].side, |place| panorama.light_from(octahedral::direction(place)))];
     let blurred: Vec<Square> = (FIRST_BLURRED..TILES.len()).map(|number| blurred(tree, number)).collect();
     for tail_share in [0.1, 0.3] {
         squares.push(squares[squares.len() - 1].halved(&blurred[0], tail_share));
@@ -97,10 +97,10 @@ pub fn build(panorama: &Panorama, tree: &Tree) -> Surface {
     Surface { width: SIZE[0] as u32, height: SIZE[1] as u32, texels: Texels::Floats(texels.into_flattened()) }
 }
 
-fn blurred(tree: &Tree, number: usize) -> Square {
+fn blurred(tree: &Quadtree, number: usize) -> Square {
     let alpha = 2.0_f32.powi(number as i32 - 8);
     Square::from_fn(TILES[number].side, |place| {
-        let axis = octahedron::direction(place);
+        let axis = octahedral::direction(place);
         if number == MATTE {
             tree.blur(axis, 1.0, |cosine| cosine.max(Vec4::ZERO))
         } else {

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use glam::Vec3;
 
 use super::luminance;
-use super::tree::{Patch, Tree};
+use super::quadtree::{Patch, Quadtree};
 
 /// The share of the cells that is spread evenly. Dark directions matter too, since light bounces in from them.
 const EVEN_SHARE: f32 = 0.45;
@@ -20,7 +20,7 @@ pub struct Cell {
     pub radius: f32,
 }
 
-pub fn split(tree: &Tree, count: usize) -> Vec<Cell> {
+pub fn split(tree: &Quadtree, count: usize) -> Vec<Cell> {
     let patches = tree.patches(64);
     let total: f32 = patches.iter().map(|patch| luminance(patch.power)).sum();
     let weigh = |patch: &Patch| {

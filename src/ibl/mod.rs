@@ -6,32 +6,32 @@
 pub mod atlas;
 mod cells;
 pub mod dfg;
-mod octahedron;
+mod octahedral;
 mod panorama;
+mod quadtree;
 mod suns;
-mod tree;
 
 pub use cells::Cell;
-use glam::Vec3;
 use panorama::Panorama;
+pub use panorama::luminance;
+use quadtree::Quadtree;
 pub use suns::Sun;
-use tree::Tree;
 
 use crate::texture::Surface;
-use crate::texture::cube::Surroundings;
+use crate::texture::cube::EnvironmentMap;
 
 /// Directions are in the environment's own space, and amounts are for an intensity of 1.
 pub struct Ibl {
     pub suns: Vec<Sun>,
-    tree: Tree,
+    tree: Quadtree,
 }
 
 impl Ibl {
     /// Also gives the atlas. With `linear`, texels that are not floats are decoded from sRGB.
-    pub fn new(surroundings: Surroundings, linear: bool) -> (Self, Surface) {
+    pub fn new(surroundings: EnvironmentMap, linear: bool) -> (Self, Surface) {
         let mut panorama = Panorama::new(surroundings, linear);
         let suns = suns::take_out(&mut panorama);
-        let tree = Tree::new(&panorama);
+        let tree = Quadtree::new(&panorama);
         let atlas = atlas::build(&panorama, &tree);
         (Self { suns, tree }, atlas)
     }
@@ -39,8 +39,4 @@ impl Ibl {
     pub fn cells(&self, count: usize) -> Vec<Cell> {
         cells::split(&self.tree, count)
     }
-}
-
-pub fn luminance(light: Vec3) -> f32 {
-    crate::srgb::luma(light.extend(0.0).into())
 }

@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use glam::{Vec2, Vec3};
 
 use crate::srgb;
-use crate::texture::cube::{Surroundings, face_and_place, panorama_direction};
+use crate::texture::cube::{EnvironmentMap, face_and_place, panorama_direction};
 use crate::texture::{Precision, Surface};
 
 /// A smaller one is enlarged, so that every cell of the tree gets texels; a larger one is averaged down.
@@ -21,10 +21,10 @@ pub struct Panorama {
 }
 
 impl Panorama {
-    pub fn new(surroundings: Surroundings, linear: bool) -> Self {
+    pub fn new(surroundings: EnvironmentMap, linear: bool) -> Self {
         let surface = match surroundings {
-            Surroundings::Panorama(surface) => surface,
-            Surroundings::Cube(faces) => unfold(faces),
+            EnvironmentMap::Panorama(surface) => surface,
+            EnvironmentMap::Cube(faces) => unfold(faces),
         };
         let decodes = linear && surface.precision() != Precision::Float;
         let light = |x: u32, y: u32| {
@@ -105,4 +105,8 @@ fn unfold(faces: Vec<Vec<Surface>>) -> Surface {
         let [column, row] = place.to_array().map(|at| ((at * side as f32) as u32).min(side - 1));
         faces[face].get(column, row)
     })
+}
+
+pub fn luminance(light: Vec3) -> f32 {
+    crate::srgb::luma(light.extend(0.0).into())
 }

@@ -21,7 +21,7 @@ pub enum Trust {
 pub struct Confinement {
     trust: Trust,
     /// The model or the shader.
-    subject: PathBuf,
+    owner: PathBuf,
     /// With symlinks resolved.
     folders: Vec<PathBuf>,
 }
@@ -42,9 +42,9 @@ impl Confinement {
         (trust == Trust::Confined).then(|| Self::new(shader, trust, &folders))
     }
 
-    fn new(subject: &Path, trust: Trust, folders: &[PathBuf]) -> Self {
+    fn new(owner: &Path, trust: Trust, folders: &[PathBuf]) -> Self {
         let folders = folders.iter().filter_map(|folder| folder.join(".").canonicalize().ok()).collect();
-        Self { trust, subject: subject.to_owned(), folders }
+        Self { trust, owner: owner.to_owned(), folders }
     }
 
     /// Where the path really leads is what counts, so neither `..` nor a symlink gets out.
@@ -58,9 +58,9 @@ impl Confinement {
 
     /// What to say of a file that is read all the same.
     pub(super) fn warning(&self, path: &Path) -> Option<String> {
-        let (subject, file) = (self.subject.display(), path.display());
+        let (owner, file) = (self.owner.display(), path.display());
         self.is_outside(path)
-            .then(|| format!("{subject}: it reads {file}, which lies outside its folder; --confine forbids that"))
+            .then(|| format!("{owner}: it reads {file}, which lies outside its folder; --confine forbids that"))
     }
 
     /// Ends a message about a missing file. It does not tell whether such a file exists elsewhere.

@@ -11,7 +11,7 @@ use super::Confinement;
 /// What something was made from, and what was amiss there. It is up to date while none of this changes.
 #[derive(Clone, Debug, Default)]
 pub struct Dependencies {
-    files: BTreeMap<PathBuf, Reading>,
+    files: BTreeMap<PathBuf, FileRecord>,
     /// What was found for each folder and name.
     searches: BTreeMap<(PathBuf, String), Option<PathBuf>>,
     pub warnings: Vec<String>,
@@ -20,7 +20,7 @@ pub struct Dependencies {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Reading {
+struct FileRecord {
     /// None if there was no such file.
     stamp: Option<Stamp>,
     /// It was so new that a second write could leave the same stamp.
@@ -70,8 +70,8 @@ impl Dependencies {
     /// Tracks a file or folder that is about to be read some other way.
     pub fn track(&mut self, path: &Path) {
         let stamp = Stamp::of(path);
-        let reading = Reading { stamp, was_fresh: stamp.is_some_and(Stamp::is_fresh), checksum: None };
-        self.files.entry(path.to_owned()).or_insert(reading);
+        let record = FileRecord { stamp, was_fresh: stamp.is_some_and(Stamp::is_fresh), checksum: None };
+        self.files.entry(path.to_owned()).or_insert(record);
     }
 
     /// Reads a whole file of a format that has no header.
@@ -83,8 +83,8 @@ impl Dependencies {
     pub fn read_checked(&mut self, path: &Path, check: super::HeadCheck) -> Result<Vec<u8>, super::ReadError> {
         self.admit(path).map_err(super::ReadError::Unreadable)?;
         let bytes = super::read_checked(path, check)?;
-        if let Some(reading) = self.files.get_mut(path) {
-            reading.checksum = Some(crc32fast::hash(&bytes));
+        if let Some(record) = self.files.get_mut(path) {
+            record.checksum = Some(crc32fast::hash(&bytes));
         }
         Ok(bytes)
     }
@@ -118,7 +118,7 @@ impl Dependencies {
 
     /// Finds `name` under `folder` as a case-insensitive file system would, with either kind of slash.
     pub fn find(&mut self, folder: &Path, name: &str) -> Option<PathBuf> {
-        let found = super::find_loosely(folder, name);
+        let found = find_ignoring_case(folder, name);
         self.searches.insert((folder.to_owned(), name.to_owned()), found.clone());
         let found = found?;
         if self.confinement.as_ref().is_some_and(|confinement| confinement.forbids(&found)) {
@@ -159,12 +159,32 @@ impl Dependencies {
 
     /// The files whose bytes were used, each with its CRC-32.
     pub fn checksums(&self) -> impl Iterator<Item = (&Path, u32)> {
-        self.files.iter().filter_map(|(path, reading)| Some((path.as_path(), reading.checksum?)))
+        self.files.iter().filter_map(|(path, record)| Some((path.as_path(), record.checksum?)))
     }
 
     /// Whether doing it all again would find the same files with the same contents.
     pub fn is_current(&self) -> bool {
         let same_files = self.files.iter().all(|(path, old)| !old.was_fresh && Stamp::of(path) == old.stamp);
-        same_files && self.searches.iter().all(|((folder, name), found)| super::find_loosely(folder, name) == *found)
+        same_files && self.searches.iter().all(|((folder, name), found)| find_ignoring_case(folder, name) == *found)
     }
+}
+
+/// Private, so that every look-up goes through a [`Dependencies`].
+fn find_ignoring_case(folder: &Path, name: &str) -> Option<PathBuf> {
+    let name = name.replace('\\', "/");
+    let exact = folder.join(&name);
+    if exact.exists() {
+        return Some(exact);
+    }
+    let mut path = folder.to_owned();
+    for part in Path::new(&name) {
+        if path.join(part).exists() {
+            path.push(part);
+            continue;
+        }
+        let wanted = part.to_string_lossy().to_lowercase();
+        let entries = fs::read_dir(path.join(".")).ok()?.flatten().map(|entry| entry.file_name());
+        path.push(entries.filter(|entry| entry.to_string_lossy().to_lowercase() == wanted).min()?);
+    }
+    Some(path)
 }

@@ -4,8 +4,6 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::cause;
-
 /// How much of a file is read before its format is asked. This leaves room for the metadata before a JPEG's size, and
 /// for a GLB's JSON. A file that is no longer is left to its decoder, which makes the same checks.
 const HEAD_BYTES: u64 = 16 << 20;
@@ -65,4 +63,10 @@ pub fn read_checked(path: &Path, check: HeadCheck) -> Result<Vec<u8>, ReadError>
         return unreadable("the file is empty");
     }
     Ok(bytes)
+}
+
+/// An I/O error as a plain cause, without the error number.
+pub fn cause(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
 }

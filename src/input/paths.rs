@@ -2,6 +2,11 @@
 
 use std::path::{Component, Path, PathBuf};
 
+/// The extension in lower case, or an empty string.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 /// The absolute path without `.` and `..`.
 pub fn absolute(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();

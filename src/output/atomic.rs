@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::Destination;
+use super::destination::{Destination, OutputError};
 use crate::input::folder_of;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -68,6 +68,17 @@ impl Writer {
             self.rename = None;
         }
         Ok(())
+    }
+}
+
+impl Destination {
+    pub fn write(&self, bytes: &[u8]) -> Result<(), OutputError> {
+        self.write_with(|writer| writer.write_all(bytes))
+    }
+
+    pub(super) fn write_with(&self, fill: impl FnOnce(&mut Writer) -> io::Result<()>) -> Result<(), OutputError> {
+        let mut writer = Writer::new(self);
+        fill(&mut writer).and_then(|()| writer.commit()).map_err(|cause| self.failed(cause))
     }
 }
 

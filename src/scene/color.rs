@@ -5,9 +5,11 @@ use std::fmt;
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::macros::names;
 use super::numbers::inline_schema;
-use super::tables::ColorSpace;
 use crate::srgb;
+
+names!(ColorSpace { Display, Linear });
 
 /// sRGB channels and straight alpha, each from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]

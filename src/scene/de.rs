@@ -4,8 +4,7 @@ use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Error as _, Visitor};
 
 use super::error::{SceneError, unknown};
-use super::node::{Node, Value};
-use super::parse::plain_name;
+use super::node::{Node, Value, plain_name};
 
 /// Asking for a tuple struct of this name repeats a single value to fill it.
 pub const EACH: &str = "Each";

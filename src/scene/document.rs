@@ -5,12 +5,15 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use super::error::SceneError;
-use super::node::{Node, Origin};
+use super::model_format::{self, ModelFormat};
+use super::node::Node;
+use super::origin::Origin;
 use super::overrides::{Action, Override};
 use super::paths::Rebase;
 use super::style::{STUDIO, STUDIO_NAME};
 use super::sweep::{self, Sweep};
 use super::{Scene, de, parse, print, resolve};
+use crate::error::Error;
 use crate::input::{self, Dependencies, folder_of};
 use crate::limits;
 use crate::picture::Metadata;
@@ -70,7 +73,7 @@ impl Document {
     }
 
     fn empty(name: &str, folder: &Path) -> Self {
-        let root = Node::table(&Origin { source: name.into(), line: None });
+        let root = Node::table(&Origin::without_line(name));
         Self { root, sweep: Sweep::default(), folder: folder.into(), name: name.into(), files: Vec::new(), depth: 0 }
     }
 
@@ -201,20 +204,37 @@ impl Document {
     }
 }
 
-const MODEL_EXTENSIONS: [&str; 5] = ["obj", "gltf", "glb", "stl", "ply"];
+impl Scene {
+    /// Reads a scene file, or the scene inside a PNG that this crate wrote.
+    ///
+    /// A `[sweep]` gives its first combination, and an `[animation]` its `frame` or else its first.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Document::load(path.as_ref())?.scene(0)?)
+    }
+
+    /// Reads a scene from TOML text. File names in it are relative to the current folder.
+    pub fn from_toml(text: &str) -> Result<Self, Error> {
+        Ok(Document::from_reader(text.as_bytes(), "<scene>")?.scene(0)?)
+    }
+
+    /// Reads back what [`Self::to_toml`] wrote, however long.
+    pub(crate) fn from_printed(text: &str, name: &str, folder: &Path) -> Result<Self, Error> {
+        Ok(Document::parse(text, name, folder)?.scene(0)?)
+    }
+}
+
 const SHADER_EXTENSIONS: [&str; 3] = ["frag", "glsl", "fs"];
 
 /// Those of scenes, models and shaders: of all that a picture can be drawn from.
 pub fn source_extensions() -> Vec<&'static str> {
-    [&["toml"][..], &MODEL_EXTENSIONS, &SHADER_EXTENSIONS].concat()
+    ["toml"].into_iter().chain(model_format::extensions()).chain(SHADER_EXTENSIONS).collect()
 }
 
 /// The key that names a file of this kind, unless it is a scene itself.
 pub fn key_for(path: &Path) -> Option<&'static str> {
-    let extension = input::extension(path);
-    if MODEL_EXTENSIONS.contains(&extension.as_str()) {
+    if ModelFormat::from_extension(path).is_some() {
         Some("mesh.source")
-    } else if SHADER_EXTENSIONS.contains(&extension.as_str()) {
+    } else if SHADER_EXTENSIONS.contains(&input::extension(path).as_str()) {
         Some("canvas.source")
     } else {
         None
@@ -233,7 +253,7 @@ fn advice_for(path: &Path) -> Option<&'static str> {
 }
 
 fn whole_file(name: &str, cause: &str) -> SceneError {
-    SceneError::at(&Origin { source: name.into(), line: None }, "", format!("cannot read the scene: {cause}"))
+    SceneError::at(&Origin::without_line(name), "", format!("cannot read the scene: {cause}"))
 }
 
 /// The text of a scene file, or the scene inside a PNG.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::node::Origin;
+use super::origin::Origin;
 use crate::error::Error;
 
 #[derive(Debug)]
@@ -10,15 +10,27 @@ pub struct SceneError {
     /// Where it was written, and its key. Filled in by the innermost reader that knows.
     place: Option<(Origin, String)>,
     message: String,
+    /// A key that the top level does not have, and those that it has.
+    unknown_root_key: Option<(String, &'static [&'static str])>,
 }
 
 impl SceneError {
     pub fn at(origin: &Origin, key: &str, message: impl fmt::Display) -> Self {
-        Self { place: Some((origin.clone(), key.to_owned())), message: message.to_string() }
+        Self { place: Some((origin.clone(), key.to_owned())), message: message.to_string(), unknown_root_key: None }
     }
 
     pub fn or_at(mut self, origin: &Origin, key: &str) -> Self {
         self.place.get_or_insert_with(|| (origin.clone(), key.to_owned()));
+        self
+    }
+
+    /// For an unknown key at the top level, suggests the tables in which `tables_with` finds it.
+    pub fn with_key_suggestions(mut self, tables_with: fn(&str, &[&'static str]) -> Vec<&'static str>) -> Self {
+        let Some((name, known)) = &self.unknown_root_key else { return self };
+        let keys: Vec<String> = tables_with(name, known).iter().map(|table| format!("`{table}.{name}`")).collect();
+        if !keys.is_empty() {
+            self.message = format!("unknown key `{name}`; did you mean {}?", keys.join(" or "));
+        }
         self
     }
 }
@@ -49,16 +61,16 @@ impl From<SceneError> for Error {
 
 impl serde::de::Error for SceneError {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self { place: None, message: message.to_string() }
+        Self { place: None, message: message.to_string(), unknown_root_key: None }
     }
 
     fn unknown_field(name: &str, known: &'static [&'static str]) -> Self {
-        let homes = if known.contains(&"camera") { super::schema::tables_with(name, known) } else { Vec::new() };
-        if homes.is_empty() {
-            return Self::custom(unknown("key", name, known));
+        let mut error = Self::custom(unknown("key", name, known));
+        let is_root = known.contains(&"camera");
+        if is_root {
+            error.unknown_root_key = Some((name.to_owned(), known));
         }
-        let keys: Vec<String> = homes.iter().map(|table| format!("`{table}.{name}`")).collect();
-        Self::custom(format!("unknown key `{name}`; did you mean {}?", keys.join(" or ")))
+        error
     }
 
     fn missing_field(name: &'static str) -> Self {

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::color::Color;
+use super::color::{Color, ColorSpace};
+use super::macros::{names, table};
 use super::material_table::{MapKeys, Role, ShaderValue, material_table};
 use super::numbers::{Fraction, Ior, NonNegative, Positive, inline_schema};
-use super::tables::{ColorSpace, names, table};
 use super::texture::{NormalMap, Texture};
 use super::uniform::Uniform;
 

@@ -1,8 +1,7 @@
 //! The macro behind the table in `material.rs`, and what it asks of the types there.
 
-use super::color::Color;
+use super::color::{Color, ColorSpace};
 use super::numbers::{Fraction, Ior, NonNegative};
-use super::tables::ColorSpace;
 use super::texture::{NormalMap, Texture};
 
 /// What a map's texels mean.

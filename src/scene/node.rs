@@ -1,15 +1,7 @@
 //! The untyped tree that files and overrides are merged in. Every value remembers where it was written.
 
-use std::sync::Arc;
-
 use super::error::SceneError;
-
-/// A file and line, or a command-line option (which has no line).
-#[derive(Clone, Debug, Default)]
-pub struct Origin {
-    pub source: Arc<str>,
-    pub line: Option<usize>,
-}
+use super::origin::Origin;
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -175,4 +167,9 @@ impl Node {
             }
         }
     }
+}
+
+/// The spelling of a name once case, hyphens and British spelling are set aside.
+pub fn plain_name(name: &str) -> String {
+    name.trim().to_lowercase().replace(['-', ' '], "_").replace("colour", "color")
 }

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use glam::{DMat3, DVec3};
 
 use super::choice::Choice;
+use super::macros::{names, table};
 use super::material::{Material, Shading};
 use super::numbers::{Count, Each, NonZero, Positive, Real, Vector};
 use super::style::Style;
-use super::tables::{names, table};
 use super::uniform::Uniform;
 use crate::limits;
 

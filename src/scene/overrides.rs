@@ -1,7 +1,8 @@
 //! Changes to a scene that come from outside its file.
 
 use super::error::SceneError;
-use super::node::{Node, Origin, Value};
+use super::node::{Node, Value};
+use super::origin::Origin;
 use super::parse;
 use super::paths::Rebase;
 use super::style::{STUDIO, STUDIO_NAME};
@@ -37,7 +38,7 @@ impl Override {
 
     /// Sets a key to this very text, whatever it looks like.
     pub fn text(source: &str, key: &str, text: &str) -> Result<Self, SceneError> {
-        let origin = Origin { source: source.into(), line: None };
+        let origin = Origin::without_line(source);
         Self::new(key, Node::new(Value::Text(text.to_owned()), &origin), Action::Set)
     }
 
@@ -81,12 +82,12 @@ impl Override {
             c == ',' && depth == 0 && quote.is_none()
         });
         let items = parts.map(|part| parse::value(part.trim(), source)).collect::<Result<_, _>>()?;
-        Self::new(key, Node::new(Value::List(items), &Origin { source: source.into(), line: None }), Action::Sweep)
+        Self::new(key, Node::new(Value::List(items), &Origin::without_line(source)), Action::Sweep)
     }
 
     /// Sets a key to a JSON value. `null` removes, as `false` does.
     pub fn json(source: &str, key: &str, value: &serde_json::Value) -> Result<Self, SceneError> {
-        Self::new(key, from_json(value, &Origin { source: source.into(), line: None }), Action::Set)
+        Self::new(key, from_json(value, &Origin::without_line(source)), Action::Set)
     }
 }
 

@@ -10,7 +10,8 @@ use toml::de::{DeTable, DeValue};
 use super::error::SceneError;
 use super::hints;
 use super::material::MapSlot;
-use super::node::{Node, Origin, Value};
+use super::node::{Node, Value, plain_name};
+use super::origin::Origin;
 use super::paths::Rebase;
 
 /// Keys whose text, or list of texts, names files.
@@ -56,11 +57,6 @@ pub fn key_path(key: &str, origin: &Origin) -> Result<Vec<String>, SceneError> {
         return Err(SceneError::at(origin, "", "expected a key such as `torus.minor_radius`"));
     }
     Ok(path)
-}
-
-/// The spelling of a name once case, hyphens and British spelling are set aside.
-pub fn plain_name(name: &str) -> String {
-    name.trim().to_lowercase().replace(['-', ' '], "_").replace("colour", "color")
 }
 
 fn canonical_key(parent: &[String], key: &str) -> String {

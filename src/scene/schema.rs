@@ -1,29 +1,9 @@
 //! The JSON Schema of a scene file, generated from the scene's types.
 
-use std::borrow::Cow;
-use std::marker::PhantomData;
-
 use schemars::generate::SchemaSettings;
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::{Value, json};
 
 use super::Tables;
-
-/// The schema of a key written `[key]`, `[[key]]` or `key = false`.
-pub struct OneOrMany<T>(PhantomData<T>);
-
-impl<T: JsonSchema> JsonSchema for OneOrMany<T> {
-    fn inline_schema() -> bool {
-        true
-    }
-    fn schema_name() -> Cow<'static, str> {
-        format!("OneOrMany{}", T::schema_name()).into()
-    }
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        let one = generator.subschema_for::<T>();
-        json_schema!({ "anyOf": [one, { "type": "array", "items": one }, { "type": "boolean" }] })
-    }
-}
 
 fn generated() -> Value {
     SchemaSettings::draft07().into_generator().into_root_schema_for::<Tables>().to_value()

@@ -1,10 +1,10 @@
 //! Styles, which are only presets of material keys.
 
 use super::error::SceneError;
+use super::macros::names;
 use super::node::Node;
 use super::parse;
 use super::paths::Rebase;
-use super::tables::names;
 
 names!(Style {
     Gouraud,

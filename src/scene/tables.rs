@@ -1,42 +1,13 @@
 //! The tables that describe the picture as a whole. Doc comments here become the JSON Schema's descriptions.
 
 use super::choice::Choice;
-use super::color::Color;
+use super::color::{Color, ColorSpace};
+use super::macros::{names, table};
 use super::numbers::{
     Count, DiscAngle, FieldOfView, Fraction, Margin, NonNegative, Positive, Rate, Real, Samples, Size, Stops, Vector,
 };
 use super::texture::Source;
 use crate::limits;
-
-/// Declares a table whose keys are all optional, each with its default beside it.
-macro_rules! table {
-    ($(#[$meta:meta])* $name:ident { $($(#[$field_meta:meta])* $field:ident: $type:ty = $default:expr,)* }) => {
-        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
-        #[serde(default, deny_unknown_fields)]
-        $(#[$meta])*
-        pub struct $name {
-            $($(#[$field_meta])* pub $field: $type,)*
-        }
-
-        impl Default for $name {
-            fn default() -> Self {
-                Self { $($field: $default,)* }
-            }
-        }
-    };
-}
-pub(super) use table;
-
-/// Declares the names that a key may take.
-macro_rules! names {
-    ($(#[$meta:meta])* $name:ident { $($variants:tt)* }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
-        #[serde(rename_all = "kebab-case")]
-        pub enum $name { $($variants)* }
-    };
-}
-pub(super) use names;
 
 table! {
     /// The picture to make.
@@ -60,7 +31,6 @@ table! {
     }
 }
 
-names!(ColorSpace { Display, Linear });
 names!(Pass { Color, Ao, Depth, Normal, Position, Albedo, Uv, Mask });
 names!(ToneMap { Neutral, Aces, None });
 names!(Fit { Target, Centered });

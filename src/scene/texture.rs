@@ -8,9 +8,9 @@ use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::error::unknown;
+use super::macros::{names, table};
 use super::numbers::{Anisotropy, Count, Each, Fraction, Real, inline_schema};
 use super::paths::BUILTIN;
-use super::tables::{names, table};
 use crate::{input, limits};
 
 names!(Wrap { Repeat, Clamp, Mirror });
@@ -95,7 +95,7 @@ textures! {
 impl Texture {
     /// Everything that goes into it.
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
-        let levels = if let Mipmaps::FileResolver(files) = &self.mipmaps { &files[..] } else { &[] };
+        let levels = if let Mipmaps::Files(files) = &self.mipmaps { &files[..] } else { &[] };
         [&self.source].into_iter().chain(levels).chain(self.patches.iter().map(|patch| &patch.source))
     }
 }
@@ -114,12 +114,12 @@ pub struct Patch {
 pub enum Builtin {
     Tiles,
     Studs,
-    Ibl,
+    Sky,
     Studio,
 }
 
 const BUILTINS: [(Builtin, &str); 4] =
-    [(Builtin::Tiles, "tiles"), (Builtin::Studs, "studs"), (Builtin::Ibl, "sky"), (Builtin::Studio, "studio")];
+    [(Builtin::Tiles, "tiles"), (Builtin::Studs, "studs"), (Builtin::Sky, "sky"), (Builtin::Studio, "studio")];
 
 /// Where texels come from. Names are relative to the scene's folder.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -171,7 +171,7 @@ pub enum Mipmaps {
     Driver,
     Box,
     #[serde(untagged)]
-    FileResolver(Vec<Source>),
+    Files(Vec<Source>),
 }
 
 impl<'de> Deserialize<'de> for Mipmaps {
@@ -193,7 +193,7 @@ impl<'de> Deserialize<'de> for Mipmaps {
                 }
             }
             fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Mipmaps, A::Error> {
-                Vec::deserialize(SeqAccessDeserializer::new(items)).map(Mipmaps::FileResolver)
+                Vec::deserialize(SeqAccessDeserializer::new(items)).map(Mipmaps::Files)
             }
         }
         deserializer.deserialize_any(MipmapForms)

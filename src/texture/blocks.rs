@@ -1,8 +1,6 @@
-//! The block-compressed formats: their sizes, their GL and Vulkan numbers, and decoding on the CPU.
+//! The block-compressed formats: their sizes, and their GL and Vulkan numbers.
 
-use super::surface::Precision;
-use super::{Surface, Texels};
-use crate::input;
+use super::precision::Precision;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlockFormat {
@@ -121,7 +119,7 @@ impl BlockFormat {
         if let Astc(size) = self { ASTC_SIZES[usize::from(size)] } else { [4, 4] }
     }
 
-    fn block_bytes(self) -> usize {
+    pub fn block_bytes(self) -> usize {
         if matches!(self, Bc1 { .. } | Bc4 { .. } | Etc2Rgb | Etc2RgbA1 | EacR { .. }) { 8 } else { 16 }
     }
 
@@ -145,97 +143,5 @@ impl BlockFormat {
     /// GL samples these from -1 to 1; decoding maps them to the 0 to 1 that every other texture has.
     pub fn is_signed_integer(self) -> bool {
         matches!(self, Bc4 { signed: true } | Bc5 { signed: true } | EacR { signed: true } | EacRg { signed: true })
-    }
-
-    /// `blocks` holds [`Self::level_bytes`] bytes.
-    pub fn decode(self, blocks: &[u8], width: u32, height: u32) -> Surface {
-        let texels = match self {
-            Bc6 { signed } => Texels::Floats(self.assemble(blocks, width, height, |block, out| {
-                let mut rgb = [[0.0; 3]; 16];
-                bcdec_rs::bc6h_float(block, rgb.as_flattened_mut(), 12, signed);
-                out.iter_mut().zip(rgb).for_each(|(out, [r, g, b])| *out = [r, g, b, 1.0]);
-            })),
-            _ => Texels::Bytes(self.assemble(blocks, width, height, |block, out| self.decode_block(block, out))),
-        };
-        Surface { width, height, texels }
-    }
-
-    fn assemble<T: Copy + Default>(
-        self,
-        blocks: &[u8],
-        width: u32,
-        height: u32,
-        decode: impl Fn(&[u8], &mut [[T; 4]]),
-    ) -> Vec<T> {
-        let ([across, down], width, height) = (self.block_size().map(|n| n as usize), width as usize, height as usize);
-        let mut texels = vec![[T::default(); 4]; width * height];
-        let mut tile = vec![[T::default(); 4]; across * down];
-        for (index, block) in blocks.chunks_exact(self.block_bytes()).enumerate() {
-            decode(block, &mut tile);
-            let (x, y) = (index % width.div_ceil(across) * across, index / width.div_ceil(across) * down);
-            let shown = across.min(width - x);
-            for (row, source) in (y..height).zip(tile.chunks(across)) {
-                texels[row * width + x..][..shown].copy_from_slice(&source[..shown]);
-            }
-        }
-        texels.into_flattened()
-    }
-
-    fn decode_block(self, block: &[u8], out: &mut [[u8; 4]]) {
-        use texture2ddecoder as etc;
-        let mut packed = [0xff00_0000_u32; 144];
-        let mut unpack = |decode: &dyn Fn(&mut [u32])| {
-            // The ASTC specification gives an invalid block the error colour, magenta.
-            let decoded = input::guard(|| {
-                decode(&mut packed);
-                Ok(())
-            });
-            if decoded.is_err() {
-                packed.fill(0xffff_00ff);
-            }
-            out.iter_mut().zip(packed.map(u32::to_le_bytes)).for_each(|(out, [b, g, r, a])| *out = [r, g, b, a]);
-        };
-        match self {
-            Etc2Rgb => unpack(&|out| etc::decode_etc2_rgb_block(block, out)),
-            Etc2RgbA1 => unpack(&|out| etc::decode_etc2_rgba1_block(block, out)),
-            Etc2Rgba => unpack(&|out| etc::decode_etc2_rgba8_block(block, out)),
-            // The crate's EAC decoder reads its indices in the wrong byte order. To eight bits, an EAC channel is
-            // an ETC2 alpha block, with its base in two's complement when it is signed.
-            EacR { signed } | EacRg { signed } => {
-                out.fill([0, 0, 0, 255]);
-                for (channel, mut half) in block.as_chunks::<8>().0.iter().copied().enumerate() {
-                    half[0] ^= u8::from(signed) << 7;
-                    let mut alphas = [0; 16];
-                    etc::decode_etc2_a8_block(&half, &mut alphas);
-                    out.iter_mut().zip(alphas).for_each(|(out, packed)| out[channel] = (packed >> 24) as u8);
-                }
-            }
-            Astc(_) => {
-                let [across, down] = self.block_size().map(|n| n as usize);
-                unpack(&|out| etc::decode_astc_block(block, across, down, out));
-            }
-            Bc1 { .. } => bcdec_rs::bc1(block, out.as_flattened_mut(), 16),
-            Bc2 => bcdec_rs::bc2(block, out.as_flattened_mut(), 16),
-            Bc3 => bcdec_rs::bc3(block, out.as_flattened_mut(), 16),
-            Bc7 => bcdec_rs::bc7(block, out.as_flattened_mut(), 16),
-            Bc4 { signed } | Bc5 { signed } => {
-                out.fill([0, 0, 0, 255]);
-                for (channel, half) in block.chunks(8).enumerate() {
-                    let mut values = [0.0; 16];
-                    bcdec_rs::bc4_float(half, &mut values, 4, signed);
-                    let bytes =
-                        values.map(|value| crate::srgb::to_byte(if signed { 0.5 + 0.5 * value } else { value }));
-                    out.iter_mut().zip(bytes).for_each(|(out, byte)| out[channel] = byte);
-                }
-            }
-            Bc6 { .. } => unreachable!("BC6H decodes to floats"),
-        }
-        if self.channels() == 1 {
-            out.iter_mut().for_each(|texel| *texel = [texel[0], texel[0], texel[0], 255]);
-        } else if self == (Bc1 { alpha: false }) {
-            out.iter_mut().for_each(|texel| texel[3] = 255);
-        } else if self == Etc2RgbA1 {
-            out.iter_mut().filter(|texel| texel[3] == 0).for_each(|texel| *texel = [0; 4]);
-        }
     }
 }

@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::surface::Precision;
+use super::precision::Precision;
 use super::{Content, Sources, Storage, Surface, TexturePlan, unusable};
 use crate::error::Result;
 use crate::scene::{Environment, Format, Source};
@@ -13,13 +13,13 @@ use crate::scene::{Environment, Format, Source};
 const LARGEST_FACE: u32 = 2048;
 
 /// What an environment's files hold, with the top row first.
-pub enum Surroundings {
+pub enum EnvironmentMap {
     Panorama(Surface),
     /// Each face with its levels.
     Cube(Vec<Vec<Surface>>),
 }
 
-pub fn load(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<Surroundings> {
+pub fn load(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<EnvironmentMap> {
     let mut load = |source: &Source| match source {
         Source::Scene(_) => Err(unusable(source, "an environment is made of images, not scenes")),
         _ => sources.image(source).map(|image| {
@@ -32,10 +32,10 @@ pub fn load(environment: &Environment, linear: bool, sources: &mut dyn Sources) 
     if let Some(source) = &environment.source {
         let mut image = load(source)?;
         if image.faces.len() != 6 {
-            return Ok(Surroundings::Panorama(image.faces.remove(0).remove(0).decoded()));
+            return Ok(EnvironmentMap::Panorama(image.faces.remove(0).remove(0).decoded()));
         }
         check_face(source, image.top_level(), image.top_level())?;
-        return Ok(Surroundings::Cube(image.faces));
+        return Ok(EnvironmentMap::Cube(image.faces));
     }
     let mut faces: Vec<Vec<Surface>> = Vec::new();
     for source in environment.faces.iter().flatten() {
@@ -43,13 +43,13 @@ pub fn load(environment: &Environment, linear: bool, sources: &mut dyn Sources) 
         check_face(source, &face, faces.first().map_or(&face, |first| &first[0]))?;
         faces.push(vec![face]);
     }
-    Ok(Surroundings::Cube(faces))
+    Ok(EnvironmentMap::Cube(faces))
 }
 
 pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<TexturePlan> {
     let faces = match load(environment, linear, sources)? {
-        Surroundings::Panorama(panorama) => from_panorama(&panorama),
-        Surroundings::Cube(faces) => faces,
+        EnvironmentMap::Panorama(panorama) => from_panorama(&panorama),
+        EnvironmentMap::Cube(faces) => faces,
     };
     let top = &faces[0][0];
     let lacks_levels = faces[0].len() == 1 && top.block_format().is_none();

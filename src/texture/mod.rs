@@ -3,36 +3,23 @@
 mod blocks;
 mod container;
 pub mod cube;
+mod decompress;
+mod error;
 mod image;
+mod load;
 mod mipmap;
 pub mod normal_map;
 mod plan;
+mod precision;
 mod storage;
 mod studio;
 mod surface;
 
 pub use blocks::BlockFormat;
+pub use error::{TextureError, unusable};
 pub use image::Image;
 pub use mipmap::bilinear_levels;
 pub use plan::{Content, LateLevels, Sources, TexturePlan};
+pub use precision::Precision;
 pub use storage::Storage;
-pub use surface::{Precision, Surface, Texels};
-
-/// A texture that cannot be used.
-#[derive(Debug, thiserror::Error)]
-pub enum TextureError {
-    #[error("cannot use {name}: {cause}")]
-    Unusable { name: String, cause: String },
-    #[error("cannot find {name}; it was sought at:{}", sought.iter().map(|path| format!("\n    {}", path.display())).collect::<String>())]
-    Missing { name: String, sought: Vec<std::path::PathBuf> },
-}
-
-impl From<TextureError> for crate::error::Error {
-    fn from(error: TextureError) -> Self {
-        Self::input(error)
-    }
-}
-
-pub fn unusable(name: impl ToString, cause: impl ToString) -> crate::error::Error {
-    TextureError::Unusable { name: name.to_string(), cause: cause.to_string() }.into()
-}
+pub use surface::{Surface, Texels};

@@ -31,7 +31,7 @@ pub fn from_heights(image: Image, depth: f32) -> Picture {
 }
 
 /// A grey image is taken as heights, with white a hundredth of its width above black.
-pub fn unless_it_is_one(image: Image) -> Image {
+pub fn convert_if_height_map(image: Image) -> Image {
     let top = image.top_level().clone().decoded();
     let [width, height] = top.size();
     let is_grey = |[r, g, b, _]: [f32; 4]| (r - g).abs().max((r - b).abs()) < 0.05;

@@ -1,7 +1,7 @@
 //! Works out what must be uploaded for a scene's texture: its levels, its patches and their storage.
 
 use super::mipmap::Averaging;
-use super::surface::Precision;
+use super::precision::Precision;
 use super::{Image, Storage, Surface, mipmap, unusable};
 use crate::error::Result;
 use crate::scene::{Format, Mipmaps, Role, Source, Texture};
@@ -65,14 +65,14 @@ impl TexturePlan {
             grid: None,
         };
         let mut plan = planner.base()?;
-        if let Mipmaps::FileResolver(files) = &spec.mipmaps {
+        if let Mipmaps::Files(files) = &spec.mipmaps {
             planner.add_listed_levels(&mut plan, files)?;
         }
         for patch in &spec.patches {
             let piece = planner.patch(&plan, &patch.source, patch.at.map(|count| count.0))?;
             plan.patches.push(piece);
         }
-        let is_alone = plan.faces[0].len() == 1 && !matches!(spec.mipmaps, Mipmaps::FileResolver(_));
+        let is_alone = plan.faces[0].len() == 1 && !matches!(spec.mipmaps, Mipmaps::Files(_));
         if is_alone && spec.min_filter.uses_mipmaps() && planner.keeps_no_blocks() {
             if spec.mipmaps != Mipmaps::Driver {
                 plan.add_box_levels(role == Role::Color);

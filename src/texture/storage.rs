@@ -1,6 +1,6 @@
 //! How a texture is kept in GL, and the conversion of texels to suit.
 
-use super::surface::Precision;
+use super::precision::Precision;
 use super::{BlockFormat, Surface};
 use crate::scene::Format;
 use crate::srgb;

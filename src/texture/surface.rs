@@ -1,6 +1,6 @@
 //! One rectangle of texels: a mip level, a cube face or a patch.
 
-use super::BlockFormat;
+use super::{BlockFormat, Precision, decompress};
 use crate::decode::{Raster, RasterData};
 
 #[derive(Clone)]
@@ -17,13 +17,6 @@ pub enum Texels {
     Shorts(Vec<u16>),
     Floats(Vec<f32>),
     Blocks(BlockFormat, Vec<u8>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Precision {
-    Byte,
-    Short,
-    Float,
 }
 
 impl Surface {
@@ -110,10 +103,12 @@ impl Surface {
 
     /// The same surface without compression.
     pub fn decoded(self) -> Self {
-        match &self.texels {
-            Texels::Blocks(format, blocks) => format.decode(blocks, self.width, self.height),
-            _ => self,
-        }
+        let Texels::Blocks(format, blocks) = &self.texels else { return self };
+        let texels = match *format {
+            BlockFormat::Bc6 { signed } => Texels::Floats(decompress::bc6h(signed, blocks, self.size())),
+            format => Texels::Bytes(decompress::to_rgba8(format, blocks, self.size())),
+        };
+        Self { width: self.width, height: self.height, texels }
     }
 
     /// The same surface without compression, and with its rows in the other order.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{summary, warnings};
+use super::text::{summary, warnings};
 use crate::compare::Case;
 
 /// With these, it stays under the 65,536 characters that GitHub allows in a comment.

@@ -2,7 +2,7 @@
 
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
 
-use super::Header;
+use super::header::Header;
 use crate::limits;
 use crate::texture::Image;
 

@@ -1,6 +1,6 @@
 //! DirectDraw Surface files. Their formats are looked up by their Vulkan numbers, as KTX 2's are.
 
-use super::{CUT_OFF, Encoding, Header};
+use super::header::{CUT_OFF, Encoding, Header};
 use crate::texture::Image;
 
 const HAS_ALPHA: u32 = 0x1;

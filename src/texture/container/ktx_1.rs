@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{CUT_OFF, Encoding, Header, Pixels, orient};
+use super::header::{CUT_OFF, Encoding, Header, orient};
+use super::pixels::Pixels;
 use crate::texture::{BlockFormat, Image};
 
 struct Cursor<'a> {

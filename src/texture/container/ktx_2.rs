@@ -5,7 +5,8 @@ use std::io::Read;
 
 use ktx2::{ParseError, SupercompressionScheme as Scheme};
 
-use super::{CUT_OFF, Encoding, Header, basis, orient};
+use super::basis;
+use super::header::{CUT_OFF, Encoding, Header, orient};
 use crate::texture::Image;
 
 fn explain(error: ParseError) -> String {

@@ -3,7 +3,7 @@
 use half::f16;
 
 use crate::texture::Surface;
-use crate::texture::surface::Precision;
+use crate::texture::precision::Precision;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Channel {

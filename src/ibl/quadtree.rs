@@ -4,7 +4,7 @@
 use glam::{BVec4A, Vec3, Vec4};
 
 use super::panorama::Panorama;
-use super::{luminance, octahedron};
+use super::{luminance, octahedral};
 
 const LEAF_SIDE: usize = 128;
 /// A patch counts as one while it is no wider than this share of its distance from the lobe, or of the lobe's width.
@@ -43,20 +43,20 @@ impl Patch {
     }
 }
 
-pub struct Tree {
+pub struct Quadtree {
     /// The leaves first; each level has half the side of the one before.
     levels: Vec<Vec<Patch>>,
     /// The same patches, by their level and their parent.
     families: Vec<Vec<Family>>,
 }
 
-impl Tree {
+impl Quadtree {
     pub fn new(panorama: &Panorama) -> Self {
         let mut leaves = vec![Patch::default(); LEAF_SIDE * LEAF_SIDE];
         for (index, &radiance) in panorama.texels.iter().enumerate() {
             let (middle, solid_angle) = (panorama.direction(index), panorama.solid_angle(index));
             let [x, y] =
-                octahedron::place(middle).to_array().map(|at| ((at * LEAF_SIDE as f32) as usize).min(LEAF_SIDE - 1));
+                octahedral::place(middle).to_array().map(|at| ((at * LEAF_SIDE as f32) as usize).min(LEAF_SIDE - 1));
             leaves[y * LEAF_SIDE + x].add(&Patch {
                 power: radiance * solid_angle,
                 solid_angle,
@@ -117,7 +117,7 @@ impl Family {
 
 /// The weighted sums of the patches so far.
 struct Blur<'a, F> {
-    tree: &'a Tree,
+    tree: &'a Quadtree,
     axis: Vec3,
     width: f32,
     weight: F,

@@ -1,0 +1,127 @@
+//! Compares two pictures, and describes the result.
+
+use super::explain::{self, Changes, Drivers};
+use super::ignore::Ignored;
+use super::mismatch;
+use super::parts::{self, Scored};
+use super::regions::{self, Region};
+use super::rule::Rule;
+use crate::picture::Picture;
+use crate::scene::Metric;
+
+/// The result of [`compare`]. Its `Display` says where and why the pictures differ.
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    pub(super) metric: Metric,
+    pub(super) threshold: f64,
+    /// The expected picture's, then the actual one's.
+    pub(super) sizes: [[u32; 2]; 2],
+    pub(super) score: Option<f64>,
+    /// Why there is no score.
+    pub(super) mismatch: Option<String>,
+    /// The frame or channel that the score and the regions are of.
+    pub(super) part: Option<String>,
+    pub(super) regions: Vec<Region>,
+    pub(super) changes: Changes,
+    /// Some pixel that is compared differs, however little.
+    pub(super) differs: bool,
+    pub(super) ignored_pixels: usize,
+    /// The strict metric was asked for, but the pictures are not known to come from one driver.
+    pub(super) fallback: Option<Drivers>,
+}
+
+impl Comparison {
+    /// Whether the sizes are equal and the score is within the threshold.
+    pub fn is_same(&self) -> bool {
+        self.score.is_some_and(|score| score <= self.threshold)
+    }
+
+    /// The metric's score, unless the pictures cannot be set side by side: their sizes differ, or their frames,
+    /// channels or ranges do.
+    pub fn score(&self) -> Option<f64> {
+        self.score
+    }
+
+    /// Where the pictures differ, the largest box first.
+    pub fn regions(&self) -> &[Region] {
+        &self.regions
+    }
+
+    /// The keys and files that changed along with the pixels of a picture that passed all the same.
+    pub(crate) fn forgiven_inputs(&self) -> Option<String> {
+        let inputs = &self.changes.inputs;
+        (self.is_same() && self.differs && !inputs.is_empty()).then(|| inputs.join(", "))
+    }
+}
+
+impl std::fmt::Display for Comparison {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        const SHOWN: usize = 5;
+        match self.score.map(|score| (score * 1e4).round() / 1e4) {
+            None => f.write_str(self.mismatch.as_deref().unwrap_or_default())?,
+            Some(score) if self.is_same() => write!(f, "same (score {score}, threshold {})", self.threshold)?,
+            Some(score) => write!(f, "different (score {score}, threshold {})", self.threshold)?,
+        }
+        if self.fallback.is_some() {
+            f.write_str(" by the default rule, as they are not known to come from one driver")?;
+        }
+        if self.ignored_pixels > 0 {
+            write!(f, ", with {} pixels ignored", self.ignored_pixels)?;
+        }
+        if self.is_same() {
+            return self
+                .forgiven_inputs()
+                .map_or(Ok(()), |inputs| write!(f, "; its pixels changed a little, with {inputs}"));
+        }
+        if let Some(part) = &self.part {
+            write!(f, "\n    worst in {part}")?;
+        }
+        for Region { x, y, width, height } in self.regions.iter().take(SHOWN) {
+            write!(f, "\n    region {width}x{height} at {x}, {y}")?;
+        }
+        if self.regions.len() > SHOWN {
+            write!(f, "\n    and {} more regions", self.regions.len() - SHOWN)?;
+        }
+        self.changes.lines.iter().try_for_each(|change| write!(f, "\n    {change}"))?;
+        if self.changes.is_only_the_driver {
+            f.write_str("\n    only the driver differs: the scene and its files are the same")?;
+        }
+        Ok(())
+    }
+}
+
+/// Compares two pictures, with all their frames and channels. How they were encoded never counts; their size and alpha always do.
+pub fn compare(expected: &Picture, actual: &Picture, rule: Rule) -> Comparison {
+    measure(expected, actual, rule, None).0
+}
+
+/// Also gives the part that scored worst, unless the pictures cannot be scored.
+pub(super) fn measure<'a>(
+    expected: &'a Picture,
+    actual: &'a Picture,
+    rule: Rule,
+    ignored: Option<&Ignored>,
+) -> (Comparison, Option<Scored<'a>>) {
+    let drivers = Drivers::of(&expected.metadata, &actual.metadata);
+    let falls_back = rule.metric == Metric::Strict && drivers != Drivers::Same;
+    let applied = if falls_back { Rule { metric: Metric::Coherent, ..rule } } else { rule };
+    let mismatch = mismatch::find(expected, actual);
+    let worst = mismatch.is_none().then(|| parts::worst(expected, actual, applied, ignored));
+    let mut comparison = Comparison {
+        metric: rule.metric,
+        threshold: rule.threshold(),
+        sizes: [expected, actual].map(|picture| [picture.width(), picture.height()]),
+        score: worst.as_ref().map(|worst| worst.score),
+        mismatch,
+        part: worst.as_ref().and_then(|worst| worst.part.clone()),
+        regions: Vec::new(),
+        changes: explain::changes(&expected.metadata, &actual.metadata),
+        differs: worst.as_ref().is_some_and(|worst| worst.differs),
+        ignored_pixels: ignored.map_or(0, |ignored| ignored.count),
+        fallback: (falls_back && worst.is_some()).then_some(drivers),
+    };
+    if let Some(worst) = worst.as_ref().filter(|_| !comparison.is_same()) {
+        comparison.regions = regions::find(&worst.field);
+    }
+    (comparison, worst)
+}

@@ -47,7 +47,7 @@ pub fn model(name: &str, bytes: &[u8]) {
 /// Reads each material of an MTL file.
 pub fn material_library(bytes: &[u8]) {
     abort_on_our_own_panics();
-    model::every_look(&input::decode(bytes), &mut NoFiles::default());
+    model::read_every_material(&input::decode(bytes), &mut NoFiles::default());
 }
 
 /// Reads a texture.

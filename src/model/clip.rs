@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3, Vec4};
 
-use super::rig::NodePose;
+use super::node::NodePose;
 
 pub struct Clip {
     pub name: String,

@@ -17,29 +17,29 @@ pub struct ModelImage {
     pub path: PathBuf,
     /// Or why its header was refused, which matters only if the image is drawn.
     pub bytes: Result<Vec<u8>, String>,
-    pub standard: Standard,
+    pub policy: ImagePolicy,
 }
 
 /// How closely a model's format says what its images hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Standard {
+pub enum ImagePolicy {
     Strict,
     /// A normal map may hold heights, and an image that cannot be read costs only itself.
-    Loose,
+    Lenient,
 }
 
 impl ModelImage {
-    pub fn read(path: PathBuf, standard: Standard, dependencies: &mut Dependencies) -> Result<Arc<Self>, String> {
+    pub fn read(path: PathBuf, policy: ImagePolicy, dependencies: &mut Dependencies) -> Result<Arc<Self>, String> {
         match dependencies.read_checked(&path, Image::check_head) {
-            Ok(bytes) => Ok(Self::new(path, Ok(bytes), standard)),
-            Err(ReadError::Refused(cause)) => Ok(Self::new(path, Err(cause), standard)),
+            Ok(bytes) => Ok(Self::new(path, Ok(bytes), policy)),
+            Err(ReadError::Refused(cause)) => Ok(Self::new(path, Err(cause), policy)),
             Err(ReadError::Unreadable(cause)) => Err(format!("{}: {cause}", path.display())),
         }
     }
 
-    pub fn new(path: PathBuf, bytes: Result<Vec<u8>, String>, standard: Standard) -> Arc<Self> {
+    pub fn new(path: PathBuf, bytes: Result<Vec<u8>, String>, policy: ImagePolicy) -> Arc<Self> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
-        Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), path, bytes, standard })
+        Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), path, bytes, policy })
     }
 
     pub fn length(&self) -> usize {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
 
-use super::rig::Deformation;
+use super::deformation::Deformation;
+use super::triangulate::Polygon;
 use super::{ImportedMaterial, Polygons};
 use crate::geometry::Mesh;
 use crate::geometry::normals::Smoothing;
@@ -31,9 +32,10 @@ pub fn check_count(triangles: u64) -> Result<(), String> {
     Ok(())
 }
 
-/// The triangles of a strip. Every other one is turned over, so that all wind one way.
-pub fn unstrip(strip: &[u32]) -> impl Iterator<Item = [u32; 3]> {
-    (2..strip.len()).map(|i| [strip[i - 2 + i % 2], strip[i - 1 - i % 2], strip[i]])
+/// Transforms a normal or a tangent, and gives it unit length again. A normal needs the inverse transpose.
+#[inline]
+pub fn transform_direction(matrix: DMat3, direction: Vec3) -> Vec3 {
+    (matrix * direction.as_dvec3()).normalize_or_zero().as_vec3()
 }
 
 fn mark_used(vertices: usize, indices: impl Iterator<Item = u32>) -> Vec<bool> {
@@ -105,30 +107,10 @@ impl Primitive {
             self.mesh.triangles.push([a, b, c]);
             return Ok(());
         }
-        polygon.iter().try_for_each(|&index| self.check_index(index))?;
-        let Some(&first) = polygon.first() else { return Ok(()) };
-        let point =
-            |corner: usize| self.positions[polygon[corner % polygon.len()] as usize] - self.positions[first as usize];
-        let normal: DVec3 = (0..polygon.len()).map(|corner| point(corner).cross(point(corner + 1))).sum();
-        let turn = |corner: usize| (point(corner + 1) - point(corner)).cross(point(corner + 2) - point(corner + 1));
-        let is_convex = (0..polygon.len()).all(|corner| turn(corner).dot(normal) > 0.0);
-        let mut corners: Vec<usize> = Vec::new();
-        if let Some(normal) = normal.try_normalize().filter(|_| !is_convex) {
-            let (right, up) = normal.any_orthonormal_pair();
-            let flat = (0..polygon.len()).map(|corner| [point(corner).dot(right), point(corner).dot(up)]);
-            let mut found: Vec<u32> = Vec::new();
-            earcut::Earcut::new().earcut(flat, &[], &mut found);
-            corners.extend(found.iter().map(|&corner| corner as usize));
-            for [a, b, c] in corners.as_chunks_mut().0 {
-                if (point(*b) - point(*a)).cross(point(*c) - point(*a)).dot(normal) < 0.0 {
-                    std::mem::swap(b, c);
-                }
-            }
+        for &index in polygon {
+            self.check_index(index)?;
         }
-        if corners.is_empty() {
-            corners.extend((2..polygon.len()).flat_map(|corner| [0, corner - 1, corner]));
-        }
-        self.mesh.triangles.extend(corners.as_chunks::<3>().0.iter().map(|corners| corners.map(|at| polygon[at])));
+        Polygon { positions: &self.positions, indices: polygon }.triangulate(&mut self.mesh.triangles);
         Ok(())
     }
 
@@ -155,15 +137,16 @@ impl Primitive {
         let linear = DMat3::from_mat4(*transform);
         let for_normals = linear.inverse().transpose();
         let handedness = linear.determinant().signum() as f32;
-        let turn = |matrix: DMat3, vector: Vec3| (matrix * vector.as_dvec3()).normalize_or_zero().as_vec3();
+
         for position in &mut self.positions {
             *position = transform.transform_point3(*position);
         }
         for normal in &mut self.mesh.normals {
-            *normal = turn(for_normals, Vec3::from(*normal)).into();
+            *normal = transform_direction(for_normals, Vec3::from(*normal)).into();
         }
         for tangent in &mut self.mesh.tangents {
-            *tangent = turn(linear, Vec4::from(*tangent).truncate()).extend(tangent[3] * handedness).into();
+            *tangent =
+                transform_direction(linear, Vec4::from(*tangent).truncate()).extend(tangent[3] * handedness).into();
         }
         if self.material.params.thickness().0 > 0.0 {
             let material = &mut Arc::make_mut(&mut self.material).params;

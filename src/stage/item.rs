@@ -12,7 +12,7 @@ use super::{Asset, TextureAsset, View};
 use crate::error::Result;
 use crate::geometry::{BoundingShape, Mesh, axes};
 use crate::input::Dependencies;
-use crate::model::{AlphaMode, ImportedMaterial, Standard, TextureInfo, UvMapping};
+use crate::model::{AlphaMode, ImagePolicy, ImportedMaterial, TextureInfo, UvMapping};
 use crate::model::{MeshInstance, PosedModel};
 use crate::scene::{Axes, Canvas, Color, MapSlot, Material, Pass, Shading, Sides, Texture};
 use crate::shader::{Purpose, UserShader};
@@ -250,7 +250,7 @@ fn finish(
     for (slot, keys) in item.material.maps().collect::<Vec<_>>() {
         let own = own_map(object, instance, slot);
         let asset = match loader.texture(&keys, slot.role(), own.map(|own| &*own.image)) {
-            Err(error) if own.is_some_and(|own| own.image.standard == Standard::Loose) => {
+            Err(error) if own.is_some_and(|own| own.image.policy == ImagePolicy::Lenient) => {
                 loader.dependencies.warn(error.to_string());
                 item.material.set_map(slot, None);
                 continue;

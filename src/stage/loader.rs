@@ -12,7 +12,7 @@ use crate::geometry::{BoundingShape, Mesh, simplify, torus};
 use crate::ibl::{Ibl, dfg};
 use crate::input::{Confinement, Dependencies};
 use crate::model::PosedModel;
-use crate::model::{self, ModelImage, Standard};
+use crate::model::{self, ImagePolicy, ModelImage};
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
 use crate::shader::{Library, Purpose, UserShader};
 use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, normal_map, unusable};
@@ -230,11 +230,11 @@ struct TextureSources<'a> {
 impl Sources for TextureSources<'_> {
     fn image(&mut self, source: &Source) -> Result<Image> {
         match (self.embedded, source) {
-            (Some((ModelImage { path, bytes, standard, .. }, role)), _) => {
+            (Some((ModelImage { path, bytes, policy, .. }, role)), _) => {
                 let bytes = bytes.as_ref().map_err(|cause| unusable(path.display(), cause.clone()))?;
                 let image = Image::decode_as_stored(bytes, path).map_err(|cause| unusable(path.display(), cause))?;
-                let may_be_heights = role == Role::Normals && *standard == Standard::Loose;
-                Ok(if may_be_heights { normal_map::unless_it_is_one(image) } else { image })
+                let may_be_heights = role == Role::Normals && *policy == ImagePolicy::Lenient;
+                Ok(if may_be_heights { normal_map::convert_if_height_map(image) } else { image })
             }
             (None, Source::Builtin(builtin)) => Image::builtin(*builtin).map_err(|cause| unusable(source, cause)),
             (None, Source::File(name) | Source::Scene(name)) => {

@@ -12,8 +12,9 @@ use super::maps::UvSource;
 use super::material::Appearance;
 use crate::geometry::Mesh;
 use crate::geometry::normals::Smoothing;
-use crate::model::rig::{Deformation, Influence, Morph};
-use crate::model::{AlphaMode, Primitive, primitive};
+use crate::model::deformation::{Deformation, Influence, Morph};
+use crate::model::triangulate::{fan_triangles, strip_triangles};
+use crate::model::{AlphaMode, Primitive};
 use crate::srgb;
 
 const POINTS: u32 = 0;
@@ -75,15 +76,15 @@ pub fn read(
     };
     let pairs = indices.windows(2).map(|pair| [pair[0], pair[1]]);
     let closing = indices.last().zip(indices.first()).map(|(&last, &first)| [last, first]);
-    let ends = 2..indices.len();
+
     let is_compressed = vertices.unpacked.is_some();
     match primitive.mode() {
         POINTS => soup.strokes = indices.iter().map(|&index| [index; 2]).collect(),
         LINES => soup.strokes = indices.as_chunks().0.to_vec(),
         LINE_LOOP => soup.strokes = pairs.chain(closing).collect(),
         LINE_STRIP => soup.strokes = pairs.collect(),
-        TRIANGLE_STRIP if !is_compressed => soup.mesh.triangles = primitive::unstrip(&indices).collect(),
-        TRIANGLE_FAN => soup.mesh.triangles = ends.map(|i| [indices[0], indices[i - 1], indices[i]]).collect(),
+        TRIANGLE_STRIP if !is_compressed => soup.mesh.triangles = strip_triangles(&indices).collect(),
+        TRIANGLE_FAN => soup.mesh.triangles = fan_triangles(&indices).collect(),
         TRIANGLES | TRIANGLE_STRIP => soup.mesh.triangles = indices.as_chunks().0.to_vec(),
         other => return Err(invalid(format!("{other} is not a primitive's mode"))),
     }

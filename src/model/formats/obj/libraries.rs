@@ -3,9 +3,9 @@
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 
-use super::statements;
+use super::{mtl, statements};
 use crate::input;
-use crate::model::{FileResolver, mtl};
+use crate::model::FileResolver;
 
 const BLOCK_BYTES: u64 = 256 << 10;
 

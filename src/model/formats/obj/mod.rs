@@ -1,24 +1,57 @@
 //! Wavefront OBJ. The vertices and the faces are read at the same time, each in its own pass over the text.
 
+mod back_to_back;
 mod faces;
 mod libraries;
+mod mtl;
 mod statements;
 mod vertices;
 
 use std::collections::BTreeMap;
+use std::io::{self, BufRead};
 use std::path::Path;
 use std::sync::Arc;
 
+use back_to_back::Twins;
 use faces::{Faces, Run};
-pub use libraries::track_references;
+#[cfg(fuzzing)]
+pub use mtl::read_every_material;
 use vertices::Vertices;
 
-use super::twins::Twins;
-use super::{FileResolver, ImportedMaterial, Polygons, Primitive, mtl};
+use super::reader::Reader;
+use crate::input::{self, Head};
+use crate::model::{FileResolver, ImportedMaterial, LoadOptions, Model, Polygons, Primitive};
+use crate::parallel;
 use crate::scene::Sides;
-use crate::{input, parallel};
 
-pub fn read(bytes: Vec<u8>, path: &Path, files: &mut dyn FileResolver) -> Result<Vec<Primitive>, String> {
+pub struct Obj;
+
+impl Reader for Obj {
+    fn has_signature(&self, _: &[u8]) -> bool {
+        false
+    }
+
+    fn check_head(&self, _: &Head<'_>) -> Result<(), String> {
+        // It has no header.
+        Ok(())
+    }
+
+    fn read(
+        &self,
+        bytes: Vec<u8>,
+        path: &Path,
+        options: LoadOptions<'_>,
+        files: &mut dyn FileResolver,
+    ) -> Result<Model, String> {
+        Model::from_primitives(read_primitives(bytes, path, files)?, options)
+    }
+
+    fn track_references(&self, file: &mut dyn BufRead, path: &Path, files: &mut dyn FileResolver) -> io::Result<()> {
+        libraries::track_references(file, path, files)
+    }
+}
+
+fn read_primitives(bytes: Vec<u8>, path: &Path, files: &mut dyn FileResolver) -> Result<Vec<Primitive>, String> {
     let text = input::decode(&bytes);
     let (vertices, faces) = parallel::join(|| Vertices::read(&text), || Faces::read(&text));
     drop(bytes);

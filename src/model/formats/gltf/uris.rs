@@ -4,7 +4,7 @@ use std::io::{self, BufRead};
 
 use super::data::file_name;
 use crate::input;
-use crate::model::references::read_up_to;
+use crate::model::formats::references::read_up_to;
 
 /// Every `uri` in its JSON. They are found in the text, so those of any extension and of a damaged file count too.
 pub fn references(mut file: impl BufRead) -> io::Result<Vec<String>> {

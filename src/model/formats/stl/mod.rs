@@ -1,12 +1,14 @@
 //! STL: binary, and text through `stl_io`. Facet normals are often wrong, so they are not used.
 
-use std::io::Cursor;
+use std::io::{self, BufRead, Cursor};
+use std::path::Path;
 
 use glam::Vec3;
 
-use super::{Primitive, primitive};
+use super::reader::Reader;
 use crate::geometry::weld::{self, Welder};
 use crate::input::{self, Head};
+use crate::model::{FileResolver, LoadOptions, Model, Primitive, primitive};
 use crate::parallel;
 
 const HEADER: usize = 80;
@@ -41,11 +43,33 @@ impl Encoding {
     }
 }
 
-pub fn check_head(head: &Head<'_>) -> Result<(), String> {
-    Encoding::of(head.bytes, head.length).map(drop)
+pub struct Stl;
+
+impl Reader for Stl {
+    fn has_signature(&self, _: &[u8]) -> bool {
+        false
+    }
+
+    fn check_head(&self, head: &Head<'_>) -> Result<(), String> {
+        Encoding::of(head.bytes, head.length).map(drop)
+    }
+
+    fn read(
+        &self,
+        bytes: Vec<u8>,
+        _: &Path,
+        options: LoadOptions<'_>,
+        _: &mut dyn FileResolver,
+    ) -> Result<Model, String> {
+        Model::from_primitives(read_primitives(&bytes)?, options)
+    }
+
+    fn track_references(&self, _: &mut dyn BufRead, _: &Path, _: &mut dyn FileResolver) -> io::Result<()> {
+        Ok(())
+    }
 }
 
-pub fn read(bytes: &[u8]) -> Result<Vec<Primitive>, String> {
+fn read_primitives(bytes: &[u8]) -> Result<Vec<Primitive>, String> {
     match Encoding::of(bytes, bytes.len() as u64)? {
         Encoding::Text => {
             let facets = text_facets(&input::decode(bytes))?;

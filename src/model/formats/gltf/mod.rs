@@ -16,18 +16,54 @@ mod size;
 mod uris;
 
 use std::collections::{BTreeMap, HashMap};
+use std::io::{self, BufRead};
 use std::path::Path;
 
 use data::Data;
 use json::{MeshPrimitive, Root, item};
 use material::Appearance;
 use nodes::Tree;
-pub use uris::references;
 
-use super::{FileResolver, LoadOptions, Model, Primitive};
+use super::reader::Reader;
+use super::references::track_files;
 use crate::input::Head;
+use crate::model::{FileResolver, LoadOptions, Model, Primitive};
 
-pub fn read(bytes: &[u8], path: &Path, wanted: LoadOptions<'_>, files: &mut dyn FileResolver) -> Result<Model, String> {
+pub struct Gltf;
+
+impl Reader for Gltf {
+    fn has_signature(&self, start: &[u8]) -> bool {
+        start.starts_with(b"glTF")
+    }
+
+    fn check_head(&self, head: &Head<'_>) -> Result<(), String> {
+        let Some(mut root) = container::json_in_head(head)? else { return Ok(()) };
+        ensure_scene(&mut root);
+        size::check(&root, Tree::new(&root)?.drawing())
+    }
+
+    fn read(
+        &self,
+        bytes: Vec<u8>,
+        path: &Path,
+        options: LoadOptions<'_>,
+        files: &mut dyn FileResolver,
+    ) -> Result<Model, String> {
+        read_model(&bytes, path, options, files)
+    }
+
+    fn track_references(&self, file: &mut dyn BufRead, path: &Path, files: &mut dyn FileResolver) -> io::Result<()> {
+        track_files(path, &uris::references(file)?, files);
+        Ok(())
+    }
+}
+
+fn read_model(
+    bytes: &[u8],
+    path: &Path,
+    wanted: LoadOptions<'_>,
+    files: &mut dyn FileResolver,
+) -> Result<Model, String> {
     let (mut root, binary) = container::open(bytes)?;
     ensure_scene(&mut root);
     let left_out = extensions::left_out(&root)?;
@@ -53,12 +89,6 @@ pub fn read(bytes: &[u8], path: &Path, wanted: LoadOptions<'_>, files: &mut dyn 
         cameras: tree.cameras(),
         may_be_empty: true,
     })
-}
-
-pub fn check_head(head: &Head<'_>) -> Result<(), String> {
-    let Some(mut root) = container::json_in_head(head)? else { return Ok(()) };
-    ensure_scene(&mut root);
-    size::check(&root, Tree::new(&root)?.drawing())
 }
 
 /// Gives a scene that shows each mesh to a file that has none.

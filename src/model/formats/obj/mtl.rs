@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::loose_images::LooseImages;
-use super::references::track_files;
-use super::{AlphaMode, FileResolver, ImportedMaterial, UvMapping, bare_name};
-use crate::input;
-use crate::input::folder_of;
+use crate::input::{self, folder_of};
+use crate::model::formats::optional_images::OptionalImages;
+use crate::model::formats::references::track_files;
+use crate::model::{AlphaMode, FileResolver, ImportedMaterial, UvMapping, bare_name};
 use crate::scene::{Color, Each, Fraction, MapSlot, NonNegative, Real, Texture, Wrap};
 
 const MAPS: [(&str, MapSlot); 8] = [
@@ -44,7 +43,7 @@ pub fn read(
         }
     }
     let mut looks = Vec::new();
-    let mut images = LooseImages::default();
+    let mut images = OptionalImages::default();
     for name in wanted {
         if !found.is_empty() && !found.contains_key(name) {
             files.dependencies().warn(format!("{}: no library has the material `{name}`", model.display()));
@@ -80,9 +79,9 @@ fn may_be_a_file(text: &str) -> bool {
 }
 
 #[cfg(fuzzing)]
-pub fn every_look(source: &str, files: &mut dyn FileResolver) {
+pub fn read_every_material(source: &str, files: &mut dyn FileResolver) {
     for (name, statements) in &parse(source).collect::<Vec<_>>() {
-        MaterialReader { name, statements, library: Path::new(""), files }.look(&mut LooseImages::default());
+        MaterialReader { name, statements, library: Path::new(""), files }.look(&mut OptionalImages::default());
     }
 }
 
@@ -131,7 +130,7 @@ struct MaterialReader<'a> {
 }
 
 impl MaterialReader<'_> {
-    fn look(&mut self, images: &mut LooseImages) -> ImportedMaterial {
+    fn look(&mut self, images: &mut OptionalImages) -> ImportedMaterial {
         let mut look = ImportedMaterial::default();
         self.add_maps(&mut look, images);
         let material = &mut look.params;
@@ -160,7 +159,7 @@ impl MaterialReader<'_> {
         look
     }
 
-    fn add_maps(&mut self, look: &mut ImportedMaterial, images: &mut LooseImages) {
+    fn add_maps(&mut self, look: &mut ImportedMaterial, images: &mut OptionalImages) {
         for (keyword, slot) in MAPS {
             let Some((options, name)) = self.statements.get(keyword).map(|rest| MapOptions::parse(rest)) else {
                 continue;

@@ -13,7 +13,7 @@ use super::json::{Root, invalid, item};
 use super::meshopt;
 use crate::input::folder_of;
 use crate::limits;
-use crate::model::{FileResolver, ModelImage, Standard};
+use crate::model::{FileResolver, ImagePolicy, ModelImage};
 
 pub struct Data<'a> {
     pub root: &'a Root,
@@ -108,14 +108,14 @@ impl<'a> Data<'a> {
     fn inner_image(&self, index: usize, bytes: Vec<u8>) -> Result<Arc<ModelImage>, String> {
         self.spend(bytes.len() as u64)?;
         let path = PathBuf::from(format!("{} (image {index})", self.path.display()));
-        Ok(ModelImage::new(path, Ok(bytes), Standard::Strict))
+        Ok(ModelImage::new(path, Ok(bytes), ImagePolicy::Strict))
     }
 
     fn image_file(&mut self, name: &str) -> Result<Arc<ModelImage>, String> {
         let path = self.files.find_image(folder_of(self.path), name)?;
         self.files.dependencies().track(&path);
         self.spend(path.metadata().map_or(0, |file| file.len()))?;
-        ModelImage::read(path, Standard::Strict, self.files.dependencies())
+        ModelImage::read(path, ImagePolicy::Strict, self.files.dependencies())
     }
 
     fn buffer(&mut self, uri: &str) -> Result<Vec<u8>, String> {

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::body::Body;
 use super::header::Element;
-use super::{ALPHA, RED, slot};
+use super::vertices::{ALPHA, RED, slot};
+use crate::model::triangulate::strip_triangles;
 use crate::model::{Polygons, Primitive};
 
 /// What a negative index becomes. It parts strips, and is out of range anywhere else.
@@ -75,8 +76,7 @@ impl Faces {
             match (element.name.as_str(), ends) {
                 ("face", _) => self.add(&corners, details),
                 ("tristrips", _) => {
-                    for triangle in corners.split(|&corner| corner == BREAK).flat_map(crate::model::primitive::unstrip)
-                    {
+                    for triangle in corners.split(|&corner| corner == BREAK).flat_map(strip_triangles) {
                         self.add(&triangle, Details { color: details.color, ..Details::default() });
                     }
                 }

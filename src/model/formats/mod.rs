@@ -1,0 +1,37 @@
+//! A folder for each model format, each with a [`Reader`]. [`ModelFormat`] lists their extensions.
+
+mod gltf;
+mod obj;
+mod optional_images;
+mod ply;
+mod reader;
+mod references;
+mod stl;
+
+use std::path::Path;
+
+#[cfg(fuzzing)]
+pub use obj::read_every_material;
+use reader::Reader;
+
+use crate::scene::ModelFormat;
+
+fn reader_of(format: ModelFormat) -> &'static dyn Reader {
+    match format {
+        ModelFormat::Gltf => &gltf::Gltf,
+        ModelFormat::Obj => &obj::Obj,
+        ModelFormat::Ply => &ply::Ply,
+        ModelFormat::Stl => &stl::Stl,
+    }
+}
+
+/// The reader for a file that begins with `start`. A signature counts for more than the extension.
+pub fn detect(start: &[u8], path: &Path) -> Result<&'static dyn Reader, String> {
+    for reader in ModelFormat::all().map(reader_of) {
+        if reader.has_signature(start) {
+            return Ok(reader);
+        }
+    }
+    let format = ModelFormat::from_extension(path).ok_or("it is not an OBJ, glTF, GLB, STL or PLY file")?;
+    Ok(reader_of(format))
+}

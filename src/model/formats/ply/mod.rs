@@ -1,0 +1,103 @@
+//! PLY, text and binary.
+
+mod body;
+mod faces;
+mod header;
+mod vertices;
+
+use std::borrow::Cow;
+use std::io::{self, BufRead};
+use std::path::Path;
+use std::sync::Arc;
+
+use body::Body;
+use faces::Faces;
+use header::Header;
+
+use super::optional_images::OptionalImages;
+use super::reader::Reader;
+use super::references::{read_up_to, track_files};
+use crate::input::{self, Head};
+use crate::model::{FileResolver, LoadOptions, Model, Primitive, UvMapping};
+use crate::scene::{MapSlot, Texture};
+
+pub struct Ply;
+
+impl Reader for Ply {
+    fn has_signature(&self, start: &[u8]) -> bool {
+        start.starts_with(b"ply\n") || start.starts_with(b"ply\r")
+    }
+
+    fn check_head(&self, head: &Head<'_>) -> Result<(), String> {
+        match Header::read(&normalize_encoding(head.bytes)) {
+            Ok((header, _)) => header.check_counts(head.length),
+            // It may go on past the head.
+            Err(_) => Ok(()),
+        }
+    }
+
+    fn read(
+        &self,
+        bytes: Vec<u8>,
+        path: &Path,
+        options: LoadOptions<'_>,
+        files: &mut dyn FileResolver,
+    ) -> Result<Model, String> {
+        Model::from_primitives(read_primitives(&bytes, path, files)?, options)
+    }
+
+    fn track_references(&self, file: &mut dyn BufRead, path: &Path, files: &mut dyn FileResolver) -> io::Result<()> {
+        const MAX_HEADER_BYTES: u64 = 1 << 20;
+        let start = read_up_to(file, MAX_HEADER_BYTES)?;
+        if let Ok((header, _)) = Header::read(&normalize_encoding(&start)) {
+            track_files(path, &header.textures, files);
+        }
+        Ok(())
+    }
+}
+
+/// Decodes a file that has a byte-order mark or the like before its signature. Any other may be binary, and is left alone.
+fn normalize_encoding(bytes: &[u8]) -> Cow<'_, [u8]> {
+    if bytes.starts_with(b"ply") {
+        return Cow::Borrowed(bytes);
+    }
+    match input::decode(bytes) {
+        Cow::Borrowed(text) => Cow::Borrowed(text.as_bytes()),
+        Cow::Owned(text) => Cow::Owned(text.into_bytes()),
+    }
+}
+
+fn read_primitives(bytes: &[u8], path: &Path, files: &mut dyn FileResolver) -> Result<Vec<Primitive>, String> {
+    let bytes = normalize_encoding(bytes);
+    let (header, rest) = Header::read(&bytes)?;
+    header.check_counts(rest.len() as u64)?;
+    let mut body = Body { rest, encoding: header.encoding };
+    let (mut soup, mut faces) = (Primitive::default(), Faces::default());
+    for element in &header.elements {
+        if element.name == "vertex" {
+            let has_alpha;
+            (soup, has_alpha) = vertices::read(element, &mut body)?;
+            if has_alpha {
+                files.dependencies().warn(format!("{}: its vertices' alpha is left out", path.display()));
+            }
+        } else if !element.properties.is_empty() {
+            faces.read(element, &mut body)?;
+        }
+    }
+    if faces.polygons.is_empty() {
+        let points = (0..soup.positions.len() as u32).map(|vertex| [vertex; 2]);
+        soup.strokes = if faces.edges.is_empty() { points.collect() } else { faces.edges };
+        return Ok(vec![soup]);
+    }
+    if !faces.edges.is_empty() {
+        files.dependencies().warn(format!("{}: its edges are left out", path.display()));
+    }
+    let mut soups = faces.over(soup)?;
+    let mut images = OptionalImages::default();
+    for (&number, soup) in soups.iter_mut().filter(|(_, soup)| !soup.mesh.uvs.is_empty()) {
+        if let Some(image) = header.textures.get(number).and_then(|name| images.get(name, path, files)) {
+            Arc::make_mut(&mut soup.material).add_map(MapSlot::Color, Texture::default(), image, UvMapping::default());
+        }
+    }
+    Ok(soups.into_values().collect())
+}

@@ -1,0 +1,54 @@
+//! A PLY file's vertices.
+
+use glam::DVec3;
+
+use super::body::Body;
+use super::header::Element;
+use crate::model::Primitive;
+
+/// Where each attribute starts among a vertex's numbers.
+const POSITION: usize = 0;
+const NORMAL: usize = 3;
+const UV: usize = 6;
+pub const RED: usize = 8;
+pub const ALPHA: usize = 11;
+
+pub fn slot(property: &str) -> Option<usize> {
+    Some(match property {
+        "s" | "u" | "texture_u" | "texture_s" => UV,
+        "t" | "v" | "texture_v" | "texture_t" => UV + 1,
+        "red" | "r" | "diffuse_red" => RED,
+        "green" | "g" | "diffuse_green" => RED + 1,
+        "blue" | "b" | "diffuse_blue" => RED + 2,
+        "alpha" => ALPHA,
+        _ => ["x", "y", "z", "nx", "ny", "nz"].iter().position(|name| *name == property)?,
+    })
+}
+
+/// Also tells whether any is less than opaque.
+pub fn read(element: &Element, body: &mut Body<'_>) -> Result<(Primitive, bool), String> {
+    let slots: Vec<Option<usize>> = element.properties.iter().map(|property| slot(&property.name)).collect();
+    let has = |first: usize, count: usize| (first..first + count).all(|wanted| slots.contains(&Some(wanted)));
+    if !has(POSITION, 3) {
+        return Err("its vertices lack x, y or z".into());
+    }
+    fn narrow<const N: usize>(numbers: &[f64]) -> [f32; N] {
+        std::array::from_fn(|index| numbers[index] as f32)
+    }
+    let (has_normals, has_uvs, has_colors) = (has(NORMAL, 3), has(UV, 2), has(RED, 3));
+    let (mut soup, mut has_alpha) = (Primitive::default(), false);
+    let mut numbers = [1.0; ALPHA + 1];
+    for _ in 0..element.count {
+        body.read_item(element, |property, value| match slots[property] {
+            Some(slot @ RED..) => numbers[slot] = value / element.properties[property].scalar.white(),
+            Some(slot) => numbers[slot] = value,
+            None => {}
+        })?;
+        soup.positions.push(DVec3::from_slice(&numbers[POSITION..]));
+        soup.mesh.normals.extend(has_normals.then(|| narrow(&numbers[NORMAL..])));
+        soup.mesh.uvs.extend(has_uvs.then(|| narrow(&numbers[UV..])));
+        soup.mesh.colors.extend(has_colors.then(|| narrow(&numbers[RED..])));
+        has_alpha |= numbers[ALPHA] < 1.0;
+    }
+    Ok((soup, has_alpha))
+}

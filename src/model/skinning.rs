@@ -1,0 +1,46 @@
+//! Morph targets (blend shapes) and linear blend skinning, on the CPU.
+
+use glam::{DMat3, DMat4, Vec3, Vec4};
+
+use super::primitive::{Primitive, transform_direction};
+
+impl Primitive {
+    pub fn morph(&mut self, weights: &[f32]) {
+        for (morph, &weight) in self.deformation.morphs.iter().zip(weights).filter(|(_, weight)| **weight != 0.0) {
+            for (position, offset) in self.positions.iter_mut().zip(&morph.positions) {
+                *position += (*offset * weight).as_dvec3();
+            }
+            for (normal, offset) in self.mesh.normals.iter_mut().zip(&morph.normals) {
+                *normal = (Vec3::from(*normal) + *offset * weight).into();
+            }
+            for (tangent, offset) in self.mesh.tangents.iter_mut().zip(&morph.tangents) {
+                *tangent = (Vec4::from(*tangent) + offset.extend(0.0) * weight).into();
+            }
+        }
+    }
+
+    /// `joints` lead from the mesh's space to the model's. A vertex that none of them moves follows `node`.
+    pub fn skin(&mut self, joints: &[DMat4], node: &DMat4) {
+        for (vertex, position) in self.positions.iter_mut().enumerate() {
+            let (mut sum, mut total) = (DMat4::ZERO, 0.0);
+            for influence in self.deformation.influences.iter().map(|set| &set[vertex]) {
+                for (joint, weight) in influence.joints.into_iter().zip(influence.weights.map(f64::from)) {
+                    if let Some(joint) = joints.get(usize::from(joint)).filter(|_| weight > 0.0) {
+                        sum += *joint * weight;
+                        total += weight;
+                    }
+                }
+            }
+            let transform = if total > 0.0 { sum / total } else { *node };
+            let linear = DMat3::from_mat4(transform);
+
+            *position = transform.transform_point3(*position);
+            if let Some(normal) = self.mesh.normals.get_mut(vertex) {
+                *normal = transform_direction(linear.inverse().transpose(), Vec3::from(*normal)).into();
+            }
+            if let Some(tangent) = self.mesh.tangents.get_mut(vertex) {
+                *tangent = transform_direction(linear, Vec3::from_slice(tangent)).extend(tangent[3]).into();
+            }
+        }
+    }
+}

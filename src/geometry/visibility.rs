@@ -44,7 +44,7 @@ impl Samples {
 }
 
 /// Triangles that are to be drawn with the depth test.
-pub struct Subject<'a> {
+pub struct ScreenMesh<'a> {
     pub positions: &'a [[f32; 3]],
     pub triangles: &'a [[u32; 3]],
     /// The matrices that lead to clip space, in the order that the driver applies them.
@@ -56,7 +56,7 @@ pub struct Subject<'a> {
 }
 
 /// For each subject, those of its triangles that may show, in their order.
-pub fn may_show(subjects: &[Subject<'_>], samples: Samples) -> Vec<Vec<[u32; 3]>> {
+pub fn visible_triangles(subjects: &[ScreenMesh<'_>], samples: Samples) -> Vec<Vec<[u32; 3]>> {
     let picture = Picture::new(samples);
     let placed: Vec<Vec<[f32; 3]>> = subjects.iter().map(|subject| place(subject, samples)).collect();
     let sift = |number: usize, triangles: &[[u32; 3]], may_hide: bool| {
@@ -76,7 +76,7 @@ pub fn may_show(subjects: &[Subject<'_>], samples: Samples) -> Vec<Vec<[u32; 3]>
 
 /// Each vertex's place in cells, and its nearness, which is 1 less its depth. They are NaN if the driver may clip it,
 /// or round it too far.
-fn place(subject: &Subject<'_>, samples: Samples) -> Vec<[f32; 3]> {
+fn place(subject: &ScreenMesh<'_>, samples: Samples) -> Vec<[f32; 3]> {
     let half = Vec2::from(samples.size.map(|side| side as f32)).as_dvec2() / f64::from(2 * samples.cell_side);
     let viewport = DMat4::from_translation(half.extend(0.5)) * DMat4::from_scale(DVec3::new(half.x, half.y, -0.5));
     let steps = || subject.transforms.iter().rev();
@@ -179,9 +179,14 @@ mod tests {
         let to_clip =
             DMat4::from_translation(DVec3::new(-1.0, -1.0, 0.0)) * DMat4::from_scale([0.25, 0.25, 1.0].into());
         let transforms = [DMat4::IDENTITY, to_clip, DMat4::IDENTITY];
-        let subject =
-            Subject { positions: corners.as_flattened(), triangles: &triangles, transforms, front_winding, is_opaque };
-        may_show(&[subject], Samples::at_centres([8, 8]))[0].iter().map(|triangle| triangle[0] / 3).collect()
+        let subject = ScreenMesh {
+            positions: corners.as_flattened(),
+            triangles: &triangles,
+            transforms,
+            front_winding,
+            is_opaque,
+        };
+        visible_triangles(&[subject], Samples::at_centres([8, 8]))[0].iter().map(|triangle| triangle[0] / 3).collect()
     }
 
     fn large(depth: f32) -> [[f32; 3]; 3] {

@@ -5,7 +5,7 @@ use glam::{DMat4, DVec4};
 
 use super::draw_call::DrawCall;
 use super::surface::{State, Viewpoint};
-use crate::geometry::visibility::{self, Subject};
+use crate::geometry::visibility::{self, ScreenMesh};
 use crate::gl::{Blend, Depth, Driver};
 use crate::parallel;
 use crate::shader::Kind;
@@ -32,12 +32,12 @@ impl Culled {
         };
         Self(parallel::map(viewpoints.iter().map(of_viewpoint), |(subjects, samples)| {
             let is_tested: Vec<bool> = subjects.iter().map(Option::is_some).collect();
-            let subjects: Vec<Subject<'_>> = subjects.into_iter().flatten().collect();
+            let subjects: Vec<ScreenMesh<'_>> = subjects.into_iter().flatten().collect();
             let triangles: usize = subjects.iter().map(|subject| subject.triangles.len()).sum();
             if triangles < FEW_TRIANGLES.max(samples.cells().element_product() as usize / CELLS_FOR_A_TRIANGLE) {
                 return Vec::new();
             }
-            let mut kept = visibility::may_show(&subjects, samples).into_iter();
+            let mut kept = visibility::visible_triangles(&subjects, samples).into_iter();
             is_tested.into_iter().map(|is_tested| if is_tested { kept.next() } else { None }).collect()
         }))
     }
@@ -48,7 +48,7 @@ impl Culled {
 }
 
 /// None if a shader may move its vertices or write its depth.
-fn subject<'a>(call: &DrawCall<'a>, viewpoint: &Viewpoint, state: State<'_>) -> Option<Subject<'a>> {
+fn subject<'a>(call: &DrawCall<'a>, viewpoint: &Viewpoint, state: State<'_>) -> Option<ScreenMesh<'a>> {
     let (item, triangles) = (call.item, call.triangles?);
     if item.material.has_own_shader() || item.mesh().is_strokes || item.is_solid && triangles.len() < FEW_OF_A_SOLID {
         return None;
@@ -57,7 +57,7 @@ fn subject<'a>(call: &DrawCall<'a>, viewpoint: &Viewpoint, state: State<'_>) -> 
     let crop = DMat4::from_cols(DVec4::X * zoom_x, DVec4::Y * zoom_y, DVec4::Z, DVec4::new(shift_x, shift_y, 0.0, 1.0));
     let faces = viewpoint.faces(item, state);
     let may_discard = item.has_holes() || item.is_blended() || state.kind == Kind::Caster && item.lets_light_through();
-    Some(Subject {
+    Some(ScreenMesh {
         positions: &item.mesh().positions,
         triangles,
         transforms: [item.model_view.into(), viewpoint.projection, crop],

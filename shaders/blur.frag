@@ -1,4 +1,4 @@
-// SSAO, pass 3: a box blur along one axis that stays on one surface.
+// SSAO, pass 3: a bilateral box blur along one axis, which stays on one surface.
 #include "screen.glsl"
 
 uniform sampler2D u_occlusion;
@@ -12,13 +12,13 @@ void main() {
     ivec2 here = ivec2(gl_FragCoord.xy);
     float depth = texelFetch(u_occlusion, here, 0).y;
     vec4 surface = texelFetch(u_surface, here, 0);
-    vec3 P = tr_map_position(vec2(here), depth);
+    vec3 P = tr_view_position(vec2(here), depth);
     vec2 sum = vec2(1e-9);
     for (int i = -(WINDOW / 2); i <= WINDOW / 2; i++) {
         // An even window ends in two half taps: it stays centred and still cancels the noise tile.
         float share = 2 * abs(i) == WINDOW ? 0.5 : 1.0;
         vec2 texel = clamp(vec2(here) + float(i) * u_step, vec2(0.0), u_last_texel);
-        sum += share * tr_map_tap(u_occlusion, ivec2(texel), P, surface.xyz, surface.w);
+        sum += share * tr_bilateral_tap(u_occlusion, ivec2(texel), P, surface.xyz, surface.w);
     }
-    tr_output = tr_map_pack(sum.x / sum.y, depth, surface.xyz, surface.w);
+    tr_output = tr_pack_occlusion(sum.x / sum.y, depth, surface.xyz, surface.w);
 }

@@ -1,4 +1,4 @@
-// The terms of the specular lobe, as in appendix B of the glTF specification.
+// The terms of the Cook-Torrance specular BRDF, as in appendix B of the glTF specification.
 
 const float TR_PI = 3.14159265;
 

@@ -1,4 +1,5 @@
-// Draws an object into a shadow map: its height toward the light, and for the sky what bounces off its far side.
+// Draws an object into a shadow map: its height toward the light, and for the sky what bounces off its far side,
+// as a reflective shadow map does.
 #include "surface.glsl"
 
 layout(location = 0) out vec4 tr_output;
@@ -31,7 +32,7 @@ vec3 tr_bounce(vec3 albedo) {
 }
 
 // The sky's maps hold one caster in each texel, so a translucent one is left out of its share of the maps.
-float tr_least_opacity() {
+float tr_stochastic_threshold() {
     vec2 tile = floor(gl_FragCoord.xy / tr_sky_maps.x);
     return fract(0.618034 * (1.0 + tile.x + tile.y * tr_sky_maps.y));
 }
@@ -39,7 +40,7 @@ float tr_least_opacity() {
 
 // Glass bends light rather than stop it, so its shadow is faint.
 float tr_shadow_opacity(vec3 albedo) {
-#ifdef TR_GLASS
+#ifdef TR_TRANSMISSION
     return tr_opacity() * (1.0 - 0.8 * tr_transmission() * dot(albedo, vec3(1.0 / 3.0)));
 #else
     return tr_opacity();
@@ -50,7 +51,7 @@ void main() {
     // Both of these may discard the fragment.
 #ifdef USER_SHADER
     tr_user_main();
-    tr_cuts_holes = false;
+    tr_alpha_test_enabled = false;
 #endif
     vec3 albedo = clamp(tr_base_color(), 0.0, 1.0);
     // Unlike the depth buffer, this is not clamped where the ground runs out of range.
@@ -58,7 +59,7 @@ void main() {
     float height = 1.0 - clip.z / clip.w;
 #if defined(TR_BOUNCE)
 #ifdef TR_TRANSLUCENT
-    if (tr_shadow_opacity(albedo) < tr_least_opacity()) {
+    if (tr_shadow_opacity(albedo) < tr_stochastic_threshold()) {
         discard;
     }
 #endif

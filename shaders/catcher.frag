@@ -4,12 +4,12 @@
 layout(location = 0) out vec4 tr_output;
 
 void main() {
-    vec3 N = tr_plain_normal();
-    vec2 environment = tr_environment_seen(N);
-    vec2 lights = tr_lights_seen(N);
+    vec3 N = tr_geometric_normal();
+    vec2 environment = tr_ibl_visibility(N);
+    vec2 lights = tr_lights_visibility(N);
 #if defined(TR_SKY_SHADOWS) && defined(SHADING_PBR)
     vec2 light = environment + lights;
-#elif defined(TR_SKY) && defined(SHADING_PBR)
+#elif defined(TR_IBL) && defined(SHADING_PBR)
     vec2 light = environment * tr_luminance(tr_sky_diffuse(N)) + lights;
 #elif defined(SHADING_PBR)
     vec2 light = lights;

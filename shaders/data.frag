@@ -8,7 +8,7 @@ void main() {
     // Both of these may discard the fragment.
 #ifdef USER_SHADER
     tr_user_main();
-    tr_cuts_holes = false;
+    tr_alpha_test_enabled = false;
 #endif
     vec3 value = tr_base_color();
 #if defined(PASS_AO)

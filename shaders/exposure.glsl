@@ -3,7 +3,7 @@
 #ifdef TR_HDR
 uniform float tr_exposure;
 // The most that the samples' format holds.
-uniform float tr_brightest;
+uniform float tr_max_radiance;
 #endif
 
 vec3 tr_expose(vec3 color) {
@@ -12,7 +12,7 @@ vec3 tr_expose(vec3 color) {
     // Written out, so that a shader of the user's may bring its own srgb.glsl.
     color = mix(color / 12.92, pow((max(color, 0.0) + 0.055) / 1.055, vec3(2.4)), step(0.04045, color));
 #endif
-    return clamp(color * tr_exposure, 0.0, tr_brightest);
+    return clamp(color * tr_exposure, 0.0, tr_max_radiance);
 #else
     return clamp(color, 0.0, 1.0);
 #endif

@@ -8,10 +8,10 @@ void main() {
     // Both of these may discard the fragment.
 #ifdef USER_SHADER
     tr_user_main();
-    tr_cuts_holes = false;
+    tr_alpha_test_enabled = false;
 #endif
     tr_base_color();
     tr_depth = vec4(-v_position.z);
     // A normal map would tilt the kernel into the surface that the depth records.
-    tr_surface = vec4(tr_plain_normal(), u_object);
+    tr_surface = vec4(tr_geometric_normal(), u_object);
 }

@@ -36,38 +36,8 @@ centroid VARYING vec4 tr_centroid_uvs;
 centroid VARYING float tr_alpha;
 #endif
 
-struct SurfaceMaterial {
-    vec3 color;
-    float ambient;
-    vec3 ambient_color;
-    float diffuse;
-    float specular;
-    vec3 specular_color;
-    float shininess;
-    float rim;
-    vec3 rim_color;
-    float rim_power;
-    float reflectivity;
-    float metallic;
-    float roughness;
-    vec3 emissive;
-    float emissive_strength;
-    float opacity;
-    float clearcoat;
-    float clearcoat_roughness;
-    vec3 sheen_color;
-    float sheen_roughness;
-    float transmission;
-    float ior;
-    float specular_weight;
-    vec3 specular_tint;
-    float specular_tint_strength;
-    float occlusion_strength;
-    float absorbs_each_bounce;
-    float thickness;
-    vec3 attenuation_color;
-    float attenuation_distance;
-};
+// The struct SurfaceMaterial, with a field for each number and colour in src/scene/material.rs.
+#include "generated/material.glsl"
 
 // The part of the picture that is being drawn.
 struct PictureTile {

@@ -12,13 +12,13 @@ float tr_luminance(vec3 light) {
 }
 
 // The luminance that the environment gives a white, matte surface: with its shadows, and without.
-vec2 tr_environment_seen(vec3 N) {
-#if defined(TR_SKY) && defined(TR_SKY_SHADOWS)
+vec2 tr_ibl_visibility(vec3 N) {
+#if defined(TR_IBL) && defined(TR_SKY_SHADOWS)
     float sky = tr_luminance(tr_sky_diffuse(N)) + 1e-20;
     tr_SkyShadow shadow = tr_sky_shadow();
     vec2 light = vec2(min(tr_luminance(tr_shadowed_diffuse(vec3(sky), shadow)), sky), sky);
     for (int i = LIGHT_COUNT; i < LIGHT_COUNT + TR_SUN_COUNT; i++) {
-        light += vec2(tr_light_seen(i), 1.0) * tr_luminance(u_lights[i].color) * max(dot(N, u_lights[i].position.xyz), 0.0);
+        light += vec2(tr_shadow_visibility(i), 1.0) * tr_luminance(u_lights[i].color) * max(dot(N, u_lights[i].position.xyz), 0.0);
     }
     return vec2(min(light.x, tr_occlusion() * light.y), light.y);
 #else
@@ -27,10 +27,10 @@ vec2 tr_environment_seen(vec3 N) {
 }
 
 // The same for the scene's own lights.
-vec2 tr_lights_seen(vec3 N) {
+vec2 tr_lights_visibility(vec3 N) {
     vec2 light = vec2(0.0);
     for (int i = 0; i < LIGHT_COUNT; i++) {
-        light += vec2(tr_light_seen(i), 1.0) * tr_luminance(u_lights[i].color) * max(dot(N, tr_to_light(i, v_position)), 0.0);
+        light += vec2(tr_shadow_visibility(i), 1.0) * tr_luminance(u_lights[i].color) * max(dot(N, tr_to_light(i, v_position)), 0.0);
     }
     return light;
 }
@@ -40,7 +40,7 @@ vec3 tr_ambient(vec3 base) {
     base = u_material.ambient_color;
 #endif
 #ifdef TR_SKY_SHADOWS
-    vec2 environment = tr_environment_seen(tr_plain_normal());
+    vec2 environment = tr_ibl_visibility(tr_geometric_normal());
     return environment.x / environment.y * u_material.ambient * base;
 #else
     return tr_occlusion() * u_material.ambient * base;
@@ -53,9 +53,9 @@ Illumination tr_interpolated_light(vec3 N) {
     if (tr_side() < 0.0) {
         light = Illumination(v_diffuse[1], v_additive[1]);
     }
-#ifdef TR_LIGHT_SHADOWS
+#ifdef TR_SHADOW_MAPS
     // The vertices have summed the lights, so those are dimmed together.
-    vec2 lights = tr_lights_seen(N) + 1e-9;
+    vec2 lights = tr_lights_visibility(N) + 1e-9;
     light.diffuse *= lights.x / lights.y;
     light.additive = light.additive * (lights.x / lights.y) + tr_rim(N, tr_to_eye(v_position));
 #endif

@@ -48,8 +48,8 @@ Illumination tr_illuminate(vec3 position, vec3 N) {
         float S = dot(reflect(-L, N), V);
 #endif
         vec3 color = u_lights[i].color;
-#if defined(TR_LIGHT_SHADOWS) && !defined(VERTEX_STAGE)
-        color *= tr_light_seen(i);
+#if defined(TR_SHADOW_MAPS) && !defined(VERTEX_STAGE)
+        color *= tr_shadow_visibility(i);
 #endif
         diffuse += color * max(NoL, 0.0);
 #ifdef SPECULAR
@@ -58,7 +58,7 @@ Illumination tr_illuminate(vec3 position, vec3 N) {
     }
     vec3 additive = u_material.specular * u_material.specular_color * specular;
 // A vertex cannot know what is shadowed, so there the rim is left to the fragments.
-#if defined(RIM) && !(defined(TR_LIGHT_SHADOWS) && defined(VERTEX_STAGE))
+#if defined(RIM) && !(defined(TR_SHADOW_MAPS) && defined(VERTEX_STAGE))
     additive += tr_rim(N, V);
 #endif
     return Illumination(u_material.diffuse * diffuse, additive);

@@ -1,5 +1,5 @@
-// The sky's shadow, pass 4: along one axis, averages texels that aimed differently, within one surface.
-// The filter is a tent seven texels wide, in which each of the four aims counts the same.
+// The sky's shadow, pass 4: a joint bilateral filter. Along one axis, it averages texels that aimed differently,
+// within one surface. The filter is a tent seven texels wide, in which each of the four aims counts the same.
 #include "sky_guide.glsl"
 
 uniform sampler2D u_guide;
@@ -22,7 +22,7 @@ void main() {
         // Past the picture's edge, the texel on the other side that aimed alike stands in.
         texel += 4.0 * (vec2(lessThan(texel, vec2(0.0))) - vec2(greaterThan(texel, tr_guide_last)));
         texel = clamp(texel, vec2(0.0), tr_guide_last);
-        float likeness = tr_guide_likeness(tr_guide_fetch(u_guide, texel), here.position, here.normal, here.object);
+        float likeness = tr_bilateral_weight(tr_guide_fetch(u_guide, texel), here.position, here.normal, here.object);
         float weight = (1.0 - 0.25 * abs(away)) * min(1.5 * likeness, 1.0);
         factors += weight * texelFetch(u_factors, ivec2(texel), 0);
         specular += weight * texelFetch(u_specular, ivec2(texel), 0);

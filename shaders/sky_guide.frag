@@ -8,7 +8,7 @@ void main() {
     // Both of these may discard the fragment.
 #ifdef USER_SHADER
     tr_user_main();
-    tr_cuts_holes = false;
+    tr_alpha_test_enabled = false;
 #endif
     tr_base_color();
 #ifdef TR_TRANSLUCENT
@@ -17,5 +17,5 @@ void main() {
         discard;
     }
 #endif
-    tr_output = tr_guide_pack(-v_position.z, tr_plain_normal(), u_object, tr_metallic_roughness().y);
+    tr_output = tr_guide_pack(-v_position.z, tr_geometric_normal(), u_object, tr_metallic_roughness().y);
 }

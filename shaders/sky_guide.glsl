@@ -35,7 +35,7 @@ tr_GuideTexel tr_guide_fetch(sampler2D guide, vec2 texel) {
 }
 
 // Near 1 for a texel on the plane of P and N. It falls off across a depth edge or a crease, and is 0 on another object.
-float tr_guide_likeness(tr_GuideTexel texel, vec3 P, vec3 N, float object) {
+float tr_bilateral_weight(tr_GuideTexel texel, vec3 P, vec3 N, float object) {
     // Each of these is 1 where the weight has fallen to a quarter: at two texels' height, or about 30 degrees.
     float height = dot(texel.position - P, N) / (2.0 * tr_guide_width(-P.z));
     vec3 bend = 2.0 * (texel.normal - N);

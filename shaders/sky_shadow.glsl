@@ -13,7 +13,7 @@ uniform float tr_sky_unit;
 
 struct tr_SkyShadow {
     vec3 diffuse_factor;
-    float specular_seen;
+    float specular_visibility;
     vec3 specular_bounce;
 };
 
@@ -33,7 +33,7 @@ void tr_add_sky_texel(inout tr_SkySums sums, vec2 texel, float share, vec3 N) {
     const float STRANGER = 1e-7;
 #endif
     texel = clamp(texel, vec2(0.0), tr_guide_last);
-    float weight = share * (tr_guide_likeness(tr_guide_fetch(tr_sky_guide, texel), v_position, N, u_object) + STRANGER);
+    float weight = share * (tr_bilateral_weight(tr_guide_fetch(tr_sky_guide, texel), v_position, N, u_object) + STRANGER);
     sums.factors += weight * texelFetch(tr_sky_factors, ivec2(texel), 0);
     sums.specular_bounce += weight * texelFetch(tr_sky_specular_bounce, ivec2(texel), 0).rgb;
     sums.weight += weight;
@@ -41,7 +41,7 @@ void tr_add_sky_texel(inout tr_SkySums sums, vec2 texel, float share, vec3 N) {
 
 tr_SkyShadow tr_sky_shadow() {
     vec2 at = tr_frag_coord().xy * tr_guide_scale - 0.5;
-    vec3 N = tr_plain_normal();
+    vec3 N = tr_geometric_normal();
     tr_SkySums sums = tr_SkySums(vec4(1e-10), vec3(0.0), 1e-10);
     for (int i = 0; i < 4; i++) {
         vec2 texel = floor(at) + vec2(i & 1, i >> 1);

@@ -2,7 +2,7 @@
 #include "brdf.glsl"
 #include "environment.glsl"
 #include "exposure.glsl"
-#include "sky.glsl"
+#include "ibl.glsl"
 
 // The view ray at depth 1 is clip * xy + zw.
 uniform vec4 u_sky_rays;
@@ -10,7 +10,7 @@ uniform vec4 u_sky_rays;
 in vec2 v_clip;
 layout(location = 0) out vec4 tr_output;
 
-#ifdef TR_SKY
+#ifdef TR_IBL
 uniform float u_blur;
 // Each sun's direction and colour.
 uniform vec3 u_suns[2 * TR_SUN_COUNT + 1];
@@ -30,7 +30,7 @@ vec3 blurred_sky(vec3 direction) {
 
 void main() {
     vec3 ray = vec3(v_clip * u_sky_rays.xy + u_sky_rays.zw, -1.0);
-#ifdef TR_SKY
+#ifdef TR_IBL
     tr_output = vec4(tr_expose(blurred_sky(normalize(ray))), 1.0);
 #else
     tr_output = vec4(tr_expose(tr_environment(ray)), 1.0);

@@ -27,7 +27,7 @@ void main() {
     ivec2 here = ivec2(gl_FragCoord.xy);
     float depth = texelFetch(u_depth, here, 0).x;
     vec4 surface = texelFetch(u_surface, here, 0);
-    vec3 P = tr_map_position(vec2(here), depth);
+    vec3 P = tr_view_position(vec2(here), depth);
     vec3 N = surface.xyz;
 
     vec2 turn = u_noise[(here.y & 3) * 4 + (here.x & 3)];
@@ -44,11 +44,11 @@ void main() {
     for (int i = 0; i < SAMPLES && surface.w > 0.0; i++) {
         vec3 reach = to_view * u_kernel[i];
         vec3 point = P + reach;
-        vec2 wanted = floor(point.xy / tr_spread(max(-point.z, 1e-20)) * to_texel + corner);
+        vec2 wanted = floor(point.xy / tr_perspective_scale(max(-point.z, 1e-20)) * to_texel + corner);
         vec2 texel = clamp(wanted, vec2(0.0), u_last_texel);
         float found = texelFetch(u_depth, ivec2(texel), 0).x;
         // A plane cannot occlude itself, however steeply it is seen, because the occluder must be above it.
-        bool is_above = dot(tr_map_position(texel, found), N) > lowest;
+        bool is_above = dot(tr_view_position(texel, found), N) > lowest;
         bool is_blocked = found < -point.z && abs(found - depth) < u_range && is_above && texel == wanted;
 #ifdef SPHERE
         // The half of the sphere that is under the surface says nothing about the surroundings.
@@ -59,5 +59,5 @@ void main() {
         blocked += is_blocked ? counts : 0.0;
         counted += counts;
     }
-    tr_output = tr_map_pack(1.0 - blocked / max(counted, 1.0), depth, N, surface.w);
+    tr_output = tr_pack_occlusion(1.0 - blocked / max(counted, 1.0), depth, N, surface.w);
 }

@@ -1,14 +1,14 @@
 // The lighting pass, with or without SSAO. The user's own main runs as tr_user_main.
 #include "lighting.glsl"
 #include "exposure.glsl"
-#include "layers.glsl"
+#include "depth_peeling.glsl"
 
 layout(location = 0) out vec4 tr_output;
 
 void main() {
-#ifdef TR_LAYERED
-    float before = tr_before_layer();
-    if (before < -TR_LAYER_THICKNESS || before > TR_LAYER_THICKNESS + tr_layer_is_last) {
+#ifdef TR_DEPTH_PEELING
+    float before = tr_distance_to_layer();
+    if (before < -TR_DEPTH_EPSILON || before > TR_DEPTH_EPSILON + tr_layer_is_last) {
         discard;
     }
 #endif

@@ -2,8 +2,8 @@
 #include "interface.glsl"
 #include "stripes.glsl"
 
-// Where a map lies on the surface: a look-up is at uv * scale + shift.
-struct tr_MapPlace {
+// A texture transform: a map is sampled at uv * scale + shift.
+struct tr_UvTransform {
     vec2 scale;
     vec2 shift;
     // For a model's own maps: what t adds to s and s to t, and which of the mesh's sets uv is.
@@ -14,28 +14,10 @@ struct tr_MapPlace {
     vec2 clamps;
 };
 
-#ifdef TR_COLOR_MAP
-uniform sampler2D u_color_map;
-uniform tr_MapPlace u_color_map_place;
-uniform float u_color_map_cutout;
-#endif
-#ifdef TR_NORMAL_MAP
-uniform sampler2D u_normal_map;
-uniform tr_MapPlace u_normal_map_place;
-uniform vec2 u_normal_map_tilt;
-#endif
-
-#ifdef TR_METALLIC_ROUGHNESS_MAP
-uniform sampler2D u_metallic_roughness_map;
-uniform tr_MapPlace u_metallic_roughness_map_place;
-#endif
-#ifdef TR_EMISSIVE_MAP
-uniform sampler2D u_emissive_map;
-uniform tr_MapPlace u_emissive_map_place;
-#endif
-#ifdef TR_OCCLUSION_MAP
-uniform sampler2D u_occlusion_map;
-uniform tr_MapPlace u_occlusion_map_place;
+// For each map that the material has: u_NAME, tr_NAME_uv, and for a normal map tr_NAME_scale.
+#include "generated/maps.glsl"
+#ifdef CUTOUT
+uniform float tr_cutout;
 #endif
 
 // Texture coordinates at the pixel's centre, where a multisampling driver would take them.
@@ -51,18 +33,18 @@ vec2 tr_uv() {
     return tr_at_centre(v_uv);
 }
 
-vec2 tr_place(tr_MapPlace place) {
+vec2 tr_transformed_uv(tr_UvTransform transform) {
 #ifdef TR_MAP_COORDINATES
-    vec2 uv = tr_at_centre(place.set < 0.5 ? v_uv : place.set < 1.5 ? tr_more_uvs.xy : tr_more_uvs.zw);
-    return uv * place.scale + uv.yx * place.shear + place.shift;
+    vec2 uv = tr_at_centre(transform.set < 0.5 ? v_uv : transform.set < 1.5 ? tr_more_uvs.xy : tr_more_uvs.zw);
+    return uv * transform.scale + uv.yx * transform.shear + transform.shift;
 #else
-    return tr_uv() * place.scale + place.shift;
+    return tr_uv() * transform.scale + transform.shift;
 #endif
 }
 
 #ifdef SHADING_PBR
 // From the pixel's centre to a point that the triangle covers, in the map.
-vec2 tr_inward(tr_MapPlace place) {
+vec2 tr_centroid_offset(tr_UvTransform transform) {
 #ifndef TEXTURE_MULTIPLIES
     // Each driver chooses that point in its own way, so it is used only for a model's atlas, which has seams.
     return vec2(0.0);
@@ -70,13 +52,14 @@ vec2 tr_inward(tr_MapPlace place) {
     vec2 inward = tr_centroid_uv.xy / tr_centroid_uv.z - v_uv;
 #ifdef TR_MAP_COORDINATES
     vec4 more = tr_centroid_uvs / tr_centroid_uv.z - tr_more_uvs;
-    inward = place.set < 0.5 ? inward : place.set < 1.5 ? more.xy : more.zw;
+    inward = transform.set < 0.5 ? inward : transform.set < 1.5 ? more.xy : more.zw;
 #endif
-    return inward * place.scale + inward.yx * place.shear;
+    return inward * transform.scale + inward.yx * transform.shear;
 }
 
-// Four taps along the pixel's longer side keep a slanted texture sharp. `across` and `up` are its sides in texels.
-vec4 tr_look_up_sharply(sampler2D map, vec2 at, vec2 inward, vec2 across, vec2 up) {
+// Anisotropic filtering. Four taps along the pixel's longer side keep a slanted texture sharp.
+// `across` and `up` are its sides in texels.
+vec4 tr_sample_anisotropic(sampler2D map, vec2 at, vec2 inward, vec2 across, vec2 up) {
     vec2 size = vec2(textureSize(map, 0));
     bool is_wide = dot(across, across) > dot(up, up);
     // A triangle that covers only part of the pixel must not read its neighbour's texels.
@@ -92,21 +75,21 @@ vec4 tr_look_up_sharply(sampler2D map, vec2 at, vec2 inward, vec2 across, vec2 u
 
 // GL lets each driver approximate the mip level in its own way. Working it out here, by the
 // specification's ideal formula, keeps a golden valid on all of them.
-vec4 tr_look_up(sampler2D map, tr_MapPlace place) {
-    vec2 at = tr_place(place);
+vec4 tr_sample(sampler2D map, tr_UvTransform transform) {
+    vec2 at = tr_transformed_uv(transform);
 #ifdef ANISOTROPIC
     return texture(map, at);
 #else
     vec2 size = vec2(textureSize(map, 0));
     vec2 across = dFdx(at) * size, up = dFdy(at) * size;
 #ifdef SHADING_PBR
-    return tr_look_up_sharply(map, at, tr_inward(place), across, up);
+    return tr_sample_anisotropic(map, at, tr_centroid_offset(transform), across, up);
 #else
     float level = 0.5 * log2(max(max(dot(across, across), dot(up, up)), 1e-8));
 #if defined(TR_BOUNCE) && !defined(USER_SHADER) && !defined(CUTOUT) && !defined(TR_ALPHA_MASK) && !defined(TR_TRANSLUCENT)
     // Bounced light needs only a mean colour. One texel is far less for a CPU driver to compile and to run than eight.
-    int nearest_level = int(clamp(level + 0.5, 0.0, place.last_level));
-    vec2 inside = clamp(mix(fract(at), at, place.clamps), 0.0, 0.9999);
+    int nearest_level = int(clamp(level + 0.5, 0.0, transform.last_level));
+    vec2 inside = clamp(mix(fract(at), at, transform.clamps), 0.0, 0.9999);
     return texelFetch(map, ivec2(inside * max(floor(size * exp2(-float(nearest_level)) + 0.001), 1.0)), nearest_level);
 #else
     return textureLod(map, at, level);
@@ -115,10 +98,10 @@ vec4 tr_look_up(sampler2D map, tr_MapPlace place) {
 #endif
 }
 
-#include "model_maps.glsl"
+#include "model_material.glsl"
 
 // A user's shader has holes only where it asks for them, so the passes that call it turn this off afterwards.
-bool tr_cuts_holes = true;
+bool tr_alpha_test_enabled = true;
 
 // Discards the fragment where the texture is cut out.
 vec3 tr_base_color() {
@@ -130,9 +113,9 @@ vec3 tr_base_color() {
     color = tr_stripes(tr_uv().x);
 #endif
 #ifdef TR_COLOR_MAP
-    vec4 texel = tr_look_up(u_color_map, u_color_map_place);
+    vec4 texel = tr_sample(u_color_map, tr_color_map_uv);
 #ifdef CUTOUT
-    if (tr_cuts_holes && texel.a < u_color_map_cutout) {
+    if (tr_alpha_test_enabled && texel.a < tr_cutout) {
         discard;
     }
 #endif
@@ -144,7 +127,7 @@ vec3 tr_base_color() {
 #endif
 #ifdef TR_ALPHA_MASK
     // Interpolation may round an alpha of 1 down.
-    if (tr_cuts_holes && tr_model_alpha() < tr_alpha_cutoff * 0.999999) {
+    if (tr_alpha_test_enabled && tr_model_alpha() < tr_alpha_cutoff * 0.999999) {
         discard;
     }
 #endif
@@ -162,16 +145,16 @@ float tr_opacity() {
 vec2 tr_metallic_roughness() {
     vec2 both = vec2(u_material.metallic, u_material.roughness);
 #ifdef TR_METALLIC_ROUGHNESS_MAP
-    both *= tr_look_up(u_metallic_roughness_map, u_metallic_roughness_map_place).bg;
+    both *= tr_sample(u_metallic_roughness_map, tr_metallic_roughness_map_uv).bg;
 #endif
 #ifdef TR_METALLIC_MAP
-    both.x *= tr_look_up(u_metallic_map, u_metallic_map_place).r;
+    both.x *= tr_sample(u_metallic_map, tr_metallic_map_uv).r;
 #endif
 #ifdef TR_ROUGHNESS_MAP
-    both.y *= tr_look_up(u_roughness_map, u_roughness_map_place).r;
+    both.y *= tr_sample(u_roughness_map, tr_roughness_map_uv).r;
 #endif
 #ifdef TR_GLOSSINESS_MAP
-    both.y = 1.0 - (1.0 - both.y) * tr_look_up(u_glossiness_map, u_glossiness_map_place).a;
+    both.y = 1.0 - (1.0 - both.y) * tr_sample(u_glossiness_map, tr_glossiness_map_uv).a;
 #endif
     return both;
 }
@@ -179,7 +162,7 @@ vec2 tr_metallic_roughness() {
 vec3 tr_emission() {
     vec3 light = u_material.emissive * u_material.emissive_strength;
 #ifdef TR_EMISSIVE_MAP
-    light *= tr_look_up(u_emissive_map, u_emissive_map_place).rgb;
+    light *= tr_sample(u_emissive_map, tr_emissive_map_uv).rgb;
 #endif
     return light;
 }
@@ -194,15 +177,15 @@ float tr_side() {
 }
 
 // The triangle's own normal, on the camera's side.
-vec3 tr_facet_normal() {
+vec3 tr_face_normal() {
     // Each side is normalised first, so that tiny scenes do not underflow.
     return normalize(cross(normalize(dFdx(v_position)), normalize(dFdy(v_position))));
 }
 
 // The normal before any normal map.
-vec3 tr_plain_normal() {
+vec3 tr_geometric_normal() {
 #if defined(SHADING_FLAT)
-    return tr_facet_normal();
+    return tr_face_normal();
 #elif defined(SHADING_PBR)
     // Centroid normals would speckle a reflection, so they serve only where the centre's has run wild.
     vec3 centroid_normal = normalize(v_normal), centre_normal = normalize(v_centre_normal);
@@ -213,15 +196,15 @@ vec3 tr_plain_normal() {
 }
 
 // The mean square slope of the bumps that are too small to see, in the normal map that was read last.
-float tr_bump_variance = 0.0;
+float tr_normal_variance = 0.0;
 
-// The plain normal, tilted by a texel of a normal map.
-vec3 tr_mapped_normal(vec3 texel, vec2 tilt) {
-    vec3 N = tr_plain_normal();
+// The geometric normal, tilted by a texel of a normal map.
+vec3 tr_mapped_normal(vec3 texel, vec2 normal_scale) {
+    vec3 N = tr_geometric_normal();
     vec3 q = 2.0 * texel - 1.0;
     // The mean of unlike normals is short. Toksvig, "Mipmapping Normal Maps", 2005.
-    tr_bump_variance = clamp((0.98 - dot(q, q)) * tilt.x * tilt.x, 0.0, 0.1);
-    q.xy *= tilt;
+    tr_normal_variance = clamp((0.98 - dot(q, q)) * normal_scale.x * normal_scale.x, 0.0, 0.1);
+    q.xy *= normal_scale;
     vec3 T = v_tangent.xyz - N * dot(N, v_tangent.xyz);
     T *= inversesqrt(max(dot(T, T), 1e-12));
     vec3 B = cross(N, T) * (v_tangent.w < 0.0 ? -1.0 : 1.0);
@@ -230,8 +213,8 @@ vec3 tr_mapped_normal(vec3 texel, vec2 tilt) {
 
 vec3 tr_normal() {
 #ifdef TR_NORMAL_MAP
-    return tr_mapped_normal(tr_look_up(u_normal_map, u_normal_map_place).rgb, u_normal_map_tilt);
+    return tr_mapped_normal(tr_sample(u_normal_map, tr_normal_map_uv).rgb, tr_normal_map_scale);
 #else
-    return tr_plain_normal();
+    return tr_geometric_normal();
 #endif
 }

@@ -24,7 +24,7 @@ pub use llvmpipe::{limit_driver_to, prefer_quick_compiling};
 pub use memory::prepare_heap;
 pub use mesh::MeshBuffers;
 pub use program::{Program, ShaderStage, UniformKind};
-pub use state::{Blend, Depth, DrawState, Faces};
+pub use state::{Blend, DepthMode, DrawState, Faces};
 pub use texture::{Sampling, TargetFormat, Texture, TextureShape};
 
 use crate::error::{Cause, Error};
@@ -68,6 +68,11 @@ pub struct Rect {
 impl Rect {
     pub fn sized([width, height]: [u32; 2]) -> Self {
         Self { x: 0, y: 0, width, height }
+    }
+
+    /// One square of an atlas that is `columns` wide.
+    pub fn atlas_tile(number: u32, columns: u32, side: u32) -> Self {
+        Self { x: number % columns * side, y: number / columns * side, width: side, height: side }
     }
 
     pub fn size(self) -> [u32; 2] {

@@ -7,7 +7,7 @@ use super::{Gl, GlError, Rect};
 #[derive(Clone, Copy, Default)]
 pub struct DrawState {
     pub blend: Blend,
-    pub depth: Depth,
+    pub depth: DepthMode,
     pub faces: Faces,
 }
 
@@ -19,20 +19,20 @@ pub enum Blend {
     Over,
     Add,
     /// The greatest of each colour channel, and alpha as in `Over`.
-    Greatest,
+    Max,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Depth {
+pub enum DepthMode {
     /// Equal depth passes, so the sky shows on the far plane and the later of two coplanar objects wins.
     #[default]
-    Nearest,
-    /// The same, but what lies beyond the clip planes is drawn on them.
-    NearestUnclipped,
+    TestAndWrite,
+    /// The same with depth clamping: what lies beyond the clip planes is drawn on them.
+    TestAndWriteClamped,
     /// Passes what is no further than the stored depth, and leaves that alone.
-    InFront,
-    /// The same, without clipping.
-    InFrontUnclipped,
+    TestOnly,
+    /// The same with depth clamping.
+    TestOnlyClamped,
 }
 
 /// Which triangles are drawn, and which way their fronts wind.
@@ -59,14 +59,17 @@ impl Gl {
     pub(super) fn set_state(&self, state: DrawState) {
         self.switch(glow::CULL_FACE, state.faces.cull_backs);
         self.switch(glow::BLEND, state.blend != Blend::Replace);
-        self.switch(glow::DEPTH_CLAMP, matches!(state.depth, Depth::NearestUnclipped | Depth::InFrontUnclipped));
+        self.switch(
+            glow::DEPTH_CLAMP,
+            matches!(state.depth, DepthMode::TestAndWriteClamped | DepthMode::TestOnlyClamped),
+        );
         let api = self.api();
         // SAFETY: current; no pointers.
         unsafe {
             api.front_face(if state.faces.mirrored { glow::CW } else { glow::CCW });
-            api.depth_mask(matches!(state.depth, Depth::Nearest | Depth::NearestUnclipped));
+            api.depth_mask(matches!(state.depth, DepthMode::TestAndWrite | DepthMode::TestAndWriteClamped));
             api.blend_func(glow::ONE, if state.blend == Blend::Add { glow::ONE } else { glow::ONE_MINUS_SRC_ALPHA });
-            let for_color = if state.blend == Blend::Greatest { glow::MAX } else { glow::FUNC_ADD };
+            let for_color = if state.blend == Blend::Max { glow::MAX } else { glow::FUNC_ADD };
             api.blend_equation_separate(for_color, glow::FUNC_ADD);
         }
     }
@@ -85,8 +88,8 @@ impl Gl {
         unsafe { self.api().viewport(0, -(first_row as i32), width, height) }
     }
 
-    /// Runs `draw`, and also tells whether it drew any pixel.
-    pub fn watch<T>(&self, draw: impl FnOnce() -> T) -> Result<(T, bool), GlError> {
+    /// An occlusion query: runs `draw`, and also tells whether any sample passed.
+    pub fn any_samples_passed<T>(&self, draw: impl FnOnce() -> T) -> Result<(T, bool), GlError> {
         // SAFETY: current; the handle is made here, and its result is read only once it has ended.
         unsafe {
             let query = self.api().create_query().map_err(GlError::creating)?;

@@ -30,6 +30,12 @@ pub struct Sampling {
     pub anisotropy: f32,
 }
 
+impl Sampling {
+    /// Clamped, and linear within and between mip levels.
+    pub const TRILINEAR: Self =
+        Self { wrap: [Wrap::Clamp; 2], mag: MagFilter::Linear, min: MinFilter::LinearMipmapLinear, anisotropy: 1.0 };
+}
+
 pub struct Texture {
     gl: Gl,
     pub(super) handle: glow::Texture,

@@ -1,4 +1,4 @@
-//! How a surface looks: the one table of material keys and map slots.
+//! How a surface looks: the one table of material keys, map slots and BRDF lobes.
 
 use std::collections::BTreeMap;
 
@@ -55,12 +55,6 @@ material_table! {
         emissive_strength: NonNegative = NonNegative(1.0),
         /// Below 1, what is behind it shows through.
         opacity: Fraction = Fraction(1.0),
-        /// For `pbr`: a layer of varnish.
-        clearcoat: Fraction = Fraction(0.0),
-        clearcoat_roughness: Fraction = Fraction(0.0),
-        /// For `pbr`: the glow of cloth at a slant.
-        sheen_color: Color = Color::BLACK,
-        sheen_roughness: Fraction = Fraction(0.0),
         /// For `pbr`: 1 is glass.
         transmission: Fraction = Fraction(0.0),
         /// For `pbr`: the index of refraction, which sets how much a non-metal reflects.
@@ -105,19 +99,34 @@ material_table! {
         #[serde(skip)]
         specular_tint_map: Texture = (SpecularTint, "specular_tint_map", Role::Light),
         #[serde(skip)]
-        clearcoat_map: Texture = (Clearcoat, "clearcoat_map", Role::Data),
-        #[serde(skip)]
-        clearcoat_roughness_map: Texture = (ClearcoatRoughness, "clearcoat_roughness_map", Role::Data),
-        #[serde(skip)]
-        clearcoat_normal_map: NormalMap = (ClearcoatNormal, "clearcoat_normal_map", Role::Normals),
-        #[serde(skip)]
-        sheen_color_map: Texture = (SheenColor, "sheen_color_map", Role::Light),
-        #[serde(skip)]
-        sheen_roughness_map: Texture = (SheenRoughness, "sheen_roughness_map", Role::Data),
-        #[serde(skip)]
         transmission_map: Texture = (Transmission, "transmission_map", Role::Data),
         #[serde(skip)]
         thickness_map: Texture = (Thickness, "thickness_map", Role::Data),
+    }
+    lobes {
+        Sheen("sheen", if sheen_color) {
+            values {
+                /// For `pbr`: the glow of cloth at a slant.
+                sheen_color: Color = Color::BLACK,
+                sheen_roughness: Fraction = Fraction(0.0),
+            }
+            maps {
+                sheen_color_map: Texture = (SheenColor, "sheen_color_map", Role::Light),
+                sheen_roughness_map: Texture = (SheenRoughness, "sheen_roughness_map", Role::Data),
+            }
+        }
+        Clearcoat("clearcoat", if clearcoat) {
+            values {
+                /// For `pbr`: a clear, glossy layer, such as varnish.
+                clearcoat: Fraction = Fraction(0.0),
+                clearcoat_roughness: Fraction = Fraction(0.0),
+            }
+            maps {
+                clearcoat_map: Texture = (Clearcoat, "clearcoat_map", Role::Data),
+                clearcoat_roughness_map: Texture = (ClearcoatRoughness, "clearcoat_roughness_map", Role::Data),
+                clearcoat_normal_map: NormalMap = (ClearcoatNormal, "clearcoat_normal_map", Role::Normals),
+            }
+        }
     }
 }
 
@@ -158,14 +167,6 @@ impl MapSlot {
 }
 
 impl Material {
-    pub fn has_clearcoat(&self) -> bool {
-        self.shading == Shading::Pbr && self.clearcoat().0 > 0.0
-    }
-
-    pub fn has_sheen(&self) -> bool {
-        self.shading == Shading::Pbr && self.sheen_color().0[..3] != [0.0; 3]
-    }
-
     pub fn is_glass(&self) -> bool {
         self.shading == Shading::Pbr && self.transmission().0 > 0.0
     }

@@ -38,7 +38,7 @@ pub use check::{IgnoredBox, Metric};
 pub use choice::Choice;
 pub use color::{Color, ColorSpace};
 pub use document::{Document, key_for, source_extensions};
-pub use material::{MapSlot, Material, Shading, Sides};
+pub use material::{Lobe, MapSlot, Material, Shading, Sides};
 pub use material_table::Role;
 pub use model_format::ModelFormat;
 pub use numbers::{Each, Fraction, Ior, NonNegative, Real, Samples, Vector};
@@ -54,5 +54,5 @@ pub use style::Style;
 pub use tables::{
     Axes, Camera, Environment, Fit, Image, Kernel, Light, Pass, Projection, Quality, Space, Ssao, ToneMap,
 };
-pub use texture::{Builtin, Format, Green, MagFilter, MinFilter, Mipmaps, Source, Texture, Wrap};
+pub use texture::{Builtin, Format, MagFilter, MinFilter, Mipmaps, Source, Texture, Wrap};
 pub use uniform::Uniform;

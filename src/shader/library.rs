@@ -4,58 +4,25 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::ShaderError;
+use super::{ShaderError, generated};
 use crate::input::{self, Dependencies};
 
-macro_rules! embedded {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name)))),*] };
-}
+/// Each file under `shaders/` with its text, as `build.rs` lists them.
+const BUILT_IN: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
-const BUILT_IN: &[(&str, &str)] = &embedded!(
-    "blur.frag",
-    "brdf.glsl",
-    "canvas.frag",
-    "canvas.glsl",
-    "canvas.vert",
-    "caster.frag",
-    "catcher.frag",
-    "coats.glsl",
-    "data.frag",
-    "environment.glsl",
-    "exposure.glsl",
-    "gbuffer.frag",
-    "glass.glsl",
-    "interface.glsl",
-    "layer.frag",
-    "layers.glsl",
-    "legacy.glsl",
-    "lighting.glsl",
-    "lights.glsl",
-    "model_maps.glsl",
-    "occlusion.glsl",
-    "pbr.glsl",
-    "resolve.frag",
-    "screen.glsl",
-    "screen.vert",
-    "shadows.glsl",
-    "sky.glsl",
-    "sky_blur.frag",
-    "sky_gather.frag",
-    "sky_guide.frag",
-    "sky_guide.glsl",
-    "sky_ratio.frag",
-    "sky_shadow.glsl",
-    "skybox.frag",
-    "srgb.glsl",
-    "ssao.frag",
-    "stripes.glsl",
-    "strokes.glsl",
-    "surface.frag",
-    "surface.glsl",
-    "surface.vert",
-    "tone_map.glsl",
-    "vertex.glsl"
-);
+/// Names that files had in earlier releases, which users' includes and shader folders may still have.
+const FORMER_NAMES: [(&str, &str); 6] = [
+    ("coats.glsl", "generated/lobes.glsl"),
+    ("glass.glsl", "transmission.glsl"),
+    ("layer.frag", "depth_peeling.frag"),
+    ("layers.glsl", "depth_peeling.glsl"),
+    ("model_maps.glsl", "model_material.glsl"),
+    ("sky.glsl", "ibl.glsl"),
+];
+
+fn present_name(name: &str) -> &str {
+    FORMER_NAMES.iter().find(|(former, _)| *former == name).map_or(name, |(_, present)| present)
+}
 
 /// One file of GLSL, without its comments.
 #[derive(Clone)]
@@ -88,31 +55,44 @@ pub struct Library {
 
 impl Default for Library {
     fn default() -> Self {
-        let file =
-            |name, text| File { name: format!("shaders/{name}").into(), text: strip_comments(text).into(), path: None };
-        Self { files: BUILT_IN.iter().map(|&(name, text)| (name.to_owned(), file(name, text))).collect() }
+        let mut files = BTreeMap::new();
+        let generated = generated::files();
+        for (name, text) in BUILT_IN.iter().copied().chain(generated.iter().map(|(name, text)| (*name, &text[..]))) {
+            let file = File { name: format!("shaders/{name}").into(), text: strip_comments(text).into(), path: None };
+            files.insert(name.to_owned(), file);
+        }
+        Self { files }
     }
 }
 
 impl Library {
     /// Every GLSL file in `folder` replaces the built-in one of its name, or can be included by it.
     pub fn with_folder(folder: &Path, dependencies: &mut Dependencies) -> Result<Self, ShaderError> {
-        let unreadable = |path: &Path, cause| ShaderError::Unreadable { path: path.into(), cause };
         let mut library = Self::default();
+        library.add_folder(folder, "", dependencies)?;
+        if folder.join("lobes").is_dir() {
+            library.add_folder(&folder.join("lobes"), "lobes/", dependencies)?;
+        }
+        Ok(library)
+    }
+
+    fn add_folder(&mut self, folder: &Path, prefix: &str, dependencies: &mut Dependencies) -> Result<(), ShaderError> {
+        let unreadable = |path: &Path, cause| ShaderError::Unreadable { path: path.into(), cause };
         // A folder changes when a file is added to it or taken away.
         dependencies.track(folder);
         for entry in std::fs::read_dir(folder).map_err(|e| unreadable(folder, input::cause(&e)))?.flatten() {
             let path = entry.path();
             if ["glsl", "vert", "frag"].contains(&input::extension(&path).as_str()) {
                 let bytes = File::read(&path, dependencies).map_err(|cause| unreadable(&path, cause))?;
-                library.files.insert(entry.file_name().to_string_lossy().into_owned(), File::new(&path, &bytes)?);
+                let name = format!("{prefix}{}", entry.file_name().display());
+                self.files.insert(present_name(&name).to_owned(), File::new(&path, &bytes)?);
             }
         }
-        Ok(library)
+        Ok(())
     }
 
     pub fn get(&self, name: &str) -> Option<&File> {
-        self.files.get(name)
+        self.files.get(present_name(name))
     }
 
     /// The files that came from the folder.
@@ -121,7 +101,12 @@ impl Library {
     }
 
     pub fn includable() -> String {
-        BUILT_IN.iter().map(|(name, _)| *name).filter(|name| name.ends_with(".glsl")).collect::<Vec<_>>().join(", ")
+        BUILT_IN
+            .iter()
+            .map(|(name, _)| *name)
+            .filter(|name| name.ends_with(".glsl") && !name.contains('/'))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }
 

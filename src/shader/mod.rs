@@ -1,16 +1,20 @@
 //! GLSL text: the built-in files, the user's own, includes, variants, and errors traced back to their lines.
 
+mod defines;
 mod dialects;
+mod generated;
 mod library;
-mod listing;
+mod line;
+mod source;
 mod tokens;
 mod user;
 mod variant;
 
+pub use defines::{Define, Feature, Flag};
 pub use library::Library;
-pub use listing::{Listing, track_includes};
-pub use user::{Purpose, UserShader};
-pub use variant::{Define, Feature, Kind, Variant};
+pub use source::{ShaderSource, track_includes};
+pub use user::{ShaderRole, UserShader};
+pub use variant::{ShaderKind, Variant};
 
 /// A shader file that cannot be used.
 #[derive(Debug, thiserror::Error)]

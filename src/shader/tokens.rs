@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::listing::{Line, Owner};
+use super::line::{Line, Owner};
 
 pub struct Token {
     /// A word, a number or one other character. An edit may put anything here, line breaks too.

@@ -6,9 +6,9 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::library::File;
-use super::listing::{Line, Owner};
+use super::line::{Line, Owner};
 use super::tokens::{Code, Directive, pieces};
-use super::{Library, Listing, ShaderError, dialects};
+use super::{Library, ShaderError, ShaderSource, dialects};
 use crate::input::Dependencies;
 
 /// Marks where a fragment shader declares an input. It stands in the same branch of any conditional.
@@ -18,7 +18,7 @@ const DOCUMENTED: [&str; 1] = ["LIGHT_COUNT"];
 
 /// What a user's shader is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
+pub enum ShaderRole {
     Vertex,
     Fragment,
     /// A fragment shader over the whole picture.
@@ -27,13 +27,13 @@ pub enum Purpose {
 
 pub struct UserShader {
     /// The interface, then the user's code with its includes.
-    pub(super) listing: Listing,
+    pub(super) source: ShaderSource,
     /// Its `#extension` lines, which must come before any code, with the conditionals round them.
     pub(super) extensions: Vec<Line>,
     /// The GLSL version that it needs, such as 330.
     pub version: u32,
     /// The uniforms that it declares as `samplerCube`.
-    pub cube_samplers: Vec<String>,
+    cube_samplers: Vec<String>,
     /// Its own names that a built-in macro, constant or type might have too.
     capitalised_names: BTreeSet<String>,
 }
@@ -41,27 +41,27 @@ pub struct UserShader {
 impl UserShader {
     pub fn load(
         path: &Path,
-        purpose: Purpose,
+        role: ShaderRole,
         library: &Library,
         dependencies: &mut Dependencies,
     ) -> Result<Self, ShaderError> {
         let bytes =
             File::read(path, dependencies).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
         let file = File::new(path, &bytes)?;
-        let mut listing = Listing::default();
-        let interface = match purpose {
-            Purpose::Vertex => "vertex.glsl",
-            Purpose::Fragment => "interface.glsl",
-            Purpose::Canvas => "canvas.glsl",
+        let mut source = ShaderSource::default();
+        let interface = match role {
+            ShaderRole::Vertex => "vertex.glsl",
+            ShaderRole::Fragment => "interface.glsl",
+            ShaderRole::Canvas => "canvas.glsl",
         };
-        listing.add_built_in(interface, library)?;
-        let provided = global_names(&listing);
-        let preamble = listing.lines.len();
-        listing.add(&file, library, Some(dependencies), &mut Vec::new())?;
-        let mut code = Code::new(listing.lines.split_off(preamble));
+        source.add_built_in(interface, library)?;
+        let provided = global_names(&source);
+        let preamble = source.lines.len();
+        source.add(&file, library, Some(dependencies), &mut Vec::new())?;
+        let mut code = Code::new(source.lines.split_off(preamble));
 
-        let has_image_function = purpose == Purpose::Canvas && code.count("mainImage") > 0;
-        check_entry_point(&code, purpose, has_image_function, path)?;
+        let has_image_function = role == ShaderRole::Canvas && code.count("mainImage") > 0;
+        check_entry_point(&code, role, has_image_function, path)?;
         let is_capitalised = |name: &&str| name.len() > 2 && name.starts_with(|c: char| c.is_ascii_uppercase());
         let is_free = |name: &&str| !DOCUMENTED.contains(name) && !name.starts_with("TR_") && !name.starts_with("GL_");
         let declarations = code.declarations();
@@ -73,43 +73,47 @@ impl UserShader {
         let cube_samplers =
             cubes.flat_map(|cube| &cube.variables).map(|(name, _)| code.text(*name).to_owned()).collect();
 
-        if dialects::modernise(&mut code, purpose != Purpose::Vertex) {
-            listing.add_built_in("legacy.glsl", library)?;
+        if dialects::modernise(&mut code, role != ShaderRole::Vertex) {
+            source.add_built_in("legacy.glsl", library)?;
         }
-        if purpose == Purpose::Canvas {
-            dialects::missing_uniforms(&code).into_iter().for_each(|declaration| listing.push(declaration));
+        if role == ShaderRole::Canvas {
+            dialects::missing_uniforms(&code).into_iter().for_each(|declaration| source.push(declaration));
             dialects::start_at_zero(&mut code);
         }
-        if adapt_declarations(&mut code, purpose, &provided) || has_image_function {
-            listing.push("vec4 frag_color = vec4(0.0);");
+        if adapt_declarations(&mut code, role, &provided) || has_image_function {
+            source.push("vec4 frag_color = vec4(0.0);");
         }
         mark_main(&mut code);
 
         let mut lines = code.into_lines();
         let extensions = hoist_extensions(&mut lines, &macros);
-        listing.lines.append(&mut lines);
+        source.lines.append(&mut lines);
         if has_image_function {
             let wrapper = "void tr_user_main() { mainImage(frag_color, tr_frag_coord().xy); }";
             for line in ["#ifndef TR_HAS_MAIN", wrapper, "#undef TR_USER_OUTPUT", "#endif"] {
-                listing.push(line);
+                source.push(line);
             }
         }
         // The built-in code that follows must not be changed by them.
-        macros.iter().for_each(|name| listing.push(format!("#undef {name}")));
+        macros.iter().for_each(|name| source.push(format!("#undef {name}")));
         for line in ["#ifndef TR_USER_OUTPUT", "#define TR_USER_OUTPUT frag_color", "#endif"] {
-            listing.push(line);
+            source.push(line);
         }
-        listing.push("#define USER_SHADER");
-        listing.push("#define USER_OUTPUT TR_USER_OUTPUT");
+        source.push("#define USER_SHADER");
+        source.push("#define USER_OUTPUT TR_USER_OUTPUT");
         let version_line =
             file.text.lines().find(|line| line.trim_start().starts_with('#') && line.contains("version"));
         let version = version_line.map_or(330, dialects::desktop_version);
-        Ok(Self { listing, extensions, version, cube_samplers, capitalised_names })
+        Ok(Self { source, extensions, version, cube_samplers, capitalised_names })
+    }
+
+    pub fn declares_cube(&self, sampler: &str) -> bool {
+        self.cube_samplers.iter().any(|name| name == sampler)
     }
 
     /// Renames what the built-in lines call by one of this shader's own names.
-    pub(super) fn make_room(&self, listing: &mut Listing) {
-        for line in listing.lines.iter_mut().filter(|line| line.owner != Owner::Shader) {
+    pub(super) fn avoid_name_clashes(&self, source: &mut ShaderSource) {
+        for line in source.lines.iter_mut().filter(|line| line.owner != Owner::Shader) {
             let is_taken = |word: &str| self.capitalised_names.contains(word);
             // What undefines the user's macros is about the user's names.
             if !line.text.starts_with("#undef") && pieces(&line.text).any(is_taken) {
@@ -121,7 +125,7 @@ impl UserShader {
 }
 
 /// Has the driver refuse a fragment shader's input that nothing writes, which some drivers would fill with anything.
-pub(super) fn refuse_unwritten_inputs(fragment: &mut Listing, vertex: &Listing, built_in: &str) {
+pub(super) fn refuse_unwritten_inputs(fragment: &mut ShaderSource, vertex: &ShaderSource, built_in: &str) {
     let written = LazyCell::new(|| global_names(vertex));
     for line in &mut fragment.lines {
         if let Some(name) = line.text.strip_prefix(INPUT_MARK) {
@@ -134,21 +138,21 @@ pub(super) fn refuse_unwritten_inputs(fragment: &mut Listing, vertex: &Listing, 
 }
 
 /// The variables that it declares outside any function.
-fn global_names(listing: &Listing) -> Vec<String> {
-    let code = Code::new(listing.lines.iter().map(|line| Line { owner: Owner::Shader, ..line.clone() }).collect());
+fn global_names(source: &ShaderSource) -> Vec<String> {
+    let code = Code::new(source.lines.iter().map(|line| Line { owner: Owner::Shader, ..line.clone() }).collect());
     let declarations = code.declarations();
     declarations.iter().flat_map(|each| &each.variables).map(|(name, _)| code.text(*name).to_owned()).collect()
 }
 
-fn check_entry_point(code: &Code, purpose: Purpose, has_image_function: bool, path: &Path) -> Result<(), ShaderError> {
-    if let Some((at, what)) = dialects::unsupported(code).filter(|_| purpose == Purpose::Canvas) {
+fn check_entry_point(code: &Code, role: ShaderRole, has_image_function: bool, path: &Path) -> Result<(), ShaderError> {
+    if let Some((at, what)) = dialects::unsupported(code).filter(|_| role == ShaderRole::Canvas) {
         let (file, line) = code.line_of(at).origin.clone().unwrap_or_default();
         let cause = format!("`{}`: {what} not supported; each picture is drawn by itself", code.text(at));
         return Err(ShaderError::AtLine { file: file.to_string(), line, cause });
     }
-    let cause = match purpose {
+    let cause = match role {
         _ if has_image_function || code.count("main") > 0 => return Ok(()),
-        Purpose::Canvas => "it has no `void main()` and no `mainImage`",
+        ShaderRole::Canvas => "it has no `void main()` and no `mainImage`",
         _ if code.count("mainImage") > 0 => {
             "it has no `void main()`; give a Shadertoy shader as an argument, or as `canvas`"
         }
@@ -159,12 +163,12 @@ fn check_entry_point(code: &Code, purpose: Purpose, has_image_function: bool, pa
 
 /// Drops what the interface declares, makes variables of the outputs, and marks the inputs.
 /// True if `frag_color` must be declared.
-fn adapt_declarations(code: &mut Code, purpose: Purpose, provided: &[String]) -> bool {
+fn adapt_declarations(code: &mut Code, role: ShaderRole, provided: &[String]) -> bool {
     let (mut has_output, mut has_optional_output, mut names_frag_color) = (false, false, false);
     for declaration in code.declarations() {
         let Some(storage) = code.qualifier(&declaration, &["in", "out", "uniform"]) else { continue };
-        let is_output = purpose != Purpose::Vertex && code.text(storage) == "out";
-        let is_input = purpose != Purpose::Vertex && code.text(storage) == "in";
+        let is_output = role != ShaderRole::Vertex && code.text(storage) == "out";
+        let is_input = role != ShaderRole::Vertex && code.text(storage) == "in";
         let names: Vec<String> = declaration.variables.iter().map(|(name, _)| code.text(*name).to_owned()).collect();
         let is_frag_color = is_output && names[0] == "frag_color" && code.qualifier(&declaration, &["vec4"]).is_some();
         let mut after = String::new();
@@ -183,7 +187,7 @@ fn adapt_declarations(code: &mut Code, purpose: Purpose, provided: &[String]) ->
         });
         code.tokens[declaration.tokens[declaration.tokens.len() - 1]].text += &after;
     }
-    purpose != Purpose::Vertex && (!has_output || has_optional_output || names_frag_color)
+    role != ShaderRole::Vertex && (!has_output || has_optional_output || names_frag_color)
 }
 
 /// Defines `TR_HAS_MAIN` in whichever branch has a `main`.

@@ -5,13 +5,10 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Stage;
 use crate::cache::Cache;
 use crate::error::Result;
-use crate::ibl::Ibl;
 use crate::input::{Dependencies, Trust};
 use crate::shader::Library;
-use crate::texture::{Content, Surface, TexturePlan};
 
 const BUDGET_BYTES: usize = 256 << 20;
 
@@ -34,30 +31,7 @@ pub trait MemorySize {
     fn bytes(&self) -> usize;
 }
 
-pub struct TextureAsset {
-    pub plan: TexturePlan,
-    /// The scenes that the plan's contents number.
-    pub scenes: Vec<Stage>,
-    /// False if every texel is known to be opaque.
-    pub has_alpha: bool,
-}
-
-impl TextureAsset {
-    pub(super) fn new(plan: TexturePlan, scenes: Vec<Stage>) -> Self {
-        Self { has_alpha: !matches!(&plan.faces[0][0], Content::Surface(top) if top.is_opaque()), plan, scenes }
-    }
-
-    pub(super) fn of_table(floats: Surface) -> Self {
-        Self::new(TexturePlan::of_table(floats), Vec::new())
-    }
-}
-
-pub struct IblAsset {
-    pub sky: Ibl,
-    pub atlas: Arc<Asset<TextureAsset>>,
-}
-
-/// Fewer triangles over a mesh's vertices.
+/// Fewer triangles over a mesh's vertices, for the sky's shadow maps.
 pub struct ShadowLod {
     pub triangles: Vec<[u32; 3]>,
 }
@@ -89,8 +63,8 @@ impl Assets {
         })
     }
 
-    /// `key` must tell all that `make` depends on but what it notes in its dependencies. `dependencies` gets those notes too,
-    /// even if `make` fails.
+    /// `key` must tell all that `make` depends on, except for the files that it tracks. Those are added to
+    /// `dependencies` too, even if `make` fails.
     pub(super) fn cached<T: MemorySize + Send + Sync + 'static>(
         &self,
         key: String,

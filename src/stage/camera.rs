@@ -2,48 +2,44 @@
 
 use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4};
 
-use super::layout::Object;
 use crate::geometry::BoundingVolume;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Lens {
-    Perspective,
-    Orthographic,
-}
+use crate::scene::Projection;
 
 pub struct View {
     pub from_world: DAffine3,
-    pub lens: Lens,
+    pub projection_kind: Projection,
     /// Half the view's width and height: at depth 1 in perspective, and at any depth otherwise.
-    pub half: DVec2,
+    pub half_size: DVec2,
     /// The same for the sky, which is always seen in perspective.
-    pub sky_half: DVec2,
+    pub sky_half_size: DVec2,
     /// Where the camera's axis meets the picture, from -1 to 1.
-    pub centre: DVec2,
+    pub principal_point: DVec2,
     pub near: f64,
     pub far: f64,
 }
 
 impl View {
     pub fn projection(&self) -> DMat4 {
-        let (near, far, scale) = (self.near, self.far, self.half.recip());
-        let (z, w) = match self.lens {
-            Lens::Perspective => {
+        let (near, far, scale) = (self.near, self.far, self.half_size.recip());
+        let (z, w) = match self.projection_kind {
+            Projection::Perspective => {
                 (DVec2::new((far + near) / (near - far), -1.0), DVec2::new(2.0 * far * near / (near - far), 0.0))
             }
-            Lens::Orthographic => (DVec2::new(2.0 / (near - far), 0.0), DVec2::new((far + near) / (near - far), 1.0)),
+            Projection::Orthographic => {
+                (DVec2::new(2.0 / (near - far), 0.0), DVec2::new((far + near) / (near - far), 1.0))
+            }
         };
         DMat4::from_cols(
             DVec4::X * scale.x,
             DVec4::Y * scale.y,
-            DVec4::new(0.0 - self.centre.x, 0.0 - self.centre.y, z.x, z.y),
+            DVec4::new(0.0 - self.principal_point.x, 0.0 - self.principal_point.y, z.x, z.y),
             DVec4::new(0.0, 0.0, w.x, w.y),
         )
     }
 
     /// Half the view's height at a depth.
     pub fn half_height_at(&self, depth: f64) -> f64 {
-        self.half.y * if self.lens == Lens::Perspective { depth } else { 1.0 }
+        self.half_size.y * if self.projection_kind == Projection::Perspective { depth } else { 1.0 }
     }
 
     /// Half the width of a line at a depth: 1.5 pixels, and in proportion in a large picture.
@@ -52,7 +48,7 @@ impl View {
         self.half_height_at(depth) * width_in_pixels / f64::from(picture_height)
     }
 
-    /// How far a hull reaches along a direction of view space.
+    /// The support function in view space: how far a volume reaches along a direction.
     fn support(&self, volume: &BoundingVolume, direction: DVec3) -> f64 {
         volume.support(self.from_world.matrix3.transpose() * direction) + direction.dot(self.from_world.translation)
     }
@@ -65,30 +61,37 @@ impl View {
         self.support(volume, -DVec3::Z) < self.far
     }
 
-    /// The left, bottom, right and top of what the objects cover, from 0 to 1.
-    pub fn cover(&self, objects: &[Object<'_>]) -> [f64; 4] {
-        let volumes: Vec<BoundingVolume> = objects.iter().map(Object::volume).collect();
-        let sides =
-            [(-DVec3::X, self.half.x), (-DVec3::Y, self.half.y), (DVec3::X, self.half.x), (DVec3::Y, self.half.y)];
-        let [left, bottom, right, top] = sides.map(|(side, half)| {
-            let is_within = |edge: f64| {
-                volumes.iter().all(|volume| match self.lens {
-                    Lens::Perspective => self.support(volume, side + DVec3::Z * edge * half) <= 0.0,
-                    Lens::Orthographic => self.support(volume, side) <= edge * half,
-                })
-            };
-            // Bisection; `outer` only ever moves to an edge that was shown to hold everything.
-            let (mut inner, mut outer) = (-1.0, 1.0);
-            for _ in 0..10 {
-                let middle = f64::midpoint(inner, outer);
-                if is_within(middle) {
-                    outer = middle;
-                } else {
-                    inner = middle;
-                }
-            }
-            outer
-        });
+    /// The left, bottom, right and top of what the volumes cover, from 0 to 1.
+    pub fn screen_bounds(&self, volumes: &[BoundingVolume]) -> [f64; 4] {
+        let sides = [
+            (-DVec3::X, self.half_size.x),
+            (-DVec3::Y, self.half_size.y),
+            (DVec3::X, self.half_size.x),
+            (DVec3::Y, self.half_size.y),
+        ];
+        let [left, bottom, right, top] = sides.map(|(side, half_size)| self.extent(volumes, side, half_size));
         [-left, -bottom, right, top].map(|edge| 0.5 + 0.5 * edge)
+    }
+
+    /// How far the volumes reach toward one side of the picture, in normalised device coordinates, found by bisection.
+    fn extent(&self, volumes: &[BoundingVolume], side: DVec3, half_size: f64) -> f64 {
+        // `outer` only ever moves to an edge that was shown to hold everything.
+        let (mut inner, mut outer) = (-1.0, 1.0);
+        for _ in 0..10 {
+            let middle = f64::midpoint(inner, outer);
+            if volumes.iter().all(|volume| self.is_within(volume, side, middle, half_size)) {
+                outer = middle;
+            } else {
+                inner = middle;
+            }
+        }
+        outer
+    }
+
+    fn is_within(&self, volume: &BoundingVolume, side: DVec3, edge: f64, half_size: f64) -> bool {
+        match self.projection_kind {
+            Projection::Perspective => self.support(volume, side + DVec3::Z * edge * half_size) <= 0.0,
+            Projection::Orthographic => self.support(volume, side) <= edge * half_size,
+        }
     }
 }

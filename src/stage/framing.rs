@@ -2,8 +2,8 @@
 
 use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3, Vec3};
 
-use super::camera::{Lens, View};
-use super::layout::{Arrangement, Object};
+use super::camera::View;
+use super::layout::{Object, SceneLayout};
 use crate::geometry::{BoundingShape, BoundingVolume};
 use crate::scene::{Camera, Fit, Projection, Tables};
 
@@ -14,7 +14,7 @@ const FILL_ON_FLOOR: f64 = 0.78;
 /// How much further than its bounds a vertex shader may move an object, in sizes of the scene.
 const DISPLACEMENT: f64 = 1.0;
 
-pub fn view(camera: &Camera, tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> View {
+pub fn view(camera: &Camera, tables: &Tables, layout: &SceneLayout<'_>, phase: f64) -> View {
     let target = camera.target.map_or_else(|| layout.centre(), |target| target.get());
     let orbit = tables.animation.as_ref().map_or(0.0, |animation| animation.orbit.0);
     let (framed, unclipped) = volumes(tables, layout, target, orbit);
@@ -31,23 +31,23 @@ pub fn view(camera: &Camera, tables: &Tables, layout: &Arrangement<'_>, phase: f
         None if has_fitted_floor => FILL_ON_FLOOR,
         None => FILL,
     };
-    let mut subject = Subject { volumes: framed, target, axes, fill };
+    let mut objects = FramedObjects { volumes: framed, target, axes, fill };
     if camera.fit == Fit::Centered && camera.eye.is_none() {
-        subject.centre(camera.projection, framed_half);
+        objects.centre(camera.projection, framed_half);
     }
 
-    let half_height = subject.half_height(aspect);
-    let (lens, half) = match (camera.projection, camera.height) {
-        (Projection::Perspective, _) => (Lens::Perspective, sky_half),
-        (Projection::Orthographic, Some(height)) => (Lens::Orthographic, aspect * (height.0 / 2.0)),
-        (Projection::Orthographic, None) => (Lens::Orthographic, aspect * half_height),
+    let half_height = objects.half_height(aspect);
+    let half_size = match (camera.projection, camera.height) {
+        (Projection::Perspective, _) => sky_half,
+        (Projection::Orthographic, Some(height)) => aspect * (height.0 / 2.0),
+        (Projection::Orthographic, None) => aspect * half_height,
     };
     let eye = match camera.eye {
         Some(eye) => eye.get(),
         None => {
-            let clearance = half_height * if lens == Lens::Orthographic { 2.0 } else { 1e-3 };
-            let in_front_of_all = subject.support(axes.z_axis) + clearance;
-            subject.target + axes.z_axis * subject.distance(framed_half).max(in_front_of_all)
+            let clearance = half_height * if camera.projection == Projection::Orthographic { 2.0 } else { 1e-3 };
+            let in_front_of_all = objects.support(axes.z_axis) + clearance;
+            objects.target + axes.z_axis * objects.distance(framed_half).max(in_front_of_all)
         }
     };
 
@@ -59,7 +59,15 @@ pub fn view(camera: &Camera, tables: &Tables, layout: &Arrangement<'_>, phase: f
 
     let turn = DMat3::from_rotation_z((orbit * phase).to_radians());
     let to_world = DAffine3::from_mat3_translation(turn * axes, target + turn * (eye - target));
-    View { from_world: to_world.inverse(), lens, half, sky_half, centre, near, far }
+    View {
+        from_world: to_world.inverse(),
+        projection_kind: camera.projection,
+        half_size,
+        sky_half_size: sky_half,
+        principal_point: centre,
+        near,
+        far,
+    }
 }
 
 /// Half the perspective view's sides at depth 1, and where its axis meets the picture, from -1 to 1.
@@ -74,14 +82,14 @@ fn field_of_view(camera: &Camera, size: DVec2) -> (DVec2, DVec2) {
 /// What must be in the picture, and what must lie between the clip planes.
 fn volumes(
     tables: &Tables,
-    layout: &Arrangement<'_>,
+    layout: &SceneLayout<'_>,
     target: DVec3,
     orbit: f64,
 ) -> (Vec<BoundingVolume>, Vec<BoundingVolume>) {
     let mut framed = layout.framed.clone();
     let mut unclipped = layout.swept.clone();
     // A long animation is framed by only some of its poses.
-    unclipped.extend(layout.objects.iter().filter(|object| object.range.is_some()).map(Object::volume));
+    unclipped.extend(layout.objects.iter().filter(|object| object.animated_bounds.is_some()).map(Object::volume));
     // The axes run out of the picture rather than make the objects small, but they are never clipped.
     let length = tables.axes.as_ref().map_or(1.0, |axes| axes.length.0);
     let tips = BoundingShape::around(Vec3::AXES.into_iter().chain([Vec3::ZERO]));
@@ -102,7 +110,7 @@ fn volumes(
 }
 
 /// What the camera frames, and from which side.
-struct Subject {
+struct FramedObjects {
     volumes: Vec<BoundingVolume>,
     target: DVec3,
     /// Right, up and back toward the viewer.
@@ -110,7 +118,13 @@ struct Subject {
     fill: f64,
 }
 
-impl Subject {
+/// From the target.
+struct EyeOffset {
+    back: f64,
+    aside: f64,
+}
+
+impl FramedObjects {
     /// How far it reaches from the target.
     fn support(&self, direction: DVec3) -> f64 {
         let support = self.volumes.iter().map(|volume| volume.support(direction)).fold(f64::MIN, f64::max);
@@ -119,33 +133,40 @@ impl Subject {
 
     /// Moves the target across the view until the margins on opposite sides are equal.
     fn centre(&mut self, projection: Projection, half: DVec2) {
-        let back = self.axes.z_axis;
         let sides = [(self.axes.x_axis, half.x), (self.axes.y_axis, half.y)];
-        // Two planes that open toward the subject at `slope` touch it when the eye is this far back and aside.
-        let touching = |side: DVec3, slope: f64| {
-            let (one, other) = (self.support(side + slope * back), self.support(-side + slope * back));
-            ((one + other) / (2.0 * slope), (one - other) / 2.0)
-        };
-        let distance = sides.iter().map(|&(side, half)| touching(side, self.fill * half).0).fold(f64::MIN, f64::max);
+        let mut distance = f64::MIN;
+        for (side, half) in sides {
+            distance = distance.max(self.touching_eye(side, self.fill * half).back);
+        }
         let mut shift = DVec3::ZERO;
         for (side, half) in sides {
-            if projection == Projection::Orthographic {
-                shift += side * (self.support(side) - self.support(-side)) / 2.0;
-                continue;
-            }
-            // The slope at which they touch from that distance.
-            let (mut narrow, mut wide) = (0.0, self.fill * half);
-            for _ in 0..24 {
-                let slope = f64::midpoint(narrow, wide);
-                if touching(side, slope).0 > distance {
-                    narrow = slope;
-                } else {
-                    wide = slope;
-                }
-            }
-            shift += side * touching(side, wide).1;
+            shift += match projection {
+                Projection::Orthographic => side * (self.support(side) - self.support(-side)) / 2.0,
+                Projection::Perspective => side * self.shift_from(distance, side, self.fill * half),
+            };
         }
         self.target += shift;
+    }
+
+    /// Where the eye is when two planes that open from it at `slope` touch the objects on opposite sides.
+    fn touching_eye(&self, side: DVec3, slope: f64) -> EyeOffset {
+        let back = self.axes.z_axis;
+        let (one, other) = (self.support(side + slope * back), self.support(-side + slope * back));
+        EyeOffset { back: (one + other) / (2.0 * slope), aside: (one - other) / 2.0 }
+    }
+
+    /// How far aside the eye must be at `distance` for equal margins. It bisects for the slope of the touching planes.
+    fn shift_from(&self, distance: f64, side: DVec3, widest_slope: f64) -> f64 {
+        let (mut narrow, mut wide) = (0.0, widest_slope);
+        for _ in 0..24 {
+            let slope = f64::midpoint(narrow, wide);
+            if self.touching_eye(side, slope).back > distance {
+                narrow = slope;
+            } else {
+                wide = slope;
+            }
+        }
+        self.touching_eye(side, wide).aside
     }
 
     /// The direction of each side of the picture, with the part of `sizes` that applies to it.

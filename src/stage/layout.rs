@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
 
+use super::assets::Asset;
 use super::loader::Loader;
 use super::models::{self, Posed};
-use super::{Asset, FrameTime};
+use super::time::FrameTime;
 use crate::error::{Error, Result};
 use crate::geometry::{BoundingVolume, bounds};
 use crate::limits;
@@ -20,22 +21,28 @@ const CATCHER_SIZE: f64 = 3.5;
 /// The default SSAO radius, in diagonals of the objects' box.
 const SSAO_RADIUS: f64 = 0.14;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ObjectKind {
+    Torus,
+    Model,
+    Plane,
+    ShadowCatcher,
+}
+
 pub struct Object<'a> {
     pub posed: Arc<Asset<PosedModel>>,
     pub material: &'a Material,
     pub placement: DAffine3,
-    /// Its backs can never be seen from outside.
-    pub is_closed: bool,
-    pub is_catcher: bool,
+    pub kind: ObjectKind,
     /// From a model file's space to the world, before any spin.
     pub from_file: DAffine3,
     /// The space that a clip moves it through, before any spin.
-    pub range: Option<BoundingVolume>,
+    pub animated_bounds: Option<BoundingVolume>,
 }
 
 impl<'a> Object<'a> {
-    fn new(posed: Arc<Asset<PosedModel>>, material: &'a Material, placement: DAffine3) -> Self {
-        Self { posed, material, placement, is_closed: false, is_catcher: false, from_file: placement, range: None }
+    fn new(kind: ObjectKind, posed: Arc<Asset<PosedModel>>, material: &'a Material, placement: DAffine3) -> Self {
+        Self { posed, material, placement, kind, from_file: placement, animated_bounds: None }
     }
 
     pub fn volume(&self) -> BoundingVolume {
@@ -43,7 +50,7 @@ impl<'a> Object<'a> {
     }
 }
 
-pub struct Arrangement<'a> {
+pub struct SceneLayout<'a> {
     /// Tori, then meshes, then planes.
     pub objects: Vec<Object<'a>>,
     /// For each object, all the space that it sweeps through in the animation.
@@ -56,14 +63,9 @@ pub struct Arrangement<'a> {
     solids: usize,
 }
 
-impl Arrangement<'_> {
+impl SceneLayout<'_> {
     pub fn is_displaced(&self) -> bool {
         self.objects.iter().any(|object| object.material.vertex_shader.is_some())
-    }
-
-    /// Which of the objects are planes.
-    pub fn planes(&self) -> std::ops::Range<usize> {
-        self.solids..self.objects.len()
     }
 
     pub fn ssao_radius(&self) -> f64 {
@@ -77,10 +79,10 @@ impl Arrangement<'_> {
     }
 }
 
-pub fn arrange<'a>(tables: &'a Tables, time: FrameTime, loader: &mut Loader<'_>) -> Result<Arrangement<'a>> {
+pub fn arrange<'a>(tables: &'a Tables, time: FrameTime, loader: &mut Loader<'_>) -> Result<SceneLayout<'a>> {
     let mut objects = solids(tables, time.seconds, loader)?;
     let mut swept: Vec<BoundingVolume> =
-        objects.iter().map(|object| object.range.clone().unwrap_or(object.volume())).collect();
+        objects.iter().map(|object| object.animated_bounds.clone().unwrap_or(object.volume())).collect();
     let subject = bounds(&swept);
     let solids = objects.len();
 
@@ -88,7 +90,7 @@ pub fn arrange<'a>(tables: &'a Tables, time: FrameTime, loader: &mut Loader<'_>)
     if spin != DVec3::ZERO {
         let axis = DVec3::AXES.into_iter().find(|&axis| spin * axis == spin);
         for (object, volume) in objects.iter_mut().zip(&mut swept) {
-            let pivot = match &object.range {
+            let pivot = match &object.animated_bounds {
                 Some(BoundingVolume::Placed(_, placement)) => placement.translation,
                 _ => object.placement.translation,
             };
@@ -112,7 +114,8 @@ pub fn arrange<'a>(tables: &'a Tables, time: FrameTime, loader: &mut Loader<'_>)
             position += low.midpoint(high).with_z(low.z - 1e-4 * size);
         }
         let placement = DAffine3::from_mat3_translation(plane.linear() * size, position);
-        let object = Object { is_catcher: plane.catcher, ..Object::new(loader.square()?, &plane.material, placement) };
+        let kind = if plane.catcher { ObjectKind::ShadowCatcher } else { ObjectKind::Plane };
+        let object = Object::new(kind, loader.square()?, &plane.material, placement);
         swept.push(object.volume());
         if !plane.fit || solids == 0 {
             framed.push(object.volume());
@@ -121,9 +124,8 @@ pub fn arrange<'a>(tables: &'a Tables, time: FrameTime, loader: &mut Loader<'_>)
     }
     for object in objects.iter_mut().filter(|object| object.material.wireframe) {
         object.posed = loader.wireframe(&object.posed)?;
-        object.is_closed = false;
     }
-    Ok(Arrangement { subject: subject.or(bounds(&swept)), objects, swept, framed, solids })
+    Ok(SceneLayout { subject: subject.or(bounds(&swept)), objects, swept, framed, solids })
 }
 
 /// The tori and meshes, before any spin.
@@ -133,10 +135,10 @@ fn solids<'a>(tables: &'a Tables, seconds: f64, loader: &mut Loader<'_>) -> Resu
     for torus in &tables.torus {
         triangles += torus.triangles();
         let placement = DAffine3::from_mat3_translation(torus.linear(), torus.position.get());
-        objects.push(Object { is_closed: true, ..Object::new(loader.torus(torus)?, &torus.material, placement) });
+        objects.push(Object::new(ObjectKind::Torus, loader.torus(torus)?, &torus.material, placement));
     }
     for mesh in &tables.mesh {
-        let Posed { posed, range } = models::load(mesh, seconds, loader)?;
+        let Posed { posed, animated_bounds } = models::load(mesh, seconds, loader)?;
         triangles += posed.value.triangles();
         if triangles > limits::TRIANGLES {
             return Err(Error::input(format!(
@@ -148,10 +150,15 @@ fn solids<'a>(tables: &'a Tables, seconds: f64, loader: &mut Loader<'_>) -> Resu
             if mesh.up == Some(UpAxis::Y) { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
         let from_file = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get());
         let from = |centre: DVec3| from_file * DAffine3::from_translation(centre);
-        let range =
-            range.map(|range| BoundingVolume::Placed(range.value.bounding_shape.clone(), from(range.value.centre)));
+        let animated_bounds = animated_bounds.map(|animated_bounds| {
+            BoundingVolume::Placed(animated_bounds.value.bounding_shape.clone(), from(animated_bounds.value.centre))
+        });
         let placement = from(posed.value.centre);
-        objects.push(Object { from_file, range, ..Object::new(posed, &mesh.material, placement) });
+        objects.push(Object {
+            from_file,
+            animated_bounds,
+            ..Object::new(ObjectKind::Model, posed, &mesh.material, placement)
+        });
     }
     Ok(objects)
 }

@@ -5,20 +5,21 @@ use std::sync::Arc;
 
 use glam::{DMat3, DMat4, DVec4, Vec3};
 
-use super::assets::{Asset, IblAsset, TextureAsset};
+use super::assets::Asset;
 use super::camera::View;
 use super::loader::{LoadContext, Loader};
+use super::texture::{IblAsset, TextureAsset};
 use crate::error::Result;
 use crate::input::Dependencies;
 use crate::parallel;
 use crate::scene::{Environment, Light, Pass, Space, Tables};
 
 pub struct Lighting {
-    /// The scene's own, and then the sky's suns.
+    /// The scene's own, and then the environment's suns.
     pub lights: Vec<PlacedLight>,
     pub environment: Option<PlacedEnvironment>,
-    /// The table of the specular lobe, when an object is `pbr`.
-    pub lobe: Option<Arc<Asset<TextureAsset>>>,
+    /// The split sum's DFG table, when an object is `pbr`.
+    pub dfg_table: Option<Arc<Asset<TextureAsset>>>,
 }
 
 pub struct PlacedLight {
@@ -34,7 +35,7 @@ pub struct PlacedEnvironment {
     /// For the skybox, classic mirrors and the user's shaders.
     pub cube: Option<Arc<Asset<TextureAsset>>>,
     /// For `pbr` objects, shadows and a blurred skybox.
-    pub sky: Option<Arc<Asset<IblAsset>>>,
+    pub ibl: Option<Arc<Asset<IblAsset>>>,
     /// From view space to the environment's own.
     pub from_view: DMat3,
     pub intensity: f32,
@@ -48,18 +49,18 @@ impl Lighting {
         if let Some(environment) = &environment {
             lights.extend(environment.suns());
         }
-        let lobe = if tables.has_pbr() { Some(loader.dfg_table()?) } else { None };
-        Ok(Self { lights, environment, lobe })
+        let dfg_table = if tables.has_pbr() { Some(loader.dfg_table()?) } else { None };
+        Ok(Self { lights, environment, dfg_table })
     }
 
-    pub fn sky(&self) -> Option<(&PlacedEnvironment, &IblAsset)> {
+    pub fn ibl(&self) -> Option<(&PlacedEnvironment, &IblAsset)> {
         let environment = self.environment.as_ref()?;
-        Some((environment, &environment.sky.as_ref()?.value))
+        Some((environment, &environment.ibl.as_ref()?.value))
     }
 }
 
 /// Whether its environment must be worked out as light.
-pub fn needs_sky(tables: &Tables) -> bool {
+pub fn needs_ibl(tables: &Tables) -> bool {
     let casts_shadows = tables.shadows.is_some() && tables.image.pass == Pass::Color;
     tables.environment.as_ref().is_some_and(|keys| tables.has_pbr() || casts_shadows || is_blurred(keys))
 }
@@ -68,14 +69,15 @@ fn is_blurred(keys: &Environment) -> bool {
     keys.skybox && keys.blur.0 > 0.0
 }
 
-/// Puts the sky into the cache while the objects load. A fault is told when [`Lighting::new`] asks for it again.
-pub fn load_ahead(context: LoadContext<'_>) {
+/// Puts the IBL into the cache while the objects load. A fault is told when [`Lighting::new`] asks for it again.
+pub fn prefetch(context: LoadContext<'_>) {
     let tables = &context.scene.tables;
-    let sky = || {
-        tables.environment.as_ref().map(|keys| Loader { context, dependencies: &mut Dependencies::default() }.sky(keys))
+    let ibl = || {
+        tables.environment.as_ref().map(|keys| Loader { context, dependencies: &mut Dependencies::default() }.ibl(keys))
     };
-    let lobe = || tables.has_pbr().then(|| Loader { context, dependencies: &mut Dependencies::default() }.dfg_table());
-    parallel::join(sky, lobe);
+    let dfg_table =
+        || tables.has_pbr().then(|| Loader { context, dependencies: &mut Dependencies::default() }.dfg_table());
+    parallel::join(ibl, dfg_table);
 }
 
 fn place(light: &Light, tables: &Tables, view: &View) -> PlacedLight {
@@ -90,21 +92,21 @@ fn place(light: &Light, tables: &Tables, view: &View) -> PlacedLight {
 
 impl PlacedEnvironment {
     fn new(keys: &Environment, tables: &Tables, view: &View, loader: &mut Loader<'_>) -> Result<Self> {
-        let needs_sky = needs_sky(tables);
+        let needs_ibl = needs_ibl(tables);
         let is_read = tables.materials().any(|material| material.mirrors() || material.has_own_shader());
         // A file that nothing reads is loaded all the same, so that a fault in it shows.
-        let needs_cube = is_read || keys.skybox && !is_blurred(keys) || !needs_sky;
+        let needs_cube = is_read || keys.skybox && !is_blurred(keys) || !needs_ibl;
         let turn_back = DMat3::from_rotation_z(-keys.rotation.0.to_radians());
         Ok(Self {
             cube: if needs_cube { Some(loader.environment(keys)?) } else { None },
-            sky: if needs_sky { Some(loader.sky(keys)?) } else { None },
+            ibl: if needs_ibl { Some(loader.ibl(keys)?) } else { None },
             from_view: turn_back * view.from_world.matrix3.transpose(),
             intensity: keys.intensity.0 as f32,
         })
     }
 
     fn suns(&self) -> impl Iterator<Item = PlacedLight> {
-        self.sky.iter().flat_map(|sky| &sky.value.sky.suns).map(|sun| PlacedLight {
+        self.ibl.iter().flat_map(|ibl| &ibl.value.ibl.suns).map(|sun| PlacedLight {
             position: (self.from_view.transpose() * sun.direction.as_dvec3()).extend(0.0),
             color: sun.irradiance * self.intensity / PI,
             size: sun.radius.tan().into(),

@@ -1,12 +1,13 @@
-//! Finds and loads what one scene names, noting every file that it reads or looks for.
+//! Finds and loads what one scene names, tracking every file that it reads or looks for.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::assets::{IblAsset, MemorySize, ShadowLod};
-use super::{Asset, Assets, Stage, TextureAsset};
+use super::assemble;
+use super::assets::{Asset, Assets, MemorySize, ShadowLod};
+use super::texture::{IblAsset, TextureAsset, TextureScene};
 use crate::error::{Error, Result};
 use crate::geometry::{BoundingShape, Mesh, simplify, torus};
 use crate::ibl::{Ibl, dfg};
@@ -14,7 +15,7 @@ use crate::input::{Confinement, Dependencies};
 use crate::model::PosedModel;
 use crate::model::{self, ImagePolicy, ModelImage};
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
-use crate::shader::{Library, Purpose, UserShader};
+use crate::shader::{Library, ShaderRole, UserShader};
 use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, normal_map, unusable};
 use crate::{limits, parallel};
 
@@ -47,13 +48,13 @@ impl Loader<'_> {
     /// Loads something for each item, on several cores. If more than one fails, the error is the first one's.
     pub fn each<T: Send, R: Send>(
         &mut self,
-        items: impl IntoIterator<Item = T>,
+        renderables: impl IntoIterator<Item = T>,
         load: impl Fn(T, &mut Loader<'_>) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         let context = self.context;
-        let outcomes = parallel::map(items, |item| {
+        let outcomes = parallel::map(renderables, |renderable| {
             let mut dependencies = Dependencies::default();
-            (load(item, &mut Loader { context, dependencies: &mut dependencies }), dependencies)
+            (load(renderable, &mut Loader { context, dependencies: &mut dependencies }), dependencies)
         });
         outcomes.iter().for_each(|(_, dependencies)| self.dependencies.absorb(dependencies));
         outcomes.into_iter().map(|(loaded, _)| loaded).collect()
@@ -84,12 +85,12 @@ impl Loader<'_> {
         self.cached(format!("wireframe {}", posed.id), |_| Ok(posed.value.wireframe()))
     }
 
-    pub fn shader(&mut self, name: &str, purpose: Purpose) -> Result<Arc<Asset<UserShader>>> {
+    pub fn shader(&mut self, name: &str, role: ShaderRole) -> Result<Arc<Asset<UserShader>>> {
         let path = self.beside_scene(name);
         let library = self.context.library;
-        self.cached(format!("shader {path:?} {purpose:?} {}", library.id), |mut loader| {
+        self.cached(format!("shader {path:?} {role:?} {}", library.id), |mut loader| {
             loader.confine_to_shader(&path);
-            Ok(UserShader::load(&path, purpose, &library.value, loader.dependencies)?)
+            Ok(UserShader::load(&path, role, &library.value, loader.dependencies)?)
         })
     }
 
@@ -98,31 +99,34 @@ impl Loader<'_> {
         &mut self,
         spec: &Texture,
         role: Role,
-        embedded: Option<&ModelImage>,
+        model_image: Option<&ModelImage>,
     ) -> Result<Arc<Asset<TextureAsset>>> {
         // Where it is looked up does not change what is stored.
         let origin = Each([Real(0.0); 2]);
         let stored = Texture { repeat: origin, offset: origin, cutout: Fraction(0.0), ..spec.clone() };
-        let key = format!("{stored:?} {role:?} {:?}", embedded.map(|image| image.id));
-        self.cached_texture(key, embedded.map(|image| (image, role)), |linear, sources| {
+        let key = format!("{stored:?} {role:?} {:?}", model_image.map(|image| image.id));
+        self.cached_texture(key, model_image.map(|image| (image, role)), |linear, sources| {
             TexturePlan::new(spec, role, linear, sources)
         })
     }
 
-    /// For a sampler of the user's own. It is a cube map if the file is one, or if `wants_cube` and it is a panorama.
-    pub fn uniform_texture(&mut self, spec: &Texture, wants_cube: bool) -> Result<Arc<Asset<TextureAsset>>> {
+    /// For a sampler of the user's own. It is a cube map if the file is one.
+    pub fn uniform_texture(&mut self, spec: &Texture) -> Result<Arc<Asset<TextureAsset>>> {
         let extension = crate::input::extension(Path::new(&spec.source.to_string()));
         let may_be_cube = ["ktx", "ktx2", "dds"].contains(&extension.as_str());
-        self.cached_texture(format!("uniform {spec:?} {wants_cube}"), None, |linear, sources| {
-            if wants_cube || may_be_cube && sources.image(&spec.source)?.faces.len() == 6 {
-                cube::plan(
-                    &Environment { source: Some(spec.source.clone()), ..Environment::default() },
-                    linear,
-                    sources,
-                )
+        self.cached_texture(format!("uniform {spec:?}"), None, |linear, sources| {
+            if may_be_cube && sources.peek_image(&spec.source)?.faces.len() == 6 {
+                cube::plan(&as_environment(spec), linear, sources)
             } else {
                 TexturePlan::new(spec, Role::Uniform, linear, sources)
             }
+        })
+    }
+
+    /// For a `samplerCube` of the user's own: a cube file, or a panorama.
+    pub fn uniform_cube(&mut self, spec: &Texture) -> Result<Arc<Asset<TextureAsset>>> {
+        self.cached_texture(format!("uniform cube {spec:?}"), None, |linear, sources| {
+            cube::plan(&as_environment(spec), linear, sources)
         })
     }
 
@@ -131,26 +135,26 @@ impl Loader<'_> {
         self.cached_texture(key, None, |linear, sources| cube::plan(environment, linear, sources))
     }
 
-    pub fn sky(&mut self, environment: &Environment) -> Result<Arc<Asset<IblAsset>>> {
+    pub fn ibl(&mut self, environment: &Environment) -> Result<Arc<Asset<IblAsset>>> {
         let scene = self.context.scene;
         let linear = scene.tables.image.color_space == ColorSpace::Linear;
-        let key = format!("sky {:?} {:?} {linear} {:?}", environment.faces, environment.source, scene.folder);
+        let key = format!("ibl {:?} {:?} {linear} {:?}", environment.faces, environment.source, scene.folder);
         self.cached(key, |loader| {
-            let mut sources = TextureSources { loader, embedded: None, scenes: Vec::new() };
-            let (sky, atlas) = Ibl::new(cube::load(environment, linear, &mut sources)?, linear);
-            Ok(IblAsset { sky, atlas: Asset::new(TextureAsset::of_table(atlas), Dependencies::default()) })
+            let mut sources = TextureSources { loader, model_image: None, scenes: Vec::new(), peeked: None };
+            let (ibl, atlas) = Ibl::new(cube::load(environment, linear, &mut sources)?, linear);
+            Ok(IblAsset { ibl, atlas: Asset::new(TextureAsset::of_table(atlas), Dependencies::default()) })
         })
     }
 
     pub fn dfg_table(&mut self) -> Result<Arc<Asset<TextureAsset>>> {
-        self.cached("lobe".into(), |_| Ok(TextureAsset::of_table(dfg::table())))
+        self.cached("dfg".into(), |_| Ok(TextureAsset::of_table(dfg::table())))
     }
 
     /// `error` is in the mesh's own units.
     pub fn shadow_lod(&mut self, posed: &Asset<PosedModel>, mesh: usize, error: f64) -> Result<Arc<Asset<ShadowLod>>> {
         // Rounded, so that the frames of an animation share one.
         let error = ((4.0 * error.log2()).round() / 4.0).exp2() as f32;
-        self.cached(format!("stand-in {} {mesh} {error}", posed.id), |_| {
+        self.cached(format!("shadow LOD {} {mesh} {error}", posed.id), |_| {
             Ok(ShadowLod { triangles: simplify::shadow_lod(&posed.value.meshes[mesh], error) })
         })
     }
@@ -158,13 +162,13 @@ impl Loader<'_> {
     fn cached_texture(
         &mut self,
         key: String,
-        embedded: Option<(&ModelImage, Role)>,
-        plan: impl FnOnce(bool, &mut dyn Sources) -> Result<TexturePlan>,
+        model_image: Option<(&ModelImage, Role)>,
+        plan: impl FnOnce(bool, &mut TextureSources<'_>) -> Result<TexturePlan>,
     ) -> Result<Arc<Asset<TextureAsset>>> {
         let LoadContext { scene, outer, library, .. } = self.context;
         let linear = scene.tables.image.color_space == ColorSpace::Linear;
         self.cached(format!("{key} {linear} {:?} {} {}", scene.folder, outer.len(), library.id), |loader| {
-            let mut sources = TextureSources { loader, embedded, scenes: Vec::new() };
+            let mut sources = TextureSources { loader, model_image, scenes: Vec::new(), peeked: None };
             let plan = plan(linear, &mut sources)?;
             Ok(TextureAsset::new(plan, sources.scenes))
         })
@@ -223,13 +227,29 @@ impl model::FileResolver for Loader<'_> {
 struct TextureSources<'a> {
     loader: Loader<'a>,
     /// Stands in for the texture's source.
-    embedded: Option<(&'a ModelImage, Role)>,
-    scenes: Vec<Stage>,
+    model_image: Option<(&'a ModelImage, Role)>,
+    scenes: Vec<TextureScene>,
+    /// An image that has been decoded ahead of being asked for.
+    peeked: Option<(Source, Image)>,
+}
+
+impl TextureSources<'_> {
+    fn peek_image(&mut self, source: &Source) -> Result<&Image> {
+        let image = self.image(source)?;
+        Ok(&self.peeked.insert((source.clone(), image)).1)
+    }
+}
+
+fn as_environment(texture: &Texture) -> Environment {
+    Environment { source: Some(texture.source.clone()), ..Environment::default() }
 }
 
 impl Sources for TextureSources<'_> {
     fn image(&mut self, source: &Source) -> Result<Image> {
-        match (self.embedded, source) {
+        if let Some((_, image)) = self.peeked.take_if(|(peeked, _)| peeked == source) {
+            return Ok(image);
+        }
+        match (self.model_image, source) {
             (Some((ModelImage { path, bytes, policy, .. }, role)), _) => {
                 let bytes = bytes.as_ref().map_err(|cause| unusable(path.display(), cause.clone()))?;
                 let image = Image::decode_as_stored(bytes, path).map_err(|cause| unusable(path.display(), cause))?;
@@ -261,11 +281,11 @@ impl Sources for TextureSources<'_> {
         }
         let scene = document.scene(0)?;
         let outer = [context.outer, &[real]].concat();
-        let stage = Stage::new(LoadContext { scene: &scene, outer: &outer, ..context }, self.loader.dependencies)?;
+        let stage = assemble::stage(LoadContext { scene: &scene, outer: &outer, ..context }, self.loader.dependencies)?;
         if scene.tables.image.pass.is_measured() {
             return Err(unusable(name, "a scene texture's `pass` must be color, albedo or ao"));
         }
-        self.scenes.push(stage);
+        self.scenes.push(TextureScene(stage));
         Ok((self.scenes.len() - 1, scene.tables.image.size.0))
     }
 }

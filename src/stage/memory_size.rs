@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::Stage;
-use super::assets::{IblAsset, MemorySize, ShadowLod, TextureAsset};
-use super::models::Range;
+use super::assets::{MemorySize, ShadowLod};
+use super::contents::Stage;
+use super::models::AnimatedBounds;
+use super::texture::{IblAsset, TextureAsset};
 use crate::geometry::BoundingShape;
 use crate::model::Model;
 use crate::model::PosedModel;
@@ -27,7 +28,7 @@ impl MemorySize for Model {
     }
 }
 
-impl MemorySize for Range {
+impl MemorySize for AnimatedBounds {
     fn bytes(&self) -> usize {
         if let BoundingShape::Points(points) = &self.bounding_shape { size_of_val(&points[..]) } else { 0 }
     }
@@ -35,7 +36,7 @@ impl MemorySize for Range {
 
 impl MemorySize for TextureAsset {
     fn bytes(&self) -> usize {
-        self.plan.bytes() + self.scenes.iter().map(MemorySize::bytes).sum::<usize>()
+        self.plan.bytes() + self.scenes.iter().map(|scene| scene.0.bytes()).sum::<usize>()
     }
 }
 
@@ -54,15 +55,15 @@ impl MemorySize for ShadowLod {
 impl MemorySize for Stage {
     fn bytes(&self) -> usize {
         let mut by_id = BTreeMap::new();
-        for item in &self.items {
-            by_id.entry(item.posed.id).or_insert_with(|| item.posed.value.bytes());
+        for renderable in self.all_renderables() {
+            by_id.entry(renderable.posed.id).or_insert_with(|| renderable.posed.value.bytes());
         }
         let cube = self.lighting.environment.iter().flat_map(|environment| &environment.cube);
-        let maps = self.items.iter().flat_map(|item| item.all_maps()).map(|map| &map.asset);
+        let maps = self.all_renderables().flat_map(|renderable| renderable.all_maps()).map(|map| &map.asset);
         for texture in maps.chain(cube) {
             by_id.entry(texture.id).or_insert_with(|| texture.value.bytes());
         }
-        by_id.into_values().sum::<usize>() + self.lighting.sky().map_or(0, |(_, sky)| sky.bytes())
+        by_id.into_values().sum::<usize>() + self.lighting.ibl().map_or(0, |(_, sky)| sky.bytes())
     }
 }
 

@@ -4,13 +4,13 @@ use glam::{DMat4, DVec3};
 
 use super::camera::View;
 use super::framing;
-use super::layout::Arrangement;
+use super::layout::SceneLayout;
 use crate::error::{Error, Result};
 use crate::model::{FieldOfView, PlacedCamera};
 use crate::scene::{Camera, Choice, Projection, Tables, Vector};
 
 /// Cameras are numbered through the meshes, in order.
-pub fn view(choice: &Choice, tables: &Tables, layout: &Arrangement<'_>, phase: f64) -> Result<View> {
+pub fn view(choice: &Choice, tables: &Tables, layout: &SceneLayout<'_>, phase: f64) -> Result<View> {
     let mut cameras: Vec<(&PlacedCamera, DMat4)> = Vec::new();
     for object in &layout.objects {
         cameras.extend(object.posed.value.cameras.iter().map(|camera| (camera, object.from_file.into())));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::Asset;
+use super::assets::Asset;
 use super::loader::Loader;
 use crate::error::Result;
 use crate::geometry::BoundingShape;
@@ -15,16 +15,16 @@ use crate::model::{ClipTime, LoadOptions, Model, ModelError, Pose, RequiredAttri
 use crate::scene::{Mesh, Pass, Tables};
 
 /// An animation with more frames is framed by this many, evenly spread.
-const MOST_FRAMED_POSES: u32 = 180;
+const MAX_FRAMED_POSES: u32 = 180;
 
 pub struct Posed {
     pub posed: Arc<Asset<PosedModel>>,
     /// Given if it moves from frame to frame.
-    pub range: Option<Arc<Asset<Range>>>,
+    pub animated_bounds: Option<Arc<Asset<AnimatedBounds>>>,
 }
 
 /// The space that a model moves through in all the frames of an animation.
-pub struct Range {
+pub struct AnimatedBounds {
     /// The point of the model's space that the outline counts from.
     pub centre: DVec3,
     pub bounding_shape: BoundingShape,
@@ -44,7 +44,7 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
             let model = read(&path, wanted, loader)?;
             guarded(&path, || finish(Pose::new(model, None), needs))
         })?;
-        return Ok(Posed { posed, range: None });
+        return Ok(Posed { posed, animated_bounds: None });
     }
 
     let model = loader.cached(key, |loader| read(&path, wanted, loader))?;
@@ -54,16 +54,18 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
     let posed = loader.cached(format!("pose {} {clip_time:?} {needs:?}", model.id), |_| {
         guarded(&path, || finish(Pose::new(model.value.clone(), clip_time), needs))
     })?;
-    let Some((clip, animation)) = clip.zip(tables.animation.as_ref()) else { return Ok(Posed { posed, range: None }) };
+    let Some((clip, animation)) = clip.zip(tables.animation.as_ref()) else {
+        return Ok(Posed { posed, animated_bounds: None });
+    };
 
     let start = start + tables.image.time.map_or(0.0, |time| time.0);
     let (frames, fps) = (animation.frames.0, animation.fps.0);
-    let range = loader.cached(format!("range {} {clip} {start} {frames} {fps}", model.id), |_| {
-        let framed = (0..frames).step_by(frames.div_ceil(MOST_FRAMED_POSES) as usize).chain([frames - 1]);
+    let animated_bounds = loader.cached(format!("range {} {clip} {start} {frames} {fps}", model.id), |_| {
+        let framed = (0..frames).step_by(frames.div_ceil(MAX_FRAMED_POSES) as usize).chain([frames - 1]);
         let clip_times = framed.map(|frame| ClipTime { clip, seconds: start + f64::from(frame) / fps });
-        guarded(&path, || range(&model.value, clip_times))
+        guarded(&path, || animated_bounds(&model.value, clip_times))
     })?;
-    Ok(Posed { posed, range: Some(range) })
+    Ok(Posed { posed, animated_bounds: Some(animated_bounds) })
 }
 
 fn read(path: &Path, wanted: LoadOptions<'_>, mut loader: Loader<'_>) -> Result<Model> {
@@ -99,7 +101,7 @@ fn choose_clip(mesh: &Mesh, model: &Model, path: &Path, loader: &mut Loader<'_>)
     Ok(clip)
 }
 
-fn range(model: &Model, clip_times: impl Iterator<Item = ClipTime>) -> Result<Range, String> {
+fn animated_bounds(model: &Model, clip_times: impl Iterator<Item = ClipTime>) -> Result<AnimatedBounds, String> {
     let (mut centre, mut points) = (None, Vec::new());
     for clip_time in clip_times {
         let pose = Pose::new(model.clone(), Some(clip_time));
@@ -114,5 +116,8 @@ fn range(model: &Model, clip_times: impl Iterator<Item = ClipTime>) -> Result<Ra
     if points.iter().all(|point| *point == points[0]) {
         points = vec![-glam::Vec3::ONE, glam::Vec3::ONE];
     }
-    Ok(Range { centre: centre.unwrap_or_default(), bounding_shape: BoundingShape::around(points.iter().copied()) })
+    Ok(AnimatedBounds {
+        centre: centre.unwrap_or_default(),
+        bounding_shape: BoundingShape::around(points.iter().copied()),
+    })
 }

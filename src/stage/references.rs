@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::assets::{Asset, Assets};
 use super::loader::{LoadContext, Loader};
-use super::{Asset, Assets};
 use crate::input::{self, Dependencies, folder_of};
 use crate::model;
 use crate::scene::{Document, Reference, Scene, key_for};

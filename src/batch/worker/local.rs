@@ -43,12 +43,12 @@ impl LocalRenderer {
             }
         };
         timings.lap("load");
-        renderer.timings = timings;
+        *renderer.timings() = timings;
         let draw = |renderer: &mut Renderer| renderer.draw(&stage, pixel_type, sink);
         let warnings = warm_up::beside(renderer, settings, &stage, pixel_type, draw)?;
         Ok(Report {
             warnings: dependencies.warnings.into_iter().chain(warnings).collect(),
-            timings: std::mem::take(&mut renderer.timings),
+            timings: std::mem::take(renderer.timings()),
             gpu: (!renderer.driver().is_software).then(|| renderer.driver().renderer.clone()),
         })
     }

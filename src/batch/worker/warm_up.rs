@@ -49,8 +49,8 @@ pub(super) fn beside<T>(
     draw: impl FnOnce(&mut Renderer) -> T,
 ) -> T {
     let has_idle_core = settings.sharing == Sharing::Alone && parallel::cores() > 1;
-    let triangles: usize = stage.items.iter().map(|item| item.mesh().triangles.len()).sum();
-    if !(has_idle_core && triangles <= MOST_TRIANGLES && renderer.gains_from_rehearsal(stage)) {
+    let triangles: usize = stage.renderables.iter().map(|renderable| renderable.mesh().triangles.len()).sum();
+    if !(has_idle_core && triangles <= MOST_TRIANGLES && renderer.gains_from_warm_up(stage)) {
         return draw(renderer);
     }
     let (hand_over, _kept_until_drawn) = mpsc::channel();
@@ -70,5 +70,5 @@ pub fn serve() -> Result<()> {
     let assets = Setup::new(settings.clone())?.assets;
     let stage = assets.stage(&request.scene()?, &mut Dependencies::default())?;
     gl::limit_driver_to(1);
-    Renderer::open(settings.preference, assets, settings.tile_size)?.rehearse(&stage, request.pixel_type)
+    Renderer::open(settings.preference, assets, settings.tile_size)?.warm_up(stage, request.pixel_type)
 }

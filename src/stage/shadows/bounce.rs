@@ -6,7 +6,7 @@ use std::f32::consts::PI;
 
 use glam::Vec3;
 
-use super::Ground;
+use super::casters::Ground;
 
 pub fn light_on(sources: &[(Vec3, Vec3)], normal: Vec3) -> Vec3 {
     sources.iter().map(|(direction, power)| *power * direction.dot(normal).max(0.0)).sum::<Vec3>() / PI

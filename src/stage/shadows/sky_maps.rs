@@ -4,7 +4,8 @@ use std::f32::consts::PI;
 
 use glam::{DMat4, Vec3};
 
-use super::{Casters, bounce};
+use super::bounce;
+use super::casters::Casters;
 use crate::ibl::luminance;
 use crate::scene::Quality;
 use crate::stage::lights::Lighting;
@@ -41,7 +42,7 @@ impl SkyMaps {
     pub const BATCH: usize = 8;
 
     pub(super) fn new(casters: &Casters<'_>, lighting: &Lighting, quality: Quality) -> Option<Self> {
-        let (environment, asset) = lighting.sky()?;
+        let (environment, asset) = lighting.ibl()?;
         let (count, side) = match quality {
             Quality::Low => (24, 128),
             Quality::Medium => (48, 192),
@@ -49,10 +50,10 @@ impl SkyMaps {
         };
         let sky_to_view = environment.from_view.transpose();
         let sky_to_world = casters.view_to_world.matrix3 * sky_to_view;
-        let mut cells = asset.sky.cells(count);
+        let mut cells = asset.ibl.cells(count);
         // From the top down, so that a floor faces away from whole batches.
         cells.sort_by(|a, b| b.direction.z.total_cmp(&a.direction.z));
-        let suns = asset.sky.suns.iter().map(|sun| (sun.direction, sun.irradiance));
+        let suns = asset.ibl.suns.iter().map(|sun| (sun.direction, sun.irradiance));
         let sources: Vec<(Vec3, Vec3)> = cells.iter().map(|cell| (cell.direction, cell.power)).chain(suns).collect();
         let mean = sources.iter().map(|(_, power)| luminance(*power)).sum::<f32>() / (4.0 * PI);
         let mean = mean.max(1e-20);

@@ -1,0 +1,73 @@
+//! Draws these meshes, from these viewpoints, with this state. Every pass that draws objects goes through here.
+
+use std::rc::Rc;
+
+use super::culling::VisibleTriangles;
+use super::draw_call::DrawCall;
+use super::frame::Frame;
+use super::resources::Resources;
+use super::shading_inputs::ShadingInputs;
+use super::user_uniforms::{self, UniformTable};
+use super::viewpoint::{PassState, Viewpoint};
+use super::{uniforms, variant};
+use crate::error::Result;
+use crate::gl::{DrawState, Program};
+use crate::scene::Pass;
+use crate::shader::ShaderKind;
+
+/// Draws `calls`, in their order, from each viewpoint into the bound framebuffer.
+pub fn draw(
+    resources: &mut Resources,
+    frame: &Frame<'_>,
+    inputs: &ShadingInputs,
+    calls: &[&DrawCall<'_>],
+    viewpoints: &[Viewpoint],
+    state: PassState<'_>,
+) -> Result<()> {
+    let visible = VisibleTriangles::new(resources.gl.driver(), calls, viewpoints, state);
+    for (call_number, call) in calls.iter().enumerate() {
+        let program = use_program(resources, frame, inputs, call, state)?;
+        for (viewpoint_number, viewpoint) in viewpoints.iter().enumerate() {
+            uniforms::set_viewpoint(&program, viewpoint);
+            if let Some(tile) = viewpoint.atlas_tile {
+                resources.gl.set_viewport(tile);
+            }
+            let fixed = DrawState { blend: state.blend, depth: state.depth, faces: viewpoint.faces(call.renderable) };
+            match visible.get(viewpoint_number, call_number) {
+                Some(triangles) => call.mesh.with_triangles(triangles)?.draw(fixed),
+                None => call.mesh.draw(fixed),
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Binds the call's program, with all its uniforms but the viewpoint's.
+fn use_program(
+    resources: &mut Resources,
+    frame: &Frame<'_>,
+    inputs: &ShadingInputs,
+    call: &DrawCall<'_>,
+    state: PassState<'_>,
+) -> Result<Rc<Program>> {
+    let mut variant = variant::choose(frame, inputs, call.renderable, state.kind);
+    if let Some((feature, _)) = state.extra {
+        variant = variant.with(feature);
+    }
+    let program = resources.use_program(frame.stage, variant, Some(call.renderable))?;
+    uniforms::set_surface(&program, frame, call);
+    inputs.set_occlusion_uniforms(&program);
+    if variant::is_lit(call.renderable, state.kind) {
+        uniforms::set_lighting(&program, frame);
+        inputs.set_lighting_uniforms(&program, frame.stage);
+    }
+    if let Some((_, set_uniforms)) = state.extra {
+        set_uniforms(&program);
+    }
+    let warnings = user_uniforms::set(&program, frame, call, &UniformTable::MATERIAL)?;
+    // Other passes leave out most of the user's code, and its uniforms with it.
+    if state.kind == ShaderKind::Surface(Pass::Color) {
+        resources.warnings.extend(warnings);
+    }
+    Ok(program)
+}

@@ -1,0 +1,120 @@
+//! Chooses the shader variant that draws a renderable in a pass. Whatever the pass cannot show is left out, so that
+//! renderables share programs.
+
+use super::frame::Frame;
+use super::sampling::Coverage;
+use super::shading_inputs::ShadingInputs;
+use crate::geometry::UvMapping;
+use crate::model::AlphaMode;
+use crate::scene::{ColorSpace, Lobe, MapSlot, Pass, Projection, Shading};
+use crate::shader::{Define, Feature, Flag, ShaderKind, Variant};
+use crate::stage::Renderable;
+
+/// The user's code may call the lighting in any pass.
+pub fn is_lit(renderable: &Renderable, kind: ShaderKind) -> bool {
+    matches!(kind, ShaderKind::Surface(Pass::Color) | ShaderKind::ShadowCatcher) || renderable.material.has_own_shader()
+}
+
+fn shows_color(renderable: &Renderable, kind: ShaderKind) -> bool {
+    is_lit(renderable, kind) || matches!(kind, ShaderKind::Surface(Pass::Albedo) | ShaderKind::ShadowCaster)
+}
+
+fn shows_normals(renderable: &Renderable, kind: ShaderKind) -> bool {
+    is_lit(renderable, kind)
+        || matches!(kind, ShaderKind::Surface(Pass::Normal | Pass::Ao) | ShaderKind::GBuffer | ShaderKind::SkyGuide)
+}
+
+pub fn choose(frame: &Frame<'_>, inputs: &ShadingInputs, renderable: &Renderable, kind: ShaderKind) -> Variant {
+    let mut variant = with_maps(Variant::new(kind), renderable);
+    variant = match is_lit(renderable, kind) {
+        true => with_lighting(variant, frame, inputs, renderable),
+        false => without_lighting(variant, renderable),
+    };
+    variant = with_alpha(variant, renderable);
+
+    let (material, mesh) = (&renderable.material, renderable.mesh());
+    let shows_color = shows_color(renderable, kind);
+    // Outside the camera's own pass, one program for all objects saves more than the test of each side costs.
+    let is_two_sided = (!renderable.culls_back_faces || !matches!(kind, ShaderKind::Surface(_))) && !mesh.is_strokes;
+    variant
+        .with_if(inputs.ambient_occlusion.is_some() && renderable.is_object(), Flag::Ssao)
+        .with_if(frame.stage.view.projection_kind == Projection::Orthographic, Flag::Orthographic)
+        .with_if(frame.pattern.coverage == Coverage::Jittered, Flag::Jittered)
+        .with_if(frame.image().color_space == ColorSpace::Linear && shows_color, Flag::Linear)
+        .with_if(is_two_sided && shows_normals(renderable, kind), Flag::TwoSided)
+        .with_if(material.stripes.is_some() && shows_color, Flag::Stripes)
+        .with_if(material.is_glass() && shows_color, Feature::Transmission)
+        .with_if(mesh.is_strokes, Feature::Strokes)
+        .with_if(renderable.has_file_colors && !mesh.colors.is_empty() && shows_color, Flag::VertexColors)
+}
+
+fn with_maps(mut variant: Variant, renderable: &Renderable) -> Variant {
+    let (mut reads_a_map, mut has_own_uv_mapping) = (false, false);
+    for (&slot, map) in &renderable.maps {
+        if reads_map(renderable, slot, variant.kind) {
+            let multiplies = slot == MapSlot::Color && renderable.has_file_colors;
+            variant = variant.with(Define::Map(slot)).with_if(multiplies, Flag::TextureMultiplies);
+            reads_a_map = true;
+            has_own_uv_mapping |= map.uv_mapping != UvMapping::default();
+        }
+    }
+    let is_anisotropic = renderable.maps.values().any(|map| map.keys.anisotropy.0 > 1.0);
+    variant
+        .with_if(is_anisotropic && reads_a_map, Flag::Anisotropic)
+        .with_if(has_own_uv_mapping, Feature::MapCoordinates)
+}
+
+fn reads_map(renderable: &Renderable, slot: MapSlot, kind: ShaderKind) -> bool {
+    match slot {
+        _ if is_lit(renderable, kind) => true,
+        MapSlot::Color | MapSlot::Opacity => shows_color(renderable, kind) || renderable.may_discard(),
+        MapSlot::Normal => kind == ShaderKind::Surface(Pass::Normal),
+        MapSlot::Occlusion => kind == ShaderKind::Surface(Pass::Ao),
+        MapSlot::MetallicRoughness => matches!(kind, ShaderKind::SkyGuide | ShaderKind::ShadowCaster),
+        MapSlot::Roughness | MapSlot::Glossiness => kind == ShaderKind::SkyGuide,
+        MapSlot::Emissive | MapSlot::Transmission => kind == ShaderKind::ShadowCaster,
+        _ => false,
+    }
+}
+
+fn with_alpha(variant: Variant, renderable: &Renderable) -> Variant {
+    let kind = variant.kind;
+    // A pass that records one surface in each pixel cannot blend, so it cuts the more transparent half away.
+    let records = kind == ShaderKind::GBuffer || matches!(kind, ShaderKind::Surface(pass) if pass != Pass::Color);
+    let blends = renderable.alpha_mode == AlphaMode::Blend && !records;
+    let is_translucent =
+        if kind == ShaderKind::ShadowCaster { renderable.transmits_light() } else { renderable.is_translucent };
+    variant
+        .with_if(renderable.material.has_cutout(), Flag::Cutout)
+        .with_if(is_translucent, Feature::Translucent)
+        .with_if(blends, Feature::AlphaBlend)
+        .with_if(renderable.alpha_mode != AlphaMode::Opaque && !blends, Feature::AlphaMask)
+}
+
+fn without_lighting(variant: Variant, renderable: &Renderable) -> Variant {
+    let shading = if renderable.material.shading == Shading::Flat { Shading::Flat } else { Shading::Phong };
+    variant.with(Define::Shading(shading)).with(Define::Lights(0)).with(Define::Suns(0))
+}
+
+fn with_lighting(mut variant: Variant, frame: &Frame<'_>, inputs: &ShadingInputs, renderable: &Renderable) -> Variant {
+    let (tables, material) = (frame.tables(), &renderable.material);
+    for &lobe in Lobe::ALL {
+        variant = variant.with_if(material.has_lobe(lobe), Define::Lobe(lobe));
+    }
+    let has_shadow_maps = inputs.shadow_atlas.is_some() && renderable.is_object();
+    let reflects = material.mirrors() || material.has_own_shader();
+    variant
+        .with(Define::Shading(material.shading))
+        .with(Define::Lights(tables.light.len()))
+        .with(Define::Suns(frame.stage.lighting.lights.len() - tables.light.len()))
+        .with_if(material.specular.0 > 0.0, Flag::Specular)
+        .with_if(material.rim.0 > 0.0, Flag::Rim)
+        .with_if(material.ambient_color.is_some(), Flag::AmbientColor)
+        .with_if(reflects && frame.environment_cube.is_some(), Flag::Environment)
+        .with_if(material.glows(), Feature::Emissive)
+        .with_if(tables.is_hdr(), Feature::Hdr)
+        .with_if(frame.ibl_atlas.is_some(), Feature::Ibl)
+        .with_if(has_shadow_maps, Feature::ShadowMaps)
+        .with_if(has_shadow_maps && frame.stage.has_translucent_shadows(), Feature::TranslucentShadows)
+        .with_if(inputs.sky_shadow.is_some() && renderable.is_object(), Feature::SkyShadows)
+}

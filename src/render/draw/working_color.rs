@@ -1,0 +1,65 @@
+//! The colour space and the format in which samples are stored, and the background in those.
+
+use std::rc::Rc;
+
+use super::frame::{Frame, PixelType};
+use super::resources::{RenderTarget, Resources};
+use super::sampling::Coverage;
+use crate::error::Result;
+use crate::gl::{Framebuffer, TargetFormat};
+use crate::scene::{Color, ColorSpace, Image, Pass, Tables};
+
+/// What shows where no object is, in whole bytes.
+pub fn background(image: &Image) -> Color {
+    let bytes = if image.pass == Pass::Ao { [255; 4] } else { image.background.bytes() };
+    Color(if bytes[3] == 0 { [0.0; 4] } else { bytes.map(|byte| f64::from(byte) / 255.0) })
+}
+
+/// The space that samples are stored and averaged in.
+pub fn sample_space(tables: &Tables) -> ColorSpace {
+    if tables.is_hdr() { ColorSpace::Linear } else { tables.image.color_space }
+}
+
+/// The background in that space, premultiplied.
+pub fn working_background(tables: &Tables, pixel_type: PixelType) -> [f32; 4] {
+    if tables.image.pass == Pass::Ao && pixel_type == PixelType::Floats {
+        // Open, but not covered.
+        return [1.0, 1.0, 1.0, 0.0];
+    }
+    let color = background(&tables.image);
+    let [r, g, b] = color.rgb(sample_space(tables));
+    let alpha = color.0[3] as f32;
+    [r * alpha, g * alpha, b * alpha, alpha]
+}
+
+pub fn is_linear_light(frame: &Frame<'_>) -> bool {
+    sample_space(frame.tables()) == ColorSpace::Linear && frame.image().pass != Pass::Ao
+}
+
+/// One sample of display colour is already the finished pixel.
+pub fn needs_no_resolve(frame: &Frame<'_>) -> bool {
+    frame.pattern.coverage == Coverage::Centre
+        && sample_format(frame) == [TargetFormat::Rgba8]
+        && !frame.output.luminance
+}
+
+fn sample_format(frame: &Frame<'_>) -> &'static [TargetFormat] {
+    if frame.image().pass.is_measured() || frame.output.pixel_type == PixelType::Floats {
+        &[TargetFormat::Rgba32F]
+    } else if is_linear_light(frame) || frame.stage.has_alpha_blending() {
+        &[TargetFormat::Rgba16F]
+    } else {
+        &[TargetFormat::Rgba8]
+    }
+}
+
+pub fn clear_color(frame: &Frame<'_>) -> [f32; 4] {
+    if needs_no_resolve(frame) { background(frame.image()).0.map(|channel| channel as f32) } else { [0.0; 4] }
+}
+
+/// What the colour passes draw into.
+pub fn sample_framebuffer(resources: &mut Resources, frame: &Frame<'_>, size: [u32; 2]) -> Result<Rc<Framebuffer>> {
+    let target =
+        RenderTarget { shape: frame.pattern.shape(), ..RenderTarget::with_depth("samples", sample_format(frame)) };
+    resources.framebuffer(target, size)
+}

@@ -1,0 +1,28 @@
+//! The opaque pass: forward shading of all that does not blend. A data pass draws everything here.
+
+use crate::error::Result;
+use crate::render::draw::{DrawCall, Frame, PassState, Resources, SampleLayer, ShadingInputs, mesh_pass};
+use crate::scene::Pass;
+use crate::shader::ShaderKind;
+
+pub fn draw(
+    resources: &mut Resources,
+    frame: &Frame<'_>,
+    inputs: &ShadingInputs,
+    layer: &SampleLayer<'_>,
+) -> Result<()> {
+    let pass = match frame.image().pass {
+        // Depth is worked out from the position.
+        Pass::Depth => Pass::Position,
+        pass => pass,
+    };
+    let glass_comes_later = inputs.transmission.as_ref().is_some_and(|buffer| buffer.is_copied_from_opaque_pass);
+    let mut calls: Vec<&DrawCall<'_>> = frame.draw_calls.iter().collect();
+    if pass == Pass::Color {
+        calls.retain(|call| !call.renderable.is_translucent);
+    }
+    if glass_comes_later {
+        calls.retain(|call| !call.renderable.material.is_glass());
+    }
+    mesh_pass::draw(resources, frame, inputs, &calls, &[layer.viewpoint], PassState::opaque(ShaderKind::Surface(pass)))
+}

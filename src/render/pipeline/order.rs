@@ -1,0 +1,57 @@
+//! The order of a frame.
+
+use std::rc::Rc;
+
+use crate::error::Result;
+use crate::gl::Framebuffer;
+use crate::render::draw::{Band, Frame, Resources, SampleLayer, ShadingInputs, working_color};
+use crate::render::passes::{
+    canvas, depth_peeling, opaque, resolve, shadow_catcher, shadow_maps, sky_shadows, skybox, ssao, transmission,
+};
+
+/// The passes that run once, over the whole picture. Each can use what those before it have made.
+pub fn draw_prepasses(resources: &mut Resources, frame: &Frame<'_>) -> Result<ShadingInputs> {
+    let mut inputs = ShadingInputs::default();
+    inputs.shadow_atlas = shadow_maps::draw(resources, frame, &inputs)?;
+    inputs.sky_shadow = sky_shadows::draw(resources, frame, &inputs)?;
+    inputs.ambient_occlusion = ssao::draw(resources, frame, &inputs)?;
+    inputs.transmission = transmission::draw_buffer(resources, frame, &inputs)?;
+    Ok(inputs)
+}
+
+/// The passes that colour the samples.
+fn draw_scene(
+    resources: &mut Resources,
+    frame: &Frame<'_>,
+    inputs: &ShadingInputs,
+    layer: &SampleLayer<'_>,
+) -> Result<()> {
+    opaque::draw(resources, frame, inputs, layer)?;
+    transmission::draw_glass(resources, frame, inputs, layer)?;
+    skybox::draw(resources, frame, layer)?;
+    shadow_catcher::draw(resources, frame, inputs, layer)?;
+    depth_peeling::draw(resources, frame, inputs, layer)
+}
+
+/// Leaves the finished band at the bottom-left of the framebuffer that it returns, which is bound.
+pub fn draw_band(
+    resources: &mut Resources,
+    frame: &Frame<'_>,
+    inputs: &ShadingInputs,
+    band: Band,
+) -> Result<Rc<Framebuffer>> {
+    let samples = working_color::sample_framebuffer(resources, frame, band.size(frame.pattern.scale))?;
+    for (&offset, number) in frame.pattern.offsets().iter().zip(0..) {
+        let layer = SampleLayer::new(frame, &samples, band, number, offset);
+        layer.bind(&resources.gl);
+        samples.clear(&[working_color::clear_color(frame)]);
+        match &frame.canvas {
+            Some(canvas) => canvas::draw(resources, frame, canvas, &layer)?,
+            None => draw_scene(resources, frame, inputs, &layer)?,
+        }
+    }
+    resources.lap("draw");
+    let finished = resolve::draw(resources, frame, samples, band.size(1))?;
+    resources.lap("resolve");
+    Ok(finished)
+}

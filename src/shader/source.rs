@@ -1,0 +1,187 @@
+//! One stage's source with its includes written out, remembering where each line came from.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::library::File;
+use super::line::{Line, Owner};
+use super::tokens::Directive;
+use super::{Library, ShaderError};
+use crate::input::{Dependencies, folder_of};
+use crate::limits;
+
+/// A file that is included in many branches is written out in each.
+const MAX_LINES: usize = 500_000;
+
+#[derive(Clone, Default)]
+pub struct ShaderSource {
+    pub(super) lines: Vec<Line>,
+    /// A file is included once, however often it is asked for. These are the branches that each has been asked for in.
+    included: BTreeMap<Arc<str>, Vec<Vec<usize>>>,
+    /// The line at which each open branch of the user's conditionals starts.
+    branch: Vec<usize>,
+}
+
+/// Tracks a user's shader, and the files that it includes, as far as they can be read.
+pub fn track_includes(path: &Path, library: &Library, dependencies: &mut Dependencies) {
+    if let Ok(bytes) = File::read(path, dependencies)
+        && let Ok(file) = File::new(path, &bytes)
+    {
+        let _ = ShaderSource::default().add(&file, library, Some(dependencies), &mut Vec::new());
+    }
+}
+
+impl ShaderSource {
+    pub(super) fn push(&mut self, text: impl Into<String>) {
+        self.lines.push(Line::added(text.into()));
+    }
+
+    pub(super) fn add_built_in(&mut self, name: &str, library: &Library) -> Result<(), ShaderError> {
+        let file = library.get(name).expect("the passes name only built-in files");
+        self.add(file, library, None, &mut Vec::new())
+    }
+
+    /// With a `dependencies`, the file is the user's own, and its includes are sought beside it first.
+    pub(super) fn add(
+        &mut self,
+        file: &File,
+        library: &Library,
+        mut dependencies: Option<&mut Dependencies>,
+        open: &mut Vec<Arc<str>>,
+    ) -> Result<(), ShaderError> {
+        let real = file.path.as_ref().and_then(|path| path.canonicalize().ok());
+        let identity: Arc<str> = real.map_or(file.name.clone(), |path| path.display().to_string().into());
+        if open.contains(&identity) {
+            return Err(ShaderError::AtLine {
+                file: file.name.to_string(),
+                line: 1,
+                cause: "its includes form a cycle".into(),
+            });
+        }
+        let branches = self.included.entry(identity.clone()).or_default();
+        if branches.iter().any(|earlier| self.branch.starts_with(earlier)) {
+            return Ok(());
+        }
+        branches.push(self.branch.clone());
+        // Only the driver knows which branches are taken.
+        let is_guarded = branches.len() > 1 || !self.branch.is_empty();
+        if is_guarded {
+            let guard = format!("TR_INCLUDED_{}", crc32fast::hash(identity.as_bytes()));
+            self.push(format!("#ifndef {guard}"));
+            self.push(format!("#define {guard}"));
+        }
+        let owner = match (&dependencies, &file.path) {
+            (Some(_), _) => Owner::Shader,
+            (None, Some(_)) => Owner::ShaderFolder,
+            (None, None) => Owner::Program,
+        };
+        open.push(identity);
+        for (text, line) in file.text.lines().zip(1..) {
+            let fail = |cause: String| ShaderError::AtLine { file: file.name.to_string(), line, cause };
+            let directive = text.trim().strip_prefix('#').unwrap_or_default().trim_start();
+            if let Some(argument) = directive.strip_prefix("include") {
+                let name = argument.trim().trim_matches(['"', '<', '>']);
+                let beside = match (&file.path, &mut dependencies) {
+                    (Some(path), Some(dependencies)) => dependencies.find(folder_of(path), name),
+                    _ => None,
+                };
+                let hint = dependencies.as_ref().map_or("", |dependencies| dependencies.hint());
+                match (beside, &mut dependencies) {
+                    _ if open.len() > limits::INCLUDES => {
+                        return Err(fail(format!("the includes are nested past the limit of {}", limits::INCLUDES)));
+                    }
+                    _ if self.lines.len() > MAX_LINES => {
+                        return Err(fail(format!("its includes are past the limit of {MAX_LINES} lines")));
+                    }
+                    (None, _) if library.get(name).is_none() && !self.branch.is_empty() => {
+                        let origin = Some((file.name.clone(), line));
+                        self.lines.push(Line { text: format!("#error cannot find {name}{hint}"), origin, owner });
+                    }
+                    (Some(path), Some(dependencies)) => {
+                        let bytes = File::read(&path, dependencies)
+                            .map_err(|cause| fail(format!("cannot include {name}: {cause}")))?;
+                        self.add(&File::new(&path, &bytes)?, library, Some(dependencies), open)?;
+                    }
+                    _ => {
+                        let missing = || {
+                            fail(format!("cannot find {name} beside this file or in {}{hint}", Library::includable()))
+                        };
+                        self.add(library.get(name).ok_or_else(missing)?, library, None, open)?;
+                    }
+                }
+            } else if (owner == Owner::Shader || !text.trim().is_empty()) && !directive.starts_with("version") {
+                self.lines.push(Line { text: text.to_owned(), origin: Some((file.name.clone(), line)), owner });
+                if owner == Owner::Shader {
+                    self.follow_branches(text);
+                }
+            }
+        }
+        if is_guarded {
+            self.push("#endif");
+        }
+        open.pop();
+        Ok(())
+    }
+
+    fn follow_branches(&mut self, line: &str) {
+        let directive = Directive::of(line);
+        if matches!(directive, Some(Directive::Else | Directive::Endif)) {
+            self.branch.pop();
+        }
+        if matches!(directive, Some(Directive::If | Directive::Else)) {
+            self.branch.push(self.lines.len());
+        }
+    }
+
+    pub fn text(&self) -> String {
+        self.lines.iter().flat_map(|line| [&line.text, "\n"]).collect()
+    }
+
+    /// The first of the user's files in it.
+    pub fn users_file(&self) -> Option<&str> {
+        self.lines.iter().find(|line| line.is_users())?.origin.as_ref().map(|(file, _)| &**file)
+    }
+
+    /// Rewrites a driver's log to name the files and lines that were written, each with its code.
+    pub fn explain(&self, log: &str) -> String {
+        let traced = log.lines().filter(|entry| !entry.trim().is_empty()).take(8).map(|entry| {
+            let Some((number, message)) = locate(entry) else { return entry.to_owned() };
+            let upto = &self.lines[..number.min(self.lines.len())];
+            // A missing brace or semicolon at the end of the user's file shows only in the code that follows it.
+            let is_spill = message.contains("syntax error");
+            let line = upto
+                .iter()
+                .rfind(|line| line.is_users() && is_spill && !line.text.trim().is_empty())
+                .or(upto.iter().rfind(|line| line.origin.is_some()));
+            match line {
+                Some(Line { origin: Some((file, line)), text, .. }) => {
+                    format!("{file}:{line}: {message}\n    {}", text.trim())
+                }
+                _ => message.to_owned(),
+            }
+        });
+        traced.collect::<Vec<_>>().join("\n").replace("tr_user_main", "main").replace("tr_frag_coord()", "gl_FragCoord")
+    }
+}
+
+/// The line number and message of `0:12(5): m` (Mesa), `0(12) : m` (NVIDIA) or `ERROR: 0:12: m` (others).
+fn locate(entry: &str) -> Option<(usize, &str)> {
+    let rest = entry
+        .trim_start_matches("ERROR: ")
+        .trim_start_matches("WARNING: ")
+        .strip_prefix('0')?
+        .strip_prefix([':', '('])?;
+    let (number, rest) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit())?);
+    Some((number.parse().ok()?, rest.split_once(':')?.1.trim()))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn each_vendors_log_gives_its_line_and_message() {
+        for entry in ["0:12(5): error: bad", "0(12) : error: bad", "ERROR: 0:12: error: bad"] {
+            assert_eq!(super::locate(entry), Some((12, "error: bad")));
+        }
+    }
+}

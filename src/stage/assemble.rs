@@ -1,0 +1,119 @@
+//! Makes a [`Stage`]: places the objects, fits the camera, and loads the materials and the lights.
+
+use super::assets::Assets;
+use super::camera::View;
+use super::contents::Stage;
+use super::layout::{self, Object, ObjectKind, SceneLayout};
+use super::lights::{self, Lighting};
+use super::loader::{LoadContext, Loader};
+use super::renderable::Renderable;
+use super::shadows::Shadows;
+use super::time::FrameTime;
+use super::{framing, materials, model_camera, shadow_catcher};
+use crate::error::Result;
+use crate::geometry::{BoundingVolume, bounds};
+use crate::input::Dependencies;
+use crate::parallel;
+use crate::scene::{Pass, Scene, Tables};
+
+/// How far a shadow LOD may be from its mesh, in texels of the sky's shadow maps.
+const SHADOW_LOD_ERROR: f64 = 0.5;
+const WHOLE_PICTURE: [f64; 4] = [0.0, 0.0, 1.0, 1.0];
+
+impl Assets {
+    /// `dependencies` gets every file that was read or looked for, even if this fails.
+    pub fn stage(&self, scene: &Scene, dependencies: &mut Dependencies) -> Result<Stage> {
+        let library = self.library(dependencies)?;
+        let stage = stage(LoadContext { assets: self, library: &library, scene, outer: &[] }, dependencies);
+        self.end_picture();
+        stage
+    }
+}
+
+pub(super) fn stage(context: LoadContext<'_>, dependencies: &mut Dependencies) -> Result<Stage> {
+    let mut own = Dependencies::default();
+    let stage = assemble(&mut Loader { context, dependencies: &mut own });
+    dependencies.absorb(&own);
+    stage.map_err(|error| error.within(&context.scene.name))
+}
+
+fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
+    let context = loader.context;
+    let tables = &context.scene.tables;
+    let time = FrameTime::of(tables);
+    let layout = match lights::needs_ibl(tables) {
+        true => parallel::join(|| layout::arrange(tables, time, loader), || lights::prefetch(context)).0?,
+        false => layout::arrange(tables, time, loader)?,
+    };
+    let view = match &tables.camera.from_model {
+        Some(choice) => model_camera::view(choice, tables, &layout, time.phase)?,
+        None => framing::view(&tables.camera, tables, &layout, time.phase),
+    };
+
+    let (mut renderables, mut shadow_catchers) = (Vec::new(), Vec::new());
+    for (object, number) in layout.objects.iter().zip(1..) {
+        match (object.kind, tables.image.pass) {
+            (ObjectKind::ShadowCatcher, Pass::Color) => {
+                shadow_catchers.extend(shadow_catcher::load(object, number, &view, loader)?);
+            }
+            // The occlusion on it is what this pass is for. The other data passes leave it out.
+            (ObjectKind::ShadowCatcher, Pass::Ao) => {
+                renderables.extend(shadow_catcher::load(object, number, &view, loader)?);
+            }
+            (ObjectKind::ShadowCatcher, _) => {}
+            _ => renderables.extend(materials::load_object(object, number, &view, loader)?),
+        }
+    }
+    let canvas = tables.canvas.as_ref().map(|canvas| materials::load_canvas(canvas, loader)).transpose()?;
+    // The axes are a guide for the eye, not a surface to measure.
+    if let (Some(axes), Pass::Color | Pass::Albedo) = (&tables.axes, tables.image.pass) {
+        renderables.push(Renderable::axes(axes, &view, tables.image.size.0[1]));
+    }
+
+    let lighting = Lighting::new(tables, &view, loader)?;
+    let shadows = Shadows::new(tables, &layout, &view, &lighting);
+    if let Some(sky_maps) = &shadows.sky {
+        let error = SHADOW_LOD_ERROR * sky_maps.texel;
+        loader.each(&mut renderables, |renderable, loader| add_shadow_lod(renderable, error, loader))?;
+    }
+
+    let volumes: Vec<BoundingVolume> = layout.objects.iter().map(Object::volume).collect();
+    let is_bounded = stays_within_bounds(tables, &layout, &view, &renderables);
+    Ok(Stage {
+        scene: context.scene.clone(),
+        screen_bounds: if is_bounded { view.screen_bounds(&volumes) } else { WHOLE_PICTURE },
+        world_bounds: bounds(&layout.swept).unwrap_or_default(),
+        ssao_radius: tables.ssao.as_ref().and_then(|ssao| ssao.radius).map_or(layout.ssao_radius(), |r| r.0),
+        is_before_far_plane: volumes.iter().all(|volume| view.is_before_far_plane(volume)),
+        view,
+        renderables,
+        shadow_catchers,
+        canvas,
+        lighting,
+        shadows,
+        time,
+        library: context.library.clone(),
+        dependencies: loader.dependencies.clone(),
+    })
+}
+
+/// Whether the objects' bounding volumes tell which pixels can be drawn.
+fn stays_within_bounds(tables: &Tables, layout: &SceneLayout<'_>, view: &View, renderables: &[Renderable]) -> bool {
+    let fills_picture = tables.has_sky() || tables.canvas.is_some();
+    let has_lines = renderables.iter().any(|renderable| !renderable.is_object() || renderable.mesh().is_strokes);
+    let is_off_centre = view.principal_point != glam::DVec2::ZERO;
+    !(fills_picture || has_lines || layout.is_displaced() || is_off_centre)
+}
+
+/// Gives it a coarser mesh that is within `error` world units of it, if that is safe and worth while.
+fn add_shadow_lod(renderable: &mut Renderable, error: f64, loader: &mut Loader<'_>) -> Result<()> {
+    const MIN_TRIANGLES: usize = 64;
+    // A shader or an alpha test makes its shape from each vertex and its texture coordinates.
+    let needs_every_vertex = renderable.may_discard() || renderable.mesh().is_strokes;
+    if !needs_every_vertex && renderable.mesh().triangles.len() > MIN_TRIANGLES {
+        let axes = renderable.model_view.matrix3;
+        let stretch = axes.x_axis.length().max(axes.y_axis.length()).max(axes.z_axis.length());
+        renderable.shadow_lod = Some(loader.shadow_lod(&renderable.posed, renderable.mesh, error / stretch)?);
+    }
+    Ok(())
+}

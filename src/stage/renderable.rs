@@ -1,0 +1,105 @@
+//! One draw call's worth: a mesh, where it is, and its material with every file loaded.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::DAffine3;
+
+use super::assets::{Asset, ShadowLod};
+use super::camera::View;
+use super::texture::BoundTexture;
+use crate::geometry::{BoundingShape, Mesh, axes};
+use crate::input::Dependencies;
+use crate::model::{AlphaMode, PosedModel};
+use crate::scene::{Axes, Color, MapSlot, Material, Shading};
+use crate::shader::UserShader;
+
+pub struct Renderable {
+    pub posed: Arc<Asset<PosedModel>>,
+    /// Which of the model's meshes.
+    pub mesh: usize,
+    pub model_view: DAffine3,
+    /// The object's number, from 1; 0 for the axes.
+    pub object: u32,
+    /// The scene's material, with the model file's own values and maps filled in where they apply.
+    pub material: Material,
+    /// The colour, vertex colours and colour map are the model file's, and multiply.
+    pub has_file_colors: bool,
+    /// What the alpha of the model file's vertices and maps does.
+    pub alpha_mode: AlphaMode,
+    /// It is alpha-blended, by its opacity or by that alpha.
+    pub is_translucent: bool,
+    /// Only the fronts of its triangles can be seen by the camera.
+    pub culls_back_faces: bool,
+    /// It has no holes, so from anywhere outside only its fronts can be seen.
+    pub is_watertight: bool,
+    pub shadow_lod: Option<Arc<Asset<ShadowLod>>>,
+    pub maps: BTreeMap<MapSlot, BoundTexture>,
+    pub vertex_shader: Option<Arc<Asset<UserShader>>>,
+    pub fragment_shader: Option<Arc<Asset<UserShader>>>,
+    /// The textures of the user's own samplers, by name.
+    pub uniform_maps: BTreeMap<String, BoundTexture>,
+}
+
+impl Renderable {
+    pub(super) fn new(posed: Arc<Asset<PosedModel>>, material: Material) -> Self {
+        Self {
+            posed,
+            mesh: 0,
+            model_view: DAffine3::IDENTITY,
+            object: 0,
+            has_file_colors: !material.paints(),
+            material,
+            alpha_mode: AlphaMode::Opaque,
+            is_translucent: false,
+            culls_back_faces: false,
+            is_watertight: false,
+            shadow_lod: None,
+            maps: BTreeMap::new(),
+            vertex_shader: None,
+            fragment_shader: None,
+            uniform_maps: BTreeMap::new(),
+        }
+    }
+
+    pub(super) fn axes(axes: &Axes, view: &View, picture_height: u32) -> Self {
+        let radius_at = |depth| view.line_radius(depth, picture_height);
+        let mesh = axes::mesh(axes.length.0, &view.from_world, view.near, radius_at);
+        let posed = PosedModel::from_mesh(mesh, BoundingShape::Points(Arc::new([])));
+        let material = Material { shading: Shading::Unlit, color: Some(Color::WHITE), ..Material::default() };
+        Self { has_file_colors: true, ..Self::new(Asset::new(posed, Dependencies::default()), material) }
+    }
+
+    pub fn mesh(&self) -> &Mesh {
+        &self.posed.value.meshes[self.mesh]
+    }
+
+    /// Puts a single triangle with no area in place of its mesh. It keeps its vertex attributes, and so its shaders.
+    pub fn make_degenerate(&mut self) {
+        let mesh = Mesh { triangles: vec![[0; 3]], is_strokes: self.mesh().is_strokes, ..self.mesh().select(&[0]) };
+        let posed = PosedModel::from_mesh(mesh, self.posed.value.bounding_shape.clone());
+        (self.posed, self.mesh, self.shadow_lod) = (Asset::new(posed, Dependencies::default()), 0, None);
+    }
+
+    pub fn all_maps(&self) -> impl Iterator<Item = &BoundTexture> {
+        self.maps.values().chain(self.uniform_maps.values())
+    }
+
+    /// The axes are none: they cast no shadow and get none.
+    pub fn is_object(&self) -> bool {
+        self.object > 0
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        self.model_view.matrix3.determinant() < 0.0
+    }
+
+    pub fn transmits_light(&self) -> bool {
+        self.is_translucent || self.material.is_glass()
+    }
+
+    /// Its shader may discard fragments, so its shape depends on more than its triangles.
+    pub fn may_discard(&self) -> bool {
+        self.material.has_own_shader() || self.material.has_cutout() || self.alpha_mode != AlphaMode::Opaque
+    }
+}

@@ -1,0 +1,52 @@
+//! Loaded textures.
+
+use std::sync::Arc;
+
+use super::assets::Asset;
+use super::contents::Stage;
+use crate::geometry::UvMapping;
+use crate::ibl::Ibl;
+use crate::scene::Texture;
+use crate::texture::{Content, Surface, TexturePlan};
+
+pub struct TextureAsset {
+    pub plan: TexturePlan,
+    /// The scenes that are drawn into it, as the plan numbers them.
+    pub scenes: Vec<TextureScene>,
+    /// False if every texel is known to be opaque.
+    pub has_alpha: bool,
+}
+
+/// A scene that is a texture in another.
+pub struct TextureScene(pub Stage);
+
+impl TextureAsset {
+    pub(super) fn new(plan: TexturePlan, scenes: Vec<TextureScene>) -> Self {
+        Self { has_alpha: !matches!(&plan.faces[0][0], Content::Surface(top) if top.is_opaque()), plan, scenes }
+    }
+
+    /// A look-up table.
+    pub(super) fn of_table(floats: Surface) -> Self {
+        Self::new(TexturePlan::of_table(floats), Vec::new())
+    }
+}
+
+/// An environment as image-based light.
+pub struct IblAsset {
+    pub ibl: Ibl,
+    /// The environment, prefiltered for each roughness.
+    pub atlas: Arc<Asset<TextureAsset>>,
+}
+
+/// A texture with its sampler and its texture coordinates.
+pub struct BoundTexture {
+    pub asset: Arc<Asset<TextureAsset>>,
+    pub keys: Texture,
+    pub uv_mapping: UvMapping,
+}
+
+impl BoundTexture {
+    pub fn is_cube(&self) -> bool {
+        self.asset.value.plan.faces.len() == 6
+    }
+}

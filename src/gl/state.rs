@@ -26,9 +26,9 @@ pub enum Blend {
 pub enum DepthMode {
     /// Equal depth passes, so the sky shows on the far plane and the later of two coplanar objects wins.
     #[default]
-    TestAndWrite,
+    Write,
     /// The same with depth clamping: what lies beyond the clip planes is drawn on them.
-    TestAndWriteClamped,
+    WriteClamped,
     /// Passes what is no further than the stored depth, and leaves that alone.
     TestOnly,
     /// The same with depth clamping.
@@ -59,15 +59,12 @@ impl Gl {
     pub(super) fn set_state(&self, state: DrawState) {
         self.switch(glow::CULL_FACE, state.faces.cull_backs);
         self.switch(glow::BLEND, state.blend != Blend::Replace);
-        self.switch(
-            glow::DEPTH_CLAMP,
-            matches!(state.depth, DepthMode::TestAndWriteClamped | DepthMode::TestOnlyClamped),
-        );
+        self.switch(glow::DEPTH_CLAMP, matches!(state.depth, DepthMode::WriteClamped | DepthMode::TestOnlyClamped));
         let api = self.api();
         // SAFETY: current; no pointers.
         unsafe {
             api.front_face(if state.faces.mirrored { glow::CW } else { glow::CCW });
-            api.depth_mask(matches!(state.depth, DepthMode::TestAndWrite | DepthMode::TestAndWriteClamped));
+            api.depth_mask(matches!(state.depth, DepthMode::Write | DepthMode::WriteClamped));
             api.blend_func(glow::ONE, if state.blend == Blend::Add { glow::ONE } else { glow::ONE_MINUS_SRC_ALPHA });
             let for_color = if state.blend == Blend::Max { glow::MAX } else { glow::FUNC_ADD };
             api.blend_equation_separate(for_color, glow::FUNC_ADD);

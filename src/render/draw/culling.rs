@@ -21,8 +21,8 @@ pub struct VisibleTriangles(Vec<Vec<Option<Vec<[u32; 3]>>>>);
 
 impl VisibleTriangles {
     pub fn new(driver: &Driver, calls: &[&DrawCall<'_>], viewpoints: &[Viewpoint], state: PassState<'_>) -> Self {
-        let keeps_nearest = state.blend == Blend::Replace
-            && matches!(state.depth, DepthMode::TestAndWrite | DepthMode::TestAndWriteClamped);
+        let keeps_nearest =
+            state.blend == Blend::Replace && matches!(state.depth, DepthMode::Write | DepthMode::WriteClamped);
         if !keeps_nearest || !driver.is_llvmpipe() {
             return Self(Vec::new());
         }

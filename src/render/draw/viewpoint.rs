@@ -75,7 +75,7 @@ pub struct PassState<'a> {
 
 impl PassState<'_> {
     pub fn opaque(kind: ShaderKind) -> Self {
-        Self { kind, blend: Blend::Replace, depth: DepthMode::TestAndWrite, extra: None }
+        Self { kind, blend: Blend::Replace, depth: DepthMode::Write, extra: None }
     }
 
     pub fn alpha_blended(kind: ShaderKind) -> Self {

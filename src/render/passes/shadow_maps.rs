@@ -29,8 +29,8 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, inputs: &ShadingInputs
         }
         // An orthographic window is no deeper than the casters in it, but the ground runs on.
         let (opaque_depth, translucent_depth) = match map.kind {
-            ShadowProjection::Orthographic => (DepthMode::TestAndWriteClamped, DepthMode::TestOnlyClamped),
-            ShadowProjection::Perspective | ShadowProjection::Cube => (DepthMode::TestAndWrite, DepthMode::TestOnly),
+            ShadowProjection::Orthographic => (DepthMode::WriteClamped, DepthMode::TestOnlyClamped),
+            ShadowProjection::Perspective | ShadowProjection::Cube => (DepthMode::Write, DepthMode::TestOnly),
         };
         let state = PassState { depth: opaque_depth, ..PassState::opaque(ShaderKind::ShadowCaster) };
         mesh_pass::draw(resources, frame, inputs, &opaque, &viewpoints, state)?;

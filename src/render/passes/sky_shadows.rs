@@ -72,7 +72,7 @@ fn draw_maps(
     let casters: Vec<DrawCall<'_>> =
         frame.shadow_casters().into_iter().map(DrawCall::with_shadow_lod).collect::<Result<_>>()?;
     let state = PassState {
-        depth: DepthMode::TestAndWriteClamped,
+        depth: DepthMode::WriteClamped,
         extra: Some((Feature::Bounce, &|program| set_bounce_uniforms(program, maps))),
         ..PassState::opaque(ShaderKind::ShadowCaster)
     };

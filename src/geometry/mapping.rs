@@ -1,7 +1,6 @@
-//! Makes the texture coordinates that a file lacks.
+//! Texture coordinates: box projection for a file that lacks them, and the transform that a map applies to them.
 
-use glam::Affine2;
-use glam::Vec3;
+use glam::{Affine2, Vec3};
 
 use super::Mesh;
 
@@ -18,12 +17,7 @@ const SIDES: [(Vec3, Vec3); 6] = [
 /// Projects each triangle onto the side of a cube that it faces. Over the model's `size`, t runs 0 to 1 and
 /// s half as far, because the styles repeat about twice as often in s, round a torus's long way.
 pub fn project_from_box(mesh: &mut Mesh, size: f32) {
-    let facing = |&triangle: &[u32; 3]| {
-        let normal = mesh.face_normal(triangle);
-        let axis = normal.abs().max_position();
-        2 * axis + usize::from(normal[axis] < 0.0)
-    };
-    let facings: Vec<usize> = mesh.triangles.iter().map(facing).collect();
+    let facings: Vec<usize> = mesh.triangles.iter().map(|&triangle| side_facing(mesh.face_normal(triangle))).collect();
     let sides = mesh.split_by(|triangle, _| facings[triangle]);
     mesh.tangents.clear();
     for (side, &position) in sides.into_iter().zip(&mesh.positions) {
@@ -31,6 +25,12 @@ pub fn project_from_box(mesh: &mut Mesh, size: f32) {
         mesh.uvs.push([0.5 + 0.5 * point.dot(s), 0.5 + point.dot(t)]);
         mesh.tangents.push(s.extend(1.0).into());
     }
+}
+
+/// An index into `SIDES`.
+fn side_facing(normal: Vec3) -> usize {
+    let axis = normal.abs().max_position();
+    2 * axis + usize::from(normal[axis] < 0.0)
 }
 
 /// Where on the surface a map lies.

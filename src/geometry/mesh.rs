@@ -113,7 +113,7 @@ impl Mesh {
     /// The same for only some corners, which are numbered three to a triangle.
     pub fn split_at<T: Copy + PartialEq>(&mut self, corners: impl Iterator<Item = (usize, T)>) -> Vec<Option<T>> {
         /// Bounds the search at the tip of a cone, where every corner differs.
-        const MOST_COMPARED: usize = 16;
+        const MAX_COMPARED: usize = 16;
         let mut values: Vec<Option<T>> = vec![None; self.positions.len()];
         // No copy is vertex 0.
         let mut next_copy: Vec<Option<NonZeroU32>> = vec![None; self.positions.len()];
@@ -121,14 +121,16 @@ impl Mesh {
             let first = self.triangles.as_flattened()[corner];
             values[first as usize].get_or_insert(value);
             let copies = std::iter::successors(Some(first), |&copy| next_copy[copy as usize].map(NonZeroU32::get));
-            let found = copies.take(MOST_COMPARED).find(|&copy| values[copy as usize] == Some(value));
-            self.triangles.as_flattened_mut()[corner] = found.unwrap_or_else(|| {
+            let found = copies.take(MAX_COMPARED).find(|&copy| values[copy as usize] == Some(value));
+            self.triangles.as_flattened_mut()[corner] = if let Some(copy) = found {
+                copy
+            } else {
                 let copy = self.duplicate(first as usize);
                 values.push(Some(value));
                 let rest = std::mem::replace(&mut next_copy[first as usize], NonZeroU32::new(copy));
                 next_copy.push(rest);
                 copy
-            });
+            };
         }
         values
     }

@@ -17,7 +17,9 @@ pub fn mesh(vertices: &Mesh, strokes: &[[u32; 2]], size: f32) -> Mesh {
     for (&[start, end], first) in strokes.iter().zip((0..).step_by(4)) {
         let [from, to] = [start, end].map(|vertex| Vec3::from(vertices.positions[vertex as usize]));
         let (along, number) = if start == end { (Vec3::X * radius, 4.0) } else { (to - from, 0.0) };
-        mesh.tangents.extend([0.0, 1.0, 2.0, 3.0].map(|corner| along.extend(number + corner).to_array()));
+        for corner in [0.0, 1.0, 2.0, 3.0] {
+            mesh.tangents.push(along.extend(number + corner).into());
+        }
         mesh.triangles.extend([[first, first + 1, first + 3], [first, first + 3, first + 2]]);
     }
     mesh
@@ -28,8 +30,12 @@ pub fn wireframe(solid: &Mesh) -> Mesh {
     if solid.is_strokes {
         return solid.clone();
     }
-    let edges = solid.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-    let mut edges: Vec<[u32; 2]> = edges.map(|[a, b]| [a.min(b), a.max(b)]).collect();
+    let mut edges = Vec::with_capacity(3 * solid.triangles.len());
+    for &[a, b, c] in &solid.triangles {
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            edges.push([from.min(to), from.max(to)]);
+        }
+    }
     edges.sort_unstable();
     edges.dedup();
     mesh(solid, &edges, 0.0)

@@ -13,13 +13,13 @@ use super::weld::{self, key_of};
 use crate::parallel;
 
 /// For a corner whose texture coordinates give it none.
-const ANY_TANGENT: [f32; 4] = [1.0, 0.0, 0.0, 1.0];
+const DEFAULT_TANGENT: [f32; 4] = [1.0, 0.0, 0.0, 1.0];
 
 /// How the texture lies on one triangle.
 #[derive(Clone, Copy)]
-struct Slope {
+struct FaceTangent {
     /// The direction in which s grows.
-    along_s: Vec3,
+    tangent: Vec3,
     is_mirrored: bool,
 }
 
@@ -27,6 +27,13 @@ struct Slope {
 struct Group {
     sum: Vec3,
     is_mirrored: bool,
+}
+
+impl Group {
+    fn tangent(&self) -> [f32; 4] {
+        let tangent = unit(self.sum).extend(if self.is_mirrored { -1.0 } else { 1.0 });
+        if tangent.is_finite() { tangent.into() } else { DEFAULT_TANGENT }
+    }
 }
 
 pub fn add(mesh: &mut Mesh, coordinates: UvMapping) {
@@ -37,21 +44,29 @@ pub fn add(mesh: &mut Mesh, coordinates: UvMapping) {
 }
 
 fn of_corners(mesh: &Mesh, uvs: &[Vec2]) -> Vec<[f32; 4]> {
-    let slopes = parallel::from_fn(mesh.triangles.len(), |index| slope(mesh, uvs, mesh.triangles[index]));
-    let weighted = |corner: usize| slopes[corner / 3].map_or(Vec3::ZERO, |slope| share(mesh, corner, slope.along_s));
-    let ((mut groups, group_of), shares) = parallel::join(
-        || group_corners(&slopes, &opposite_edges(mesh, uvs)),
-        || parallel::from_fn(3 * slopes.len(), weighted),
+    let face_tangents = parallel::from_fn(mesh.triangles.len(), |index| face_tangent(mesh, uvs, mesh.triangles[index]));
+    let weighted = |corner: usize| match face_tangents[corner / 3] {
+        Some(face) => contribution(mesh, corner, face.tangent),
+        None => Vec3::ZERO,
+    };
+    let ((mut groups, group_of), contributions) = parallel::join(
+        || group_corners(&face_tangents, &opposite_edges(mesh, uvs)),
+        || parallel::from_fn(3 * face_tangents.len(), weighted),
     );
-    for (group, share) in group_of.iter().zip(shares) {
+    for (group, contribution) in group_of.iter().zip(contributions) {
         if let Some(group) = group {
-            groups[*group as usize].sum += share;
+            groups[*group as usize].sum += contribution;
         }
     }
-    let finish = |group: &Group| unit(group.sum).extend(if group.is_mirrored { -1.0 } else { 1.0 });
-    let tangents: Vec<_> = groups.iter().map(finish).collect();
-    let tangent = |group: Option<u32>| Some(tangents[group? as usize]).filter(|tangent| tangent.is_finite());
-    group_of.into_iter().map(|group| tangent(group).map_or(ANY_TANGENT, Into::into)).collect()
+    let tangents: Vec<[f32; 4]> = groups.iter().map(Group::tangent).collect();
+    let mut of_corners = Vec::with_capacity(group_of.len());
+    for group in group_of {
+        of_corners.push(match group {
+            Some(group) => tangents[group as usize],
+            None => DEFAULT_TANGENT,
+        });
+    }
+    of_corners
 }
 
 fn next(corner: usize) -> usize {
@@ -68,25 +83,28 @@ fn unit(vector: Vec3) -> Vec3 {
 }
 
 /// None if the triangle covers no area of the texture.
-fn slope(mesh: &Mesh, uvs: &[Vec2], triangle: [u32; 3]) -> Option<Slope> {
+fn face_tangent(mesh: &Mesh, uvs: &[Vec2], triangle: [u32; 3]) -> Option<FaceTangent> {
     let ([a, b, c], [uv_a, uv_b, uv_c]) = (mesh.corners(triangle), triangle.map(|vertex| uvs[vertex as usize]));
     let (to_b, to_c) = (uv_b - uv_a, uv_c - uv_a);
     let area = to_b.perp_dot(to_c);
-    let along_s = to_c.y * (b - a) - to_b.y * (c - a);
-    let along_t = to_b.x * (c - a) - to_c.x * (b - a);
-    let sizes = [area.abs(), along_s.length() / area.abs(), along_t.length() / area.abs()];
+    let tangent = to_c.y * (b - a) - to_b.y * (c - a);
+    let bitangent = to_b.x * (c - a) - to_c.x * (b - a);
+    let sizes = [area.abs(), tangent.length() / area.abs(), bitangent.length() / area.abs()];
     let is_sound = sizes.iter().all(|&size| size > f32::MIN_POSITIVE);
-    is_sound.then(|| Slope { along_s: along_s * (area.signum() / along_s.length()), is_mirrored: area < 0.0 })
+    if !is_sound {
+        return None;
+    }
+    Some(FaceTangent { tangent: tangent * (area.signum() / tangent.length()), is_mirrored: area < 0.0 })
 }
 
 /// What a corner adds to its group: the triangle's direction times its angle, both as seen along the vertex's normal.
-fn share(mesh: &Mesh, corner: usize, along_s: Vec3) -> Vec3 {
+fn contribution(mesh: &Mesh, corner: usize, tangent: Vec3) -> Vec3 {
     let vertex = |corner: usize| mesh.triangles.as_flattened()[corner] as usize;
     let point = |corner: usize| Vec3::from(mesh.positions[vertex(corner)]);
     let normal = Vec3::from(mesh.normals[vertex(corner)]);
     let flat = |vector: Vec3| unit(vector - normal.dot(vector) * normal);
     let cosine = flat(point(previous(corner)) - point(corner)).dot(flat(point(next(corner)) - point(corner)));
-    f64::from(cosine.clamp(-1.0, 1.0)).acos() as f32 * flat(along_s)
+    f64::from(cosine.clamp(-1.0, 1.0)).acos() as f32 * flat(tangent)
 }
 
 /// For each corner, the one whose edge runs the other way between vertices that are the same in everything.
@@ -108,19 +126,25 @@ fn opposite_edges(mesh: &Mesh, uvs: &[Vec2]) -> Vec<Option<u32>> {
     opposite
 }
 
-/// The groups, and that of each corner. A triangle without a slope is mirrored like the first group to reach it.
-fn group_corners(slopes: &[Option<Slope>], opposite: &[Option<u32>]) -> (Vec<Group>, Vec<Option<u32>>) {
-    let mut mirrored: Vec<Option<bool>> = slopes.iter().map(|slope| slope.map(|slope| slope.is_mirrored)).collect();
+/// The groups, and that of each corner. A triangle without a tangent is mirrored like the first group to reach it.
+fn group_corners(face_tangents: &[Option<FaceTangent>], opposite: &[Option<u32>]) -> (Vec<Group>, Vec<Option<u32>>) {
+    let mut mirrored: Vec<Option<bool>> = face_tangents.iter().map(|&face| Some(face?.is_mirrored)).collect();
     let (mut groups, mut group_of, mut pending) = (Vec::new(), vec![None; opposite.len()], Vec::new());
     for first in 0..opposite.len() {
-        let (Some(Slope { is_mirrored, .. }), None) = (slopes[first / 3], group_of[first]) else { continue };
+        let (Some(FaceTangent { is_mirrored, .. }), None) = (face_tangents[first / 3], group_of[first]) else {
+            continue;
+        };
         pending.push(first);
         while let Some(corner) = pending.pop() {
             if group_of[corner].is_none() && *mirrored[corner / 3].get_or_insert(is_mirrored) == is_mirrored {
                 group_of[corner] = Some(groups.len() as u32);
                 // The corners at the same vertex, across the edge that leaves it and the edge that arrives.
-                pending.extend(opposite[corner].map(|other| next(other as usize)));
-                pending.extend(opposite[previous(corner)].map(|other| other as usize));
+                if let Some(other) = opposite[corner] {
+                    pending.push(next(other as usize));
+                }
+                if let Some(other) = opposite[previous(corner)] {
+                    pending.push(other as usize);
+                }
             }
         }
         groups.push(Group { sum: Vec3::ZERO, is_mirrored });
@@ -163,7 +187,7 @@ mod tests {
         }
 
         fn set_tangent(&mut self, space: Option<TangentSpace>, face: usize, corner: usize) {
-            self.tangents[3 * face + corner] = space.map_or(ANY_TANGENT, |space| space.tangent_encoded());
+            self.tangents[3 * face + corner] = space.map_or(DEFAULT_TANGENT, |space| space.tangent_encoded());
         }
     }
 
@@ -178,11 +202,11 @@ mod tests {
         }
         let mut mesh = shared.select(shared.triangles.as_flattened());
         mesh.triangles = (0..shared.triangles.len() as u32).map(|at| [3 * at, 3 * at + 1, 3 * at + 2]).collect();
-        let mut reference = Reference { mesh: &mesh, tangents: vec![ANY_TANGENT; mesh.positions.len()] };
+        let mut reference = Reference { mesh: &mesh, tangents: vec![DEFAULT_TANGENT; mesh.positions.len()] };
         bevy_mikktspace::generate_tangents(&mut reference).unwrap();
 
         let ours = of_corners(&mesh, &mesh.uvs.iter().copied().map(Vec2::from).collect::<Vec<_>>());
-        assert!(ours.contains(&ANY_TANGENT) && ours.iter().any(|tangent| tangent[3] < 0.0));
+        assert!(ours.contains(&DEFAULT_TANGENT) && ours.iter().any(|tangent| tangent[3] < 0.0));
         for (corner, (&ours, &theirs)) in ours.iter().zip(&reference.tangents).enumerate() {
             assert!(Vec4::from(ours).abs_diff_eq(theirs.into(), 1e-6), "corner {corner}: {ours:?}, not {theirs:?}");
         }

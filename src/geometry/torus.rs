@@ -2,22 +2,19 @@
 
 use std::f64::consts::TAU;
 
+use glam::DVec3;
+
 use super::Mesh;
 
 /// A ring of radius `major` round Z with a tube of radius `minor`, in `[around, across]` segments.
 pub fn mesh(major: f64, minor: f64, [around, across]: [u32; 2]) -> Mesh {
-    // The last ring repeats the first one's angle, so that the seam's positions agree bit for bit.
-    let circle = |steps: u32| -> Vec<(f32, f64, f64)> {
-        let point = |step: u32| (TAU * f64::from(step % steps) / f64::from(steps)).sin_cos();
-        (0..=steps).map(|step| (step as f32 / steps as f32, point(step).0, point(step).1)).collect()
-    };
     let (ring, tube) = (circle(around), circle(across));
     let mut mesh = Mesh::default();
     for &(s, sin_u, cos_u) in &ring {
         for &(t, sin_v, cos_v) in &tube {
             let reach = major + minor * cos_v;
-            mesh.positions.push([reach * cos_u, reach * sin_u, minor * sin_v].map(|x| x as f32));
-            mesh.normals.push([cos_v * cos_u, cos_v * sin_u, sin_v].map(|x| x as f32));
+            mesh.positions.push(DVec3::new(reach * cos_u, reach * sin_u, minor * sin_v).as_vec3().into());
+            mesh.normals.push(DVec3::new(cos_v * cos_u, cos_v * sin_u, sin_v).as_vec3().into());
             mesh.tangents.push([-sin_u as f32, cos_u as f32, 0.0, 1.0]);
             mesh.uvs.push([s, t]);
         }
@@ -29,6 +26,17 @@ pub fn mesh(major: f64, minor: f64, [around, across]: [u32; 2]) -> Mesh {
         }
     }
     mesh
+}
+
+/// The texture coordinate, sine and cosine at each step. The last repeats the first one's angle, so that the seam's
+/// positions agree bit for bit.
+fn circle(steps: u32) -> Vec<(f32, f64, f64)> {
+    let mut points = Vec::new();
+    for step in 0..=steps {
+        let (sin, cos) = (TAU * f64::from(step % steps) / f64::from(steps)).sin_cos();
+        points.push((step as f32 / steps as f32, sin, cos));
+    }
+    points
 }
 
 /// The first vertex of such a mesh that lies where `vertex` does. Only on a seam is that another one.

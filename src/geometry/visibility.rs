@@ -1,20 +1,23 @@
-//! Finds the triangles that cannot show in a picture: those that fall between its samples, face away or lie behind
-//! others. It allows for a driver's rounding, so leaving them out changes no pixel.
+//! Software occlusion culling, with back-face and small-triangle culling: finds the triangles that lie behind others,
+//! face away or fall between a picture's samples. It is conservative about a driver's rounding, so leaving them out
+//! changes no pixel.
+//!
+//! Depth is reversed here: 1 is the near plane and 0 the far one, so a buffer of zeros is clear.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use glam::{BVec4A, DMat4, DVec3, Mat4, UVec2, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4, Vec4Swizzles};
+use glam::{BVec4A, DMat4, DVec3, UVec2, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4, Vec4Swizzles};
 
 use crate::parallel;
 
 /// How far from its true place a driver may put a vertex, in pixels. Half is for snapping to 1/256 of one.
-const PLACE_ERROR: f32 = 1.0 / 256.0;
+const POSITION_ERROR: f32 = 1.0 / 256.0;
 /// The same for its depth, which runs from 0 to 1.
 const DEPTH_ERROR: f32 = 2e-5;
 /// What a driver's floats may lose in placing a vertex, as a share of the terms that they add up.
 const ROUNDING: f32 = 2.0 * f32::EPSILON;
 /// A triangle whose box has more cells is quicker to draw than to test.
-const MOST_CELLS: u32 = 96;
+const MAX_CELLS: u32 = 96;
 
 /// Where a picture is sampled: at the same four places in each of its cells.
 #[derive(Clone, Copy)]
@@ -55,117 +58,186 @@ pub struct ScreenMesh<'a> {
     pub is_opaque: bool,
 }
 
-/// For each subject, those of its triangles that may show, in their order.
-pub fn visible_triangles(subjects: &[ScreenMesh<'_>], samples: Samples) -> Vec<Vec<[u32; 3]>> {
-    let picture = Picture::new(samples);
-    let placed: Vec<Vec<[f32; 3]>> = subjects.iter().map(|subject| place(subject, samples)).collect();
-    let sift = |number: usize, triangles: &[[u32; 3]], may_hide: bool| {
-        let subject = &subjects[number];
-        let may_hide = may_hide && subject.is_opaque;
-        let shows = |triangle: &&[u32; 3]| {
-            let corner = |at: usize| Vec3::from(placed[number][triangle[at] as usize]);
-            picture.draw([corner(0), corner(1), corner(2)], subject.front_winding, may_hide)
-        };
-        parallel::map_ranges(triangles.len(), |range| Vec::from_iter(triangles[range].iter().filter(shows).copied()))
-            .concat()
-    };
-    // The first round leaves the nearest depths, and the second takes out what was drawn before that which hides it.
-    let likely: Vec<_> = (0..subjects.len()).map(|number| sift(number, subjects[number].triangles, true)).collect();
-    likely.into_iter().enumerate().map(|(number, triangles)| sift(number, &triangles, false)).collect()
+/// Three indices into a mesh's positions.
+type Triangle = [u32; 3];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum DepthMode {
+    Test,
+    TestAndWrite,
 }
 
-/// Each vertex's place in cells, and its nearness, which is 1 less its depth. They are NaN if the driver may clip it,
-/// or round it too far.
-fn place(subject: &ScreenMesh<'_>, samples: Samples) -> Vec<[f32; 3]> {
-    let half = Vec2::from(samples.size.map(|side| side as f32)).as_dvec2() / f64::from(2 * samples.cell_side);
+/// Each mesh's potentially visible triangles, in their order.
+pub fn visible_triangles(meshes: &[ScreenMesh<'_>], samples: Samples) -> Vec<Vec<Triangle>> {
+    let depth = DepthBuffer::new(samples);
+
+    // The first pass fills the depth buffer.
+    let mut candidates = Vec::new();
+    for mesh in meshes {
+        let vertices = project(mesh, samples);
+        let mode = if mesh.is_opaque { DepthMode::TestAndWrite } else { DepthMode::Test };
+        let triangles = depth.cull(&vertices, mesh.triangles, mesh.front_winding, mode);
+        candidates.push((vertices, triangles));
+    }
+
+    // The second drops what a later triangle hid.
+    let mut visible = Vec::new();
+    for (mesh, (vertices, triangles)) in meshes.iter().zip(candidates) {
+        visible.push(depth.cull(&vertices, &triangles, mesh.front_winding, DepthMode::Test));
+    }
+    visible
+}
+
+/// Each vertex's x and y in cells, and its reversed depth. They are NaN if the driver may clip it, or round it too far.
+fn project(mesh: &ScreenMesh<'_>, samples: Samples) -> Vec<[f32; 3]> {
+    let half = UVec2::from(samples.size).as_vec2().as_dvec2() / f64::from(2 * samples.cell_side);
     let viewport = DMat4::from_translation(half.extend(0.5)) * DMat4::from_scale(DVec3::new(half.x, half.y, -0.5));
-    let steps = || subject.transforms.iter().rev();
-    let to_cells: Mat4 = steps().fold(viewport, |after, step| after * *step).as_mat4();
-    let to_terms: Mat4 = steps().fold(viewport.abs(), |after, step| after * step.abs()).as_mat4();
-    let place_error = PLACE_ERROR / samples.cell_side as f32;
-    let most_terms = Vec3A::new(place_error / 2.0, place_error / 2.0, DEPTH_ERROR / 2.0) / ROUNDING;
-    parallel::from_fn(subject.positions.len(), |vertex| {
-        let position = Vec3::from(subject.positions[vertex]).extend(1.0);
-        let (clip, terms) = (to_cells * position, to_terms * position.abs());
-        let is_precise = Vec3A::from_vec4(terms).cmplt(most_terms * clip.w).all();
+    // The second matrix adds up the magnitudes of the terms, which bound the rounding error.
+    let (mut to_cells, mut to_magnitudes) = (viewport, viewport.abs());
+    for transform in mesh.transforms.iter().rev() {
+        to_cells *= *transform;
+        to_magnitudes *= transform.abs();
+    }
+    let (to_cells, to_magnitudes) = (to_cells.as_mat4(), to_magnitudes.as_mat4());
+    let position_error = POSITION_ERROR / samples.cell_side as f32;
+    let max_magnitudes = Vec3A::new(position_error / 2.0, position_error / 2.0, DEPTH_ERROR / 2.0) / ROUNDING;
+    parallel::from_fn(mesh.positions.len(), |vertex| {
+        let position = Vec3::from(mesh.positions[vertex]).extend(1.0);
+        let (clip, magnitudes) = (to_cells * position, to_magnitudes * position.abs());
+        let is_precise = Vec3A::from_vec4(magnitudes).cmplt(max_magnitudes * clip.w).all();
         let is_unclipped = clip.z > DEPTH_ERROR * clip.w && clip.z < (1.0 - DEPTH_ERROR) * clip.w;
         if is_precise && is_unclipped { clip.xyz() / clip.w } else { Vec3::NAN }.into()
     })
 }
 
-struct Picture {
+struct DepthBuffer {
     samples: Samples,
     cells: UVec2,
-    /// `PLACE_ERROR` in cells.
+    /// `POSITION_ERROR` in cells.
     margin: f32,
-    /// For each sample, the bits of a nearness that whatever shows there is sure to reach.
-    nearness: Vec<[AtomicU32; 4]>,
+    /// For each sample, the bits of a reversed depth that whatever shows there is sure to reach.
+    depths: Vec<[AtomicU32; 4]>,
 }
 
-impl Picture {
+impl DepthBuffer {
     fn new(samples: Samples) -> Self {
         let cells = samples.cells();
-        let nearness = (0..cells.element_product()).map(|_| Default::default()).collect();
-        Self { samples, cells, margin: PLACE_ERROR / samples.cell_side as f32, nearness }
+        let mut depths = Vec::new();
+        depths.resize_with(cells.element_product() as usize, Default::default);
+        Self { samples, cells, margin: POSITION_ERROR / samples.cell_side as f32, depths }
     }
 
-    /// Tells whether a triangle may show in front of those so far. With `hides`, it is then one of them.
+    /// Those of `triangles` that pass the depth test somewhere.
+    fn cull(
+        &self,
+        vertices: &[[f32; 3]],
+        triangles: &[Triangle],
+        front_winding: Option<f32>,
+        mode: DepthMode,
+    ) -> Vec<Triangle> {
+        let kept = parallel::map_ranges(triangles.len(), |range| {
+            let mut kept = Vec::new();
+            for &[a, b, c] in &triangles[range] {
+                let corners = [vertices[a as usize].into(), vertices[b as usize].into(), vertices[c as usize].into()];
+                if self.rasterize(corners, front_winding, mode) {
+                    kept.push([a, b, c]);
+                }
+            }
+            kept
+        });
+        kept.concat()
+    }
+
+    /// How much the driver's rounding may change an edge's function.
     #[inline]
-    fn draw(&self, [a, b, c]: [Vec3; 3], front_winding: Option<f32>, hides: bool) -> bool {
+    fn edge_margin(&self, edge: Vec2) -> f32 {
+        self.margin * edge.abs().element_sum()
+    }
+
+    /// Tells whether a triangle may show in front of those written so far.
+    #[inline]
+    fn rasterize(&self, [a, b, c]: [Vec3; 3], front_winding: Option<f32>, mut mode: DepthMode) -> bool {
         // Each lies opposite its corner.
         let edges = [c.xy() - b.xy(), a.xy() - c.xy(), b.xy() - a.xy()];
-        let margins = [0, 1, 2].map(|edge| self.margin * edges[edge].abs().element_sum());
+        let margins = [self.edge_margin(edges[0]), self.edge_margin(edges[1]), self.edge_margin(edges[2])];
         let area = edges[1].perp_dot(edges[2]);
         if area.is_nan() {
             return true;
         }
-        if front_winding.is_some_and(|sign| sign * area < -2.0 * (margins[0] + margins[1] + margins[2])) {
-            return false;
+        if let Some(sign) = front_winding {
+            if sign * area < -2.0 * (margins[0] + margins[1] + margins[2]) {
+                return false;
+            }
+            // A back that is nearly edge on may be drawn or not, so it hides nothing.
+            if sign * area <= 0.0 {
+                mode = DepthMode::Test;
+            }
         }
         let (low, high) = (a.xy().min(b.xy()).min(c.xy()) - self.margin, a.xy().max(b.xy()).max(c.xy()) + self.margin);
         let (first, end) = (low.as_uvec2(), (high.as_uvec2() + 1).min(self.cells));
-        if end.saturating_sub(first).element_product() > MOST_CELLS {
+        if end.saturating_sub(first).element_product() > MAX_CELLS {
             return true;
         }
-        // A back that is nearly edge on may be drawn or not.
-        let hides = hides && front_winding.is_none_or(|sign| sign * area > 0.0);
-        let edges = [0, 1, 2].map(|edge| edges[edge] * 1.0_f32.copysign(area));
-        let (rise_b, rise_c) = ((b.z - a.z) / area.abs(), (c.z - a.z) / area.abs());
-        let depth_error = DEPTH_ERROR + 2.0 * (rise_b.abs() * margins[1] + rise_c.abs() * margins[2]);
+        let winding = 1.0_f32.copysign(area);
+        let edges = [edges[0] * winding, edges[1] * winding, edges[2] * winding];
+        let (slope_b, slope_c) = ((b.z - a.z) / area.abs(), (c.z - a.z) / area.abs());
+        let depth_error = DEPTH_ERROR + 2.0 * (slope_b.abs() * margins[1] + slope_c.abs() * margins[2]);
 
-        let mut shows = false;
+        let mut is_visible = false;
         for y in first.y..end.y {
             for x in first.x..end.x {
-                let (xs, ys) = (self.samples.x + x as f32, self.samples.y + y as f32);
-                let inward = |edge: Vec2, from: Vec3| (ys - from.y) * edge.x - (xs - from.x) * edge.y;
-                let weights = [inward(edges[0], b), inward(edges[1], c), inward(edges[2], a)];
-                let is_inside = |by: f32| {
-                    let of_edge = |edge: usize| weights[edge].cmpge(Vec4::splat(by * margins[edge]));
-                    of_edge(0) & of_edge(1) & of_edge(2)
-                };
-                if !is_inside(-1.0).any() {
+                let points = [self.samples.x + x as f32, self.samples.y + y as f32];
+                let weights = [
+                    edge_function(edges[0], b, points),
+                    edge_function(edges[1], c, points),
+                    edge_function(edges[2], a, points),
+                ];
+                let may_cover = coverage(weights, margins, -1.0);
+                if !may_cover.any() {
                     continue;
                 }
-                let cell = &self.nearness[(y * self.cells.x + x) as usize];
-                let known = Vec4::from(cell.each_ref().map(|bits| f32::from_bits(bits.load(Ordering::Relaxed))));
-                let nearness = a.z + weights[1] * rise_b + weights[2] * rise_c;
-                // Written so that a triangle with no area, whose nearness is NaN, shows and hides nothing.
-                shows |= (is_inside(-1.0) & !(nearness + depth_error).cmplt(known)).any();
-                if hides {
-                    raise(cell, nearness - depth_error, is_inside(1.0) & (nearness - depth_error).cmpgt(known));
-                } else if shows {
+                let cell = &self.depths[(y * self.cells.x + x) as usize];
+                let stored = read_depths(cell);
+                let depth = a.z + weights[1] * slope_b + weights[2] * slope_c;
+                // Written so that a triangle with no area, whose depth is NaN, is visible and hides nothing.
+                is_visible |= (may_cover & !(depth + depth_error).cmplt(stored)).any();
+                if mode == DepthMode::TestAndWrite {
+                    let farthest = depth - depth_error;
+                    write_depths(cell, farthest, coverage(weights, margins, 1.0) & farthest.cmpgt(stored));
+                } else if is_visible {
                     return true;
                 }
             }
         }
-        shows
+        is_visible
     }
 }
 
+/// Pineda's edge function at four points. It is positive to the left of the edge that leaves `from`.
+#[inline]
+fn edge_function(edge: Vec2, from: Vec3, [x, y]: [Vec4; 2]) -> Vec4 {
+    (y - from.y) * edge.x - (x - from.x) * edge.y
+}
+
+/// Which of four samples lie inside a triangle that is shrunk by `inset` times its margins.
+#[inline]
+fn coverage(weights: [Vec4; 3], margins: [f32; 3], inset: f32) -> BVec4A {
+    weights[0].cmpge(Vec4::splat(inset * margins[0]))
+        & weights[1].cmpge(Vec4::splat(inset * margins[1]))
+        & weights[2].cmpge(Vec4::splat(inset * margins[2]))
+}
+
+#[inline]
+fn read_depths(cell: &[AtomicU32; 4]) -> Vec4 {
+    Vec4::from(cell.each_ref().map(|bits| f32::from_bits(bits.load(Ordering::Relaxed))))
+}
+
 /// The bits of positive floats are in the order of their values.
-fn raise(cell: &[AtomicU32; 4], nearness: Vec4, chosen: BVec4A) {
-    for sample in (0..4).filter(|sample| chosen.bitmask() >> sample & 1 == 1) {
-        cell[sample].fetch_max(nearness[sample].to_bits(), Ordering::Relaxed);
+fn write_depths(cell: &[AtomicU32; 4], depths: Vec4, mask: BVec4A) {
+    for (sample, stored) in cell.iter().enumerate() {
+        if mask.bitmask() >> sample & 1 == 1 {
+            stored.fetch_max(depths[sample].to_bits(), Ordering::Relaxed);
+        }
     }
 }
 
@@ -179,14 +251,14 @@ mod tests {
         let to_clip =
             DMat4::from_translation(DVec3::new(-1.0, -1.0, 0.0)) * DMat4::from_scale([0.25, 0.25, 1.0].into());
         let transforms = [DMat4::IDENTITY, to_clip, DMat4::IDENTITY];
-        let subject = ScreenMesh {
+        let mesh = ScreenMesh {
             positions: corners.as_flattened(),
             triangles: &triangles,
             transforms,
             front_winding,
             is_opaque,
         };
-        visible_triangles(&[subject], Samples::at_centres([8, 8]))[0].iter().map(|triangle| triangle[0] / 3).collect()
+        visible_triangles(&[mesh], Samples::at_centres([8, 8]))[0].iter().map(|triangle| triangle[0] / 3).collect()
     }
 
     fn large(depth: f32) -> [[f32; 3]; 3] {

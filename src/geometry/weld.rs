@@ -1,4 +1,4 @@
-//! Finds the vertices that are the same.
+//! Vertex welding: finds the vertices that are the same.
 
 use std::hash::{BuildHasher, Hash};
 
@@ -37,8 +37,9 @@ impl<K: Hash + Eq> Welder<K> {
 pub fn numbers<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K) -> Vec<u32> {
     let hasher = RandomState::default();
     let bits = (8 * count).next_power_of_two();
-    let slots: Vec<u32> = (0..count).map(|index| (hasher.hash_one(key(index)) as usize & (bits - 1)) as u32).collect();
-    let word_and_bit = |slot: u32| (slot as usize / 64, 1_u64 << (slot % 64));
+    let mut slots: Vec<u32> =
+        (0..count).map(|index| (hasher.hash_one(key(index)) as usize & (bits - 1)) as u32).collect();
+
     // Each slot has a bit for being hit once, and one for being hit again.
     let mut hits = vec![[0_u64; 2]; bits.div_ceil(64)];
     for (word, bit) in slots.iter().copied().map(word_and_bit) {
@@ -47,19 +48,27 @@ pub fn numbers<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K) -> Vec<u32>
         *once |= bit;
     }
 
-    let (mut suspects, mut suspects_numbers, mut next) = (Welder::with_capacity(count / 8), Vec::new(), 0);
-    let number = |(index, slot): (usize, u32)| {
-        let (word, bit) = word_and_bit(slot);
+    let (mut candidates, mut candidate_numbers, mut next) = (Welder::with_capacity(count / 8), Vec::new(), 0);
+    // Each slot is replaced by its key's number.
+    for (index, slot) in slots.iter_mut().enumerate() {
+        let (word, bit) = word_and_bit(*slot);
         if hits[word][1] & bit != 0 {
-            match suspects_numbers.get(suspects.number(key(index)) as usize) {
-                Some(&known) => return known,
-                None => suspects_numbers.push(next),
+            if let Some(&known) = candidate_numbers.get(candidates.number(key(index)) as usize) {
+                *slot = known;
+                continue;
             }
+            candidate_numbers.push(next);
         }
+        *slot = next;
         next += 1;
-        next - 1
-    };
-    slots.into_iter().enumerate().map(number).collect()
+    }
+    slots
+}
+
+/// Where a slot lies in a bit set.
+#[inline]
+fn word_and_bit(slot: u32) -> (usize, u64) {
+    (slot as usize / 64, 1 << (slot % 64))
 }
 
 /// A key that takes 0 and -0 for the same.

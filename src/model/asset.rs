@@ -17,7 +17,7 @@ pub struct LoadOptions<'a> {
 pub struct Model {
     /// A parent comes before its children.
     pub nodes: Vec<ModelNode>,
-    /// Each mesh has a soup for each of its materials.
+    /// Each mesh has a primitive for each of its materials.
     pub meshes: Vec<Vec<Primitive>>,
     pub skins: Vec<Vec<Joint>>,
     pub clips: Arc<[Clip]>,
@@ -54,9 +54,9 @@ impl Model {
     /// Holds what a reader gave to the limits, and drops its empty primitives.
     pub(super) fn checked(mut self) -> Result<Self, String> {
         primitive::check_count(self.triangles())?;
-        for soups in &mut self.meshes {
-            soups.retain(|soup| soup.triangles() > 0);
-            soups.iter().try_for_each(Primitive::check)?;
+        for primitives in &mut self.meshes {
+            primitives.retain(|primitive| primitive.triangles() > 0);
+            primitives.iter().try_for_each(Primitive::check)?;
         }
         Ok(self)
     }

@@ -1,4 +1,4 @@
-//! A model's animations, and the pose that one gives at a moment.
+//! Keyframe animation: a model's clips, sampled by step, linear, spherical linear or cubic Hermite interpolation.
 
 use glam::{Quat, Vec3, Vec4};
 
@@ -14,7 +14,7 @@ pub struct Clip {
 /// The keyframes of one property of one node.
 pub struct Channel {
     pub node: usize,
-    pub property: Animated,
+    pub property: TargetPath,
     pub interpolation: Interpolation,
     /// In seconds. There is at least one.
     pub times: Vec<f32>,
@@ -24,7 +24,7 @@ pub struct Channel {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Animated {
+pub enum TargetPath {
     Translation,
     Rotation,
     Scale,
@@ -50,10 +50,10 @@ impl Clip {
         for channel in &self.channels {
             let (pose, value) = (&mut poses[channel.node], channel.value_at(time));
             match channel.property {
-                Animated::Translation => pose.translation = Vec3::from_slice(&value),
-                Animated::Rotation => pose.rotation = Vec4::from_slice(&value).normalize_or(Vec4::W),
-                Animated::Scale => pose.scale = Vec3::from_slice(&value),
-                Animated::Weights => pose.weights = value,
+                TargetPath::Translation => pose.translation = Vec3::from_slice(&value),
+                TargetPath::Rotation => pose.rotation = Vec4::from_slice(&value).normalize_or(Vec4::W),
+                TargetPath::Scale => pose.scale = Vec3::from_slice(&value),
+                TargetPath::Weights => pose.weights = value,
             }
         }
     }
@@ -83,15 +83,16 @@ impl Channel {
         let (from, to) = (self.key(last), self.key(next));
         match (self.interpolation, self.property) {
             (Interpolation::CubicSpline, _) => {
-                let (leaving, arriving) = (self.entry(3 * last + 2), self.entry(3 * next));
+                let (out_tangent, in_tangent) = (self.entry(3 * last + 2), self.entry(3 * next));
                 let eased = t * t * (3.0 - 2.0 * t);
-                let hermite = |i: usize| {
-                    let bend = span * t * (1.0 - t) * ((1.0 - t) * leaving[i] - t * arriving[i]);
-                    from[i] + (to[i] - from[i]) * eased + bend
-                };
-                (0..self.width).map(hermite).collect()
+                let mut value = Vec::with_capacity(self.width);
+                for i in 0..self.width {
+                    let bend = span * t * (1.0 - t) * ((1.0 - t) * out_tangent[i] - t * in_tangent[i]);
+                    value.push(from[i] + (to[i] - from[i]) * eased + bend);
+                }
+                value
             }
-            (_, Animated::Rotation) => {
+            (_, TargetPath::Rotation) => {
                 let [from, to] = [from, to].map(|key| Quat::from_vec4(Vec4::from_slice(key).normalize_or(Vec4::W)));
                 from.slerp(to, t).to_array().into()
             }

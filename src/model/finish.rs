@@ -1,13 +1,12 @@
-//! From a posed model to a figure: centres it, and makes the attributes that its file lacks.
+//! From a pose to a [`PosedModel`]: centres it, and generates the vertex attributes that its file lacks.
 
 use std::sync::Arc;
 
 use glam::{DAffine3, DMat4, DVec3, Vec3};
 
-use super::pose::{Piece, Pose};
+use super::pose::{Pose, PosedPrimitive};
 use crate::geometry::{BoundingShape, Mesh, mapping, normals, strokes, tangents};
-use crate::model::{MeshInstance, PosedModel};
-use crate::model::{Primitive, UvMapping};
+use crate::model::{MeshInstance, PosedModel, Primitive, UvMapping};
 use crate::parallel;
 use crate::scene::{MapSlot, Sides};
 
@@ -18,68 +17,80 @@ pub struct RequiredAttributes {
     pub tangents: bool,
 }
 
-pub fn finish(pose: Pose, needs: RequiredAttributes) -> Result<PosedModel, String> {
+pub fn finish(pose: Pose, required: RequiredAttributes) -> Result<PosedModel, String> {
     let (low, high) = pose.bounds()?;
     let centre = low.midpoint(high);
     let size = (high - low).max_element() as f32;
 
-    let completed = parallel::map(pose.pieces, |Piece { mut soup, shared_by }| {
-        let (origin, placements) = if shared_by.is_empty() {
-            (centre, vec![DAffine3::IDENTITY])
-        } else {
-            let origin = soup.corners().next().unwrap_or_default();
-            let place = |node: &DMat4| DMat4::from_translation(-centre) * *node * DMat4::from_translation(origin);
-            (origin, shared_by.iter().map(place).map(DAffine3::from_mat4).collect())
-        };
-        (complete(&mut soup, origin, needs, size), soup.material, placements)
+    let completed = parallel::map(pose.primitives, |mut posed| {
+        let (origin, placements) = centred_placements(&posed, centre);
+        (complete(&mut posed.primitive, origin, required, size), posed.primitive.material, placements)
     });
     let (mut meshes, mut instances) = (Vec::new(), Vec::new());
-    for (mesh, look, placements) in completed {
-        if !mesh.triangles.is_empty() {
-            let instance = |placement| MeshInstance { mesh: meshes.len(), material: look.clone(), placement };
-            instances.extend(placements.into_iter().map(instance));
-            meshes.push(mesh);
+    for (mesh, material, placements) in completed {
+        if mesh.triangles.is_empty() {
+            continue;
         }
+        for placement in placements {
+            instances.push(MeshInstance { mesh: meshes.len(), material: material.clone(), placement });
+        }
+        meshes.push(mesh);
     }
     if instances.is_empty() && !pose.may_be_empty {
         return Err("it has no triangles".into());
     }
-    let points = instances.iter().flat_map(|instance| {
-        let is_moved = instance.placement != DAffine3::IDENTITY;
-        let place =
-            move |at: Vec3| if is_moved { instance.placement.transform_point3(at.as_dvec3()).as_vec3() } else { at };
-        meshes[instance.mesh].positions.iter().copied().map(Vec3::from).map(place)
-    });
+
     // The camera needs something to frame.
     let has_size = !instances.is_empty() && size > 0.0;
     let bounding_shape = if has_size {
-        BoundingShape::around(points)
+        BoundingShape::around(
+            instances.iter().flat_map(|instance| placed_positions(&meshes[instance.mesh], &instance.placement)),
+        )
     } else {
         BoundingShape::around([-Vec3::ONE, Vec3::ONE].into_iter())
     };
     Ok(PosedModel { bounding_shape, meshes, instances, centre, cameras: pose.cameras })
 }
 
-/// The soup's mesh round `origin`. `size` is that of the whole model.
-fn complete(soup: &mut Primitive, origin: DVec3, needs: RequiredAttributes, size: f32) -> Mesh {
-    let mut mesh = soup.take_mesh(origin);
-    if !soup.strokes.is_empty() {
-        if mesh.normals.is_empty() {
-            Arc::make_mut(&mut soup.material).unlit = true;
-        }
-        return strokes::mesh(&mesh, &soup.strokes, size);
+/// The point that a primitive's vertices are to count from, and its placements in a model that counts from `centre`.
+fn centred_placements(posed: &PosedPrimitive, centre: DVec3) -> (DVec3, Vec<DAffine3>) {
+    if posed.shared_by.is_empty() {
+        return (centre, vec![DAffine3::IDENTITY]);
     }
-    let look = &soup.material;
+    let origin = posed.primitive.corners().next().unwrap_or_default();
+    let mut placements = Vec::new();
+    for &node in &posed.shared_by {
+        placements.push(DAffine3::from_mat4(DMat4::from_translation(-centre) * node * DMat4::from_translation(origin)));
+    }
+    (origin, placements)
+}
+
+fn placed_positions(mesh: &Mesh, placement: &DAffine3) -> impl Iterator<Item = Vec3> + Clone {
+    let is_moved = *placement != DAffine3::IDENTITY;
+    let positions = mesh.positions.iter().copied().map(Vec3::from);
+    positions.map(move |at| if is_moved { placement.transform_point3(at.as_dvec3()).as_vec3() } else { at })
+}
+
+/// The primitive's mesh round `origin`. `size` is that of the whole model.
+fn complete(primitive: &mut Primitive, origin: DVec3, required: RequiredAttributes, size: f32) -> Mesh {
+    let mut mesh = primitive.take_mesh(origin);
+    if !primitive.strokes.is_empty() {
+        if mesh.normals.is_empty() {
+            Arc::make_mut(&mut primitive.material).unlit = true;
+        }
+        return strokes::mesh(&mesh, &primitive.strokes, size);
+    }
+    let material = &primitive.material;
     // Normals that are made across gentle edges alone agree with their triangles already.
-    let may_disagree = !mesh.normals.is_empty() || !soup.smoothing.is_empty();
-    normals::complete(&mut mesh, &soup.smoothing);
+    let may_disagree = !mesh.normals.is_empty() || !primitive.smoothing.is_empty();
+    normals::complete(&mut mesh, &primitive.smoothing);
     // Where backs are hidden, the winding is the author's word on which side shows.
-    if may_disagree && look.params.double_sided != Sides::Front {
+    if may_disagree && material.params.double_sided != Sides::Front {
         normals::rewind(&mut mesh);
     }
-    let normal_map = look.maps.get(&MapSlot::Normal).or(look.maps.get(&MapSlot::ClearcoatNormal));
-    let needs_tangents = needs.tangents || normal_map.is_some();
-    if mesh.uvs.is_empty() && (needs.uvs || needs_tangents || !look.maps.is_empty()) {
+    let normal_map = material.maps.get(&MapSlot::Normal).or(material.maps.get(&MapSlot::ClearcoatNormal));
+    let needs_tangents = required.tangents || normal_map.is_some();
+    if mesh.uvs.is_empty() && (required.uvs || needs_tangents || !material.maps.is_empty()) {
         mapping::project_from_box(&mut mesh, size);
     }
     if mesh.tangents.is_empty() && needs_tangents {

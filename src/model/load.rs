@@ -7,19 +7,19 @@ use super::{FileResolver, LoadOptions, Model, ModelError, formats};
 use crate::input::{self, Head};
 
 impl Model {
-    pub fn load(path: &Path, wanted: LoadOptions<'_>, files: &mut dyn FileResolver) -> Result<Self, ModelError> {
+    pub fn load(path: &Path, options: LoadOptions<'_>, files: &mut dyn FileResolver) -> Result<Self, ModelError> {
         let bytes = files.dependencies().read_checked(path, check_head);
-        let model = input::guard(|| Self::from_bytes(bytes?, path, wanted, files));
+        let model = input::guard(|| Self::from_bytes(bytes?, path, options, files));
         model.map_err(|cause| ModelError::new(path, cause))
     }
 
     pub fn from_bytes(
         bytes: Vec<u8>,
         path: &Path,
-        wanted: LoadOptions<'_>,
+        options: LoadOptions<'_>,
         files: &mut dyn FileResolver,
     ) -> Result<Self, String> {
-        formats::detect(&bytes, path)?.read(bytes, path, wanted, files)?.checked()
+        formats::detect(&bytes, path)?.read(bytes, path, options, files)?.checked()
     }
 }
 

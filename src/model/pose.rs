@@ -1,4 +1,4 @@
-//! A model's soups at one moment: morphed, skinned, and placed by their nodes.
+//! A model's primitives at one moment: morphed, skinned, and placed by their nodes.
 
 use glam::{DMat4, DVec3};
 
@@ -7,7 +7,7 @@ use crate::model::{Model, ModelNode, NodePose, PlacedCamera, Primitive};
 
 /// Up to this many triangles, each use of a mesh gets a copy with its node's transform applied in 64 bits, so that
 /// made normals and texture coordinates suit that use. Past it, the uses of a mesh share it.
-const MOST_COPIED_TRIANGLES: u64 = 1_000_000;
+const MAX_COPIED_TRIANGLES: u64 = 1_000_000;
 
 /// A moment of one of a model's clips.
 #[derive(Clone, Copy, Debug)]
@@ -17,25 +17,33 @@ pub struct ClipTime {
 }
 
 pub struct Pose {
-    pub pieces: Vec<Piece>,
+    pub primitives: Vec<PosedPrimitive>,
     pub cameras: Vec<PlacedCamera>,
     pub may_be_empty: bool,
 }
 
-/// A soup, with the transforms of the nodes that share it. Without any it is already in the model's space.
-pub struct Piece {
-    pub soup: Primitive,
+/// A primitive, with the transforms of the nodes that share it. Without any it is already in the model's space.
+pub struct PosedPrimitive {
+    pub primitive: Primitive,
     pub shared_by: Vec<DMat4>,
 }
 
-impl Piece {
+impl PosedPrimitive {
     fn transforms(&self) -> &[DMat4] {
         if self.shared_by.is_empty() { &[DMat4::IDENTITY] } else { &self.shared_by }
+    }
+
+    fn corners(&self) -> impl Iterator<Item = DVec3> + Clone {
+        self.transforms().iter().flat_map(|transform| self.corners_under(transform))
+    }
+
+    fn corners_under(&self, transform: &DMat4) -> impl Iterator<Item = DVec3> + Clone {
+        self.primitive.corners().map(|corner| transform.transform_point3(corner))
     }
 }
 
 impl Pose {
-    /// At rest, without a `playhead`.
+    /// At rest, without a `clip_time`.
     pub fn new(mut model: Model, clip_time: Option<ClipTime>) -> Self {
         let mut poses: Vec<NodePose> = model.nodes.iter().map(|node| node.rest.clone()).collect();
         if let Some(ClipTime { clip, seconds }) = clip_time {
@@ -45,31 +53,29 @@ impl Pose {
         for (node, pose) in model.nodes.iter().zip(&poses) {
             transforms.push(node.parent.map_or(pose.transform(), |parent| transforms[parent] * pose.transform()));
         }
-        let cameras = std::mem::take(&mut model.cameras).into_iter().map(|camera| {
-            let transform = camera.node.map_or(DMat4::IDENTITY, |node| transforms[node]);
-            PlacedCamera { camera, transform }
-        });
-        Self {
-            cameras: cameras.collect(),
-            may_be_empty: model.may_be_empty,
-            pieces: pieces(model, &poses, &transforms),
+        let mut cameras = Vec::new();
+        for camera in std::mem::take(&mut model.cameras) {
+            let transform = match camera.node {
+                Some(node) => transforms[node],
+                None => DMat4::IDENTITY,
+            };
+            cameras.push(PlacedCamera { camera, transform });
         }
+        Self { cameras, may_be_empty: model.may_be_empty, primitives: pose_primitives(model, &poses, &transforms) }
     }
 
     /// In the model's space.
     pub fn corners(&self) -> impl Iterator<Item = DVec3> + Clone {
-        self.pieces.iter().flat_map(|piece| {
-            let placed = |transform| piece.soup.corners().map(move |corner| DMat4::transform_point3(transform, corner));
-            piece.transforms().iter().flat_map(placed)
-        })
+        self.primitives.iter().flat_map(PosedPrimitive::corners)
     }
 
     /// The lowest and highest corners of the box round it.
     pub fn bounds(&self) -> Result<(DVec3, DVec3), String> {
         let (mut low, mut high) = (DVec3::MAX, DVec3::MIN);
-        for piece in &self.pieces {
-            for position in piece.soup.used_positions() {
-                for point in piece.transforms().iter().map(|transform| transform.transform_point3(position)) {
+        for posed in &self.primitives {
+            for position in posed.primitive.used_positions() {
+                for transform in posed.transforms() {
+                    let point = transform.transform_point3(position);
                     if !point.abs().cmple(DVec3::splat(limits::MAGNITUDE)).all() {
                         let limit = limits::MAGNITUDE;
                         return Err(format!("a node moves a position to {point}, past the limit of {limit:e}"));
@@ -83,8 +89,8 @@ impl Pose {
 }
 
 /// `transforms` lead from each node's space to the model's.
-fn pieces(mut model: Model, poses: &[NodePose], transforms: &[DMat4]) -> Vec<Piece> {
-    let may_copy = model.triangles() <= MOST_COPIED_TRIANGLES;
+fn pose_primitives(mut model: Model, poses: &[NodePose], transforms: &[DMat4]) -> Vec<PosedPrimitive> {
+    let may_copy = model.triangles() <= MAX_COPIED_TRIANGLES;
     let mut uses: Vec<Vec<DMat4>> = vec![Vec::new(); model.meshes.len()];
     for (node, transform) in model.nodes.iter().zip(transforms) {
         if let Some(mesh) = node.mesh {
@@ -92,32 +98,35 @@ fn pieces(mut model: Model, poses: &[NodePose], transforms: &[DMat4]) -> Vec<Pie
         }
     }
 
-    let mut pieces = Vec::new();
+    let mut posed = Vec::new();
     for ((node, pose), transform) in model.nodes.iter().zip(poses).zip(transforms) {
         let Some(mesh) = node.mesh else { continue };
-        let soups = &mut model.meshes[mesh];
+        let primitives = &mut model.meshes[mesh];
         let is_used_again = uses[mesh].len() > 1;
-        if is_used_again && !may_copy && soups.iter().all(|soup| soup.deformation.is_empty()) {
+        if is_used_again && !may_copy && primitives.iter().all(|primitive| primitive.deformation.is_empty()) {
             // A node that is scaled to nothing shows nothing.
             let shared_by: Vec<DMat4> = uses[mesh].drain(..).filter(|each| each.determinant() != 0.0).collect();
-            let soups = std::mem::take(soups).into_iter().filter(|_| !shared_by.is_empty());
-            pieces.extend(soups.map(|soup| Piece { soup, shared_by: shared_by.clone() }));
+            for primitive in std::mem::take(primitives) {
+                if !shared_by.is_empty() {
+                    posed.push(PosedPrimitive { primitive, shared_by: shared_by.clone() });
+                }
+            }
             continue;
         }
         let joints = node.skin.iter().flat_map(|&skin| &model.skins[skin]);
         let joints: Vec<DMat4> = joints.map(|joint| transforms[joint.node] * joint.inverse_bind).collect();
-        for mut soup in if is_used_again { soups.clone() } else { std::mem::take(soups) } {
-            soup.morph(&pose.weights);
-            if !joints.is_empty() && !soup.deformation.influences.is_empty() {
-                soup.skin(&joints, transform);
-                soup = placed(soup, &placements(node, &DMat4::IDENTITY));
+        for mut primitive in if is_used_again { primitives.clone() } else { std::mem::take(primitives) } {
+            primitive.morph(&pose.weights);
+            if !joints.is_empty() && !primitive.deformation.influences.is_empty() {
+                primitive.skin(&joints, transform);
+                primitive = placed(primitive, &placements(node, &DMat4::IDENTITY));
             } else {
-                soup = placed(soup, &placements(node, transform));
+                primitive = placed(primitive, &placements(node, transform));
             }
-            pieces.push(Piece { soup, shared_by: Vec::new() });
+            posed.push(PosedPrimitive { primitive, shared_by: Vec::new() });
         }
     }
-    pieces
+    posed
 }
 
 fn placements(node: &ModelNode, transform: &DMat4) -> Vec<DMat4> {
@@ -127,16 +136,16 @@ fn placements(node: &ModelNode, transform: &DMat4) -> Vec<DMat4> {
     }
 }
 
-/// One soup that holds a copy for each placement, of which there is at least one.
-fn placed(mut soup: Primitive, placements: &[DMat4]) -> Primitive {
-    let original = (placements.len() > 1).then(|| soup.clone());
+/// One primitive that holds a copy for each placement, of which there is at least one.
+fn placed(mut primitive: Primitive, placements: &[DMat4]) -> Primitive {
+    let original = (placements.len() > 1).then(|| primitive.clone());
     if placements[0] != DMat4::IDENTITY {
-        soup.transform(&placements[0]);
+        primitive.transform(&placements[0]);
     }
     for (original, placement) in original.iter().cycle().zip(&placements[1..]) {
         let mut copy = original.clone();
         copy.transform(placement);
-        soup.append(copy);
+        primitive.append(copy);
     }
-    soup
+    primitive
 }

@@ -11,7 +11,7 @@ use crate::geometry::{BoundingShape, Mesh, strokes};
 pub struct PosedModel {
     pub meshes: Vec<Mesh>,
     pub instances: Vec<MeshInstance>,
-    /// The parts count from this point of the file's space, so that a distant model keeps its precision.
+    /// The instances count from this point of the file's space, so that a distant model keeps its precision.
     pub centre: DVec3,
     pub bounding_shape: BoundingShape,
     pub cameras: Vec<PlacedCamera>,
@@ -50,7 +50,7 @@ impl PosedModel {
         self.meshes.iter().map(Mesh::bytes).sum()
     }
 
-    /// Each image counts once, however many parts show it.
+    /// Each image counts once, however many instances show it.
     pub fn image_bytes(&self) -> usize {
         let maps = self.instances.iter().flat_map(|instance| instance.material.maps.values());
         let lengths: BTreeMap<u64, usize> = maps.map(|map| (map.image.id, map.image.length())).collect();

@@ -1,4 +1,4 @@
-//! Triangles as a reader found them: in full precision, and not yet checked.
+//! Geometry with one material, as a reader found it: in full precision, and not yet checked.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ pub struct Primitive {
     pub mesh: Mesh,
     /// Empty, or an entry for each triangle.
     pub smoothing: Vec<Smoothing>,
-    /// Lines, and points as lines from a vertex to itself. A soup has these or triangles.
+    /// Lines, and points as lines from a vertex to itself. A primitive has these or triangles.
     pub strokes: Vec<[u32; 2]>,
     pub deformation: Arc<Deformation>,
     pub material: Arc<ImportedMaterial>,
@@ -47,14 +47,14 @@ fn mark_used(vertices: usize, indices: impl Iterator<Item = u32>) -> Vec<bool> {
 impl Primitive {
     /// One with no vertices, which is quicker to make than the default.
     pub fn bare(like: &Self) -> Self {
-        let (deformation, look) = (like.deformation.clone(), like.material.clone());
+        let (deformation, material) = (like.deformation.clone(), like.material.clone());
         Self {
             positions: Vec::new(),
             mesh: Mesh::default(),
             smoothing: Vec::new(),
             strokes: Vec::new(),
             deformation,
-            material: look,
+            material,
         }
     }
 
@@ -92,11 +92,15 @@ impl Primitive {
         Ok(())
     }
 
-    /// For a soup that has no faces yet.
+    /// For a primitive that has no faces yet.
     pub(super) fn add_polygons(&mut self, polygons: Polygons) -> Result<(), String> {
         match polygons.into_triangles() {
             Ok(triangles) => self.mesh.triangles = triangles,
-            Err(polygons) => polygons.iter().try_for_each(|polygon| self.add_polygon(polygon))?,
+            Err(polygons) => {
+                for polygon in polygons.iter() {
+                    self.add_polygon(polygon)?;
+                }
+            }
         }
         Ok(())
     }
@@ -114,7 +118,7 @@ impl Primitive {
         Ok(())
     }
 
-    /// Takes over another soup that has the same attributes.
+    /// Takes over another primitive that has the same attributes.
     pub fn append(&mut self, other: Self) {
         if self.positions.is_empty() {
             *self = Self { deformation: self.deformation.clone(), material: self.material.clone(), ..other };
@@ -129,8 +133,8 @@ impl Primitive {
         self.mesh.colors.extend(other.mesh.colors);
         self.mesh.alphas.extend(other.mesh.alphas);
         self.smoothing.extend(other.smoothing);
-        self.strokes.extend(other.strokes.iter().map(|stroke| stroke.map(|index| index + offset)));
-        self.mesh.triangles.extend(other.mesh.triangles.iter().map(|triangle| triangle.map(|index| index + offset)));
+        self.strokes.extend(other.strokes.iter().map(|&[a, b]| [a + offset, b + offset]));
+        self.mesh.triangles.extend(other.mesh.triangles.iter().map(|&[a, b, c]| [a + offset, b + offset, c + offset]));
     }
 
     pub fn transform(&mut self, transform: &DMat4) {
@@ -153,7 +157,9 @@ impl Primitive {
             material.thickness = Some(NonNegative(material.thickness().0 * linear.determinant().abs().cbrt()));
         }
         if handedness < 0.0 {
-            self.mesh.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+            for triangle in &mut self.mesh.triangles {
+                triangle.swap(1, 2);
+            }
         }
     }
 
@@ -182,17 +188,38 @@ impl Primitive {
             self.smoothing.retain(|_| for_smoothing.next() == Some(&true));
         }
 
-        // A stray vertex must not count when the camera frames the model.
-        let used = mark_used(mesh.positions.len(), mesh.triangles.as_flattened().iter().copied());
-        if let Some(stand_in) = mesh.triangles.first().map(|triangle| mesh.positions[triangle[0] as usize]) {
-            mesh.positions.iter_mut().zip(used).filter(|(_, used)| !used).for_each(|(stray, _)| *stray = stand_in);
-        }
-        let floats = mesh.uvs.as_flattened_mut().iter_mut().chain(mesh.colors.as_flattened_mut());
-        let floats = floats.chain(mesh.more_uvs.as_flattened_mut()).chain(&mut mesh.alphas);
-        floats.filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
-        if !mesh.tangents.as_flattened().iter().all(|value| value.is_finite()) {
-            mesh.tangents.clear();
-        }
+        hide_unused_vertices(&mut mesh);
+        remove_non_finite_attributes(&mut mesh);
         mesh
+    }
+}
+
+/// Moves each onto a vertex that is used, so that it does not count when the camera frames the model.
+fn hide_unused_vertices(mesh: &mut Mesh) {
+    let Some(&[first, ..]) = mesh.triangles.first() else { return };
+    let used_position = mesh.positions[first as usize];
+    let used = mark_used(mesh.positions.len(), mesh.triangles.as_flattened().iter().copied());
+    for (position, is_used) in mesh.positions.iter_mut().zip(used) {
+        if !is_used {
+            *position = used_position;
+        }
+    }
+}
+
+fn remove_non_finite_attributes(mesh: &mut Mesh) {
+    for floats in [
+        mesh.uvs.as_flattened_mut(),
+        mesh.colors.as_flattened_mut(),
+        mesh.more_uvs.as_flattened_mut(),
+        &mut mesh.alphas,
+    ] {
+        for value in floats {
+            if !value.is_finite() {
+                *value = 0.0;
+            }
+        }
+    }
+    if !mesh.tangents.as_flattened().iter().all(|value| value.is_finite()) {
+        mesh.tangents.clear();
     }
 }

@@ -2,11 +2,15 @@
 
 use glam::{DMat3, DMat4, Vec3, Vec4};
 
+use super::deformation::Influence;
 use super::primitive::{Primitive, transform_direction};
 
 impl Primitive {
     pub fn morph(&mut self, weights: &[f32]) {
-        for (morph, &weight) in self.deformation.morphs.iter().zip(weights).filter(|(_, weight)| **weight != 0.0) {
+        for (morph, &weight) in self.deformation.morph_targets.iter().zip(weights) {
+            if weight == 0.0 {
+                continue;
+            }
             for (position, offset) in self.positions.iter_mut().zip(&morph.positions) {
                 *position += (*offset * weight).as_dvec3();
             }
@@ -22,16 +26,7 @@ impl Primitive {
     /// `joints` lead from the mesh's space to the model's. A vertex that none of them moves follows `node`.
     pub fn skin(&mut self, joints: &[DMat4], node: &DMat4) {
         for (vertex, position) in self.positions.iter_mut().enumerate() {
-            let (mut sum, mut total) = (DMat4::ZERO, 0.0);
-            for influence in self.deformation.influences.iter().map(|set| &set[vertex]) {
-                for (joint, weight) in influence.joints.into_iter().zip(influence.weights.map(f64::from)) {
-                    if let Some(joint) = joints.get(usize::from(joint)).filter(|_| weight > 0.0) {
-                        sum += *joint * weight;
-                        total += weight;
-                    }
-                }
-            }
-            let transform = if total > 0.0 { sum / total } else { *node };
+            let transform = blend_joints(&self.deformation.influences, vertex, joints).unwrap_or(*node);
             let linear = DMat3::from_mat4(transform);
 
             *position = transform.transform_point3(*position);
@@ -43,4 +38,21 @@ impl Primitive {
             }
         }
     }
+}
+
+/// The weighted mean of the joint matrices that move a vertex, if any do.
+#[inline]
+fn blend_joints(influences: &[Vec<Influence>], vertex: usize, joints: &[DMat4]) -> Option<DMat4> {
+    let (mut sum, mut total) = (DMat4::ZERO, 0.0);
+    for set in influences {
+        for (joint, weight) in set[vertex].joints.into_iter().zip(set[vertex].weights.map(f64::from)) {
+            if weight > 0.0
+                && let Some(joint) = joints.get(usize::from(joint))
+            {
+                sum += *joint * weight;
+                total += weight;
+            }
+        }
+    }
+    if total > 0.0 { Some(sum / total) } else { None }
 }

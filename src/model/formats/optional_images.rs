@@ -13,13 +13,22 @@ pub struct OptionalImages(HashMap<PathBuf, Arc<ModelImage>>);
 
 impl OptionalImages {
     pub fn get(&mut self, name: &str, named_in: &Path, files: &mut dyn FileResolver) -> Option<Arc<ModelImage>> {
-        let image = files.find_image(folder_of(named_in), name).and_then(|path| {
-            if !self.0.contains_key(&path) {
-                self.0
-                    .insert(path.clone(), ModelImage::read(path.clone(), ImagePolicy::Lenient, files.dependencies())?);
+        match self.read(name, named_in, files) {
+            Ok(image) => Some(image),
+            Err(cause) => {
+                files.dependencies().warn(format!("{}: {cause}", named_in.display()));
+                None
             }
-            Ok(self.0[&path].clone())
-        });
-        image.map_err(|cause| files.dependencies().warn(format!("{}: {cause}", named_in.display()))).ok()
+        }
+    }
+
+    fn read(&mut self, name: &str, named_in: &Path, files: &mut dyn FileResolver) -> Result<Arc<ModelImage>, String> {
+        let path = files.find_image(folder_of(named_in), name)?;
+        if let Some(known) = self.0.get(&path) {
+            return Ok(known.clone());
+        }
+        let image = ModelImage::read(path.clone(), ImagePolicy::Lenient, files.dependencies())?;
+        self.0.insert(path, image.clone());
+        Ok(image)
     }
 }

@@ -1,14 +1,14 @@
 //! Reads the numbers that an accessor describes.
 
-use super::data::Data;
+use super::data::{Data, byte_range};
 use super::json::{Accessor, invalid, item};
 use crate::limits;
 
 /// An accessor with no buffer view costs the file nothing, whatever its length.
-const MOST_IMPLIED_ELEMENTS: usize = limits::TRIANGLES as usize / 20;
+const MAX_IMPLIED_ELEMENTS: usize = limits::TRIANGLES as usize / 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Component {
+enum ComponentType {
     I8,
     U8,
     I16,
@@ -17,7 +17,7 @@ enum Component {
     F32,
 }
 
-impl Component {
+impl ComponentType {
     fn from_gl(number: u32) -> Result<Self, String> {
         Ok(match number {
             5120 => Self::I8,
@@ -63,50 +63,48 @@ impl Component {
 }
 
 /// An accessor that has been shown to lie within its buffers.
-pub struct Elements<'a> {
+pub struct AccessorReader<'a> {
     pub count: usize,
     /// Components in each element.
     pub width: usize,
     pub is_normalized: bool,
     full_scale: Option<f32>,
-    component: Component,
+    component: ComponentType,
     /// None if all are zero.
     bytes: Option<&'a [u8]>,
     stride: usize,
     /// The sorted numbers of the elements that are replaced, and their bytes.
-    replaced: Vec<(usize, &'a [u8])>,
+    sparse_values: Vec<(usize, &'a [u8])>,
 }
 
-impl<'a> Elements<'a> {
+impl<'a> AccessorReader<'a> {
     pub fn new(data: &'a Data<'_>, index: usize) -> Result<Self, String> {
         let accessor = item(&data.root.accessors, index, "accessor")?;
         let out_of_range = || format!("accessor {index} is out of range of its buffer");
-        let component = Component::from_gl(accessor.component_type)?;
+        let component = ComponentType::from_gl(accessor.component_type)?;
         let width = width(accessor)?;
         let size = width * component.bytes();
-        let span = |view: usize, offset: usize, count: usize, stride: usize, size: usize| {
-            let length =
-                count.saturating_sub(1).saturating_mul(stride).saturating_add(size.min(count.saturating_mul(size)));
-            data.view(view)?.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(out_of_range)
+        let span = |view: usize, offset: usize, length: usize| {
+            byte_range(data.view(view)?, offset, length).ok_or_else(out_of_range)
         };
 
         let (mut bytes, mut stride) = (None, size);
         if let Some(view) = accessor.buffer_view {
             stride = item(&data.root.buffer_views, view, "buffer view")?.byte_stride.unwrap_or(0).max(size);
-            bytes = Some(span(view, accessor.byte_offset, accessor.count, stride, size)?);
-        } else if accessor.count > MOST_IMPLIED_ELEMENTS {
+            bytes = Some(span(view, accessor.byte_offset, strided_length(accessor.count, stride, size))?);
+        } else if accessor.count > MAX_IMPLIED_ELEMENTS {
             return Err(out_of_range());
         }
-        let mut replaced = Vec::new();
+        let mut sparse_values = Vec::new();
         if let Some(sparse) = &accessor.sparse {
-            let number = Component::from_gl(sparse.indices.component_type)?;
+            let number = ComponentType::from_gl(sparse.indices.component_type)?;
             let (indices, values) = (&sparse.indices, &sparse.values);
-            let numbers = span(indices.buffer_view, indices.byte_offset, sparse.count, number.bytes(), number.bytes())?;
-            let values = span(values.buffer_view, values.byte_offset, sparse.count, size, size)?;
-            data.spend(values.len() as u64)?;
+            let numbers = span(indices.buffer_view, indices.byte_offset, sparse.count.saturating_mul(number.bytes()))?;
+            let values = span(values.buffer_view, values.byte_offset, sparse.count.saturating_mul(size))?;
+            data.reserve_memory(values.len() as u64)?;
             let numbers = numbers.chunks(number.bytes()).map(|bytes| number.read(bytes) as usize);
-            replaced.extend(numbers.zip(values.chunks(size)));
-            replaced.sort_by_key(|(number, _)| *number);
+            sparse_values.extend(numbers.zip(values.chunks(size)));
+            sparse_values.sort_by_key(|(number, _)| *number);
         }
         Ok(Self {
             count: accessor.count,
@@ -116,7 +114,7 @@ impl<'a> Elements<'a> {
             component,
             bytes,
             stride,
-            replaced,
+            sparse_values,
         })
     }
 
@@ -127,17 +125,17 @@ impl<'a> Elements<'a> {
             count,
             width,
             is_normalized: accessor.normalized,
-            full_scale: Component::from_gl(accessor.component_type)?.full_scale(),
-            component: Component::F32,
+            full_scale: ComponentType::from_gl(accessor.component_type)?.full_scale(),
+            component: ComponentType::F32,
             bytes: Some(bytemuck::cast_slice(numbers)),
             stride: width * size_of::<f32>(),
-            replaced: Vec::new(),
+            sparse_values: Vec::new(),
         })
     }
 
     fn component(&self, element: usize, index: usize) -> f64 {
-        let bytes = match self.replaced.binary_search_by_key(&element, |(number, _)| *number) {
-            Ok(found) => Some(self.replaced[found].1),
+        let bytes = match self.sparse_values.binary_search_by_key(&element, |(number, _)| *number) {
+            Ok(found) => Some(self.sparse_values[found].1),
             Err(_) => self.bytes.map(|bytes| &bytes[element * self.stride..]),
         };
         bytes.map_or(0.0, |bytes| self.component.read(&bytes[index * self.component.bytes()..]))
@@ -145,19 +143,22 @@ impl<'a> Elements<'a> {
 
     /// The first `N` components of an element. Those that it lacks are 1.
     pub fn floats<const N: usize>(&self, element: usize) -> [f32; N] {
-        let full_scale = self.full_scale.filter(|_| self.is_normalized);
-        std::array::from_fn(|index| {
-            if index >= self.width {
-                return 1.0;
+        let mut floats = [1.0; N];
+        for (index, value) in floats.iter_mut().enumerate().take(self.width) {
+            *value = self.component(element, index) as f32;
+            if self.is_normalized
+                && let Some(full_scale) = self.full_scale
+            {
+                *value = (*value / full_scale).max(-1.0);
             }
-            let value = self.component(element, index) as f32;
-            full_scale.map_or(value, |full_scale| (value / full_scale).max(-1.0))
-        })
+        }
+        floats
     }
 
     /// The same for many elements.
-    pub fn pick<const N: usize>(&self, elements: &[u32]) -> Vec<[f32; N]> {
-        let Some(bytes) = self.plain(Component::F32).filter(|_| self.width >= N && self.full_scale.is_none()) else {
+    pub fn gather<const N: usize>(&self, elements: &[u32]) -> Vec<[f32; N]> {
+        let Some(bytes) = self.plain(ComponentType::F32).filter(|_| self.width >= N && self.full_scale.is_none())
+        else {
             return elements.iter().map(|&element| self.floats(element as usize)).collect();
         };
         let read = |&element: &u32| {
@@ -168,8 +169,8 @@ impl<'a> Elements<'a> {
     }
 
     /// Its bytes, if they hold all its elements as that type. This is the usual case, and quick to read.
-    fn plain(&self, component: Component) -> Option<&'a [u8]> {
-        self.bytes.filter(|_| self.component == component && self.replaced.is_empty())
+    fn plain(&self, component: ComponentType) -> Option<&'a [u8]> {
+        self.bytes.filter(|_| self.component == component && self.sparse_values.is_empty())
     }
 
     /// Every component of every element, of which there may be four at most.
@@ -178,11 +179,16 @@ impl<'a> Elements<'a> {
     }
 
     pub fn indices(&self) -> Vec<u32> {
-        match self.plain(Component::U32).filter(|_| self.stride == size_of::<u32>()) {
+        match self.plain(ComponentType::U32).filter(|_| self.stride == size_of::<u32>()) {
             Some(bytes) => bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect(),
             None => (0..self.count).map(|element| self.component(element, 0) as u32).collect(),
         }
     }
+}
+
+/// From the start of the first of `count` elements to the end of the last.
+fn strided_length(count: usize, stride: usize, size: usize) -> usize {
+    if count == 0 { 0 } else { (count - 1).saturating_mul(stride).saturating_add(size) }
 }
 
 fn width(accessor: &Accessor) -> Result<usize, String> {

@@ -22,7 +22,7 @@ pub struct Data<'a> {
     buffers: Vec<Cow<'a, [u8]>>,
     /// The buffer views that were compressed.
     unpacked: HashMap<usize, Vec<u8>>,
-    spent_bytes: Cell<u64>,
+    reserved_bytes: Cell<u64>,
     images: HashMap<usize, Arc<ModelImage>>,
 }
 
@@ -40,7 +40,7 @@ impl<'a> Data<'a> {
             files,
             buffers: Vec::new(),
             unpacked: HashMap::new(),
-            spent_bytes: Cell::new(meshopt::unpacked_bytes(root)),
+            reserved_bytes: Cell::new(meshopt::unpacked_bytes(root)),
             images: HashMap::new(),
         };
         for buffer in &root.buffers {
@@ -57,9 +57,8 @@ impl<'a> Data<'a> {
     }
 
     fn unpack_views(&mut self) -> Result<(), String> {
-        let views = self.root.buffer_views.iter().enumerate();
-        let packed = views.filter_map(|(index, view)| Some((index, view.extensions.meshopt()?)));
-        for (index, keys) in packed {
+        for (index, view) in self.root.buffer_views.iter().enumerate() {
+            let Some(keys) = view.extensions.meshopt() else { continue };
             let bytes = self.range(index, keys.buffer, keys.byte_offset, keys.byte_length)?;
             self.unpacked.insert(index, meshopt::unpack(keys, bytes)?);
         }
@@ -67,9 +66,9 @@ impl<'a> Data<'a> {
     }
 
     /// Counts memory that is about to be taken, and of which a small file could ask any amount.
-    pub fn spend(&self, bytes: u64) -> Result<(), String> {
-        self.spent_bytes.set(self.spent_bytes.get().saturating_add(bytes));
-        limits::check_unpacked(self.spent_bytes.get())
+    pub fn reserve_memory(&self, bytes: u64) -> Result<(), String> {
+        self.reserved_bytes.set(self.reserved_bytes.get().saturating_add(bytes));
+        limits::check_unpacked(self.reserved_bytes.get())
     }
 
     pub fn warn(&mut self, message: &str) {
@@ -85,7 +84,7 @@ impl<'a> Data<'a> {
     }
 
     fn range(&self, view: usize, buffer: usize, offset: usize, length: usize) -> Result<&[u8], String> {
-        let bytes = item(&self.buffers, buffer, "buffer")?.get(offset..).and_then(|rest| rest.get(..length));
+        let bytes = byte_range(item(&self.buffers, buffer, "buffer")?, offset, length);
         bytes.ok_or_else(|| format!("buffer view {view} is out of range: its buffer is cut off"))
     }
 
@@ -106,7 +105,7 @@ impl<'a> Data<'a> {
     }
 
     fn inner_image(&self, index: usize, bytes: Vec<u8>) -> Result<Arc<ModelImage>, String> {
-        self.spend(bytes.len() as u64)?;
+        self.reserve_memory(bytes.len() as u64)?;
         let path = PathBuf::from(format!("{} (image {index})", self.path.display()));
         Ok(ModelImage::new(path, Ok(bytes), ImagePolicy::Strict))
     }
@@ -114,7 +113,7 @@ impl<'a> Data<'a> {
     fn image_file(&mut self, name: &str) -> Result<Arc<ModelImage>, String> {
         let path = self.files.find_image(folder_of(self.path), name)?;
         self.files.dependencies().track(&path);
-        self.spend(path.metadata().map_or(0, |file| file.len()))?;
+        self.reserve_memory(path.metadata().map_or(0, |file| file.len()))?;
         ModelImage::read(path, ImagePolicy::Strict, self.files.dependencies())
     }
 
@@ -129,6 +128,11 @@ impl<'a> Data<'a> {
             .ok_or_else(|| format!("cannot find its buffer {name}{}", dependencies.hint()))?;
         dependencies.read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
     }
+}
+
+/// None if it lies out of range.
+pub fn byte_range(bytes: &[u8], offset: usize, length: usize) -> Option<&[u8]> {
+    bytes.get(offset..)?.get(..length)
 }
 
 enum Uri {

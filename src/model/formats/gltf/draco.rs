@@ -7,14 +7,14 @@ use draco_core::{DecodeLimits, DecoderBuffer, MeshDecoder};
 use super::data::Data;
 use super::json::{Draco, MeshPrimitive, invalid};
 
-pub struct Unpacked {
+pub struct DracoMesh {
     pub vertices: usize,
     pub indices: Vec<u32>,
     /// Each attribute's numbers, vertex by vertex.
     pub attributes: BTreeMap<String, Vec<f32>>,
 }
 
-pub fn unpack(keys: &Draco, primitive: &MeshPrimitive, data: &Data<'_>) -> Result<Unpacked, String> {
+pub fn unpack(keys: &Draco, primitive: &MeshPrimitive, data: &Data<'_>) -> Result<DracoMesh, String> {
     /// More than any vertex's attributes take.
     const VERTEX_BYTES: u64 = 512;
     // The stream may not be much larger than its accessors claim, which have been held to the limits.
@@ -37,9 +37,9 @@ pub fn unpack(keys: &Draco, primitive: &MeshPrimitive, data: &Data<'_>) -> Resul
         let attribute = mesh.attribute_by_unique_id(id);
         let attribute = attribute.ok_or_else(|| invalid(format!("its Draco data lacks {name}")))?;
         let width = usize::from(attribute.num_components());
-        data.spend(4 * vertices as u64 * width as u64)?;
+        data.reserve_memory(4 * vertices as u64 * width as u64)?;
         attributes.insert(name.clone(), attribute.read_f32s(vertices, width));
     }
     let indices = mesh.faces().iter().flatten().map(|point| point.0).collect();
-    Ok(Unpacked { vertices, indices, attributes })
+    Ok(DracoMesh { vertices, indices, attributes })
 }

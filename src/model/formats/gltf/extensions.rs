@@ -2,7 +2,7 @@
 
 use super::json::Root;
 
-const DRAWN: [&str; 21] = [
+const SUPPORTED: [&str; 21] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
@@ -26,21 +26,33 @@ const DRAWN: [&str; 21] = [
     // A clip that uses it gets a warning when it is played.
     "KHR_animation_pointer",
 ];
-/// The beginnings of those that change no picture.
-const UNSEEN: [&str; 4] = ["KHR_xmp", "KHR_node_hoverability", "KHR_node_selectability", "MSFT_lod"];
-/// The beginnings of those without which a model can still be recognised, even if it requires them.
-const REFINEMENTS: [&str; 2] = ["KHR_materials_", "KHR_lights_punctual"];
+/// The prefixes of those that change no picture.
+const INVISIBLE_PREFIXES: [&str; 4] = ["KHR_xmp", "KHR_node_hoverability", "KHR_node_selectability", "MSFT_lod"];
+/// The prefixes of those without which a model can still be recognised, even if it requires them.
+const OPTIONAL_PREFIXES: [&str; 2] = ["KHR_materials_", "KHR_lights_punctual"];
 
 /// Those that the file uses and that are not drawn.
-pub fn left_out(root: &Root) -> Result<Vec<&str>, String> {
-    let is_among = |name: &str, beginnings: &[&str]| beginnings.iter().any(|beginning| name.starts_with(beginning));
-    let all = root.extensions_used.iter().chain(&root.extensions_required).map(String::as_str);
-    let mut names: Vec<&str> = all.filter(|name| !DRAWN.contains(name) && !is_among(name, &UNSEEN)).collect();
+pub fn unsupported(root: &Root) -> Result<Vec<&str>, String> {
+    for name in &root.extensions_required {
+        if is_unsupported(name) && !has_prefix(name, &OPTIONAL_PREFIXES) {
+            return Err(format!("it requires the extension {name:.100}, which is not supported; export it without"));
+        }
+    }
+    let mut names: Vec<&str> = Vec::new();
+    for name in root.extensions_used.iter().chain(&root.extensions_required) {
+        if is_unsupported(name) {
+            names.push(name);
+        }
+    }
     names.sort_unstable();
     names.dedup();
-    let is_essential = |name: &&String| names.binary_search(&name.as_str()).is_ok() && !is_among(name, &REFINEMENTS);
-    match root.extensions_required.iter().find(is_essential) {
-        Some(name) => Err(format!("it requires the extension {name:.100}, which is not supported; export it without")),
-        None => Ok(names),
-    }
+    Ok(names)
+}
+
+fn is_unsupported(name: &str) -> bool {
+    !SUPPORTED.contains(&name) && !has_prefix(name, &INVISIBLE_PREFIXES)
+}
+
+fn has_prefix(name: &str, prefixes: &[&str]) -> bool {
+    prefixes.iter().any(|prefix| name.starts_with(prefix))
 }

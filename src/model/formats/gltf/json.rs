@@ -143,9 +143,9 @@ objects! {
     }
     Material {
         pbr_metallic_roughness: MetallicRoughness,
-        normal_texture: Option<TextureUse>,
-        occlusion_texture: Option<TextureUse>,
-        emissive_texture: Option<TextureUse>,
+        normal_texture: Option<TextureInfo>,
+        occlusion_texture: Option<TextureInfo>,
+        emissive_texture: Option<TextureInfo>,
         emissive_factor: [f32; 3],
         alpha_mode: AlphaModeName,
         alpha_cutoff: Option<f32>,
@@ -174,17 +174,17 @@ objects! {
     }
     MetallicRoughness {
         base_color_factor: Option<[f32; 4]>,
-        base_color_texture: Option<TextureUse>,
+        base_color_texture: Option<TextureInfo>,
         metallic_factor: Option<f32>,
         roughness_factor: Option<f32>,
-        metallic_roughness_texture: Option<TextureUse>,
+        metallic_roughness_texture: Option<TextureInfo>,
     }
     SpecularGlossiness {
         diffuse_factor: Option<[f32; 4]>,
-        diffuse_texture: Option<TextureUse>,
+        diffuse_texture: Option<TextureInfo>,
         specular_factor: Option<[f32; 3]>,
         glossiness_factor: Option<f32>,
-        specular_glossiness_texture: Option<TextureUse>,
+        specular_glossiness_texture: Option<TextureInfo>,
     }
     EmissiveStrength {
         emissive_strength: Option<f32>,
@@ -194,41 +194,41 @@ objects! {
     }
     Specular {
         specular_factor: Option<f32>,
-        specular_texture: Option<TextureUse>,
+        specular_texture: Option<TextureInfo>,
         specular_color_factor: Option<[f32; 3]>,
-        specular_color_texture: Option<TextureUse>,
+        specular_color_texture: Option<TextureInfo>,
     }
     Clearcoat {
         clearcoat_factor: f32,
-        clearcoat_texture: Option<TextureUse>,
+        clearcoat_texture: Option<TextureInfo>,
         clearcoat_roughness_factor: f32,
-        clearcoat_roughness_texture: Option<TextureUse>,
-        clearcoat_normal_texture: Option<TextureUse>,
+        clearcoat_roughness_texture: Option<TextureInfo>,
+        clearcoat_normal_texture: Option<TextureInfo>,
     }
     Sheen {
         sheen_color_factor: [f32; 3],
-        sheen_color_texture: Option<TextureUse>,
+        sheen_color_texture: Option<TextureInfo>,
         sheen_roughness_factor: f32,
-        sheen_roughness_texture: Option<TextureUse>,
+        sheen_roughness_texture: Option<TextureInfo>,
     }
     Transmission {
         transmission_factor: f32,
-        transmission_texture: Option<TextureUse>,
+        transmission_texture: Option<TextureInfo>,
     }
     Volume {
         thickness_factor: f32,
-        thickness_texture: Option<TextureUse>,
+        thickness_texture: Option<TextureInfo>,
         attenuation_distance: Option<f32>,
         attenuation_color: Option<[f32; 3]>,
     }
-    TextureUse {
+    TextureInfo {
         index: usize,
         tex_coord: u32,
         scale: Option<f32>,
         strength: Option<f32>,
-        extensions: TextureUseExtensions,
+        extensions: TextureInfoExtensions,
     }
-    TextureUseExtensions {
+    TextureInfoExtensions {
         #[serde(rename = "KHR_texture_transform")]
         transform: Option<TextureTransform>,
     }
@@ -245,13 +245,13 @@ objects! {
     }
     TextureExtensions {
         #[serde(rename = "EXT_texture_webp")]
-        webp: OtherSource,
+        webp: ExtensionSource,
         #[serde(rename = "KHR_texture_basisu")]
-        basis: OtherSource,
+        basis: ExtensionSource,
         #[serde(rename = "MSFT_texture_dds")]
-        dds: OtherSource,
+        dds: ExtensionSource,
     }
-    OtherSource {
+    ExtensionSource {
         source: Option<usize>,
     }
     Sampler {
@@ -297,9 +297,9 @@ objects! {
     }
     MeshoptExtensions {
         #[serde(rename = "EXT_meshopt_compression")]
-        first: Option<Meshopt>,
+        ext: Option<Meshopt>,
         #[serde(rename = "KHR_meshopt_compression")]
-        ratified: Option<Meshopt>,
+        khr: Option<Meshopt>,
     }
     Meshopt {
         buffer: usize,
@@ -315,7 +315,7 @@ objects! {
 
 impl MeshoptExtensions {
     pub fn meshopt(&self) -> Option<&Meshopt> {
-        self.ratified.as_ref().or(self.first.as_ref())
+        self.khr.as_ref().or(self.ext.as_ref())
     }
 }
 

@@ -3,7 +3,7 @@
 use glam::{Affine2, Vec2};
 
 use super::data::Data;
-use super::json::{Sampler, TextureUse, item};
+use super::json::{Sampler, TextureInfo, item};
 use crate::geometry::Mesh;
 use crate::model::{ImportedMaterial, UvMapping};
 use crate::scene::{Each, MagFilter, MapSlot, MinFilter, Texture, Wrap};
@@ -15,7 +15,7 @@ pub struct UvSource {
     pub transform: Affine2,
 }
 
-/// A look, while its maps are added.
+/// A material, while its maps are added.
 pub struct Builder<'a, 'b> {
     pub material: ImportedMaterial,
     pub uv_sets: Vec<UvSource>,
@@ -23,7 +23,7 @@ pub struct Builder<'a, 'b> {
 }
 
 impl Builder<'_, '_> {
-    pub fn add_map(&mut self, slot: MapSlot, given: &Option<TextureUse>) -> Result<(), String> {
+    pub fn add_map(&mut self, slot: MapSlot, given: &Option<TextureInfo>) -> Result<(), String> {
         let Some(given) = given else { return Ok(()) };
         let root = self.data.root;
         let texture = item(&root.textures, given.index, "texture")?;
@@ -63,7 +63,7 @@ impl Builder<'_, '_> {
 /// glTF counts v from the top.
 const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
 
-fn uv_source(given: &TextureUse) -> UvSource {
+fn uv_source(given: &TextureInfo) -> UvSource {
     let Some(by) = &given.extensions.transform else {
         return UvSource { number: given.tex_coord, transform: Affine2::IDENTITY };
     };
@@ -74,11 +74,7 @@ fn uv_source(given: &TextureUse) -> UvSource {
 
 /// The numbers are OpenGL's.
 fn sampling(sampler: &Sampler) -> Texture {
-    let wrap = [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {
-        Some(33071) => Wrap::Clamp,
-        Some(33648) => Wrap::Mirror,
-        _ => Wrap::Repeat,
-    });
+    let wrap = [wrap_mode(sampler.wrap_s), wrap_mode(sampler.wrap_t)];
     let mag_filter = if sampler.mag_filter == Some(9728) { MagFilter::Nearest } else { MagFilter::Linear };
     let min_filter = match sampler.min_filter {
         Some(9728) => MinFilter::Nearest,
@@ -89,4 +85,12 @@ fn sampling(sampler: &Sampler) -> Texture {
         _ => MinFilter::LinearMipmapLinear,
     };
     Texture { wrap: Each(wrap), mag_filter, min_filter, ..Texture::default() }
+}
+
+fn wrap_mode(number: Option<u32>) -> Wrap {
+    match number {
+        Some(33071) => Wrap::Clamp,
+        Some(33648) => Wrap::Mirror,
+        _ => Wrap::Repeat,
+    }
 }

@@ -21,7 +21,7 @@ use std::path::Path;
 
 use data::Data;
 use json::{MeshPrimitive, Root, item};
-use material::Appearance;
+use material::MaterialBinding;
 use nodes::Tree;
 
 use super::reader::Reader;
@@ -61,26 +61,26 @@ impl Reader for Gltf {
 fn read_model(
     bytes: &[u8],
     path: &Path,
-    wanted: LoadOptions<'_>,
+    options: LoadOptions<'_>,
     files: &mut dyn FileResolver,
 ) -> Result<Model, String> {
     let (mut root, binary) = container::open(bytes)?;
     ensure_scene(&mut root);
-    let left_out = extensions::left_out(&root)?;
+    let unsupported = extensions::unsupported(&root)?;
     let tree = Tree::new(&root)?;
     size::check(&root, tree.drawing())?;
     let variants = root.extensions.variants.variants.iter().map(|variant| variant.name.as_str());
-    let variant = wanted.variant.map(|choice| choice.find("variant", variants)).transpose()?;
+    let variant = options.variant.map(|choice| choice.find("variant", variants)).transpose()?;
 
     let mut data = Data::new(&root, binary, path, files)?;
-    if !left_out.is_empty() {
-        data.warn(&format!("it is drawn without {:.400}, which is not supported", left_out.join(" and ")));
+    if !unsupported.is_empty() {
+        data.warn(&format!("it is drawn without {:.400}, which is not supported", unsupported.join(" and ")));
     }
-    let meshes = meshes(&tree, variant, wanted.clips, &mut data)?;
+    let meshes = meshes(&tree, variant, options.clips, &mut data)?;
     if meshes.iter().all(Vec::is_empty) {
         data.warn("its scene is empty");
     }
-    let animations = root.animations.iter().filter(|_| wanted.clips);
+    let animations = root.animations.iter().filter(|_| options.clips);
     Ok(Model {
         nodes: tree.nodes(&data)?,
         meshes,
@@ -106,37 +106,45 @@ fn ensure_scene(root: &mut Root) {
 fn meshes(
     tree: &Tree<'_>,
     variant: Option<usize>,
-    plays: bool,
+    is_animated: bool,
     data: &mut Data<'_>,
 ) -> Result<Vec<Vec<Primitive>>, String> {
     let root = data.root;
     let mut is_morphed = BTreeMap::new();
     for (node, mesh) in tree.drawing().filter_map(|node| Some((node, node.mesh?))) {
         let weights = node.weights.as_ref().unwrap_or(&root.meshes[mesh].weights);
-        *is_morphed.entry(mesh).or_insert(plays) |= weights.iter().any(|&weight| weight != 0.0);
+        *is_morphed.entry(mesh).or_insert(is_animated) |= weights.iter().any(|&weight| weight != 0.0);
     }
-    let mut appearances = HashMap::from([(None, Appearance::implied())]);
+    let mut bindings = HashMap::from([(None, MaterialBinding::implied())]);
     let mut meshes = vec![Vec::new(); root.meshes.len()];
     for (mesh, is_morphed) in is_morphed {
-        for primitive in primitive::drawn_primitives(root, mesh) {
-            let material = material_of(primitive, variant);
+        for source in primitive::drawn_primitives(root, mesh) {
+            let material = material_of(source, variant);
             if let Some(index) = material
-                && !appearances.contains_key(&material)
+                && !bindings.contains_key(&material)
             {
-                appearances.insert(material, material::appearance(item(&root.materials, index, "material")?, data)?);
+                bindings.insert(material, material::read(item(&root.materials, index, "material")?, data)?);
             }
-            let moves_more = |name: &String| name.starts_with("TEXCOORD") || name.starts_with("COLOR");
-            if is_morphed && primitive.targets.iter().flat_map(|target| target.keys()).any(moves_more) {
+            if is_morphed && morphs_colors_or_uvs(source) {
                 data.warn("its morph targets' colours and texture coordinates are left out");
             }
-            meshes[mesh].push(primitive::read(primitive, &appearances[&material], is_morphed, data)?);
+            meshes[mesh].push(primitive::read(source, &bindings[&material], is_morphed, data)?);
         }
     }
     Ok(meshes)
 }
 
-fn material_of(primitive: &MeshPrimitive, variant: Option<usize>) -> Option<usize> {
-    let mut mappings = primitive.extensions.variants.mappings.iter();
-    let mapping = variant.and_then(|variant| mappings.find(|mapping| mapping.variants.contains(&variant)));
-    mapping.map(|mapping| mapping.material).or(primitive.material)
+fn material_of(source: &MeshPrimitive, variant: Option<usize>) -> Option<usize> {
+    if let Some(variant) = variant {
+        for mapping in &source.extensions.variants.mappings {
+            if mapping.variants.contains(&variant) {
+                return Some(mapping.material);
+            }
+        }
+    }
+    source.material
+}
+
+fn morphs_colors_or_uvs(source: &MeshPrimitive) -> bool {
+    source.targets.iter().flat_map(BTreeMap::keys).any(|name| name.starts_with("TEXCOORD") || name.starts_with("COLOR"))
 }

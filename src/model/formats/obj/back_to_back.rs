@@ -8,9 +8,9 @@ use glam::DVec3;
 
 /// A hash of each face, which depends on its winding but not on the corner that it starts from.
 #[derive(Default)]
-pub struct Twins(HashSet<u64>);
+pub struct FaceSet(HashSet<u64>);
 
-impl Twins {
+impl FaceSet {
     pub fn add(&mut self, positions: &[DVec3], polygon: &[u32]) {
         self.0.insert(hash(positions, polygon.iter()));
     }

@@ -51,11 +51,11 @@ pub struct Faces {
     pub libraries: Vec<String>,
     pub materials: Vec<String>,
     pub has_smoothing: bool,
-    pub has_strokes: bool,
+    pub has_lines: bool,
 }
 
 #[derive(Default)]
-struct Reader {
+struct FaceParser {
     faces: Faces,
     run: Run,
     material_numbers: HashMap<String, usize>,
@@ -69,36 +69,46 @@ struct Reader {
 
 impl Faces {
     pub fn read(text: &str) -> Result<Self, String> {
-        let (mut reader, mut corners, mut polygon) = (Reader::default(), Vec::new(), Vec::new());
-        statements::for_each(text, |keyword, rest| {
-            match keyword {
-                "v" => reader.counts[0] += 1,
-                "vt" => reader.counts[1] += 1,
-                "vn" => reader.counts[2] += 1,
-                "f" => {
-                    corners.clear();
-                    for word in words(rest) {
-                        corners.push(reader.corner(word).ok_or_else(|| damaged(keyword, rest))?);
-                    }
-                    if corners.iter().any(|corner| corner.position >= OUT_OF_RANGE) {
-                        return Err(format!("a vertex index is out of range in `f {:.60}`", rest.trim()));
-                    }
-                    reader.add_face(&corners, &mut polygon);
-                }
-                "s" => reader.smooth(words(rest).next().unwrap_or_default()),
-                "usemtl" => reader.use_material(rest.trim()),
-                "mtllib" if !rest.is_empty() => reader.faces.libraries.push(rest.trim().to_owned()),
-                "l" | "p" | "curv" | "surf" => reader.faces.has_strokes = true,
-                _ => {}
-            }
-            Ok(())
-        })?;
-        reader.end_run();
-        Ok(reader.faces)
+        let (mut parser, mut corners, mut polygon) = (FaceParser::default(), Vec::new(), Vec::new());
+        statements::for_each(text, |keyword, rest| parser.statement(keyword, rest, &mut corners, &mut polygon))?;
+        parser.end_run();
+        Ok(parser.faces)
     }
 }
 
-impl Reader {
+impl FaceParser {
+    /// `corners` and `polygon` are only room to work in.
+    #[inline]
+    fn statement(
+        &mut self,
+        keyword: &str,
+        rest: &str,
+        corners: &mut Vec<Corner>,
+        polygon: &mut Vec<u32>,
+    ) -> Result<(), String> {
+        match keyword {
+            "v" => self.counts[0] += 1,
+            "vt" => self.counts[1] += 1,
+            "vn" => self.counts[2] += 1,
+            "f" => {
+                corners.clear();
+                for word in words(rest) {
+                    corners.push(self.corner(word).ok_or_else(|| damaged(keyword, rest))?);
+                }
+                if corners.iter().any(|corner| corner.position >= OUT_OF_RANGE) {
+                    return Err(format!("a vertex index is out of range in `f {:.60}`", rest.trim()));
+                }
+                self.add_face(corners, polygon);
+            }
+            "s" => self.smooth(words(rest).next().unwrap_or_default()),
+            "usemtl" => self.use_material(rest.trim()),
+            "mtllib" if !rest.is_empty() => self.faces.libraries.push(rest.trim().to_owned()),
+            "l" | "p" | "curv" | "surf" => self.faces.has_lines = true,
+            _ => {}
+        }
+        Ok(())
+    }
+
     fn corner(&self, word: &str) -> Option<Corner> {
         let mut indices = [ABSENT; 3];
         for (field, digits) in word.as_bytes().split(|&byte| byte == b'/').enumerate() {
@@ -151,10 +161,11 @@ impl Reader {
     }
 
     fn use_material(&mut self, name: &str) {
-        let number = *self.material_numbers.entry(name.to_owned()).or_insert_with(|| {
+        let next = self.faces.materials.len();
+        let number = *self.material_numbers.entry(name.to_owned()).or_insert(next);
+        if number == next {
             self.faces.materials.push(name.to_owned());
-            self.faces.materials.len() - 1
-        });
+        }
         if self.run.material != Some(number) {
             self.end_run();
             self.run.material = Some(number);
@@ -178,5 +189,8 @@ fn index(word: &[u8], count: u32) -> Option<u32> {
         number = number.saturating_mul(10).saturating_add(char::from(*digit).to_digit(10)?.into());
     }
     let from_zero = if word[0] == b'-' { u64::from(count).checked_sub(number) } else { number.checked_sub(1) };
-    Some(from_zero.filter(|_| number > 0).map_or(OUT_OF_RANGE, |index| index.min(OUT_OF_RANGE.into()) as u32))
+    match from_zero {
+        Some(index) if number > 0 => Some(index.min(OUT_OF_RANGE.into()) as u32),
+        _ => Some(OUT_OF_RANGE),
+    }
 }

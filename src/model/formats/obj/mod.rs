@@ -12,7 +12,7 @@ use std::io::{self, BufRead};
 use std::path::Path;
 use std::sync::Arc;
 
-use back_to_back::Twins;
+use back_to_back::FaceSet;
 use faces::{Faces, Run};
 #[cfg(fuzzing)]
 pub use mtl::read_every_material;
@@ -55,50 +55,78 @@ fn read_primitives(bytes: Vec<u8>, path: &Path, files: &mut dyn FileResolver) ->
     let text = input::decode(&bytes);
     let (vertices, faces) = parallel::join(|| Vertices::read(&text), || Faces::read(&text));
     drop(bytes);
-    let (vertices, Faces { runs, libraries, materials, has_smoothing, has_strokes }) = (vertices?, faces?);
-    if has_strokes {
+    let (vertices, Faces { runs, libraries, materials, has_smoothing, has_lines }) = (vertices?, faces?);
+    if has_lines {
         files.dependencies().warn(format!("{}: its lines, points and curves are left out", path.display()));
     }
     let bare: Vec<Primitive> = runs.iter().map(|run| vertices.gather(&run.corners)).collect::<Result<_, _>>()?;
     drop(vertices);
 
-    // Without materials, both of two twins look the same.
-    let mut twins = Twins::default();
-    for (run, soup) in runs.iter().zip(&bare).filter(|_| !materials.is_empty()) {
-        run.polygons.iter().for_each(|polygon| twins.add(&soup.positions, polygon));
+    // Without materials, both sides of a back-to-back pair look the same.
+    let mut all_faces = FaceSet::default();
+    for (run, primitive) in runs.iter().zip(&bare) {
+        if materials.is_empty() {
+            break;
+        }
+        for polygon in run.polygons.iter() {
+            all_faces.add(&primitive.positions, polygon);
+        }
     }
     // Runs that share a material become one mesh, so that shading is smooth across them.
-    let mut soups: BTreeMap<_, Primitive> = BTreeMap::new();
-    for (Run { material, smoothing, polygons, .. }, soup) in runs.into_iter().zip(bare) {
-        for (is_twin, mut soup, polygons) in part_twins(soup, polygons, &twins) {
-            soup.add_polygons(polygons)?;
+    let mut primitives: BTreeMap<_, Primitive> = BTreeMap::new();
+    for (Run { material, smoothing, polygons, .. }, primitive) in runs.into_iter().zip(bare) {
+        for (pairing, mut primitive, polygons) in split_by_pairing(primitive, polygons, &all_faces) {
+            primitive.add_polygons(polygons)?;
             if has_smoothing {
-                soup.smoothing = vec![smoothing; soup.mesh.triangles.len()];
+                primitive.smoothing = vec![smoothing; primitive.mesh.triangles.len()];
             }
-            let attributes = soup.mesh.attributes().map(|(floats, _)| floats.is_empty());
-            soups.entry((material, is_twin, attributes)).or_default().append(soup);
+            let attributes = primitive.mesh.attributes().map(|(floats, _)| floats.is_empty());
+            primitives.entry((material, pairing, attributes)).or_default().append(primitive);
         }
     }
-    let looks: Vec<Arc<ImportedMaterial>> =
+    let imported: Vec<Arc<ImportedMaterial>> =
         mtl::read(path, &libraries, &materials, files).into_iter().map(Arc::new).collect();
-    let dress = |((material, is_twin, _), soup): ((Option<usize>, bool, _), Primitive)| {
-        let mut look = material.map(|number| looks[number].clone()).unwrap_or_default();
-        if is_twin {
-            Arc::make_mut(&mut look).params.double_sided = Sides::Front;
+    let mut finished = Vec::new();
+    for ((material, pairing, _), mut primitive) in primitives {
+        if let Some(number) = material {
+            primitive.material = imported[number].clone();
         }
-        Primitive { material: look, ..soup }
-    };
-    Ok(soups.into_iter().map(dress).collect())
+        if pairing == Pairing::BackToBack {
+            Arc::make_mut(&mut primitive.material).params.double_sided = Sides::Front;
+        }
+        finished.push(primitive);
+    }
+    Ok(finished)
 }
 
-/// The polygons without a twin and those with one, if there are any: each after which they are, and their vertices.
-fn part_twins(vertices: Primitive, polygons: Polygons, twins: &Twins) -> Vec<(bool, Primitive, Polygons)> {
-    let has_twin = |polygon: &[u32]| twins.has_reverse(&vertices.positions, polygon);
-    if !polygons.iter().any(has_twin) {
-        return vec![(false, vertices, polygons)];
+/// Whether the file gives a face again, wound the other way.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Pairing {
+    Single,
+    BackToBack,
+}
+
+/// The polygons of each pairing that there is, with their vertices.
+fn split_by_pairing(
+    vertices: Primitive,
+    polygons: Polygons,
+    all_faces: &FaceSet,
+) -> Vec<(Pairing, Primitive, Polygons)> {
+    if !polygons.iter().any(|polygon| all_faces.has_reverse(&vertices.positions, polygon)) {
+        return vec![(Pairing::Single, vertices, polygons)];
     }
-    let (mut alone, mut twinned) = (Polygons::default(), Polygons::default());
-    polygons.iter().for_each(|polygon| if has_twin(polygon) { &mut twinned } else { &mut alone }.push(polygon));
-    let alone = (!alone.is_empty()).then(|| (false, vertices.clone(), alone));
-    alone.into_iter().chain([(true, vertices, twinned)]).collect()
+    let (mut single, mut paired) = (Polygons::default(), Polygons::default());
+    for polygon in polygons.iter() {
+        if all_faces.has_reverse(&vertices.positions, polygon) {
+            paired.push(polygon);
+        } else {
+            single.push(polygon);
+        }
+    }
+    let mut parts = Vec::new();
+    if !single.is_empty() {
+        parts.push((Pairing::Single, vertices.clone(), single));
+    }
+    parts.push((Pairing::BackToBack, vertices, paired));
+    parts
 }

@@ -19,12 +19,12 @@ const MAPS: [(&str, MapSlot); 8] = [
     ("map_pr", MapSlot::Roughness),
     ("map_pm", MapSlot::Metallic),
 ];
-const MAPS_LEFT_OUT: [&str; 7] = ["map_ks", "map_ns", "map_tr", "map_ps", "disp", "decal", "refl"];
+const UNSUPPORTED_MAPS: [&str; 7] = ["map_ks", "map_ns", "map_tr", "map_ps", "disp", "decal", "refl"];
 
 /// What follows each keyword of one material. The keywords are in lower case.
 type Statements = HashMap<String, String>;
 
-/// The look of each material in `wanted`.
+/// Each material in `wanted`.
 pub fn read(
     model: &Path,
     libraries: &[String],
@@ -36,24 +36,26 @@ pub fn read(
     let mut found = HashMap::new();
     for path in &paths {
         match files.dependencies().read(path) {
-            Ok(bytes) => found.extend(parse(&input::decode(&bytes)).map(|(name, material)| (name, (material, path)))),
+            Ok(bytes) => {
+                found.extend(parse(&input::decode(&bytes)).map(|(name, statements)| (name, (statements, path))))
+            }
             Err(cause) => {
                 files.dependencies().warn(format!("cannot use the material library {}: {cause}", path.display()))
             }
         }
     }
-    let mut looks = Vec::new();
+    let mut imported = Vec::new();
     let mut images = OptionalImages::default();
     for name in wanted {
         if !found.is_empty() && !found.contains_key(name) {
             files.dependencies().warn(format!("{}: no library has the material `{name}`", model.display()));
         }
-        looks.push(match found.get(name) {
-            Some((statements, library)) => MaterialReader { name, statements, library, files }.look(&mut images),
+        imported.push(match found.get(name) {
+            Some((statements, library)) => MaterialReader { name, statements, library, files }.material(&mut images),
             None => ImportedMaterial::default(),
         });
     }
-    looks
+    imported
 }
 
 /// Tracks the libraries of an `mtllib` line, and the image of every map in them, whether or not we know its keyword.
@@ -81,25 +83,27 @@ fn may_be_a_file(text: &str) -> bool {
 #[cfg(fuzzing)]
 pub fn read_every_material(source: &str, files: &mut dyn FileResolver) {
     for (name, statements) in &parse(source).collect::<Vec<_>>() {
-        MaterialReader { name, statements, library: Path::new(""), files }.look(&mut OptionalImages::default());
+        MaterialReader { name, statements, library: Path::new(""), files }.material(&mut OptionalImages::default());
     }
 }
 
 /// An `mtllib` line holds one name that may have spaces in it, or several names.
 fn locate(model: &Path, line: &str, files: &mut dyn FileResolver) -> Vec<PathBuf> {
-    let mut find = |name: &str| {
-        let name = name.trim_matches('"');
-        [name, bare_name(name)].iter().find_map(|name| files.dependencies().find(folder_of(model), name))
-    };
-    let paths = match find(line) {
+    let paths = match find_library(model, line, files) {
         Some(path) => vec![path],
-        None => line.split_whitespace().filter_map(find).collect(),
+        None => line.split_whitespace().filter_map(|name| find_library(model, name, files)).collect(),
     };
     if paths.is_empty() {
         let hint = files.dependencies().hint();
         files.dependencies().warn(format!("{}: cannot find the material library {line}{hint}", model.display()));
     }
     paths
+}
+
+fn find_library(model: &Path, name: &str, files: &mut dyn FileResolver) -> Option<PathBuf> {
+    let name = name.trim_matches('"');
+    let (folder, dependencies) = (folder_of(model), files.dependencies());
+    dependencies.find(folder, name).or_else(|| dependencies.find(folder, bare_name(name)))
 }
 
 /// Each keyword, in lower case, and what follows it.
@@ -130,48 +134,48 @@ struct MaterialReader<'a> {
 }
 
 impl MaterialReader<'_> {
-    fn look(&mut self, images: &mut OptionalImages) -> ImportedMaterial {
-        let mut look = ImportedMaterial::default();
-        self.add_maps(&mut look, images);
-        let material = &mut look.params;
+    fn material(&mut self, images: &mut OptionalImages) -> ImportedMaterial {
+        let mut material = ImportedMaterial::default();
+        self.add_maps(&mut material, images);
+        let params = &mut material.params;
         // Some exporters write black beside a texture that is meant to show.
-        material.color = self.numbers("kd").filter(|rgb| material.texture.is_none() || *rgb != [0.0; 3]).map(color);
-        let glow = self.numbers("ke").filter(|rgb| *rgb != [0.0; 3]);
-        if let Some(glow) = glow.or(material.emissive_map.is_some().then_some([1.0; 3])) {
-            let strength = glow.into_iter().fold(1.0, f64::max);
-            material.emissive = Some(color(glow.map(|channel| channel / strength)));
-            material.emissive_strength = Some(NonNegative(strength.min(crate::limits::MAGNITUDE)));
+        params.color = self.numbers("kd").filter(|rgb| params.texture.is_none() || *rgb != [0.0; 3]).map(color);
+        let emission = self.numbers("ke").filter(|rgb| *rgb != [0.0; 3]);
+        if let Some(emission) = emission.or(params.emissive_map.is_some().then_some([1.0; 3])) {
+            let strength = emission.into_iter().fold(1.0, f64::max);
+            params.emissive = Some(color(emission.map(|channel| channel / strength)));
+            params.emissive_strength = Some(NonNegative(strength.min(crate::limits::MAGNITUDE)));
         }
         // A map replaces its value.
-        material.roughness = material.roughness_map.as_ref().map(|_| Fraction(1.0)).or(self.fraction("pr"));
-        material.metallic = material.metallic_map.as_ref().map(|_| Fraction(1.0)).or(self.fraction("pm"));
-        material.clearcoat = self.fraction("pc");
-        material.clearcoat_roughness = self.fraction("pcr");
-        material.sheen_color = self.numbers("ps").map(color);
-        material.opacity = self.fraction("d").or_else(|| self.fraction("tr").map(|clear| Fraction(1.0 - clear.0)));
+        params.roughness = params.roughness_map.as_ref().map(|_| Fraction(1.0)).or(self.fraction("pr"));
+        params.metallic = params.metallic_map.as_ref().map(|_| Fraction(1.0)).or(self.fraction("pm"));
+        params.clearcoat = self.fraction("pc");
+        params.clearcoat_roughness = self.fraction("pcr");
+        params.sheen_color = self.numbers("ps").map(color);
+        params.opacity = self.fraction("d").or_else(|| self.fraction("tr").map(|clear| Fraction(1.0 - clear.0)));
         // Exporters disagree about which way these two run, and none means a face to vanish.
-        if material.opacity.take_if(|opacity| opacity.0 == 0.0).is_some() && material.opacity_map.is_none() {
+        if params.opacity.take_if(|opacity| opacity.0 == 0.0).is_some() && params.opacity_map.is_none() {
             self.warn("`d` or `Tr` would make it invisible, so it is drawn opaque");
         }
-        if material.opacity_map.is_some() {
-            look.alpha = AlphaMode::Blend;
+        if params.opacity_map.is_some() {
+            material.alpha = AlphaMode::Blend;
         }
-        look
+        material
     }
 
-    fn add_maps(&mut self, look: &mut ImportedMaterial, images: &mut OptionalImages) {
+    fn add_maps(&mut self, material: &mut ImportedMaterial, images: &mut OptionalImages) {
         for (keyword, slot) in MAPS {
             let Some((options, name)) = self.statements.get(keyword).map(|rest| MapOptions::parse(rest)) else {
                 continue;
             };
             let Some(image) = images.get(name, self.library, self.files) else { continue };
             let MapOptions { repeat, offset, wrap, strength } = options;
-            look.add_map(slot, Texture { repeat, offset, wrap, ..Texture::default() }, image, UvMapping::default());
-            if let (MapSlot::Normal, Some(normal_map)) = (slot, &mut look.params.normal_map) {
+            material.add_map(slot, Texture { repeat, offset, wrap, ..Texture::default() }, image, UvMapping::default());
+            if let (MapSlot::Normal, Some(normal_map)) = (slot, &mut material.params.normal_map) {
                 normal_map.strength = strength;
             }
         }
-        for keyword in MAPS_LEFT_OUT.into_iter().filter(|keyword| self.statements.contains_key(*keyword)) {
+        for keyword in UNSUPPORTED_MAPS.into_iter().filter(|keyword| self.statements.contains_key(*keyword)) {
             let library = self.library.display();
             self.files
                 .dependencies()
@@ -183,7 +187,7 @@ impl MaterialReader<'_> {
     fn numbers(&mut self, keyword: &str) -> Option<[f64; 3]> {
         let rest = self.statements.get(keyword)?;
         let words = rest.split('#').next()?.split_whitespace().filter(|word| *word != "-halo");
-        let numbers: Vec<f64> = words.map_while(|word| word.parse().ok().filter(|n: &f64| n.is_finite())).collect();
+        let numbers: Vec<f64> = words.map_while(finite_number).collect();
         match numbers[..] {
             [] => {
                 self.warn(&format!("`{keyword} {rest:.60}` is not understood, and is left out"));
@@ -226,15 +230,15 @@ impl MapOptions {
         while rest.starts_with('-') && !word(rest).1.is_empty() {
             let (option, after) = word(rest);
             let (first, mut after) = word(after);
-            let number = |text: &str| text.parse::<f64>().ok().filter(|number| number.is_finite()).map(Real);
-            let mut numbers: Vec<Real> = number(first).into_iter().collect();
-            while let Some(next) = number(word(after).0) {
-                numbers.push(next);
+
+            let mut numbers: Vec<Real> = finite_number(first).map(Real).into_iter().collect();
+            while let Some(next) = finite_number(word(after).0) {
+                numbers.push(Real(next));
                 after = word(after).1;
             }
             match option {
-                "-s" => map.repeat.0.iter_mut().zip(numbers).for_each(|(slot, number)| *slot = number),
-                "-o" => map.offset.0.iter_mut().zip(numbers).for_each(|(slot, number)| *slot = number),
+                "-s" => set_axes(&mut map.repeat, &numbers),
+                "-o" => set_axes(&mut map.offset, &numbers),
                 "-bm" => map.strength = numbers.first().copied().unwrap_or(map.strength),
                 "-clamp" if first == "on" => map.wrap = Each([Wrap::Clamp; 2]),
                 _ => {}
@@ -243,4 +247,16 @@ impl MapOptions {
         }
         (map, rest.trim_matches('"'))
     }
+}
+
+/// An axis that is given no number keeps its value.
+fn set_axes(axes: &mut Each<Real, 2>, numbers: &[Real]) {
+    for (axis, &number) in axes.0.iter_mut().zip(numbers) {
+        *axis = number;
+    }
+}
+
+fn finite_number(word: &str) -> Option<f64> {
+    let number: f64 = word.parse().ok()?;
+    number.is_finite().then_some(number)
 }

@@ -53,12 +53,18 @@ impl Vertices {
         Some(())
     }
 
-    /// A soup with a vertex for each corner, and no faces yet.
+    /// A primitive with a vertex for each corner, and no faces yet.
     pub fn gather(&self, corners: &[Corner]) -> Result<Primitive, String> {
         /// Empty if the file has none at all.
         fn pick<T: Copy>(all: &[T], indices: impl Iterator<Item = u32>, fault: &str) -> Result<Vec<T>, String> {
-            let picked = indices.filter(|_| !all.is_empty()).map(|index| all.get(index as usize).copied());
-            picked.collect::<Option<_>>().ok_or_else(|| fault.into())
+            if all.is_empty() {
+                return Ok(Vec::new());
+            }
+            let mut picked = Vec::new();
+            for index in indices {
+                picked.push(*all.get(index as usize).ok_or(fault)?);
+            }
+            Ok(picked)
         }
         const OUT_OF_RANGE: &str = "a face's vertex index is out of range";
         if self.positions.is_empty() {
@@ -66,14 +72,14 @@ impl Vertices {
         }
         let positions = || corners.iter().map(|corner| corner.position);
         let (uvs, normals) = (corners.iter().filter_map(Corner::uv), corners.iter().filter_map(Corner::normal));
-        let mut soup =
+        let mut primitive =
             Primitive { positions: pick(&self.positions, positions(), OUT_OF_RANGE)?, ..Primitive::default() };
-        soup.mesh.uvs = pick(&self.uvs, uvs, "a face's texture coordinate index is out of range")?;
-        soup.mesh.normals = pick(&self.normals, normals, "a face's normal index is out of range")?;
+        primitive.mesh.uvs = pick(&self.uvs, uvs, "a face's texture coordinate index is out of range")?;
+        primitive.mesh.normals = pick(&self.normals, normals, "a face's normal index is out of range")?;
         let colors = pick(&self.colors, positions(), "only some of its vertices have colours")?;
         let scale = if colors.iter().any(|color| color.max_element() > 1.5) { 1.0 / 255.0 } else { 1.0 };
-        soup.mesh.colors = colors.iter().map(|color| (color * scale).as_vec3().into()).collect();
-        Ok(soup)
+        primitive.mesh.colors = colors.iter().map(|color| (color * scale).as_vec3().into()).collect();
+        Ok(primitive)
     }
 }
 

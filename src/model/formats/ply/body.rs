@@ -31,11 +31,12 @@ impl Body<'_> {
             return None;
         };
         let ([3, indices @ ..], rest) = self.rest.split_first_chunk::<13>()? else { return None };
-        let index = |corner: usize| u32::from_le_bytes(indices.as_chunks().0[corner]);
-        (self.encoding == Encoding::LittleEndian).then(|| {
-            self.rest = rest;
-            [index(0), index(1), index(2)]
-        })
+        if self.encoding != Encoding::LittleEndian {
+            return None;
+        }
+        self.rest = rest;
+        let words = indices.as_chunks().0;
+        Some([u32::from_le_bytes(words[0]), u32::from_le_bytes(words[1]), u32::from_le_bytes(words[2])])
     }
 
     #[inline(always)]

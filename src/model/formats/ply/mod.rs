@@ -72,11 +72,11 @@ fn read_primitives(bytes: &[u8], path: &Path, files: &mut dyn FileResolver) -> R
     let (header, rest) = Header::read(&bytes)?;
     header.check_counts(rest.len() as u64)?;
     let mut body = Body { rest, encoding: header.encoding };
-    let (mut soup, mut faces) = (Primitive::default(), Faces::default());
+    let (mut primitive, mut faces) = (Primitive::default(), Faces::default());
     for element in &header.elements {
         if element.name == "vertex" {
             let has_alpha;
-            (soup, has_alpha) = vertices::read(element, &mut body)?;
+            (primitive, has_alpha) = vertices::read(element, &mut body)?;
             if has_alpha {
                 files.dependencies().warn(format!("{}: its vertices' alpha is left out", path.display()));
             }
@@ -85,19 +85,27 @@ fn read_primitives(bytes: &[u8], path: &Path, files: &mut dyn FileResolver) -> R
         }
     }
     if faces.polygons.is_empty() {
-        let points = (0..soup.positions.len() as u32).map(|vertex| [vertex; 2]);
-        soup.strokes = if faces.edges.is_empty() { points.collect() } else { faces.edges };
-        return Ok(vec![soup]);
+        let points = (0..primitive.positions.len() as u32).map(|vertex| [vertex; 2]);
+        primitive.strokes = if faces.edges.is_empty() { points.collect() } else { faces.edges };
+        return Ok(vec![primitive]);
     }
     if !faces.edges.is_empty() {
         files.dependencies().warn(format!("{}: its edges are left out", path.display()));
     }
-    let mut soups = faces.over(soup)?;
+    let mut primitives = faces.into_primitives(primitive)?;
     let mut images = OptionalImages::default();
-    for (&number, soup) in soups.iter_mut().filter(|(_, soup)| !soup.mesh.uvs.is_empty()) {
-        if let Some(image) = header.textures.get(number).and_then(|name| images.get(name, path, files)) {
-            Arc::make_mut(&mut soup.material).add_map(MapSlot::Color, Texture::default(), image, UvMapping::default());
+    for (&number, primitive) in &mut primitives {
+        if !primitive.mesh.uvs.is_empty()
+            && let Some(name) = header.textures.get(number)
+            && let Some(image) = images.get(name, path, files)
+        {
+            Arc::make_mut(&mut primitive.material).add_map(
+                MapSlot::Color,
+                Texture::default(),
+                image,
+                UvMapping::default(),
+            );
         }
     }
-    Ok(soups.into_values().collect())
+    Ok(primitives.into_values().collect())
 }

@@ -36,7 +36,7 @@ pub fn read(element: &Element, body: &mut Body<'_>) -> Result<(Primitive, bool),
         std::array::from_fn(|index| numbers[index] as f32)
     }
     let (has_normals, has_uvs, has_colors) = (has(NORMAL, 3), has(UV, 2), has(RED, 3));
-    let (mut soup, mut has_alpha) = (Primitive::default(), false);
+    let (mut primitive, mut has_alpha) = (Primitive::default(), false);
     let mut numbers = [1.0; ALPHA + 1];
     for _ in 0..element.count {
         body.read_item(element, |property, value| match slots[property] {
@@ -44,11 +44,17 @@ pub fn read(element: &Element, body: &mut Body<'_>) -> Result<(Primitive, bool),
             Some(slot) => numbers[slot] = value,
             None => {}
         })?;
-        soup.positions.push(DVec3::from_slice(&numbers[POSITION..]));
-        soup.mesh.normals.extend(has_normals.then(|| narrow(&numbers[NORMAL..])));
-        soup.mesh.uvs.extend(has_uvs.then(|| narrow(&numbers[UV..])));
-        soup.mesh.colors.extend(has_colors.then(|| narrow(&numbers[RED..])));
+        primitive.positions.push(DVec3::from_slice(&numbers[POSITION..]));
+        if has_normals {
+            primitive.mesh.normals.push(narrow(&numbers[NORMAL..]));
+        }
+        if has_uvs {
+            primitive.mesh.uvs.push(narrow(&numbers[UV..]));
+        }
+        if has_colors {
+            primitive.mesh.colors.push(narrow(&numbers[RED..]));
+        }
         has_alpha |= numbers[ALPHA] < 1.0;
     }
-    Ok((soup, has_alpha))
+    Ok((primitive, has_alpha))
 }

@@ -27,8 +27,7 @@ impl Encoding {
     /// `bytes` need only be the start of a file of this length.
     fn of(bytes: &[u8], length: u64) -> Result<Self, String> {
         // Many binary files start with "solid" too; their length gives them away.
-        let count =
-            bytes.get(HEADER..).and_then(|rest| rest.first_chunk()).map(|count| u64::from(u32::from_le_bytes(*count)));
+        let count = stated_triangles(bytes);
         let needed = count.map(|count| HEADER as u64 + 4 + FACET as u64 * count);
         let start = input::decode(&bytes[..bytes.len().min(512)]).trim_start().to_lowercase();
         if needed != Some(length) && start.starts_with("solid") && !start.contains('\0') {
@@ -82,6 +81,11 @@ fn read_primitives(bytes: &[u8]) -> Result<Vec<Primitive>, String> {
     }
 }
 
+/// The count in a binary file's header.
+fn stated_triangles(bytes: &[u8]) -> Option<u64> {
+    Some(u32::from_le_bytes(*bytes.get(HEADER..)?.first_chunk()?).into())
+}
+
 fn binary_facet(bytes: &[u8; FACET]) -> Facet {
     let number = |index: usize| u32::from_le_bytes(bytes.as_chunks().0[index]);
     let corner = |first: usize| [number(first), number(first + 1), number(first + 2)];
@@ -90,39 +94,44 @@ fn binary_facet(bytes: &[u8; FACET]) -> Facet {
 
 fn text_facets(text: &str) -> Result<Vec<Facet>, String> {
     let explain = |error: std::io::Error| format!("it is damaged: {:.200}", error.to_string());
-    let bits = |facet: stl_io::Triangle| facet.vertices.map(|vertex| vertex.0.map(f32::to_bits));
-    let mut text = Cursor::new(tidy(text));
-    stl_io::create_stl_reader(&mut text).map_err(explain)?.map(|facet| facet.map(bits).map_err(explain)).collect()
+    let mut text = Cursor::new(normalize_text(text));
+    let mut facets = Vec::new();
+    for facet in stl_io::create_stl_reader(&mut text).map_err(explain)? {
+        facets.push(facet.map_err(explain)?.vertices.map(|vertex| vertex.0.map(f32::to_bits)));
+    }
+    Ok(facets)
 }
 
 /// Neighbours in a file are mostly neighbours in space, so each stretch is welded by itself first.
 fn welded(count: usize, facet: impl Fn(usize) -> Facet + Sync) -> Primitive {
     let stretches = parallel::map_ranges(count, |range| {
         let mut welder = Welder::with_capacity(range.len());
-        let number = |[a, b, c]: Facet| [welder.number(a), welder.number(b), welder.number(c)];
-        let triangles: Vec<[u32; 3]> = range.map(&facet).map(number).collect();
+        let mut triangles = Vec::with_capacity(range.len());
+        for [a, b, c] in range.map(&facet) {
+            triangles.push([welder.number(a), welder.number(b), welder.number(c)]);
+        }
         (triangles, welder.keys)
     });
     let keys: Vec<[u32; 3]> = stretches.iter().flat_map(|(_, keys)| keys).copied().collect();
     let numbers = weld::numbers(keys.len(), |index| keys[index]);
-    let mut soup = Primitive::default();
+    let mut primitive = Primitive::default();
     for (key, &number) in keys.into_iter().zip(&numbers) {
-        if number as usize == soup.positions.len() {
-            soup.positions.push(Vec3::from(key.map(f32::from_bits)).as_dvec3());
+        if number as usize == primitive.positions.len() {
+            primitive.positions.push(Vec3::from(key.map(f32::from_bits)).as_dvec3());
         }
     }
-    soup.mesh.triangles.reserve(count);
+    primitive.mesh.triangles.reserve(count);
     let mut rest = &numbers[..];
     for (triangles, keys) in stretches {
         let renumber = |own: u32| rest[own as usize];
-        soup.mesh.triangles.extend(triangles.iter().map(|&[a, b, c]| [renumber(a), renumber(b), renumber(c)]));
+        primitive.mesh.triangles.extend(triangles.iter().map(|&[a, b, c]| [renumber(a), renumber(b), renumber(c)]));
         rest = &rest[keys.len()..];
     }
-    soup
+    primitive
 }
 
 /// Joins several solids into one, in lower case and with blank normals.
-fn tidy(source: &str) -> String {
+fn normalize_text(source: &str) -> String {
     let mut text = String::from("solid all\n");
     let mut is_closed = false;
     for line in source.split(['\n', '\r']).map(|line| line.trim().to_ascii_lowercase()).filter(|line| !line.is_empty())

@@ -17,8 +17,14 @@ pub fn to_byte(value: f32) -> u8 {
     (value * 255.0 + 0.5) as u8
 }
 
+/// From premultiplied to straight alpha. Colour under zero alpha stays as it is.
+#[inline]
+pub fn unpremultiply([r, g, b, alpha]: [f32; 4]) -> [f32; 4] {
+    if alpha > 0.0 { [r / alpha, g / alpha, b / alpha, alpha] } else { [r, g, b, alpha] }
+}
+
 /// Premultiplied linear light as encoded bytes with straight alpha.
-pub fn display([r, g, b, alpha]: [f32; 4]) -> [u8; 4] {
-    let straight = |light: f32| if alpha > 0.0 { light / alpha } else { light };
-    [encode(straight(r)), encode(straight(g)), encode(straight(b)), alpha].map(to_byte)
+pub fn display(pixel: [f32; 4]) -> [u8; 4] {
+    let [r, g, b, alpha] = unpremultiply(pixel);
+    [encode(r), encode(g), encode(b), alpha].map(to_byte)
 }

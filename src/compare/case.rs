@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::comparison::{Comparison, measure};
 use super::explain::Drivers;
-use super::parts::Scored;
+use super::ignore::IgnoreMask;
 use super::{Ignore, Rule, diff};
 use crate::error::{Error, Result};
 use crate::output::{Compression, png};
@@ -108,13 +108,17 @@ impl Case {
         Self { error: Some(error), ..Self::new(name, Status::Error, "") }
     }
 
-    pub fn judge(name: &Path, [expected, actual]: [&Picture; 2], rule: Rule, ignore: &Ignore, keep: Keep) -> Self {
-        let is_one_size = (expected.width(), expected.height()) == (actual.width(), actual.height());
-        let ignored = match is_one_size.then(|| ignore.within(expected, name)).transpose() {
-            Ok(ignored) => ignored.flatten(),
-            Err(error) => return Self::failed(name, error),
-        };
-        let (comparison, worst) = measure(expected, actual, rule, ignored.as_ref());
+    /// `mask` is what `ignore` comes to in the actual picture.
+    pub fn judge(
+        name: &Path,
+        [expected, actual]: [&Picture; 2],
+        rule: Rule,
+        ignore: &Ignore,
+        mask: Option<&IgnoreMask>,
+        keep: Keep,
+    ) -> Self {
+        let mask = if expected.size() == actual.size() { mask } else { None };
+        let (comparison, worst) = measure(expected, actual, rule, mask);
         let mut case = Self::new(name, if comparison.is_same() { Status::Same } else { Status::Different }, "");
         case.warnings.extend(comparison.fallback.and_then(|drivers| fallback_warning(&case.name, drivers)));
         if expected.metadata.has_overscan || actual.metadata.has_overscan {
@@ -128,10 +132,12 @@ impl Case {
         let wants_diff = if comparison.is_same() { keep.diff_of_pass } else { keep.diff_of_failure };
         let wants_pair = keep.pair_of_failure && !comparison.is_same();
         if wants_diff || wants_pair {
-            let [expected, actual] = worst.as_ref().map_or([expected, actual].map(Cow::Borrowed), Scored::shown);
+            let ([expected, actual], error_map) = match &worst {
+                Some(worst) => (worst.shown(), Some(&worst.error_map)),
+                None => ([expected, actual].map(Cow::Borrowed), None),
+            };
             if wants_diff {
-                let field = worst.as_ref().map(|worst| &worst.field);
-                let diff = diff::draw(&expected, &actual, field, &comparison.regions, ignored.as_ref());
+                let diff = diff::draw(&expected, &actual, error_map, &comparison.regions, mask);
                 case.evidence.diff = Evidence::encode(&diff);
             }
             if wants_pair {

@@ -1,9 +1,9 @@
 //! Compares two pictures, and describes the result.
 
 use super::explain::{self, Changes, Drivers};
-use super::ignore::Ignored;
+use super::ignore::IgnoreMask;
 use super::mismatch;
-use super::parts::{self, Scored};
+use super::parts::{self, ScoredPart};
 use super::regions::{self, Region};
 use super::rule::Rule;
 use crate::picture::Picture;
@@ -69,9 +69,10 @@ impl std::fmt::Display for Comparison {
             write!(f, ", with {} pixels ignored", self.ignored_pixels)?;
         }
         if self.is_same() {
-            return self
-                .forgiven_inputs()
-                .map_or(Ok(()), |inputs| write!(f, "; its pixels changed a little, with {inputs}"));
+            if let Some(inputs) = self.forgiven_inputs() {
+                write!(f, "; its pixels changed a little, with {inputs}")?;
+            }
+            return Ok(());
         }
         if let Some(part) = &self.part {
             write!(f, "\n    worst in {part}")?;
@@ -82,7 +83,9 @@ impl std::fmt::Display for Comparison {
         if self.regions.len() > SHOWN {
             write!(f, "\n    and {} more regions", self.regions.len() - SHOWN)?;
         }
-        self.changes.lines.iter().try_for_each(|change| write!(f, "\n    {change}"))?;
+        for change in &self.changes.lines {
+            write!(f, "\n    {change}")?;
+        }
         if self.changes.is_only_the_driver {
             f.write_str("\n    only the driver differs: the scene and its files are the same")?;
         }
@@ -100,28 +103,35 @@ pub(super) fn measure<'a>(
     expected: &'a Picture,
     actual: &'a Picture,
     rule: Rule,
-    ignored: Option<&Ignored>,
-) -> (Comparison, Option<Scored<'a>>) {
+    ignored: Option<&IgnoreMask>,
+) -> (Comparison, Option<ScoredPart<'a>>) {
     let drivers = Drivers::of(&expected.metadata, &actual.metadata);
     let falls_back = rule.metric == Metric::Strict && drivers != Drivers::Same;
     let applied = if falls_back { Rule { metric: Metric::Coherent, ..rule } } else { rule };
     let mismatch = mismatch::find(expected, actual);
-    let worst = mismatch.is_none().then(|| parts::worst(expected, actual, applied, ignored));
     let mut comparison = Comparison {
         metric: rule.metric,
         threshold: rule.threshold(),
-        sizes: [expected, actual].map(|picture| [picture.width(), picture.height()]),
-        score: worst.as_ref().map(|worst| worst.score),
+        sizes: [expected.size(), actual.size()],
+        score: None,
         mismatch,
-        part: worst.as_ref().and_then(|worst| worst.part.clone()),
+        part: None,
         regions: Vec::new(),
         changes: explain::changes(&expected.metadata, &actual.metadata),
-        differs: worst.as_ref().is_some_and(|worst| worst.differs),
+        differs: false,
         ignored_pixels: ignored.map_or(0, |ignored| ignored.count),
-        fallback: (falls_back && worst.is_some()).then_some(drivers),
+        fallback: None,
     };
-    if let Some(worst) = worst.as_ref().filter(|_| !comparison.is_same()) {
-        comparison.regions = regions::find(&worst.field);
+    if comparison.mismatch.is_some() {
+        return (comparison, None);
     }
-    (comparison, worst)
+    let worst = parts::worst(expected, actual, applied, ignored);
+    comparison.score = Some(worst.score);
+    comparison.part = worst.part.clone();
+    comparison.differs = worst.differs;
+    comparison.fallback = falls_back.then_some(drivers);
+    if !comparison.is_same() {
+        comparison.regions = regions::find(&worst.error_map);
+    }
+    (comparison, Some(worst))
 }

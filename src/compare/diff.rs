@@ -1,8 +1,8 @@
 //! The diff picture: the expected one, dimmed, under a heat map with a box round each region.
 
 use super::Region;
-use super::field::Field;
-use super::ignore::Ignored;
+use super::error_map::ErrorMap;
+use super::ignore::IgnoreMask;
 use crate::picture::{Layout, Picture};
 
 const FORGIVEN: [u8; 3] = [50, 80, 170];
@@ -25,7 +25,7 @@ impl Canvas {
         }
     }
 
-    fn outline(&mut self, region: &Region, guided: bool) {
+    fn draw_box(&mut self, region: &Region, guided: bool) {
         let stroke = (self.width.max(self.height) / 600).max(1);
         let grown = |start: u32, length: u32| {
             (start as usize).saturating_sub(6 * stroke)..(start + length) as usize + 6 * stroke
@@ -49,9 +49,9 @@ impl Canvas {
 pub fn draw(
     expected: &Picture,
     actual: &Picture,
-    field: Option<&Field>,
+    error_map: Option<&ErrorMap>,
     regions: &[Region],
-    ignored: Option<&Ignored>,
+    ignored: Option<&IgnoreMask>,
 ) -> Picture {
     let (width, height) = (expected.width().max(actual.width()), expected.height().max(actual.height()));
     let mut canvas = Canvas { width: width as usize, height: height as usize, pixels: Vec::new() };
@@ -70,16 +70,16 @@ pub fn draw(
         }
     }
     for (index, region) in regions.iter().enumerate().take(200) {
-        canvas.outline(region, index < GUIDED_REGIONS);
+        canvas.draw_box(region, index < GUIDED_REGIONS);
     }
-    if let Some(field) = field {
-        let span = (field.peak() - field.level).max(f32::MIN_POSITIVE);
-        for (x, y, value) in field.pixels() {
+    if let Some(error_map) = error_map {
+        let span = (error_map.peak() - error_map.level).max(f32::MIN_POSITIVE);
+        for (x, y, value) in error_map.pixels() {
             let pixel = &mut canvas.pixels[y * canvas.width + x];
-            *pixel = if value > field.level && !regions.is_empty() {
-                [255, (220.0 * (value - field.level) / span) as u8, 0]
+            *pixel = if value > error_map.level && !regions.is_empty() {
+                [255, (220.0 * (value - error_map.level) / span) as u8, 0]
             } else {
-                let share = (value / field.level).min(1.0).sqrt();
+                let share = (value / error_map.level).min(1.0).sqrt();
                 [0, 1, 2].map(|c| (f32::from(pixel[c]) * (1.0 - share) + f32::from(FORGIVEN[c]) * share) as u8)
             };
         }

@@ -1,4 +1,4 @@
-//! Why two pictures differ, from the notes that they carry.
+//! Why two pictures differ, from the metadata that they carry.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
@@ -59,21 +59,31 @@ pub fn changes(expected: &Metadata, actual: &Metadata) -> Changes {
             let [old, new] = [&old, &new].map(|keys| keys.get(key).map_or("(none)", String::as_str));
             if old != new {
                 changes.push(format!("{key}: {old} -> {new}"));
-                inputs.extend((!key.starts_with("check.")).then(|| key.clone()));
+                if !key.starts_with("check.") {
+                    inputs.push(key.clone());
+                }
             }
         }
     }
     let (old, new) = (files(expected), files(actual));
-    for (name, _) in old.iter().filter(|(name, crc)| new.get(*name).is_some_and(|other| other != *crc)) {
-        changes.push(format!("file {name}: its contents changed"));
-        inputs.push((*name).to_owned());
+    for (name, crc) in &old {
+        if let Some(other) = new.get(name)
+            && other != crc
+        {
+            changes.push(format!("file {name}: its contents changed"));
+            inputs.push((*name).to_owned());
+        }
     }
     let drivers = expected.driver.as_ref().zip(actual.driver.as_ref()).filter(|(old, new)| old != new);
     changes.extend(drivers.map(|(old, new)| format!("driver: {old} -> {new}")));
     let is_only_the_driver = drivers.is_some() && are_scenes_known && inputs.is_empty() && old == new;
-    // The notes come from files, and must not be able to drive a terminal.
-    let harmless = |texts: Vec<String>| texts.iter().map(|text| text.replace(char::is_control, " ")).collect();
-    Changes { lines: harmless(changes), inputs: harmless(inputs), is_only_the_driver }
+
+    Changes { lines: without_controls(&changes), inputs: without_controls(&inputs), is_only_the_driver }
+}
+
+/// Metadata comes from files, and must not be able to drive a terminal.
+fn without_controls(texts: &[String]) -> Vec<String> {
+    texts.iter().map(|text| text.replace(char::is_control, " ")).collect()
 }
 
 /// Whether a key is at its default in one scene, and the other has its table but was written before the key existed.
@@ -87,13 +97,13 @@ fn is_only_new(key: &str, older: &Keys, newer: &Keys) -> bool {
 }
 
 fn files(metadata: &Metadata) -> BTreeMap<&str, &str> {
-    metadata
-        .files
-        .iter()
-        .flat_map(|files| files.lines())
-        .filter_map(|line| line.split_once(' '))
-        .map(|(crc, name)| (name, crc))
-        .collect()
+    let mut checksums = BTreeMap::new();
+    for line in metadata.files.as_deref().unwrap_or_default().lines() {
+        if let Some((crc, name)) = line.split_once(' ') {
+            checksums.insert(name, crc);
+        }
+    }
+    checksums
 }
 
 fn keys(metadata: &Metadata) -> Option<Keys> {
@@ -102,7 +112,9 @@ fn keys(metadata: &Metadata) -> Option<Keys> {
 
 fn flatten_scene(scene: &toml::Table) -> Keys {
     let mut keys = Keys::new();
-    scene.iter().for_each(|(key, value)| flatten(key.clone(), value, &mut keys));
+    for (key, value) in scene {
+        flatten(key.clone(), value, &mut keys);
+    }
     keys
 }
 

@@ -22,11 +22,7 @@ pub enum Scale {
 impl Scale {
     /// For the colour channels of a picture, by the pass that it says it is.
     pub fn of_picture(picture: &Picture) -> Self {
-        let pass = || -> Option<Pass> {
-            let scene: toml::Table = picture.metadata.scene.as_ref()?.parse().ok()?;
-            scene.get("image")?.get("pass")?.clone().try_into().ok()
-        };
-        match pass() {
+        match stated_pass(picture) {
             // A normal map is filtered no more finely than this.
             Some(Pass::Normal) => Self::Step(1.0 / 256.0),
             Some(pass) if pass.is_measured() => Self::of_measurement(picture),
@@ -53,16 +49,18 @@ impl Scale {
 
     /// What is not a number is far from every value that is.
     pub fn levels(self, [r, g, b, alpha]: [f32; 4]) -> [u32; 4] {
-        let level = |value: f32| {
-            let levels = match self {
-                _ if value.is_nan() => return u32::MAX,
-                Self::Light => f64::from(255.0 * srgb::encode(value.abs()).copysign(value)),
-                Self::Step(step) => f64::from(value) / step,
-            };
-            (ZERO + levels.clamp(-ZERO, ZERO)).round() as u32
-        };
         let alpha = if alpha.is_nan() { u32::MAX } else { (ZERO + 255.0 * f64::from(alpha)).round() as u32 };
-        [level(r), level(g), level(b), alpha]
+        [self.level(r), self.level(g), self.level(b), alpha]
+    }
+
+    #[inline]
+    fn level(self, value: f32) -> u32 {
+        let levels = match self {
+            _ if value.is_nan() => return u32::MAX,
+            Self::Light => f64::from(255.0 * srgb::encode(value.abs()).copysign(value)),
+            Self::Step(step) => f64::from(value) / step,
+        };
+        (ZERO + levels.clamp(-ZERO, ZERO)).round() as u32
     }
 
     /// Both pictures in bytes, for looking at. Values outside black to white are squeezed in, alike in both.
@@ -86,4 +84,9 @@ impl Scale {
 
 fn pixels(picture: &Picture) -> impl Iterator<Item = [f32; 4]> {
     picture.data.as_chunks::<16>().0.iter().map(|pixel| bytemuck::cast(*pixel))
+}
+
+fn stated_pass(picture: &Picture) -> Option<Pass> {
+    let scene: toml::Table = picture.metadata.scene.as_ref()?.parse().ok()?;
+    scene.get("image")?.get("pass")?.clone().try_into().ok()
 }

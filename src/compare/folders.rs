@@ -20,29 +20,44 @@ pub struct Judge {
 impl Judge {
     pub fn files(&self, name: &Path, expected: &Path, actual: &Path) -> Case {
         let (old, new) = parallel::join(|| Picture::load(expected), || Picture::load(actual));
-        let case = match (old, new) {
-            (Ok(old), Ok(new)) => Case::judge(name, [&old, &new], self.rule, &self.ignore, self.keep),
-            (Err(error), _) | (_, Err(error)) => Case::failed(name, error),
+        let case = match self.pictures(name, old, new) {
+            Ok(case) => case,
+            Err(error) => Case::failed(name, error),
         };
         Case { expected: Some(expected.into()), actual: Some(actual.into()), ..case }
+    }
+
+    fn pictures(&self, name: &Path, expected: Result<Picture>, actual: Result<Picture>) -> Result<Case> {
+        let (expected, actual) = (expected?, actual?);
+        let mask = if expected.size() == actual.size() { self.ignore.within(&actual, name)? } else { None };
+        Ok(Case::judge(name, [&expected, &actual], self.rule, &self.ignore, mask.as_ref(), self.keep))
+    }
+
+    /// A picture that only one folder has, for the report.
+    fn evidence(&self, path: &Path) -> Option<Vec<u8>> {
+        if self.keep.pair_of_failure { Evidence::encode(&Picture::load(path).ok()?) } else { None }
     }
 
     /// Judges the picture `name` of two folders, which only one of them may have.
     pub fn in_folders(&self, name: &Path, expected: &Path, actual: &Path) -> Case {
         let (old, new) = (expected.join(name), actual.join(name));
-        let shown = |path: &Path| Evidence::encode(&self.keep.pair_of_failure.then(|| Picture::load(path).ok())??);
+
         match (old.exists(), new.exists()) {
             (true, false) => {
                 let case = Case::new(name, Status::Missing, format!("missing from {}", actual.display()));
                 Case {
-                    evidence: Evidence { expected: shown(&old), ..Evidence::default() },
+                    evidence: Evidence { expected: self.evidence(&old), ..Evidence::default() },
                     expected: Some(old),
                     ..case
                 }
             }
             (false, true) => {
                 let case = Case::new(name, Status::Orphan, format!("only in {}", actual.display()));
-                Case { evidence: Evidence { actual: shown(&new), ..Evidence::default() }, actual: Some(new), ..case }
+                Case {
+                    evidence: Evidence { actual: self.evidence(&new), ..Evidence::default() },
+                    actual: Some(new),
+                    ..case
+                }
             }
             _ => self.files(name, &old, &new),
         }

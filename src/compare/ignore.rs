@@ -16,7 +16,7 @@ pub struct Ignore {
 }
 
 /// What that comes to in one picture.
-pub struct Ignored {
+pub struct IgnoreMask {
     width: usize,
     /// Row by row from the top.
     pixels: Vec<bool>,
@@ -38,7 +38,7 @@ impl Ignore {
     }
 
     /// None if nothing was asked for.
-    pub fn within(&self, picture: &Picture, name: &Path) -> Result<Option<Ignored>> {
+    pub fn within(&self, picture: &Picture, name: &Path) -> Result<Option<IgnoreMask>> {
         if self.boxes.is_empty() && self.masks.is_empty() {
             return Ok(None);
         }
@@ -52,7 +52,7 @@ impl Ignore {
             }
         }
         for (path, mask) in &self.masks {
-            if (mask.width(), mask.height()) != (picture.width(), picture.height()) {
+            if mask.size() != picture.size() {
                 let (path, its_size) = (path.display(), format!("{}x{}", mask.width(), mask.height()));
                 return Err(fail(format!("the mask {path} is {its_size}, but the picture is {width}x{height}")));
             }
@@ -64,11 +64,11 @@ impl Ignore {
         if count == pixels.len() {
             return Err(fail("every pixel is ignored, so there is nothing to compare".into()));
         }
-        Ok(Some(Ignored { width, pixels, count }))
+        Ok(Some(IgnoreMask { width, pixels, count }))
     }
 }
 
-impl Ignored {
+impl IgnoreMask {
     pub fn contains(&self, x: usize, y: usize) -> bool {
         self.pixels[y * self.width + x]
     }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::picture::{Layout, Picture, Rest};
+use crate::picture::{Extras, Layout, Picture};
 
 /// A range may move by this share of its largest number before the same pixels mean something else.
 const RANGE_TOLERANCE: f64 = 1e-5;
@@ -45,25 +45,25 @@ fn origin(picture: &Picture) -> String {
 }
 
 fn frames(picture: &Picture) -> String {
-    if let Rest::Animation(frames) = &picture.rest { frames.delays.len().to_string() } else { "1".into() }
+    if let Extras::Animation(frames) = &picture.extras { frames.delays.len().to_string() } else { "1".into() }
 }
 
 fn channels(picture: &Picture) -> String {
-    let others = if let Rest::Channels(channels) = &picture.rest { &channels[..] } else { &[] };
+    let others = if let Extras::Channels(channels) = &picture.extras { &channels[..] } else { &[] };
     let names = others.iter().map(|(name, _)| name.as_str());
     ["RGBA"].into_iter().chain(names).collect::<Vec<_>>().join(", ")
 }
 
 fn looping(picture: &Picture) -> String {
-    match &picture.rest {
-        Rest::Animation(frames) if frames.plays > 0 => format!("{} plays", frames.plays),
+    match &picture.extras {
+        Extras::Animation(frames) if frames.plays > 0 => format!("{} plays", frames.plays),
         _ => "an endless loop".into(),
     }
 }
 
 /// Formats round a delay differently, by less than a millisecond.
 fn timing(expected: &Picture, actual: &Picture) -> Option<String> {
-    let (Rest::Animation(old), Rest::Animation(new)) = (&expected.rest, &actual.rest) else { return None };
+    let (Extras::Animation(old), Extras::Animation(new)) = (&expected.extras, &actual.extras) else { return None };
     let mut delays = old.delays.iter().zip(&new.delays).enumerate();
     let (frame, (old, new)) = delays.find(|(_, (old, new))| old.abs_diff(**new) >= Duration::from_millis(1))?;
     Some(format!("different timing: expected {old:.1?} for frame {frame}, got {new:.1?}"))

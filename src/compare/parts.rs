@@ -2,22 +2,22 @@
 
 use std::borrow::Cow;
 
-use super::coherent::Forgiving;
+use super::coherent::Tolerance;
+use super::error_map::ErrorMap;
 use super::explain::Drivers;
-use super::field::Field;
 use super::floats::Scale;
-use super::ignore::Ignored;
+use super::ignore::IgnoreMask;
 use super::{Rule, coherent, exact, flip};
 use crate::decode::frames;
-use crate::picture::{Layout, Picture, Rest};
+use crate::picture::{Extras, Layout, Picture};
 use crate::scene::Metric;
 
 /// One part of both files, scored.
-pub struct Scored<'a> {
+pub struct ScoredPart<'a> {
     /// Such as "frame 3"; none for the main picture.
     pub part: Option<String>,
     pub score: f64,
-    pub field: Field,
+    pub error_map: ErrorMap,
     /// Some pixel differs, in this part or in another.
     pub differs: bool,
     expected: Cow<'a, Picture>,
@@ -27,33 +27,32 @@ pub struct Scored<'a> {
 }
 
 /// The part with the highest score, and the first of equals. The files have the same parts, of one size.
-pub fn worst<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule, ignored: Option<&Ignored>) -> Scored<'a> {
+pub fn worst<'a>(
+    expected: &'a Picture,
+    actual: &'a Picture,
+    rule: Rule,
+    ignored: Option<&IgnoreMask>,
+) -> ScoredPart<'a> {
     let scale = (expected.shape.layout == Layout::Float).then(|| Scale::of_picture(expected));
-    let forgiving = match rule.metric {
-        Metric::Strict => Forgiving::AnotherCpu,
-        _ if Drivers::of(&expected.metadata, &actual.metadata) == Drivers::Different => Forgiving::AnotherDriver,
-        _ => Forgiving::UsualNoise,
+    let tolerance = match rule.metric {
+        Metric::Strict => Tolerance::AnotherCpu,
+        _ if Drivers::of(&expected.metadata, &actual.metadata) == Drivers::Different => Tolerance::AnotherDriver,
+        _ => Tolerance::UsualNoise,
     };
-    let score = |expected, actual, scale| Scored::new(expected, actual, scale, rule, forgiving, ignored);
+    let score = |expected, actual, scale| ScoredPart::new(expected, actual, scale, rule, tolerance, ignored);
     let mut worst = score(Cow::Borrowed(expected), Cow::Borrowed(actual), scale);
-    let mut consider = |part: String, scored: Scored<'a>| {
-        let differs = worst.differs || scored.differs;
-        if scored.score > worst.score {
-            worst = Scored { part: Some(part), ..scored };
-        }
-        worst.differs = differs;
-    };
-    match (&expected.rest, &actual.rest) {
-        (Rest::Animation(old), Rest::Animation(new)) => {
+
+    match (&expected.extras, &actual.extras) {
+        (Extras::Animation(old), Extras::Animation(new)) => {
             for (number, (old, new)) in frames::play(old).zip(frames::play(new)).enumerate().skip(1) {
-                consider(format!("frame {number}"), score(Cow::Owned(old), Cow::Owned(new), None));
+                worst.keep_worse(format!("frame {number}"), score(Cow::Owned(old), Cow::Owned(new), None));
             }
             worst.part.get_or_insert("frame 0".into());
         }
-        (Rest::Channels(old), Rest::Channels(new)) => {
+        (Extras::Channels(old), Extras::Channels(new)) => {
             for ((name, old), (_, new)) in old.iter().zip(new) {
                 let scale = Some(Scale::of_measurement(old));
-                consider(format!("channel {name}"), score(Cow::Borrowed(old), Cow::Borrowed(new), scale));
+                worst.keep_worse(format!("channel {name}"), score(Cow::Borrowed(old), Cow::Borrowed(new), scale));
             }
         }
         _ => {}
@@ -61,19 +60,19 @@ pub fn worst<'a>(expected: &'a Picture, actual: &'a Picture, rule: Rule, ignored
     worst
 }
 
-impl<'a> Scored<'a> {
+impl<'a> ScoredPart<'a> {
     fn new(
         expected: Cow<'a, Picture>,
         actual: Cow<'a, Picture>,
         scale: Option<Scale>,
         rule: Rule,
-        forgiving: Forgiving,
-        ignored: Option<&Ignored>,
+        tolerance: Tolerance,
+        ignored: Option<&IgnoreMask>,
     ) -> Self {
         let pair = [&*expected, &*actual];
         let [old, new] = &ignored.map_or(pair.map(Cow::Borrowed), |ignored| ignored.patch(pair));
-        let (score, field) = match (rule.metric, scale) {
-            (Metric::Coherent | Metric::Strict, _) => coherent::measure([old, new], scale, forgiving, rule.threshold()),
+        let (score, error_map) = match (rule.metric, scale) {
+            (Metric::Coherent | Metric::Strict, _) => coherent::measure([old, new], scale, tolerance, rule.threshold()),
             (Metric::Exact, _) => exact::measure(old, new),
             (Metric::Flip, None) => flip::measure(old, new),
             (Metric::Flip, Some(scale)) => {
@@ -82,8 +81,24 @@ impl<'a> Scored<'a> {
             }
         };
         // FLIP is a mean, which what is ignored must not water down.
-        let share = ignored.filter(|_| rule.metric == Metric::Flip).map_or(1.0, Ignored::share_left);
-        Self { part: None, score: score / share, differs: !field.tiles.is_empty(), field, expected, actual, scale }
+        let share = ignored.filter(|_| rule.metric == Metric::Flip).map_or(1.0, IgnoreMask::share_left);
+        Self {
+            part: None,
+            score: score / share,
+            differs: !error_map.tiles.is_empty(),
+            error_map,
+            expected,
+            actual,
+            scale,
+        }
+    }
+
+    fn keep_worse(&mut self, part: String, other: Self) {
+        let differs = self.differs || other.differs;
+        if other.score > self.score {
+            *self = Self { part: Some(part), ..other };
+        }
+        self.differs = differs;
     }
 
     /// The expected and the actual part, as a person should see them.

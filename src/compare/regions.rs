@@ -1,10 +1,10 @@
-//! Groups changed pixels into boxes.
+//! Groups changed pixels into boxes: the connected components of a coarse grid.
 
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::field::Field;
+use super::error_map::ErrorMap;
 
 /// Changes in neighbouring cells of this size are one region.
 const CELL: usize = 8;
@@ -23,10 +23,9 @@ pub struct Region {
     pub height: u32,
 }
 
-pub fn find(field: &Field) -> Vec<Region> {
-    let union = |a: [usize; 4], b: [usize; 4]| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])];
+pub fn find(error_map: &ErrorMap) -> Vec<Region> {
     let mut cells = BTreeMap::new();
-    for (x, y, _) in field.pixels().filter(|&(_, _, value)| value > field.level) {
+    for (x, y, _) in error_map.pixels().filter(|&(_, _, value)| value > error_map.level) {
         let cell = cells.entry((y / CELL, x / CELL)).or_insert([x, y, x, y]);
         *cell = union(*cell, [x, y, x, y]);
     }
@@ -46,4 +45,9 @@ pub fn find(field: &Field) -> Vec<Region> {
     }
     regions.sort_by_key(|region| std::cmp::Reverse(region.width * region.height));
     regions
+}
+
+/// Of two boxes, each as its left, top, right and bottom.
+fn union(a: [usize; 4], b: [usize; 4]) -> [usize; 4] {
+    [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]
 }

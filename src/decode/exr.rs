@@ -6,15 +6,15 @@ use exr::meta::MetaData;
 use exr::meta::header::Header;
 use exr::prelude::{AttributeValue, FlatSamples, IntegerBounds, ReadChannels, ReadLayers};
 
-use super::{Raster, RasterData, damaged};
-use crate::limits;
-use crate::picture::{Metadata, Picture, Rest};
+use super::{Raster, RasterData, damaged, finite};
+use crate::picture::{Extras, Metadata, Picture};
+use crate::{limits, srgb};
 
 pub const SIGNATURE: &[u8] = b"\x76\x2f\x31\x01";
 /// The most samples that one byte can stand for. Deflate packs 1,032 bytes into one, and DWA goes further.
 const SAMPLES_PER_BYTE: u64 = 1 << 15;
 /// What lies outside the data window takes no room in the file, so it has a limit of its own: an empty 8K frame of RGBA.
-const MOST_BLANK_SAMPLES: u64 = 8192 * 4320 * 4;
+const MAX_BLANK_SAMPLES: u64 = 8192 * 4320 * 4;
 
 /// The part of the plane that becomes the picture.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ pub fn decode(bytes: &[u8]) -> Result<Picture, String> {
     decode_window(bytes, Window::Display)
 }
 
-/// The first layer's R, G, B and A, or its Y, make the picture. Other channels go into its [`Rest`].
+/// The first layer's R, G, B and A, or its Y, make the picture. Other channels go into its [`Extras`].
 fn decode_window(bytes: &[u8], window: Window) -> Result<Picture, String> {
     let frame = checked_frame(bytes, window)?;
     let [width, height] = sides(frame);
@@ -72,12 +72,18 @@ fn decode_window(bytes: &[u8], window: Window) -> Result<Picture, String> {
     }
     // The Z of a depth picture only repeats its red.
     others.retain(|(name, samples)| name != "Z" || !samples.iter().eq(pixels.iter().map(|pixel| &pixel[0])));
-    let grey = |(name, samples): (String, Vec<f32>)| {
-        let pixels: Vec<[f32; 4]> = samples.into_iter().map(|value| [value, value, value, 1.0]).collect();
-        (name.replace(char::is_control, " "), Picture::from_floats(width, height, &pixels))
+
+    let extras = if others.is_empty() {
+        Extras::Nothing
+    } else {
+        Extras::Channels(others.into_iter().map(|channel| grey_channel(channel, width, height)).collect())
     };
-    let rest = if others.is_empty() { Rest::Nothing } else { Rest::Channels(others.into_iter().map(grey).collect()) };
-    Ok(Picture { metadata, rest, ..Picture::from_floats(width, height, &pixels) })
+    Ok(Picture { metadata, extras, ..Picture::from_floats(width, height, &pixels) })
+}
+
+fn grey_channel((name, samples): (String, Vec<f32>), width: u32, height: u32) -> (String, Picture) {
+    let pixels: Vec<[f32; 4]> = samples.into_iter().map(|value| [value, value, value, 1.0]).collect();
+    (name.replace(char::is_control, " "), Picture::from_floats(width, height, &pixels))
 }
 
 /// A value for each pixel of `frame`, from the `samples` that fill `data_window`.
@@ -102,12 +108,11 @@ pub fn raster(bytes: &[u8]) -> Result<Raster, String> {
     let (width, height) = (picture.width(), picture.height());
     let mut floats = Vec::with_capacity(4 * width as usize * height as usize);
     for y in 0..height as usize {
-        for [r, g, b, a] in (0..width as usize).map(|x| picture.float(x, y)) {
-            let texel = if a > 0.0 { [r / a, g / a, b / a, a] } else { [r, g, b, a] };
-            floats.extend(texel.map(|value| if value.is_nan() { 0.0 } else { value.clamp(-1e9, 1e9) }));
+        for x in 0..width as usize {
+            floats.extend(srgb::unpremultiply(picture.float(x, y)).map(finite));
         }
     }
-    Ok(Raster { width, height, channels: 4, samples: RasterData::Floats(floats), turn: Default::default() })
+    Ok(Raster { width, height, channels: 4, samples: RasterData::Floats(floats), orientation: Default::default() })
 }
 
 /// Reads only the headers, so that nothing large is allocated for a file that cannot hold it.
@@ -131,10 +136,10 @@ fn checked_frame(bytes: &[u8], window: Window) -> Result<IntegerBounds, String> 
         let [width, height] = sides(first.data_window());
         return Err(format!("{}: {} bytes cannot hold {width}x{height} pixels", super::CUT_OFF, bytes.len()));
     }
-    if blank_samples > MOST_BLANK_SAMPLES {
+    if blank_samples > MAX_BLANK_SAMPLES {
         let [width, height] = sides(frame);
         return Err(format!(
-            "its frame of {width}x{height} has {blank_samples} values outside the data window, past the limit of {MOST_BLANK_SAMPLES}"
+            "its frame of {width}x{height} has {blank_samples} values outside the data window, past the limit of {MAX_BLANK_SAMPLES}"
         ));
     }
     // The decoder fills its buffers before it looks at the table of blocks.

@@ -7,29 +7,29 @@ use std::time::Duration;
 use super::raster::to_rgba;
 use super::{damaged, still, zeros};
 use crate::limits;
-use crate::picture::{Frames, Layout, Picture, Rest};
+use crate::picture::{Extras, Frames, Layout, Picture};
 
-/// The first frame, with the others in its [`Rest`]; none unless the file is an animation.
+/// The first frame, with the others in its [`Extras`]; none unless the file is an animation.
 pub fn decode(bytes: &[u8]) -> Result<Option<Picture>, String> {
-    let Some(mut player) = Player::open(bytes)? else { return Ok(None) };
+    let Some(mut compositor) = Compositor::open(bytes)? else { return Ok(None) };
     let mut first = None;
     let mut delays = Vec::new();
     // Every frame is decoded now, so that damage shows as the file is read.
-    while let Some((picture, delay)) = player.next_frame()? {
+    while let Some((picture, delay)) = compositor.next_frame()? {
         first.get_or_insert(picture);
         delays.push(delay);
     }
     let mut first = first.ok_or("it has no frames")?;
     if delays.len() > 1 {
-        first.rest = Rest::Animation(Arc::new(Frames { file: bytes.to_vec(), delays, plays: player.plays() }));
+        first.extras = Extras::Animation(Arc::new(Frames { file: bytes.to_vec(), delays, plays: compositor.plays() }));
     }
     Ok(Some(first))
 }
 
 /// Every frame of a file that [`decode`] has read.
 pub fn play(frames: &Frames) -> impl Iterator<Item = Picture> {
-    let mut player = Player::open(&frames.file).ok().flatten();
-    std::iter::from_fn(move || Some(player.as_mut()?.next_frame().ok()??.0))
+    let mut compositor = Compositor::open(&frames.file).ok().flatten();
+    std::iter::from_fn(move || Some(compositor.as_mut()?.next_frame().ok()??.0))
 }
 
 enum FrameReader<'a> {
@@ -57,7 +57,7 @@ struct StoredFrame {
     delay: Duration,
 }
 
-struct Player<'a> {
+struct Compositor<'a> {
     source: FrameReader<'a>,
     size: [u32; 2],
     is_deep: bool,
@@ -66,7 +66,7 @@ struct Player<'a> {
     canvas: Vec<[u16; 4]>,
 }
 
-impl<'a> Player<'a> {
+impl<'a> Compositor<'a> {
     fn open(bytes: &'a [u8]) -> Result<Option<Self>, String> {
         let mut is_deep = false;
         let (source, (width, height), frames_left) = if bytes.starts_with(b"GIF8") {
@@ -89,7 +89,7 @@ impl<'a> Player<'a> {
             still::check_size(bytes, image::ImageFormat::Png, width, height)?;
             let starts_with_a_poster = reader.info().frame_control.is_none();
             if starts_with_a_poster {
-                apng_patch(&mut reader)?;
+                apng_frame(&mut reader)?;
             }
             is_deep = reader.output_color_type().1 == png::BitDepth::Sixteen;
             (FrameReader::Apng(Box::new(reader)), (width, height), Some(animation.num_frames))
@@ -121,30 +121,30 @@ impl<'a> Player<'a> {
             Some(left) => *left -= 1,
             None => {}
         }
-        let patch = match &mut self.source {
-            FrameReader::Apng(reader) => apng_patch(reader)?,
-            FrameReader::WebP(decoder) => webp_patch(decoder)?,
+        let frame = match &mut self.source {
+            FrameReader::Apng(reader) => apng_frame(reader)?,
+            FrameReader::WebP(decoder) => webp_frame(decoder)?,
             FrameReader::Gif(decoder) => match decoder.read_next_frame().map_err(damaged)? {
-                Some(frame) => gif_patch(frame),
+                Some(frame) => gif_frame(frame),
                 None => return Ok(None),
             },
         };
-        let before = (patch.disposal == Disposal::Restore).then(|| self.canvas.clone());
-        self.paint(&patch, |under, over| if patch.blends { blend(under, over) } else { over });
+        let before = (frame.disposal == Disposal::Restore).then(|| self.canvas.clone());
+        self.paint(&frame, |under, over| if frame.blends { blend(under, over) } else { over });
         let picture = self.picture();
-        if patch.disposal == Disposal::Clear {
-            self.paint(&patch, |_, _| [0; 4]);
+        if frame.disposal == Disposal::Clear {
+            self.paint(&frame, |_, _| [0; 4]);
         }
         if let Some(before) = before {
             self.canvas = before;
         }
-        Ok(Some((picture, patch.delay)))
+        Ok(Some((picture, frame.delay)))
     }
 
-    fn paint(&mut self, patch: &StoredFrame, combine: impl Fn([u16; 4], [u16; 4]) -> [u16; 4]) {
-        let rows = self.canvas.chunks_mut(self.size[0] as usize).skip(patch.top);
-        for (row, patch_row) in rows.zip(patch.pixels.chunks(patch.width.max(1))) {
-            for (under, over) in row.iter_mut().skip(patch.left).zip(patch_row) {
+    fn paint(&mut self, frame: &StoredFrame, combine: impl Fn([u16; 4], [u16; 4]) -> [u16; 4]) {
+        let rows = self.canvas.chunks_mut(self.size[0] as usize).skip(frame.top);
+        for (row, frame_row) in rows.zip(frame.pixels.chunks(frame.width.max(1))) {
+            for (under, over) in row.iter_mut().skip(frame.left).zip(frame_row) {
                 *under = combine(*under, *over);
             }
         }
@@ -184,7 +184,7 @@ fn widen(bytes: &[u8]) -> Vec<u16> {
     bytes.iter().map(|&byte| u16::from(byte) * 257).collect()
 }
 
-fn apng_patch(reader: &mut png::Reader<Cursor<&[u8]>>) -> Result<StoredFrame, String> {
+fn apng_frame(reader: &mut png::Reader<Cursor<&[u8]>>) -> Result<StoredFrame, String> {
     let mut bytes = zeros(reader.output_buffer_size().unwrap_or(0))?;
     let output = reader.next_frame(&mut bytes).map_err(damaged)?;
     let bytes = &bytes[..output.buffer_size()];
@@ -209,7 +209,7 @@ fn apng_patch(reader: &mut png::Reader<Cursor<&[u8]>>) -> Result<StoredFrame, St
     })
 }
 
-fn gif_patch(frame: &gif::Frame<'_>) -> StoredFrame {
+fn gif_frame(frame: &gif::Frame<'_>) -> StoredFrame {
     StoredFrame {
         left: frame.left.into(),
         top: frame.top.into(),
@@ -226,7 +226,7 @@ fn gif_patch(frame: &gif::Frame<'_>) -> StoredFrame {
 }
 
 /// This decoder puts its frames together itself.
-fn webp_patch(decoder: &mut image_webp::WebPDecoder<Cursor<&[u8]>>) -> Result<StoredFrame, String> {
+fn webp_frame(decoder: &mut image_webp::WebPDecoder<Cursor<&[u8]>>) -> Result<StoredFrame, String> {
     let mut bytes = zeros(decoder.output_buffer_size().unwrap_or(0))?;
     let milliseconds = decoder.read_frame(&mut bytes).map_err(damaged)?;
     Ok(StoredFrame {

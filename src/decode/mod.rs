@@ -9,7 +9,7 @@ mod raster;
 mod still;
 
 pub use head::check_head;
-pub use raster::{Raster, RasterData};
+pub use raster::{Raster, RasterData, finite};
 pub use still::decode;
 
 const CUT_OFF: &str = "the file is cut off (truncated)";

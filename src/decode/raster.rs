@@ -1,6 +1,6 @@
 //! Pixels as a decoder gives them.
 
-use super::exif::Turn;
+use super::exif::Orientation;
 
 pub struct Raster {
     pub width: u32,
@@ -10,7 +10,7 @@ pub struct Raster {
     /// Rows from the top down.
     pub samples: RasterData,
     /// What its EXIF orientation asks for.
-    pub turn: Turn,
+    pub orientation: Orientation,
 }
 
 pub enum RasterData {
@@ -22,30 +22,30 @@ pub enum RasterData {
 impl Raster {
     /// The picture as a viewer shows it.
     pub fn upright(self) -> Self {
-        if self.turn == Turn::default() {
+        if self.orientation == Orientation::default() {
             return self;
         }
         let samples = match &self.samples {
-            RasterData::Bytes(bytes) => RasterData::Bytes(self.turned(bytes)),
-            RasterData::Shorts(shorts) => RasterData::Shorts(self.turned(shorts)),
-            RasterData::Floats(floats) => RasterData::Floats(self.turned(floats)),
+            RasterData::Bytes(bytes) => RasterData::Bytes(self.reoriented(bytes)),
+            RasterData::Shorts(shorts) => RasterData::Shorts(self.reoriented(shorts)),
+            RasterData::Floats(floats) => RasterData::Floats(self.reoriented(floats)),
         };
         let (width, height) = self.upright_size();
-        Self { width, height, channels: self.channels, samples, turn: Turn::default() }
+        Self { width, height, channels: self.channels, samples, orientation: Orientation::default() }
     }
 
     fn upright_size(&self) -> (u32, u32) {
-        if self.turn.transposes { (self.height, self.width) } else { (self.width, self.height) }
+        if self.orientation.transposes { (self.height, self.width) } else { (self.width, self.height) }
     }
 
-    fn turned<T: Copy>(&self, stored: &[T]) -> Vec<T> {
+    fn reoriented<T: Copy>(&self, stored: &[T]) -> Vec<T> {
         let (width, height) = self.upright_size();
         let mut upright = Vec::with_capacity(stored.len());
         for y in 0..height {
             for x in 0..width {
-                let (column, row) = if self.turn.transposes { (y, x) } else { (x, y) };
-                let column = if self.turn.reverses_rows { self.width - 1 - column } else { column };
-                let row = if self.turn.reverses_columns { self.height - 1 - row } else { row };
+                let (column, row) = if self.orientation.transposes { (y, x) } else { (x, y) };
+                let column = if self.orientation.reverses_rows { self.width - 1 - column } else { column };
+                let row = if self.orientation.reverses_columns { self.height - 1 - row } else { row };
                 let pixel = row as usize * self.width as usize + column as usize;
                 upright.extend_from_slice(&stored[pixel * self.channels..][..self.channels]);
             }
@@ -71,4 +71,10 @@ pub fn to_rgba<T: Copy>(samples: Vec<T>, channels: usize, opaque: T) -> Vec<T> {
         _ => return samples,
     };
     pixels.into_flattened()
+}
+
+/// NaN or infinity in one texel would spread through every filter.
+#[inline]
+pub fn finite(value: f32) -> f32 {
+    if value.is_nan() { 0.0 } else { value.clamp(-1e9, 1e9) }
 }

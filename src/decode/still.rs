@@ -66,8 +66,8 @@ fn png(bytes: &[u8]) -> Result<Raster, String> {
         }
         _ => RasterData::Bytes(data),
     };
-    let turn = exif::turn(reader.info().exif_metadata.as_deref());
-    Ok(Raster { width, height, channels: output.color_type.samples(), samples, turn })
+    let orientation = exif::orientation(reader.info().exif_metadata.as_deref());
+    Ok(Raster { width, height, channels: output.color_type.samples(), samples, orientation })
 }
 
 type JpegDecoder<'a> = zune_jpeg::JpegDecoder<ZCursor<&'a [u8]>>;
@@ -96,8 +96,8 @@ fn jpeg(bytes: &[u8]) -> Result<Raster, String> {
     let channels = space.num_components();
     let mut data = zeros(width as usize * height as usize * channels)?;
     decoder.decode_into(&mut data).map_err(damaged)?;
-    let turn = exif::turn(headers.exif().map(Vec::as_slice));
-    Ok(Raster { width, height, channels, samples: RasterData::Bytes(data), turn })
+    let orientation = exif::orientation(headers.exif().map(Vec::as_slice));
+    Ok(Raster { width, height, channels, samples: RasterData::Bytes(data), orientation })
 }
 
 fn webp(bytes: &[u8]) -> Result<Raster, String> {
@@ -113,8 +113,8 @@ fn webp(bytes: &[u8]) -> Result<Raster, String> {
     let channels = if decoder.has_alpha() { 4 } else { 3 };
     let mut data = zeros(width as usize * height as usize * channels)?;
     decoder.read_image(&mut data).map_err(explain)?;
-    let turn = exif::turn(decoder.exif_metadata().ok().flatten().as_deref());
-    Ok(Raster { width, height, channels, samples: RasterData::Bytes(data), turn })
+    let orientation = exif::orientation(decoder.exif_metadata().ok().flatten().as_deref());
+    Ok(Raster { width, height, channels, samples: RasterData::Bytes(data), orientation })
 }
 
 fn tga(bytes: &[u8]) -> Result<Raster, String> {
@@ -123,7 +123,9 @@ fn tga(bytes: &[u8]) -> Result<Raster, String> {
     let decoder = TgaDecoder::new(Cursor::new(bytes)).map_err(explain)?;
     let mut raster = other(bytes, ImageFormat::Tga, Box::new(decoder))?;
     if let (RasterData::Bytes(samples), 4, 0) = (&mut raster.samples, raster.channels, bytes[DESCRIPTOR] & 15) {
-        samples.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
+        for pixel in samples.as_chunks_mut::<4>().0.iter_mut() {
+            pixel[3] = u8::MAX;
+        }
     }
     Ok(raster)
 }
@@ -141,7 +143,7 @@ fn other(bytes: &[u8], format: ImageFormat, decoder: Box<dyn ImageDecoder + '_>)
         }
         _ => RasterData::Bytes(data),
     };
-    Ok(Raster { width, height, channels, samples, turn: exif::Turn::default() })
+    Ok(Raster { width, height, channels, samples, orientation: exif::Orientation::default() })
 }
 
 pub fn explain(error: ImageError) -> String {

@@ -1,4 +1,4 @@
-//! The sky as a surface of each roughness reflects it, and as a matte one does, in octahedral tiles of one texture.
+//! The split sum's prefiltered environment for each roughness, and the irradiance, as octahedral maps in one texture.
 //!
 //! A tile's outermost texels lie on the map's own border, where they equal their mirror images. So it needs no
 //! padding, and has no seams on any driver.
@@ -37,58 +37,64 @@ pub const TILES: [Tile; 10] = [
     tile(768, 192, 32),
     tile(768, 224, 32),
 ];
-const MATTE: usize = 9;
+const IRRADIANCE: usize = 9;
 /// The lobes of the tiles before this are narrower than the tree's leaves.
-const FIRST_BLURRED: usize = 3;
+const FIRST_PREFILTERED: usize = 3;
 
 /// One tile's texels.
-struct Square {
+struct OctahedralMap {
     side: usize,
     texels: Vec<Vec3>,
 }
 
-impl Square {
+impl OctahedralMap {
     fn from_fn(side: usize, texel: impl Fn(Vec2) -> Vec3 + Sync) -> Self {
         let row = |y: usize| (0..side).map(|x| texel(Vec2::new(x as f32, y as f32) / (side - 1) as f32)).collect();
         Self { side, texels: parallel::map::<_, Vec<Vec3>>(0..side, row).concat() }
     }
 
     /// A bilinear look-up. Past the border the map goes on as its mirror image.
-    fn at(&self, mut place: Vec2) -> Vec3 {
+    fn at(&self, mut uv: Vec2) -> Vec3 {
         for axis in 0..2 {
-            if !(0.0..=1.0).contains(&place[axis]) {
-                place[axis] = 1.0 - (1.0 - place[axis].abs()).abs();
-                place[1 - axis] = 1.0 - place[1 - axis];
+            if !(0.0..=1.0).contains(&uv[axis]) {
+                uv[axis] = 1.0 - (1.0 - uv[axis].abs()).abs();
+                uv[1 - axis] = 1.0 - uv[1 - axis];
             }
         }
-        let at = place * (self.side - 1) as f32;
+        let at = uv * (self.side - 1) as f32;
         let [x, y] = at.to_array().map(|at| (at as usize).min(self.side - 2));
         let along = |y: usize| self.texels[y * self.side + x].lerp(self.texels[y * self.side + x + 1], at.x - x as f32);
         along(y).lerp(along(y + 1), at.y - y as f32)
     }
 
-    /// The next tile: this one at half the size for the lobe's core, and a `blurred` one for its tail.
-    fn halved(&self, blurred: &Self, tail_share: f32) -> Self {
+    /// The next tile: this one at half the size for the lobe's core, and a `prefiltered` one for its tail.
+    fn halved(&self, prefiltered: &Self, tail_share: f32) -> Self {
         let reach = 0.6 / self.side as f32;
-        let corners = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
-        Self::from_fn(self.side / 2, |place| {
-            let core = corners.iter().map(|corner| self.at(place + *corner * reach)).sum::<Vec3>() / 4.0;
-            core.lerp(blurred.at(place), tail_share)
-        })
+        Self::from_fn(self.side / 2, |uv| self.mean_round(uv, reach).lerp(prefiltered.at(uv), tail_share))
+    }
+
+    /// The mean of four look-ups at the corners of a square.
+    fn mean_round(&self, uv: Vec2, reach: f32) -> Vec3 {
+        let mut sum = Vec3::ZERO;
+        for corner in [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)] {
+            sum += self.at(uv + corner * reach);
+        }
+        sum / 4.0
     }
 }
 
 pub fn build(panorama: &Panorama, tree: &Quadtree) -> Surface {
-    let mut squares = vec![Square::from_fn(TILES[0].side, |place| panorama.light_from(octahedral::direction(place)))];
-    let blurred: Vec<Square> = (FIRST_BLURRED..TILES.len()).map(|number| blurred(tree, number)).collect();
+    let mut maps = vec![OctahedralMap::from_fn(TILES[0].side, |uv| panorama.radiance(octahedral::decode(uv)))];
+    let prefiltered: Vec<OctahedralMap> =
+        (FIRST_PREFILTERED..TILES.len()).map(|number| prefiltered(tree, number)).collect();
     for tail_share in [0.1, 0.3] {
-        squares.push(squares[squares.len() - 1].halved(&blurred[0], tail_share));
+        maps.push(maps[maps.len() - 1].halved(&prefiltered[0], tail_share));
     }
-    squares.extend(blurred);
+    maps.extend(prefiltered);
 
     let mut texels = vec![[0.0; 4]; SIZE[0] * SIZE[1]];
-    for (tile, square) in TILES.iter().zip(&squares) {
-        for (y, row) in square.texels.chunks(tile.side).enumerate() {
+    for (tile, map) in TILES.iter().zip(&maps) {
+        for (y, row) in map.texels.chunks(tile.side).enumerate() {
             for (out, texel) in texels[(tile.y + y) * SIZE[0] + tile.x..].iter_mut().zip(row) {
                 *out = texel.extend(1.0).into();
             }
@@ -97,14 +103,19 @@ pub fn build(panorama: &Panorama, tree: &Quadtree) -> Surface {
     Surface { width: SIZE[0] as u32, height: SIZE[1] as u32, texels: Texels::Floats(texels.into_flattened()) }
 }
 
-fn blurred(tree: &Quadtree, number: usize) -> Square {
+fn prefiltered(tree: &Quadtree, number: usize) -> OctahedralMap {
     let alpha = 2.0_f32.powi(number as i32 - 8);
-    Square::from_fn(TILES[number].side, |place| {
-        let axis = octahedral::direction(place);
-        if number == MATTE {
-            tree.blur(axis, 1.0, |cosine| cosine.max(Vec4::ZERO))
-        } else {
-            tree.blur(axis, 1.5 * alpha, |cosine| dfg::head_on(alpha, cosine))
-        }
+    OctahedralMap::from_fn(TILES[number].side, |uv| match number {
+        IRRADIANCE => irradiance(tree, octahedral::decode(uv)),
+        _ => specular(tree, octahedral::decode(uv), alpha),
     })
+}
+
+/// Over π.
+fn irradiance(tree: &Quadtree, normal: Vec3) -> Vec3 {
+    tree.convolve(normal, 1.0, |cosine| cosine.max(Vec4::ZERO))
+}
+
+fn specular(tree: &Quadtree, normal: Vec3, alpha: f32) -> Vec3 {
+    tree.convolve(normal, 1.5 * alpha, |cosine| dfg::ggx_filter_weight(alpha, cosine))
 }

@@ -1,7 +1,9 @@
-//! An environment as light. All of it is worked out here, on the CPU, so it is the same on every driver.
+//! Image-based lighting (IBL), by the split-sum approximation. It is all worked out on the CPU, so it is the same on
+//! every driver.
 //!
-//! Small, very bright sources are taken out as `suns`, and drawn like lights. The rest is blurred for each roughness
-//! into an `atlas`, and split into `cells`, each of which gets a small shadow map.
+//! Small, very bright sources are extracted as `suns`, and drawn like lights. The rest is prefiltered for each
+//! roughness into an `atlas`, which with the `dfg` table makes the split sum. It is also cut into `cells`, each of which
+//! gets a small shadow map.
 
 pub mod atlas;
 mod cells;
@@ -28,9 +30,9 @@ pub struct Ibl {
 
 impl Ibl {
     /// Also gives the atlas. With `linear`, texels that are not floats are decoded from sRGB.
-    pub fn new(surroundings: EnvironmentMap, linear: bool) -> (Self, Surface) {
-        let mut panorama = Panorama::new(surroundings, linear);
-        let suns = suns::take_out(&mut panorama);
+    pub fn new(environment: EnvironmentMap, linear: bool) -> (Self, Surface) {
+        let mut panorama = Panorama::new(environment, linear);
+        let suns = suns::extract(&mut panorama);
         let tree = Quadtree::new(&panorama);
         let atlas = atlas::build(&panorama, &tree);
         (Self { suns, tree }, atlas)

@@ -1,16 +1,16 @@
-//! The octahedral map between directions and a square, with +Z in the middle. `shaders/sky.glsl` has its twin.
+//! Octahedral mapping between directions and a square, with +Z in the middle. The shaders have the same mapping.
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-/// The place of a direction, from 0 to 1.
-pub fn place(direction: Vec3) -> Vec2 {
+/// The UV of a direction, from 0 to 1.
+pub fn encode(direction: Vec3) -> Vec2 {
     let on_octahedron = direction / direction.abs().element_sum();
     let flat = if direction.z >= 0.0 { on_octahedron.xy() } else { fold(on_octahedron.xy()) };
     0.5 + 0.5 * flat
 }
 
-pub fn direction(place: Vec2) -> Vec3 {
-    let flat = 2.0 * place - 1.0;
+pub fn decode(uv: Vec2) -> Vec3 {
+    let flat = 2.0 * uv - 1.0;
     let height = 1.0 - flat.abs().element_sum();
     (if height >= 0.0 { flat } else { fold(flat) }).extend(height).normalize()
 }

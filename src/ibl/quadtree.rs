@@ -1,5 +1,5 @@
-//! A quadtree of the sky's light over the octahedral map. A blur takes distant or flat parts as one patch, so it needs
-//! no random samples, and a bright lamp leaves no speckles.
+//! A quadtree of the environment's light over the octahedral map. A convolution takes distant or flat parts as one
+//! patch, as Barnes–Hut does, so it needs no random samples, and a bright lamp leaves no fireflies.
 
 use glam::{BVec4A, Vec3, Vec4};
 
@@ -15,29 +15,31 @@ pub struct Patch {
     /// Its radiance times its solid angle.
     pub power: Vec3,
     pub solid_angle: f32,
-    /// The unit vector to its middle.
-    pub middle: Vec3,
-    /// The same to the middle of its light.
-    pub bright_middle: Vec3,
+    /// The unit vector to its centre.
+    pub centre: Vec3,
+    /// The same, weighted by luminance.
+    pub centroid: Vec3,
 }
 
 impl Patch {
-    /// Adds to a patch whose two middles are still weighted sums.
+    /// Adds to a patch whose two directions are still weighted sums.
     fn add(&mut self, other: &Self) {
         self.power += other.power;
         self.solid_angle += other.solid_angle;
-        self.middle += other.middle * other.solid_angle;
-        self.bright_middle += other.bright_middle * luminance(other.power);
+        self.centre += other.centre * other.solid_angle;
+        self.centroid += other.centroid * luminance(other.power);
     }
 
     fn finish(&mut self) {
-        self.middle = self.middle.normalize_or(Vec3::Z);
-        self.bright_middle = self.bright_middle.as_dvec3().normalize_or(self.middle.as_dvec3()).as_vec3();
+        self.centre = self.centre.normalize_or(Vec3::Z);
+        self.centroid = self.centroid.as_dvec3().normalize_or(self.centre.as_dvec3()).as_vec3();
     }
 
     pub fn merged<'a>(patches: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut whole = Self::default();
-        patches.into_iter().for_each(|patch| whole.add(patch));
+        for patch in patches {
+            whole.add(patch);
+        }
         whole.finish();
         whole
     }
@@ -47,21 +49,21 @@ pub struct Quadtree {
     /// The leaves first; each level has half the side of the one before.
     levels: Vec<Vec<Patch>>,
     /// The same patches, by their level and their parent.
-    families: Vec<Vec<Family>>,
+    siblings: Vec<Vec<Siblings>>,
 }
 
 impl Quadtree {
     pub fn new(panorama: &Panorama) -> Self {
         let mut leaves = vec![Patch::default(); LEAF_SIDE * LEAF_SIDE];
         for (index, &radiance) in panorama.texels.iter().enumerate() {
-            let (middle, solid_angle) = (panorama.direction(index), panorama.solid_angle(index));
+            let (centre, solid_angle) = (panorama.direction(index), panorama.solid_angle(index));
             let [x, y] =
-                octahedral::place(middle).to_array().map(|at| ((at * LEAF_SIDE as f32) as usize).min(LEAF_SIDE - 1));
+                octahedral::encode(centre).to_array().map(|at| ((at * LEAF_SIDE as f32) as usize).min(LEAF_SIDE - 1));
             leaves[y * LEAF_SIDE + x].add(&Patch {
                 power: radiance * solid_angle,
                 solid_angle,
-                middle,
-                bright_middle: middle,
+                centre,
+                centroid: centre,
             });
         }
         leaves.iter_mut().for_each(Patch::finish);
@@ -74,11 +76,11 @@ impl Quadtree {
             levels.push((0..side * side).map(merge).collect());
             side /= 2;
         }
-        let families = levels.iter().zip(1..).map(|(patches, parents_level)| {
-            let side = LEAF_SIDE >> parents_level;
-            (0..side * side).map(|parent| Family::new(children(parent, side).map(|child| &patches[child]))).collect()
-        });
-        Self { families: families.collect(), levels }
+        let mut siblings = Vec::new();
+        for (level, patches) in levels.iter().enumerate() {
+            siblings.push(Siblings::of_level(patches, LEAF_SIDE >> (level + 1)));
+        }
+        Self { siblings, levels }
     }
 
     /// The level that has `side` patches a side.
@@ -87,36 +89,51 @@ impl Quadtree {
     }
 
     /// The mean radiance under a lobe about `width` radians wide. `weight` takes four cosines to its `axis`.
-    pub fn blur(&self, axis: Vec3, width: f32, weight: impl Fn(Vec4) -> Vec4) -> Vec3 {
-        let top = self.families.len() - 1;
-        let mut blur = Blur { tree: self, axis, width, weight, light: [Vec4::ZERO; 3], total: Vec4::ZERO };
-        (0..self.families[top].len()).for_each(|parent| blur.add(top, parent));
-        Vec3::from(blur.light.map(Vec4::element_sum)) / blur.total.element_sum()
+    pub fn convolve(&self, axis: Vec3, width: f32, weight: impl Fn(Vec4) -> Vec4) -> Vec3 {
+        let top = self.siblings.len() - 1;
+        let mut sums = Convolution { tree: self, axis, width, weight, light: [Vec4::ZERO; 3], total: Vec4::ZERO };
+        for parent in 0..self.siblings[top].len() {
+            sums.add(top, parent);
+        }
+        Vec3::from(sums.light.map(Vec4::element_sum)) / sums.total.element_sum()
     }
 }
 
 /// The four patches under one, with each of their numbers side by side so that they are weighed at once.
-struct Family {
+struct Siblings {
     power: [Vec4; 3],
     solid_angle: Vec4,
-    middle: [Vec4; 3],
-    bright_middle: [Vec4; 3],
+    centre: [Vec4; 3],
+    centroid: [Vec4; 3],
 }
 
-impl Family {
+impl Siblings {
+    /// Groups a level by its parents, of which there are `side` a side.
+    fn of_level(patches: &[Patch], side: usize) -> Vec<Self> {
+        let mut groups = Vec::with_capacity(side * side);
+        for parent in 0..side * side {
+            groups.push(Self::new(children(parent, side).map(|child| &patches[child])));
+        }
+        groups
+    }
+
     fn new(patches: [&Patch; 4]) -> Self {
-        let gather = |of: fn(&Patch) -> Vec3| [0, 1, 2].map(|axis| Vec4::from(patches.map(|patch| of(patch)[axis])));
         Self {
-            power: gather(|patch| patch.power),
+            power: transpose(patches.map(|patch| patch.power)),
             solid_angle: patches.map(|patch| patch.solid_angle).into(),
-            middle: gather(|patch| patch.middle),
-            bright_middle: gather(|patch| patch.bright_middle),
+            centre: transpose(patches.map(|patch| patch.centre)),
+            centroid: transpose(patches.map(|patch| patch.centroid)),
         }
     }
 }
 
+/// The x, the y and the z of four vectors.
+fn transpose([a, b, c, d]: [Vec3; 4]) -> [Vec4; 3] {
+    [Vec4::new(a.x, b.x, c.x, d.x), Vec4::new(a.y, b.y, c.y, d.y), Vec4::new(a.z, b.z, c.z, d.z)]
+}
+
 /// The weighted sums of the patches so far.
-struct Blur<'a, F> {
+struct Convolution<'a, F> {
     tree: &'a Quadtree,
     axis: Vec3,
     width: f32,
@@ -125,21 +142,23 @@ struct Blur<'a, F> {
     total: Vec4,
 }
 
-impl<F: Fn(Vec4) -> Vec4> Blur<'_, F> {
+impl<F: Fn(Vec4) -> Vec4> Convolution<'_, F> {
     /// Adds the patches of `level` that lie under `parent`.
     fn add(&mut self, level: usize, parent: usize) {
-        let Family { power, solid_angle, middle, bright_middle } = self.tree.families[level][parent];
+        let Siblings { power, solid_angle, centre, centroid } = self.tree.siblings[level][parent];
         let to_axis = |[x, y, z]: [Vec4; 3]| x * self.axis.x + y * self.axis.y + z * self.axis.z;
-        let cosine = to_axis(middle);
+        let cosine = to_axis(centre);
         // A patch's solid angle is about the square of its width.
         let is_seen = cosine.cmpge(Vec4::ZERO) | (cosine * cosine).cmple(solid_angle);
         let squared_distance = (2.0 - 2.0 * cosine + self.width * self.width).min(Vec4::splat(0.5));
         let is_small = solid_angle.cmple(COARSENESS * COARSENESS * squared_distance) | BVec4A::splat(level == 0);
 
         let weigh = |cosine: Vec4| Vec4::select(is_seen & is_small, (self.weight)(cosine), Vec4::ZERO);
-        let brightness = weigh(to_axis(bright_middle));
+        let light_weight = weigh(to_axis(centroid));
         self.total += solid_angle * weigh(cosine);
-        self.light.iter_mut().zip(power).for_each(|(light, power)| *light += power * brightness);
+        for (light, power) in self.light.iter_mut().zip(power) {
+            *light += power * light_weight;
+        }
         let mut to_split = (is_seen & !is_small).bitmask();
         while to_split != 0 {
             self.add(level - 1, children(parent, LEAF_SIDE >> (level + 1))[to_split.trailing_zeros() as usize]);

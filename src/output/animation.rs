@@ -59,7 +59,9 @@ impl Animation {
         while pictures.peek().is_some() {
             let frames =
                 parallel::map(pictures.by_ref().take(at_once), |(picture, index)| self.gif_frame(picture, index));
-            frames.iter().try_for_each(|frame| encoder.write_lzw_pre_encoded_frame(frame)).map_err(io_error)?;
+            for frame in &frames {
+                encoder.write_lzw_pre_encoded_frame(frame).map_err(io_error)?;
+            }
         }
         encoder.into_inner().map(drop).map_err(io_error)
     }
@@ -83,6 +85,6 @@ impl Animation {
 
 /// How many frames like this one may be encoded side by side, and how many may wait for that.
 fn frames_at_once(frame: &Picture) -> usize {
-    const MOST_BYTES: usize = 64 << 20;
-    (MOST_BYTES / frame.data.len()).clamp(1, parallel::threads())
+    const MAX_BYTES: usize = 64 << 20;
+    (MAX_BYTES / frame.data.len()).clamp(1, parallel::threads())
 }

@@ -18,7 +18,9 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 /// For a process that is about to exit: removes the temporary files, and lets no new one be made.
 pub fn discard_unfinished() {
     let paths = unfinished();
-    paths.iter().for_each(|path| drop(fs::remove_file(path)));
+    for path in paths.iter() {
+        let _ = fs::remove_file(path);
+    }
     std::mem::forget(paths);
 }
 

@@ -36,11 +36,13 @@ pub fn encode(picture: &Picture, out: impl Write, compression: Compression) -> i
         );
     }
     let mut encoder = Encoder::new(out, picture.shape, &picture.metadata, compression)?;
-    picture.data.chunks(picture.shape.row_bytes()).try_for_each(|row| encoder.row(row))?;
+    for row in picture.data.chunks(picture.shape.row_bytes()) {
+        encoder.row(row)?;
+    }
     encoder.finish().map(drop)
 }
 
-/// The `png` crate's encoder for a picture of this shape, with the notes as text chunks.
+/// The `png` crate's encoder for a picture of this shape, with the metadata as text chunks.
 pub(super) fn header<W: Write>(out: W, shape: Shape, metadata: &Metadata) -> io::Result<png::Encoder<'static, W>> {
     let mut encoder = png::Encoder::new(out, shape.width, shape.height);
     encoder.set_color(match shape.layout {
@@ -61,11 +63,11 @@ pub(super) fn io_error(error: png::EncodingError) -> io::Error {
 
 /// Collects bytes from a writer that something else owns. It cannot fail, which `fdeflate` relies on.
 #[derive(Clone, Default)]
-struct Outbox {
+struct SharedBuffer {
     bytes: Rc<RefCell<Vec<u8>>>,
 }
 
-impl Outbox {
+impl SharedBuffer {
     fn len(&self) -> usize {
         self.bytes.borrow().len()
     }
@@ -75,7 +77,7 @@ impl Outbox {
     }
 }
 
-impl Write for Outbox {
+impl Write for SharedBuffer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.bytes.borrow_mut().extend_from_slice(bytes);
         Ok(bytes.len())
@@ -87,12 +89,12 @@ impl Write for Outbox {
 }
 
 enum Compressor {
-    Fast(fdeflate::Compressor<Outbox>),
-    Thorough(ZlibEncoder<Outbox>),
+    Fast(fdeflate::Compressor<SharedBuffer>),
+    Thorough(ZlibEncoder<SharedBuffer>),
 }
 
 impl Compressor {
-    fn new(compression: Compression, out: Outbox) -> io::Result<Self> {
+    fn new(compression: Compression, out: SharedBuffer) -> io::Result<Self> {
         Ok(match compression {
             Compression::Fast => Self::Fast(fdeflate::Compressor::new(out)?),
             Compression::Balanced => Self::Thorough(ZlibEncoder::new(out, flate2::Compression::new(6))),
@@ -119,10 +121,10 @@ impl Compressor {
 pub struct Encoder<W: Write> {
     out: W,
     compressor: Compressor,
-    compressed: Outbox,
+    compressed: SharedBuffer,
     /// Dropping it ends the PNG. It does not write to `out` itself, so that a failed picture gets no end.
-    chunk_writer: png::Writer<Outbox>,
-    chunks: Outbox,
+    chunk_writer: png::Writer<SharedBuffer>,
+    chunks: SharedBuffer,
     pixel_bytes: usize,
     above: Vec<u8>,
     /// The filter's number, then the filtered row. All zeros between rows.
@@ -131,8 +133,8 @@ pub struct Encoder<W: Write> {
 
 impl<W: Write> Encoder<W> {
     pub fn new(out: W, shape: Shape, metadata: &Metadata, compression: Compression) -> io::Result<Self> {
-        let compressed = Outbox::default();
-        let chunks = Outbox::default();
+        let compressed = SharedBuffer::default();
+        let chunks = SharedBuffer::default();
         Ok(Self {
             out,
             compressor: Compressor::new(compression, compressed.clone())?,

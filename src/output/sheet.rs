@@ -7,11 +7,11 @@ use crate::error::{Error, Result};
 use crate::picture::{Layout, Picture};
 
 /// Pictures are shrunk so that the grid stays within about this many pixels a side.
-const LONGEST_SIDE: u32 = 8192;
-const MOST_PICTURES: usize = 4096;
-const NARROWEST_CELL: u32 = 112;
+const MAX_SIDE: u32 = 8192;
+const MAX_PICTURES: usize = 4096;
+const MIN_CELL_WIDTH: u32 = 112;
 const GAP: u32 = 6;
-const PAPER: Rgba<u8> = Rgba([24, 24, 24, 255]);
+const BACKGROUND: Rgba<u8> = Rgba([24, 24, 24, 255]);
 
 #[derive(Clone, Copy)]
 pub struct Grid {
@@ -28,8 +28,8 @@ pub struct Cell {
 impl Grid {
     /// With no `columns` asked for, the grid is a little wider than tall and as full as can be.
     pub fn new(count: usize, columns: Option<usize>) -> Result<Self> {
-        if count > MOST_PICTURES {
-            return Err(Error::input(format!("--sheet: {count} pictures are past the limit of {MOST_PICTURES}")));
+        if count > MAX_PICTURES {
+            return Err(Error::input(format!("--sheet: {count} pictures are past the limit of {MAX_PICTURES}")));
         }
         let count = count.max(1) as u32;
         let square = f64::from(count).sqrt().ceil() as u32;
@@ -41,7 +41,7 @@ impl Grid {
 
     pub fn cell(self, picture: &Picture, caption: Vec<String>) -> Cell {
         let (width, height) = (picture.width(), picture.height());
-        let mut image = RgbaImage::from_pixel(width, height, PAPER);
+        let mut image = RgbaImage::from_pixel(width, height, BACKGROUND);
         imageops::overlay(
             &mut image,
             &RgbaImage::from_raw(width, height, picture.to_rgba8()).unwrap_or_default(),
@@ -49,8 +49,8 @@ impl Grid {
             0,
         );
         let excess = (width * self.columns).max(height * self.rows);
-        if excess > LONGEST_SIDE {
-            let shrunk = |side: u32| (side * LONGEST_SIDE / excess).max(1);
+        if excess > MAX_SIDE {
+            let shrunk = |side: u32| (side * MAX_SIDE / excess).max(1);
             image = imageops::thumbnail(&image, shrunk(width), shrunk(height));
         }
         Cell { image, caption }
@@ -59,11 +59,11 @@ impl Grid {
     /// A picture that failed leaves its place empty.
     pub fn compose(self, cells: &[Option<Cell>]) -> Picture {
         let most = |measure: fn(&Cell) -> u32| cells.iter().flatten().map(measure).max().unwrap_or(1);
-        let (width, height) = (most(|cell| cell.image.width()).max(NARROWEST_CELL), most(|cell| cell.image.height()));
+        let (width, height) = (most(|cell| cell.image.width()).max(MIN_CELL_WIDTH), most(|cell| cell.image.height()));
         let font = Font::for_width(width);
         let lines = most(|cell| cell.caption.len() as u32).min(4);
         let pitch = [width + GAP, height + lines * font.height() + 2 * GAP];
-        let mut sheet = RgbaImage::from_pixel(self.columns * pitch[0] + GAP, self.rows * pitch[1] + GAP, PAPER);
+        let mut sheet = RgbaImage::from_pixel(self.columns * pitch[0] + GAP, self.rows * pitch[1] + GAP, BACKGROUND);
         for (cell, index) in cells.iter().zip(0..) {
             let Some(Cell { image, caption }) = cell else { continue };
             let (x, y) = (GAP + index % self.columns * pitch[0], GAP + index / self.columns * pitch[1]);

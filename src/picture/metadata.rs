@@ -38,7 +38,7 @@ impl Metadata {
         "torus-render:golden-path",
     ];
 
-    /// Each note with its chunk's keyword.
+    /// Each text with its chunk's keyword.
     pub fn chunks(&self) -> impl Iterator<Item = (&'static str, &str)> {
         let texts = [
             &self.scene,

@@ -76,12 +76,12 @@ pub struct Picture {
     /// Rows from the top down.
     pub(crate) data: Vec<u8>,
     pub(crate) metadata: Metadata,
-    pub(crate) rest: Rest,
+    pub(crate) extras: Extras,
 }
 
 /// What a file holds besides its first picture.
 #[derive(Clone, Default)]
-pub enum Rest {
+pub enum Extras {
     #[default]
     Nothing,
     Animation(Arc<Frames>),
@@ -133,8 +133,12 @@ impl Picture {
         Ok(())
     }
 
+    pub(crate) fn size(&self) -> [u32; 2] {
+        [self.width(), self.height()]
+    }
+
     pub(crate) fn new(width: u32, height: u32, layout: Layout, data: Vec<u8>) -> Self {
-        Self { shape: Shape { width, height, layout }, data, metadata: Metadata::default(), rest: Rest::Nothing }
+        Self { shape: Shape { width, height, layout }, data, metadata: Metadata::default(), extras: Extras::Nothing }
     }
 
     pub(crate) fn from_floats(width: u32, height: u32, pixels: &[[f32; 4]]) -> Self {
@@ -153,7 +157,9 @@ impl Picture {
     /// Fills `out` from row `y`, starting at column `x`.
     pub(crate) fn read_rgba(&self, y: usize, x: usize, out: &mut [[u8; 4]]) {
         fn fill<const N: usize>(row: &[u8], out: &mut [[u8; 4]], pixel: impl Fn(&[u8; N]) -> [u8; 4]) {
-            out.iter_mut().zip(row.as_chunks().0).for_each(|(out, bytes)| *out = pixel(bytes));
+            for (out, bytes) in out.iter_mut().zip(row.as_chunks().0) {
+                *out = pixel(bytes);
+            }
         }
         let narrow = |high: u8, low: u8| ((u32::from(u16::from_be_bytes([high, low])) + 128) / 257) as u8;
         let row = &self.row(y)[x * self.shape.layout.bytes()..];

@@ -1,6 +1,6 @@
 //! Where a picture's rows go as they are drawn.
 
-use super::{Layout, Metadata, Picture, Rest, Shape};
+use super::{Extras, Layout, Metadata, Picture, Shape};
 use crate::error::Result;
 
 /// Takes a picture as it is finished.
@@ -25,7 +25,7 @@ impl Sink for Collector {
     fn begin(&mut self, shape: Shape, metadata: Metadata) -> Result<()> {
         let mut data = Vec::new();
         data.try_reserve_exact(shape.bytes()).map_err(|_| shape.out_of_memory())?;
-        self.picture = Picture { shape, data, metadata, rest: Rest::Nothing };
+        self.picture = Picture { shape, data, metadata, extras: Extras::Nothing };
         Ok(())
     }
 

@@ -23,16 +23,16 @@ impl Choice {
             Self::Number(number) => Some(*number as usize).filter(|&number| number < names.len()),
             Self::Name(wanted) => names.iter().position(|name| name == wanted),
         };
-        found.ok_or_else(|| {
-            let describe = |(number, name): (usize, &&str)| match name.is_empty() {
-                true => number.to_string(),
-                false => format!("{number} {name:?}"),
-            };
-            let all: Vec<String> = names.iter().enumerate().map(describe).collect();
-            let all = if all.is_empty() { "none".into() } else { all.join(", ") };
-            format!("it has no {kind} {self}; it has {all:.400}")
-        })
+        found.ok_or_else(|| format!("it has no {kind} {self}; it has {:.400}", list(&names)))
     }
+}
+
+fn list(names: &[&str]) -> String {
+    let mut items = Vec::new();
+    for (number, name) in names.iter().enumerate() {
+        items.push(if name.is_empty() { number.to_string() } else { format!("{number} {name:?}") });
+    }
+    if items.is_empty() { "none".into() } else { items.join(", ") }
 }
 
 impl fmt::Display for Choice {

@@ -19,7 +19,7 @@ pub enum Value {
 }
 
 /// Keys that cannot stand together in one table, so that a later one replaces the other.
-const RIVALS: [(&str, &str); 4] =
+const EXCLUSIVE_KEYS: [(&str, &str); 4] =
     [("position", "direction"), ("direction", "position"), ("faces", "source"), ("source", "faces")];
 
 impl Node {
@@ -86,14 +86,14 @@ impl Node {
         self.merge_as("", over);
     }
 
-    /// `own_key` is what it is called in its table. The keys of `uniforms` are the user's names, and have no rivals.
+    /// `own_key` is what it is called in its table. The keys of `uniforms` are the user's names, and exclude nothing.
     fn merge_as(&mut self, own_key: &str, over: Node) {
         match (&mut self.value, over.value) {
             (Value::Table(_) | Value::List(_), Value::Bool(true)) => {}
             (Value::Table(_), Value::Table(entries)) => {
-                for (key, rival) in RIVALS {
+                for (key, excluded) in EXCLUSIVE_KEYS {
                     if own_key != "uniforms" && entries.iter().any(|(name, _)| name == key) {
-                        self.take(rival);
+                        self.take(excluded);
                     }
                 }
                 for (key, node) in entries {

@@ -70,17 +70,7 @@ impl Override {
 
     /// Sweeps a key over values that are separated by commas outside brackets and quotes.
     pub fn sweep(source: &str, key: &str, values: &str) -> Result<Self, SceneError> {
-        let (mut depth, mut quote) = (0, None);
-        let parts = values.split(|c| {
-            match (c, quote) {
-                ('"' | '\'', None) => quote = Some(c),
-                (_, Some(open)) if c == open => quote = None,
-                ('[' | '{' | '(', None) => depth += 1,
-                (']' | '}' | ')', None) => depth -= 1,
-                _ => {}
-            }
-            c == ',' && depth == 0 && quote.is_none()
-        });
+        let parts = split_at_commas(values).into_iter();
         let items = parts.map(|part| parse::value(part.trim(), source)).collect::<Result<_, _>>()?;
         Self::new(key, Node::new(Value::List(items), &Origin::without_line(source)), Action::Sweep)
     }
@@ -89,6 +79,27 @@ impl Override {
     pub fn json(source: &str, key: &str, value: &serde_json::Value) -> Result<Self, SceneError> {
         Self::new(key, from_json(value, &Origin::without_line(source)), Action::Set)
     }
+}
+
+/// Commas inside brackets and quotes do not count.
+fn split_at_commas(text: &str) -> Vec<&str> {
+    let (mut parts, mut start) = (Vec::new(), 0);
+    let (mut depth, mut quote) = (0, None);
+    for (at, c) in text.char_indices() {
+        match (c, quote) {
+            ('"' | '\'', None) => quote = Some(c),
+            (_, Some(open)) if c == open => quote = None,
+            ('[' | '{' | '(', None) => depth += 1,
+            (']' | '}' | ')', None) => depth -= 1,
+            (',', None) if depth == 0 => {
+                parts.push(&text[start..at]);
+                start = at + 1;
+            }
+            _ => {}
+        }
+    }
+    parts.push(&text[start..]);
+    parts
 }
 
 fn from_json(value: &serde_json::Value, origin: &Origin) -> Node {

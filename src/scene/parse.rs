@@ -17,9 +17,9 @@ use super::paths::Rebase;
 /// Keys whose text, or list of texts, names files.
 const FILE_KEYS: [&str; 5] = ["source", "faces", "mask", "fragment_shader", "vertex_shader"];
 /// No table has nearly this many keys; merging one that did would take quadratic time.
-const MOST_KEYS: usize = 256;
+const MAX_KEYS: usize = 256;
 /// No key has nearly this many parts; each is a level of recursion.
-const MOST_PARTS: usize = 16;
+const MAX_PARTS: usize = 16;
 
 /// Parses a scene file.
 pub fn document(text: &str, source: &str, rebase: &Rebase) -> Result<Node, SceneError> {
@@ -53,7 +53,7 @@ pub fn key_path(key: &str, origin: &Origin) -> Result<Vec<String>, SceneError> {
     for part in key.split(['.', '[', ']']).map(str::trim).filter(|part| !part.is_empty()) {
         path.push(canonical_key(&path, part));
     }
-    if path.is_empty() || path.len() > MOST_PARTS {
+    if path.is_empty() || path.len() > MAX_PARTS {
         return Err(SceneError::at(origin, "", "expected a key such as `torus.minor_radius`"));
     }
     Ok(path)
@@ -178,8 +178,8 @@ impl<'a> TomlReader<'a> {
             }
             DeValue::String(text) => Value::Text(text.to_string()),
             DeValue::Array(items) => Value::List(items.iter().map(|item| self.node(item)).collect::<Result<_, _>>()?),
-            DeValue::Table(table) if table.len() > MOST_KEYS => {
-                return Err(fail(&format!("a table has more keys than the limit of {MOST_KEYS}")));
+            DeValue::Table(table) if table.len() > MAX_KEYS => {
+                return Err(fail(&format!("a table has more keys than the limit of {MAX_KEYS}")));
             }
             DeValue::Table(table) => {
                 let mut entries = Vec::new();

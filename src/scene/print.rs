@@ -53,9 +53,18 @@ pub fn defaults() -> Table {
 
 /// The keys that turn `shared` into `own`.
 fn difference(own: &Table, shared: &Table) -> Table {
-    let changed = own.iter().filter(|(key, value)| shared.get(*key) != Some(value));
-    let removed = shared.keys().filter(|key| !own.contains_key(*key)).map(|key| (key.clone(), false.into()));
-    changed.map(|(key, value)| (key.clone(), value.clone())).chain(removed).collect()
+    let mut keys = Table::new();
+    for (key, value) in own {
+        if shared.get(key) != Some(value) {
+            keys.insert(key.clone(), value.clone());
+        }
+    }
+    for key in shared.keys() {
+        if !own.contains_key(key) {
+            keys.insert(key.clone(), false.into());
+        }
+    }
+    keys
 }
 
 /// Adds the sweep. Tables that it changes go back to how they were written, because a default that is
@@ -93,7 +102,9 @@ pub fn portable(mut root: Table, folder: &Path) -> Table {
             _ => {}
         }
     }
-    root.iter_mut().for_each(|(_, value)| visit(value, folder));
+    for (_, value) in root.iter_mut() {
+        visit(value, folder);
+    }
     root
 }
 
@@ -105,14 +116,7 @@ pub fn text(root: &Table) -> String {
 
 /// Writes a table's plain keys, then a section for each table in it.
 fn section(out: &mut String, prefix: &str, table: &Table) {
-    let is_section = |value: &Value| match value {
-        Value::Array(items) => prefix.is_empty() && !items.is_empty() && items.iter().all(Value::is_table),
-        other => other.is_table(),
-    };
-    let quoted = |key: &str| {
-        let is_bare = !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        if is_bare { key.to_owned() } else { Value::from(key).to_string() }
-    };
+    let is_section = |value: &Value| value.is_table() || prefix.is_empty() && is_array_of_tables(value);
     for (key, value) in table.iter().filter(|(_, value)| !is_section(value)) {
         let _ = writeln!(out, "{} = {value}", quoted(key));
     }
@@ -125,4 +129,13 @@ fn section(out: &mut String, prefix: &str, table: &Table) {
             section(out, &format!("{name}."), item);
         }
     }
+}
+
+fn is_array_of_tables(value: &Value) -> bool {
+    matches!(value, Value::Array(items) if !items.is_empty() && items.iter().all(Value::is_table))
+}
+
+fn quoted(key: &str) -> String {
+    let is_bare = !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if is_bare { key.to_owned() } else { Value::from(key).to_string() }
 }

@@ -60,7 +60,6 @@ fn check_counts(root: &mut Node) -> Result<(), SceneError> {
 
 /// Gives each object its whole material: the style, then the scene's material, then its own.
 fn layer_materials(root: &mut Node) -> Result<(), SceneError> {
-    let style_of = |table: &Node, key: &str| table.get("style").map(|node| de::read::<Style>(node, key)).transpose();
     let scene_style = style_of(root, "style")?.unwrap_or(Style::Phong);
     let shared = root.get("material").cloned().unwrap_or_else(|| Node::table(&root.origin));
     let whole = over_style(scene_style, &shared)?;
@@ -85,6 +84,10 @@ fn layer_materials(root: &mut Node) -> Result<(), SceneError> {
         }
     }
     Ok(())
+}
+
+fn style_of(table: &Node, key: &str) -> Result<Option<Style>, SceneError> {
+    table.get("style").map(|node| de::read(node, key)).transpose()
 }
 
 /// The scene's material laid over a style. The studio's shading gives way to a style that has its own.

@@ -12,11 +12,14 @@ fn generated() -> Value {
 /// Those of the top-level `tables` that have this key.
 pub(super) fn tables_with<'a>(key: &str, tables: &[&'a str]) -> Vec<&'a str> {
     let schema = generated();
-    let has_key = |table: &&str| {
+    let mut found = Vec::new();
+    for &table in tables {
         let mut types = schema["definitions"].as_object().into_iter().flatten();
-        types.any(|(name, keys)| name.eq_ignore_ascii_case(table) && keys["properties"].get(key).is_some())
-    };
-    tables.iter().copied().filter(has_key).collect()
+        if types.any(|(name, keys)| name.eq_ignore_ascii_case(table) && keys["properties"].get(key).is_some()) {
+            found.push(table);
+        }
+    }
+    found
 }
 
 pub fn json_schema() -> String {

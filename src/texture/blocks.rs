@@ -63,7 +63,7 @@ impl BlockFormat {
         pairs.chain([Bc2, Bc3, Bc7, Etc2Rgb, Etc2RgbA1, Etc2Rgba]).chain((0..ASTC_SIZES.len() as u8).map(Astc))
     }
 
-    /// The GL internal format, that of its sRGB twin, and the Vulkan format. Vulkan's twin is the next number.
+    /// The GL internal format, that of its sRGB variant, and the Vulkan format. Vulkan's sRGB variant is the next number.
     fn numbers(self) -> (u32, Option<u32>, u32) {
         match self {
             Bc1 { alpha } => (0x83f0 + u32::from(alpha), Some(0x8c4c + u32::from(alpha)), 131 + 2 * u32::from(alpha)),
@@ -87,14 +87,16 @@ impl BlockFormat {
     }
 
     pub fn from_gl(number: u32) -> Option<Self> {
-        let found = Self::all().find(|format| [false, true].iter().any(|&srgb| format.gl_format(srgb) == Some(number)));
-        found.or((number == GL_ETC1_RGB8).then_some(Etc2Rgb))
+        if number == GL_ETC1_RGB8 {
+            return Some(Etc2Rgb);
+        }
+        Self::all().find(|format| format.gl_format(false) == Some(number) || format.gl_format(true) == Some(number))
     }
 
     pub fn from_vulkan(number: u32) -> Option<Self> {
         Self::all().find(|format| {
-            let (_, twin, vulkan) = format.numbers();
-            number == vulkan || (twin.is_some() && number == vulkan + 1)
+            let (_, srgb_variant, vulkan) = format.numbers();
+            number == vulkan || (srgb_variant.is_some() && number == vulkan + 1)
         })
     }
 

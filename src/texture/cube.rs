@@ -1,16 +1,16 @@
-//! Cube maps from six faces, a cube KTX or a panorama.
+//! Environment maps, and cube maps from six faces, a cube KTX or an equirectangular panorama.
 
 use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, Vec4};
 
 use super::precision::Precision;
-use super::{Content, Sources, Storage, Surface, TexturePlan, unusable};
+use super::{Content, Image, Sources, Storage, Surface, TexturePlan, unusable};
 use crate::error::Result;
 use crate::scene::{Environment, Format, Source};
 
 /// A larger panorama gains nothing that a picture within the size limits would often show.
-const LARGEST_FACE: u32 = 2048;
+const MAX_FACE_SIDE: u32 = 2048;
 
 /// What an environment's files hold, with the top row first.
 pub enum EnvironmentMap {
@@ -20,17 +20,8 @@ pub enum EnvironmentMap {
 }
 
 pub fn load(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<EnvironmentMap> {
-    let mut load = |source: &Source| match source {
-        Source::Scene(_) => Err(unusable(source, "an environment is made of images, not scenes")),
-        _ => sources.image(source).map(|image| {
-            // Floats are never sRGB-decoded.
-            let is_narrow_light = linear && image.is_linear && image.top_level().precision() != Precision::Float;
-            let widen = |level: Surface| level.decoded().map(Precision::Float, |texel| texel);
-            if is_narrow_light { image.map(widen) } else { image }.oriented(true)
-        }),
-    };
     if let Some(source) = &environment.source {
-        let mut image = load(source)?;
+        let mut image = load_image(source, linear, sources)?;
         if image.faces.len() != 6 {
             return Ok(EnvironmentMap::Panorama(image.faces.remove(0).remove(0).decoded()));
         }
@@ -39,11 +30,24 @@ pub fn load(environment: &Environment, linear: bool, sources: &mut dyn Sources) 
     }
     let mut faces: Vec<Vec<Surface>> = Vec::new();
     for source in environment.faces.iter().flatten() {
-        let face = load(source)?.decoded().faces.remove(0).remove(0);
+        let face = load_image(source, linear, sources)?.decoded().faces.remove(0).remove(0);
         check_face(source, &face, faces.first().map_or(&face, |first| &first[0]))?;
         faces.push(vec![face]);
     }
     Ok(EnvironmentMap::Cube(faces))
+}
+
+/// With the top row first.
+fn load_image(source: &Source, linear: bool, sources: &mut dyn Sources) -> Result<Image> {
+    if let Source::Scene(_) = source {
+        return Err(unusable(source, "an environment is made of images, not scenes"));
+    }
+    let mut image = sources.image(source)?;
+    // Floats are never sRGB-decoded.
+    if linear && image.is_linear && image.top_level().precision() != Precision::Float {
+        image = image.map(|level| level.decoded().map(Precision::Float, std::convert::identity));
+    }
+    Ok(image.oriented(true))
 }
 
 pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) -> Result<TexturePlan> {
@@ -56,10 +60,14 @@ pub fn plan(environment: &Environment, linear: bool, sources: &mut dyn Sources) 
     let kept = top.block_format().and_then(|format| Storage::for_blocks(format, linear));
     let precision = faces.iter().map(|levels| levels[0].precision()).max().unwrap_or(Precision::Byte);
     let storage = kept.unwrap_or(Storage::choose(precision, Format::Auto, linear));
-    let convert =
-        |level: Surface| Content::Surface(if kept.is_some() { level } else { storage.convert(level.decoded()) });
-    let faces = faces.into_iter().map(|levels| levels.into_iter().map(convert).collect()).collect();
-    let mut plan = TexturePlan { faces, patches: Vec::new(), storage, top_down: true, late_levels: None };
+    let mut contents = Vec::new();
+    for mut levels in faces {
+        if kept.is_none() {
+            levels = levels.into_iter().map(|level| storage.convert(level.decoded())).collect();
+        }
+        contents.push(levels.into_iter().map(Content::Surface).collect());
+    }
+    let mut plan = TexturePlan { faces: contents, patches: Vec::new(), storage, top_down: true, late_levels: None };
     if lacks_levels {
         plan.add_box_levels(false);
     }
@@ -82,23 +90,35 @@ fn check_face(source: &Source, face: &Surface, first: &Surface) -> Result<()> {
 
 /// Resamples an equirectangular panorama whose middle looks along +Y, with +X to the right of it.
 fn from_panorama(panorama: &Surface) -> Vec<Vec<Surface>> {
-    let side = (panorama.width / 4).clamp(16, LARGEST_FACE);
+    let side = (panorama.width / 4).clamp(16, MAX_FACE_SIDE);
     // The faces are turned and mirrored copies of two, so the angles are worked out only for those.
-    let angles = |direction: fn(f32, f32) -> Vec3| -> Vec<Vec2> {
-        let texels = (0..side * side).map(|index| [index % side, index / side]);
-        let places = texels.map(|texel| texel.map(|at| (2 * at + 1) as f32 / side as f32 - 1.0));
-        let worlds = places.map(|[s, t]| direction(s, t).normalize());
-        worlds.map(|world| Vec2::new(world.x.atan2(world.y) / TAU, world.z.acos() / PI)).collect()
-    };
+
     // The +Z and +Y rows of the OpenGL specification's cube map table, as world directions.
-    let (ahead, above) = (angles(|s, t| Vec3::new(s, 1.0, -t)), angles(|s, t| Vec3::new(s, t, 1.0)));
-    let face = |angles: &[Vec2], to_panorama: &dyn Fn(Vec2) -> Vec2| {
-        let texel = |x: u32, y: u32| bilinear(panorama, to_panorama(angles[(y * side + x) as usize])).into();
-        vec![Surface::from_fn(side, side, panorama.precision(), texel)]
-    };
-    let wall = |turn: f32| face(&ahead, &|at| at + Vec2::new(0.5 + turn, 0.0));
-    let (sky, ground) = (face(&above, &|at| at + Vec2::new(0.5, 0.0)), face(&above, &|at| 1.0 - at));
+    let ahead = face_angles(side, |s, t| Vec3::new(s, 1.0, -t));
+    let above = face_angles(side, |s, t| Vec3::new(s, t, 1.0));
+    let wall = |turn: f32| resample_face(panorama, side, &ahead, |at| at + Vec2::new(0.5 + turn, 0.0));
+    let sky = resample_face(panorama, side, &above, |at| at + Vec2::new(0.5, 0.0));
+    let ground = resample_face(panorama, side, &above, |at| 1.0 - at);
     vec![wall(0.25), wall(-0.25), sky, ground, wall(0.0), wall(0.5)]
+}
+
+/// For each texel of a face, its azimuth in turns and its polar angle in half turns.
+fn face_angles(side: u32, direction: fn(f32, f32) -> Vec3) -> Vec<Vec2> {
+    let coordinate = |texel: u32| (2 * texel + 1) as f32 / side as f32 - 1.0;
+    let mut angles = Vec::with_capacity((side * side) as usize);
+    for y in 0..side {
+        for x in 0..side {
+            let world = direction(coordinate(x), coordinate(y)).normalize();
+            angles.push(Vec2::new(world.x.atan2(world.y) / TAU, world.z.acos() / PI));
+        }
+    }
+    angles
+}
+
+/// A face with one level. `to_uv` turns each of `angles` into a UV of the panorama.
+fn resample_face(panorama: &Surface, side: u32, angles: &[Vec2], to_uv: impl Fn(Vec2) -> Vec2) -> Vec<Surface> {
+    let texel = |x: u32, y: u32| bilinear(panorama, to_uv(angles[(y * side + x) as usize])).into();
+    vec![Surface::from_fn(side, side, panorama.precision(), texel)]
 }
 
 /// The world direction of a place in a panorama, which runs from 0 to 1 across and down.
@@ -109,7 +129,7 @@ pub fn panorama_direction(at: Vec2) -> Vec3 {
 }
 
 /// The face that a world direction reads, and the place in it from 0 to 1, by the OpenGL specification's table.
-pub fn face_and_place(direction: Vec3) -> (usize, Vec2) {
+pub fn face_and_uv(direction: Vec3) -> (usize, Vec2) {
     let Vec3 { x, y: z, z: y } = direction;
     let (face, s, t, major) = match Vec3::new(x, y, z).abs().max_position() {
         0 => (usize::from(x < 0.0), -z * x.signum(), -y, x),
@@ -125,10 +145,7 @@ fn bilinear(surface: &Surface, at: Vec2) -> Vec4 {
     // A whole width and one row are added, so that cutting off the fraction rounds down.
     let (x, y) = ((at.x + 1.0) * width as f32 - 0.5, at.y * height as f32 + 0.5);
     let (column, row) = (x as u32, y as u32);
-    let columns = [column % width, (column + 1) % width];
-    let [upper, lower] = [row.saturating_sub(1), row].map(|row| {
-        let [left, right] = columns.map(|column| Vec4::from(surface.get(column, row.min(height - 1))));
-        left.lerp(right, x - column as f32)
-    });
-    upper.lerp(lower, y - row as f32)
+    let (left, right) = (column % width, (column + 1) % width);
+    let across = |row: u32| Vec4::from(surface.get(left, row)).lerp(surface.get(right, row).into(), x - column as f32);
+    across(row.saturating_sub(1).min(height - 1)).lerp(across(row.min(height - 1)), y - row as f32)
 }

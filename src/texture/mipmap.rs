@@ -8,7 +8,7 @@ use super::{Surface, Texels};
 use crate::srgb;
 
 /// Only bytes are stored as sRGB.
-static LIGHT: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|i| srgb::decode(i as f32 / 255.0)));
+static SRGB_TO_LINEAR: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|i| srgb::decode(i as f32 / 255.0)));
 
 /// How texels are averaged.
 #[derive(Clone, Copy)]
@@ -28,25 +28,20 @@ pub fn smaller_levels(top: &Surface, averaging: Averaging) -> Vec<Surface> {
     let mut levels: Vec<Surface> = Vec::new();
     while levels.last().unwrap_or(top).size() != [1, 1] {
         let last = levels.last().unwrap_or(top);
-        levels.push(halve_plainly(last, averaging).unwrap_or_else(|| shrink(last, averaging)));
+        levels.push(halve_even_bytes(last, averaging).unwrap_or_else(|| shrink(last, averaging)));
     }
     levels
 }
 
 /// The usual case: bytes with even sides, all of which count alike.
-fn halve_plainly(source: &Surface, averaging: Averaging) -> Option<Surface> {
+fn halve_even_bytes(source: &Surface, averaging: Averaging) -> Option<Surface> {
     let Texels::Bytes(bytes) = &source.texels else { return None };
     if source.size().iter().any(|side| side % 2 == 1) || averaging.by_alpha && !source.is_opaque() {
         return None;
     }
     let texels = if averaging.is_srgb {
-        let light = &*LIGHT;
-        let quarter = |byte: u8| 0.25 * light[usize::from(byte)];
-        let mean_light = |[a, b, c, d]: [u8; 4]| quarter(a) + quarter(b) + quarter(c) + quarter(d);
-        let mean_alpha = |four: [u8; 4]| four.iter().map(|&byte| 0.25 * (f32::from(byte) / 255.0)).sum();
-        halve(bytes, source.width, |channel, four| {
-            srgb::to_byte(if channel == 3 { mean_alpha(four) } else { srgb::encode(mean_light(four)) })
-        })
+        let light = &*SRGB_TO_LINEAR;
+        halve(bytes, source.width, |channel, four| if channel == 3 { mean_alpha(four) } else { mean_srgb(four, light) })
     } else {
         halve(bytes, source.width, |_, four| rounded_quarter(four.iter().copied().map(u16::from).sum()))
     };
@@ -66,6 +61,25 @@ fn halve(bytes: &[u8], width: u32, mean: impl Fn(usize, [u8; 4]) -> u8) -> Vec<u
     halved.into_flattened()
 }
 
+/// The mean in linear light. `light` decodes each byte.
+#[inline]
+fn mean_srgb(four: [u8; 4], light: &[f32; 256]) -> u8 {
+    let mut mean = 0.0;
+    for byte in four {
+        mean += 0.25 * light[usize::from(byte)];
+    }
+    srgb::to_byte(srgb::encode(mean))
+}
+
+#[inline]
+fn mean_alpha(four: [u8; 4]) -> u8 {
+    let mut mean = 0.0;
+    for byte in four {
+        mean += 0.25 * (f32::from(byte) / 255.0);
+    }
+    srgb::to_byte(mean)
+}
+
 /// Halves go to the even side; otherwise each level would be a little brighter than the last.
 fn rounded_quarter(sum: u16) -> u8 {
     ((sum + 1 + (sum >> 2 & 1)) >> 2) as u8
@@ -73,33 +87,49 @@ fn rounded_quarter(sum: u16) -> u8 {
 
 /// For each of `to` texels, those of the `from` that lie under it, each with its share.
 fn footprints(from: u32, to: u32) -> Vec<Vec<(u32, f32)>> {
-    let footprint = |index: u32| {
+    let mut footprints = Vec::with_capacity(to as usize);
+    for index in 0..to {
         let (start, end) = (index * from, (index + 1) * from);
-        let share = |i: u32| (end.min((i + 1) * to) - start.max(i * to)) as f32 / from as f32;
-        (start / to..end.div_ceil(to)).map(|i| (i, share(i))).collect()
-    };
-    (0..to).map(footprint).collect()
+        let mut footprint = Vec::new();
+        for texel in start / to..end.div_ceil(to) {
+            let overlap = end.min((texel + 1) * to) - start.max(texel * to);
+            footprint.push((texel, overlap as f32 / from as f32));
+        }
+        footprints.push(footprint);
+    }
+    footprints
 }
 
-fn shrink(source: &Surface, Averaging { is_srgb, by_alpha }: Averaging) -> Surface {
-    /// Keeps the colour of clear areas defined.
-    const CLEAR_WEIGHT: f32 = 1e-4;
-    let light = |value: f32| LIGHT[usize::from(srgb::to_byte(value))];
+fn shrink(source: &Surface, averaging: Averaging) -> Surface {
     let [width, height] = level_size(source.size(), 1);
     let (columns, rows) = (footprints(source.width, width), footprints(source.height, height));
     Surface::from_fn(width, height, source.precision(), |x, y| {
-        let (mut color, mut alpha) = (Vec4::ZERO, 0.0);
-        for &(row, row_share) in &rows[y as usize] {
-            for &(column, column_share) in &columns[x as usize] {
-                let ([r, g, b, a], share) = (source.get(column, row), row_share * column_share);
-                let rgb = Vec3::from(if is_srgb { [r, g, b].map(light) } else { [r, g, b] });
-                color += rgb.extend(1.0) * if by_alpha { share * a.max(CLEAR_WEIGHT) } else { share };
-                alpha += share * a;
-            }
-        }
-        let mean = color.truncate() / color.w;
-        if is_srgb { mean.map(srgb::encode) } else { mean }.extend(alpha).into()
+        average(source, &columns[x as usize], &rows[y as usize], averaging)
     })
+}
+
+/// The weighted mean of the texels under one footprint.
+#[inline]
+fn average(
+    source: &Surface,
+    columns: &[(u32, f32)],
+    rows: &[(u32, f32)],
+    Averaging { is_srgb, by_alpha }: Averaging,
+) -> [f32; 4] {
+    /// Keeps the colour of clear areas defined.
+    const CLEAR_WEIGHT: f32 = 1e-4;
+    let light = |value: f32| SRGB_TO_LINEAR[usize::from(srgb::to_byte(value))];
+    let (mut color, mut alpha) = (Vec4::ZERO, 0.0);
+    for &(row, row_share) in rows {
+        for &(column, column_share) in columns {
+            let ([r, g, b, a], share) = (source.get(column, row), row_share * column_share);
+            let rgb = Vec3::from(if is_srgb { [r, g, b].map(light) } else { [r, g, b] });
+            color += rgb.extend(1.0) * if by_alpha { share * a.max(CLEAR_WEIGHT) } else { share };
+            alpha += share * a;
+        }
+    }
+    let mean = color.truncate() / color.w;
+    if is_srgb { mean.map(srgb::encode) } else { mean }.extend(alpha).into()
 }
 
 /// Every level under a drawn texture of bytes, each a bilinear look-up in the one before. It is the arithmetic of

@@ -34,16 +34,32 @@ pub fn from_heights(image: Image, depth: f32) -> Picture {
 pub fn convert_if_height_map(image: Image) -> Image {
     let top = image.top_level().clone().decoded();
     let [width, height] = top.size();
-    let is_grey = |[r, g, b, _]: [f32; 4]| (r - g).abs().max((r - b).abs()) < 0.05;
-    if !(0..height).all(|y| (0..width).all(|x| is_grey(top.get(x, y)))) {
+    if !is_grey(&top) {
         return image;
     }
     let normals = from_heights(image, width as f32 / 100.0);
     Image::of(Surface { width, height, texels: Texels::Bytes(normals.to_rgba8()) })
 }
 
+fn is_grey(surface: &Surface) -> bool {
+    for y in 0..surface.height {
+        for x in 0..surface.width {
+            let [r, g, b, _] = surface.get(x, y);
+            let is_neutral = (r - g).abs().max((r - b).abs()) < 0.05;
+            if !is_neutral {
+                return false;
+            }
+        }
+    }
+    true
+}
+
 fn from_normals(width: u32, height: u32, normal: impl Fn(u32, u32) -> Vec3) -> Picture {
-    let texels = (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
-    let data = texels.flat_map(|(x, y)| (normal(x, y) * 0.5 + 0.5).to_array().map(srgb::to_byte));
-    Picture::new(width, height, Layout::Rgb8, data.collect())
+    let mut data = Vec::with_capacity(3 * width as usize * height as usize);
+    for y in 0..height {
+        for x in 0..width {
+            data.extend((normal(x, y) * 0.5 + 0.5).to_array().map(srgb::to_byte));
+        }
+    }
+    Picture::new(width, height, Layout::Rgb8, data)
 }

@@ -23,6 +23,13 @@ pub enum Content {
 }
 
 impl Content {
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Surface(surface) => surface.bytes().len(),
+            Self::Scene { size: [width, height], .. } => 4 * *width as usize * *height as usize,
+        }
+    }
+
     pub fn size(&self) -> [u32; 2] {
         match self {
             Self::Surface(surface) => surface.size(),
@@ -92,24 +99,16 @@ impl TexturePlan {
 
     /// For a table that the renderer works out itself, with its first row at t = 0.
     pub fn of_table(floats: Surface) -> Self {
-        let faces = vec![vec![Content::Surface(floats)]];
-        Self {
-            faces,
-            patches: Vec::new(),
-            storage: Storage::Floats { linear: false },
-            top_down: false,
-            late_levels: None,
-        }
+        Self::of_levels(vec![Content::Surface(floats)], Storage::Floats { linear: false }, false)
+    }
+
+    fn of_levels(levels: Vec<Content>, storage: Storage, top_down: bool) -> Self {
+        Self { faces: vec![levels], patches: Vec::new(), storage, top_down, late_levels: None }
     }
 
     pub fn bytes(&self) -> usize {
         let contents = self.faces.iter().flatten().chain(self.patches.iter().map(|patch| &patch.content));
-        contents
-            .map(|content| match content {
-                Content::Surface(surface) => surface.bytes().len(),
-                Content::Scene { size: [width, height], .. } => 4 * *width as usize * *height as usize,
-            })
-            .sum()
+        contents.map(Content::bytes).sum()
     }
 
     /// These are the same on every driver, and llvmpipe takes a tenth of a second to start making its own.
@@ -118,24 +117,32 @@ impl TexturePlan {
         let mut patches = Vec::new();
         for PlacedPatch { at, content } in self.patches.iter().rev() {
             let Content::Surface(surface) = content else { return };
-            patches.push((at, surface));
+            patches.push((*at, surface));
         }
         for levels in &mut self.faces {
             let Content::Surface(top) = &levels[0] else { return };
-            let patched = (!patches.is_empty()).then(|| {
-                Surface::from_fn(top.width, top.height, top.precision(), |x, y| {
-                    let mut inside = patches.iter().filter_map(|(at, patch)| {
-                        let (x, y) = (x.checked_sub(at[0])?, y.checked_sub(at[1])?);
-                        (x < patch.width && y < patch.height).then(|| patch.get(x, y))
-                    });
-                    inside.next().unwrap_or_else(|| top.get(x, y))
-                })
-            });
+            let patched = if patches.is_empty() {
+                None
+            } else {
+                Some(Surface::from_fn(top.width, top.height, top.precision(), |x, y| {
+                    patched_texel(top, &patches, x, y)
+                }))
+            };
             let averaging = Averaging { is_srgb: self.storage.is_srgb(), by_alpha };
             let smaller = mipmap::smaller_levels(patched.as_ref().unwrap_or(top), averaging);
             levels.extend(smaller.into_iter().map(|level| Content::Surface(self.storage.convert(level))));
         }
     }
+}
+
+/// From the first of `patches` that covers it, or else from `base`.
+fn patched_texel(base: &Surface, patches: &[([u32; 2], &Surface)], x: u32, y: u32) -> [f32; 4] {
+    for &([left, first_row], patch) in patches {
+        if (left..left + patch.width).contains(&x) && (first_row..first_row + patch.height).contains(&y) {
+            return patch.get(x - left, y - first_row);
+        }
+    }
+    base.get(x, y)
 }
 
 struct Planner<'a> {
@@ -168,20 +175,14 @@ impl Planner<'_> {
 
     fn base(&mut self) -> Result<TexturePlan> {
         let spec = self.spec;
-        let plan = |levels, storage, top_down| TexturePlan {
-            faces: vec![levels],
-            patches: Vec::new(),
-            storage,
-            top_down,
-            late_levels: None,
-        };
+
         if let Source::Scene(name) = &spec.source {
             let (number, size) = self.sources.scene(name)?;
             let storage = Storage::choose(Precision::Byte, spec.format, self.linear);
             if spec.flip && (self.role == Role::Uniform || !spec.patches.is_empty()) {
                 return Err(unusable(name, "a scene cannot be flipped when it has patches or feeds a uniform"));
             }
-            return Ok(plan(vec![Content::Scene { number, size }], storage, spec.flip));
+            return Ok(TexturePlan::of_levels(vec![Content::Scene { number, size }], storage, spec.flip));
         }
         let mut image = self.image(&spec.source, spec.flip)?;
         self.linear &= !image.is_linear;
@@ -201,28 +202,23 @@ impl Planner<'_> {
             image = image.decoded().oriented(false);
         }
         let levels = image.faces.remove(0).into_iter().map(|level| Content::Surface(storage.convert(level)));
-        Ok(plan(levels.collect(), storage, image.top_down))
+        Ok(TexturePlan::of_levels(levels.collect(), storage, image.top_down))
     }
 
     /// The top level of an image, ready to go into `plan`.
     fn part(&mut self, plan: &TexturePlan, source: &Source, flip: bool) -> Result<Content> {
         let kept = if let Storage::Blocks { format, .. } = plan.storage { Some(format) } else { None };
-        let mismatch = || {
-            unusable(
-                source,
-                "a patch for a compressed texture must be a KTX file of the same format and \
-            orientation; set `decompress = true` on the texture to paste anything else",
-            )
-        };
+        const MISMATCH: &str = "a patch for a compressed texture must be a KTX file of the same format and \
+                                orientation; set `decompress = true` on the texture to paste anything else";
         if let Source::Scene(name) = source {
             let (number, size) = self.sources.scene(name)?;
-            return if kept.is_some() { Err(mismatch()) } else { Ok(Content::Scene { number, size }) };
+            return if kept.is_some() { Err(unusable(source, MISMATCH)) } else { Ok(Content::Scene { number, size }) };
         }
         let mut image = self.image(source, flip)?;
         if kept.is_none() {
             image = image.decoded().oriented(plan.top_down);
         } else if image.top_level().block_format() != kept || image.top_down != plan.top_down {
-            return Err(mismatch());
+            return Err(unusable(source, MISMATCH));
         }
         Ok(Content::Surface(plan.storage.convert(image.faces.remove(0).remove(0))))
     }
@@ -260,14 +256,20 @@ impl Planner<'_> {
             return Err(unusable(source, format!("{patch} reaches outside the {full_width}x{full_height} texture")));
         }
         let first_row = |top_down: bool| if top_down { full_height - y - height } else { y };
-        if let Some(([across, down], top_down)) = self.grid.filter(|_| !self.spec.decompress) {
-            let fits = |start: u32, length: u32, block: u32, full: u32| {
-                start.is_multiple_of(block) && (length.is_multiple_of(block) || start + length == full)
-            };
-            if !fits(x, width, across, full_width) || !fits(first_row(top_down), height, down, full_height) {
+        if !self.spec.decompress
+            && let Some(([across, down], top_down)) = self.grid
+        {
+            let fits = is_on_block_grid(x, width, across, full_width)
+                && is_on_block_grid(first_row(top_down), height, down, full_height);
+            if !fits {
                 return Err(unusable(source, format!("{patch} is off the texture's {across}x{down} block grid")));
             }
         }
         Ok(PlacedPatch { at: [x, first_row(plan.top_down)], content })
     }
+}
+
+/// Whether a span starts and ends between blocks, or ends at the edge of a texture of `full` texels.
+fn is_on_block_grid(start: u32, length: u32, block: u32, full: u32) -> bool {
+    start.is_multiple_of(block) && (length.is_multiple_of(block) || start + length == full)
 }

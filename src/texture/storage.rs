@@ -57,33 +57,43 @@ impl Storage {
 
     /// Small formats are rounded here, because a driver may round otherwise or keep more bits than asked.
     pub fn convert(self, surface: Surface) -> Surface {
-        let curve = |[r, g, b, a]: [f32; 4], curve: fn(f32) -> f32| [curve(r), curve(g), curve(b), a];
         let (format, srgb) = match (self, surface.precision()) {
             (Self::Small { format: Format::Auto | Format::Rgba8, .. }, Precision::Byte) => return surface,
             (Self::Small { format, srgb }, _) => (format, srgb),
             (Self::Floats { linear: true }, Precision::Byte | Precision::Short) => {
-                return surface.map(Precision::Float, |texel| curve(texel, srgb::decode));
+                return surface.map(Precision::Float, |texel| apply_transfer(texel, srgb::decode));
             }
             _ => return surface,
         };
         let is_light = srgb && surface.precision() == Precision::Float;
         surface.map(Precision::Byte, |texel| {
-            let texel = if is_light { curve(texel, srgb::encode) } else { texel };
-            let ([r, g, b, a], grey) = (texel, srgb::luma(texel));
-            let rounded = |value: f32, bits: u32| {
-                let steps = ((1 << bits) - 1) as f32;
-                (value.clamp(0.0, 1.0) * steps).round() / steps
-            };
-            match format {
-                Format::Auto | Format::Rgba8 => texel,
-                Format::Rgb8 => [r, g, b, 1.0],
-                Format::Luminance => [grey, grey, grey, 1.0],
-                Format::LuminanceAlpha => [grey, grey, grey, a],
-                Format::Alpha => [0.0, 0.0, 0.0, a],
-                Format::Rgb565 => [rounded(r, 5), rounded(g, 6), rounded(b, 5), 1.0],
-                Format::Rgba4444 => texel.map(|value| rounded(value, 4)),
-                Format::Rgba5551 => [rounded(r, 5), rounded(g, 5), rounded(b, 5), rounded(a, 1)],
-            }
+            quantize(if is_light { apply_transfer(texel, srgb::encode) } else { texel }, format)
         })
     }
+}
+
+#[inline]
+fn apply_transfer([r, g, b, a]: [f32; 4], transfer: fn(f32) -> f32) -> [f32; 4] {
+    [transfer(r), transfer(g), transfer(b), a]
+}
+
+/// What is left of a texel in a format.
+#[inline]
+fn quantize(texel: [f32; 4], format: Format) -> [f32; 4] {
+    let ([r, g, b, a], grey) = (texel, srgb::luma(texel));
+    match format {
+        Format::Auto | Format::Rgba8 => texel,
+        Format::Rgb8 => [r, g, b, 1.0],
+        Format::Luminance => [grey, grey, grey, 1.0],
+        Format::LuminanceAlpha => [grey, grey, grey, a],
+        Format::Alpha => [0.0, 0.0, 0.0, a],
+        Format::Rgb565 => [rounded(r, 5), rounded(g, 6), rounded(b, 5), 1.0],
+        Format::Rgba4444 => texel.map(|value| rounded(value, 4)),
+        Format::Rgba5551 => [rounded(r, 5), rounded(g, 5), rounded(b, 5), rounded(a, 1)],
+    }
+}
+
+fn rounded(value: f32, bits: u32) -> f32 {
+    let steps = ((1 << bits) - 1) as f32;
+    (value.clamp(0.0, 1.0) * steps).round() / steps
 }

@@ -21,7 +21,7 @@ const SOFTBOXES: [Softbox; 3] = [
     Softbox { place: [-118.0, 50.0], half: Vec2::new(0.30, 0.22), radiance: Vec3::new(11.6, 11.3, 10.8) },
     // The fill, low on its right.
     Softbox { place: [12.0, 22.0], half: Vec2::new(0.20, 0.32), radiance: Vec3::new(2.7, 2.85, 3.05) },
-    // A strip behind, which draws the outline.
+    // A strip behind, which gives a rim light.
     Softbox { place: [105.0, 42.0], half: Vec2::new(0.55, 0.10), radiance: Vec3::new(3.6, 3.6, 3.7) },
 ];
 
@@ -40,7 +40,7 @@ pub fn panorama() -> Surface {
     Surface { width: SIZE[0], height: SIZE[1], texels: Texels::Floats(texels.into_flattened()) }
 }
 
-/// The walls are darkest at the horizon, which gives metal an outline, and the floor under the subject is in shade.
+/// The walls are darkest at the horizon, which gives metal a dark rim, and the floor under the subject is in shade.
 fn room(height: f32) -> f32 {
     let walls = 0.19 + 0.15 * smoothstep(0.0, 0.9, height);
     let floor = 0.56 - 0.24 * smoothstep(0.1, 0.9, -height);

@@ -1,7 +1,7 @@
 //! One rectangle of texels: a mip level, a cube face or a patch.
 
 use super::{BlockFormat, Precision, decompress};
-use crate::decode::{Raster, RasterData};
+use crate::decode::{Raster, RasterData, finite};
 
 #[derive(Clone)]
 pub struct Surface {
@@ -35,7 +35,9 @@ impl Surface {
         fn gather<T>(size: [u32; 2], texel: impl Fn(u32, u32) -> [f32; 4], store: impl Fn(f32) -> T) -> Vec<T> {
             let mut channels = Vec::with_capacity(4 * size[0] as usize * size[1] as usize);
             for y in 0..size[1] {
-                (0..size[0]).for_each(|x| channels.extend(texel(x, y).map(&store)));
+                for x in 0..size[0] {
+                    channels.extend(texel(x, y).map(&store));
+                }
             }
             channels
         }
@@ -43,10 +45,7 @@ impl Surface {
         let texels = match precision {
             Precision::Byte => Texels::Bytes(gather(size, texel, crate::srgb::to_byte)),
             Precision::Short => Texels::Shorts(gather(size, texel, |value| (value * 65535.0 + 0.5) as u16)),
-            // NaN or infinity in one texel would spread through every filter.
-            Precision::Float => {
-                Texels::Floats(gather(size, texel, |v| if v.is_nan() { 0.0 } else { v.clamp(-1e9, 1e9) }))
-            }
+            Precision::Float => Texels::Floats(gather(size, texel, finite)),
         };
         Self { width, height, texels }
     }

@@ -127,7 +127,7 @@ impl Checker {
         let ignore = options.ignore.and(&own.ignore, mask.as_deref()).map_err(|error| error.within(&scene.name))?;
         let (actual, mut report) = worker.picture(&scene, PixelType::Integers)?;
         // A mask that does not fit is an error of its own, and no reason to update the golden.
-        ignore.within(&actual, name)?;
+        let ignored = ignore.within(&actual, name)?;
 
         let golden = options.golden.join(name);
         let keep = if options.update { Keep::NOTHING } else { Keep::FAILURES };
@@ -137,7 +137,7 @@ impl Checker {
                     let driver = driver.replace(char::is_control, " ");
                     Case::new(name, Status::Skipped, format!("skipped: its golden holds only on {driver}"))
                 }
-                _ => Case::judge(name, [&expected, &actual], rule, &ignore, keep),
+                _ => Case::judge(name, [&expected, &actual], rule, &ignore, ignored.as_ref(), keep),
             },
             Some(Err(error)) => Case::failed(name, error),
             None => Case::new(name, Status::Missing, format!("missing: there is no golden {}", golden.display())),

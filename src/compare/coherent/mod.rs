@@ -17,10 +17,10 @@ mod planes;
 mod terms;
 
 use outliers::Outliers;
-use planes::{AREA, BORDER, Level, ReadRow, SIDE, read_bytes, surroundings};
-use terms::{Pair, Pool, ROUNDING};
+use planes::{AREA, BORDER, Level, ReadRow, SIDE, padded_tile, read_bytes};
+use terms::{Pair, Pooling, ROUNDING};
 
-use super::field::{Field, TILE};
+use super::error_map::{ErrorMap, TILE};
 use super::floats::Scale;
 use crate::picture::Picture;
 
@@ -28,7 +28,7 @@ pub const THRESHOLD: f64 = 0.1;
 
 /// What may have changed between two pictures without counting.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Forgiving {
+pub enum Tolerance {
     /// The drivers are known to differ, and each smooths edges in its own way.
     AnotherDriver,
     /// The pictures may come from any drivers, or from one.
@@ -37,35 +37,39 @@ pub enum Forgiving {
 }
 
 /// `scale` is for pictures that hold floats.
-pub fn measure(pictures: [&Picture; 2], scale: Option<Scale>, forgiving: Forgiving, threshold: f64) -> (f64, Field) {
+pub fn measure(pictures: [&Picture; 2], scale: Option<Scale>, tolerance: Tolerance, threshold: f64) -> (f64, ErrorMap) {
     let mut outliers = Outliers::default();
-    let mut field = Field::new(pictures[0], pictures[1], threshold as f32, |x, y| match scale {
-        None => tile(pictures, [x, y], forgiving, &mut outliers, &read_bytes),
-        Some(scale) => tile(pictures, [x, y], forgiving, &mut outliers, &|picture, y, x, out| {
-            for (out, column) in out.iter_mut().zip(x..) {
-                *out = scale.levels(picture.float(column, y));
-            }
+    let mut error_map = ErrorMap::new(pictures[0], pictures[1], threshold as f32, |x, y| match scale {
+        None => tile(pictures, [x, y], tolerance, &mut outliers, &read_bytes),
+        Some(scale) => tile(pictures, [x, y], tolerance, &mut outliers, &|picture, y, x, out| {
+            read_floats(picture, scale, y, x, out)
         }),
     });
-    outliers.mark(&mut field);
-    (field.peak().into(), field)
+    outliers.mark(&mut error_map);
+    (error_map.peak().into(), error_map)
+}
+
+fn read_floats(picture: &Picture, scale: Scale, y: usize, x: usize, out: &mut [[u32; 4]]) {
+    for (out, column) in out.iter_mut().zip(x..) {
+        *out = scale.levels(picture.float(column, y));
+    }
 }
 
 /// The scores of a tile's pixels; none at all if they would all be 0. On one driver it also gathers the `outliers`.
 fn tile<T: Level>(
     pictures: [&Picture; 2],
     [x, y]: [usize; 2],
-    forgiving: Forgiving,
+    tolerance: Tolerance,
     outliers: &mut Outliers,
     read: ReadRow<'_, T>,
 ) -> Vec<f32> {
-    let [old, new] = pictures.map(|picture| surroundings(picture, x, y, read));
+    let [old, new] = pictures.map(|picture| padded_tile(picture, x, y, read));
     let mut difference = [T::default(); AREA];
     for ((out, old), new) in difference.iter_mut().zip(&old).zip(&new) {
         let [r, g, b, a] = std::array::from_fn(|channel| old[channel].distance(new[channel]));
         *out = r.max(g).max(b.max(a));
     }
-    let weightless = if forgiving == Forgiving::AnotherCpu { 0 } else { ROUNDING };
+    let weightless = if tolerance == Tolerance::AnotherCpu { 0 } else { ROUNDING };
     let mut scorer = Scorer::new(pictures[0], [x, y], |at| difference[at] > weightless.into());
     if scorer.middles.is_empty() {
         return Vec::new();
@@ -76,16 +80,16 @@ fn tile<T: Level>(
     for planes in pair.channels.iter().filter(|[old, new]| old.values != new.values) {
         scorer.add(terms::NOVELTY, |at| pair.novelty(planes, at));
         scorer.add(terms::DRIFT, |at| pair.drift(planes, at));
-        if forgiving == Forgiving::AnotherCpu {
+        if tolerance == Tolerance::AnotherCpu {
             scorer.add(terms::BIAS, |at| terms::bias(planes, at));
         }
     }
     scorer.add(terms::SCRAMBLING, |at| f32::from(pair.is_gross(at)));
-    if forgiving != Forgiving::AnotherDriver && scorer.changed.iter().any(|&at| pair.is_gentle(at)) {
+    if tolerance != Tolerance::AnotherDriver && scorer.changed.iter().any(|&at| pair.is_gentle(at)) {
         let is_clean = pair.beside_flat_patches();
         scorer.add(terms::SOFTENING, |at| f32::from(is_clean[at] && pair.is_softened(at)));
     }
-    if forgiving == Forgiving::AnotherCpu {
+    if tolerance == Tolerance::AnotherCpu {
         scorer.add(terms::STRAYS, |at| f32::from(pair.difference[at] > ROUNDING.into()));
         for &at in &scorer.middles {
             let (column, row) = (x + at % SIDE - BORDER, y + at / SIDE - BORDER);
@@ -122,7 +126,7 @@ impl Scorer {
     }
 
     /// Scores the magnitude of the signed mean weight over each window.
-    fn add(&mut self, Pool { radius, forgiven, full }: Pool, weight: impl Fn(usize) -> f32) {
+    fn add(&mut self, Pooling { radius, forgiven, full }: Pooling, weight: impl Fn(usize) -> f32) {
         let mut total = 0.0;
         for &at in &self.changed {
             self.weights[at] = weight(at);
@@ -134,12 +138,16 @@ impl Scorer {
             return;
         }
         for in_row in self.middles.chunk_by(|a, b| a / SIDE == b / SIDE) {
-            let (row, mut columns, mut sums) = (in_row[0] / SIDE, [0.0; SIDE], [0.0; TILE]);
+            let (row, mut columns, mut sums) = (in_row[0] / SIDE, [0.0_f32; SIDE], [0.0_f32; TILE]);
             for down in row - radius..=row + radius {
-                columns.iter_mut().zip(&self.weights[down * SIDE..]).for_each(|(sum, weight)| *sum += weight);
+                for (sum, weight) in columns.iter_mut().zip(&self.weights[down * SIDE..]) {
+                    *sum += weight;
+                }
             }
             for across in BORDER - radius..=BORDER + radius {
-                sums.iter_mut().zip(&columns[across..]).for_each(|(sum, column): (&mut f32, _)| *sum += column);
+                for (sum, column) in sums.iter_mut().zip(&columns[across..]) {
+                    *sum += column;
+                }
             }
             for column in in_row.iter().map(|at| at - row * SIDE - BORDER) {
                 let score = &mut self.scores[(row - BORDER) * TILE + column];

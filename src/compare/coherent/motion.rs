@@ -8,9 +8,9 @@ use super::planes::{Level, Plane, SIDE};
 /// The window is `2 * RADIUS + 1` pixels a side, which holds both edges of a line up to three pixels thick.
 const RADIUS: usize = 3;
 /// A shift must explain this share of the squared differences. Gradients are too coarse at a thin line to explain all.
-const LEAST_EXPLAINED: f64 = 0.6;
+const MIN_EXPLAINED: f64 = 0.6;
 /// The sum of the differences may be this share of the sum of their magnitudes.
-const MOST_NET_CHANGE: f64 = 0.5;
+const MAX_NET_CHANGE: f64 = 0.5;
 
 /// Whether one shift explains the differences round a place, and one side has gained what the other has lost.
 /// A blur is no shift, and the edge of a shape that has grown only gains.
@@ -34,7 +34,7 @@ pub fn is_moved_line<T: Level>(channels: &[[Plane<T>; 2]], at: usize) -> bool {
         }
         net_change += sum.abs();
     }
-    net_change < MOST_NET_CHANGE * total_change && flow.share_explained() > LEAST_EXPLAINED
+    net_change < MAX_NET_CHANGE * total_change && flow.share_explained() > MIN_EXPLAINED
 }
 
 /// The sums of Lucas and Kanade's least-squares fit of one shift to a window.

@@ -5,14 +5,14 @@
 
 use super::planes::Level;
 use super::terms::{Pair, ROUNDING};
-use crate::compare::field::Field;
+use crate::compare::error_map::ErrorMap;
 
 /// The score of one such pixel.
 const SCORE: f32 = 0.25;
 /// The share of the contrast by which rounding may take a pixel outside the range of its neighbours.
-const MOST_OVERSHOOT: f32 = 1.0 / 8.0;
+const MAX_OVERSHOOT: f32 = 1.0 / 8.0;
 /// The share of the contrast by which it may move a pixel within that range, unless a sample was tipped.
-const MOST_MOVEMENT: f32 = 1.0 / 4.0;
+const MAX_MOVEMENT: f32 = 1.0 / 4.0;
 /// So many samples may be tipped in any picture, and one more for each million pixels.
 const TIPPED_IN_ANY_PICTURE: usize = 2;
 const PIXELS_FOR_ONE_MORE: usize = 1_000_000;
@@ -31,20 +31,20 @@ impl Outliers {
     pub fn consider<T: Level>(&mut self, pair: &Pair<T>, at: usize, pixel: [u32; 2]) {
         let past_rounding = |amount: T| amount.over(ROUNDING.into()).to_f32();
         let contrast = pair.contrast[at].to_f32();
-        if past_rounding(pair.greatest_excess(at)) > MOST_OVERSHOOT * contrast {
+        if past_rounding(pair.greatest_excess(at)) > MAX_OVERSHOOT * contrast {
             self.novel.push(pixel);
-        } else if past_rounding(pair.difference[at]) > MOST_MOVEMENT * contrast {
+        } else if past_rounding(pair.difference[at]) > MAX_MOVEMENT * contrast {
             self.tipped.push(pixel);
         }
     }
 
     /// Scores those that are changes.
-    pub fn mark(mut self, field: &mut Field) {
-        if self.tipped.len() <= TIPPED_IN_ANY_PICTURE + field.width * field.height / PIXELS_FOR_ONE_MORE {
+    pub fn mark(mut self, error_map: &mut ErrorMap) {
+        if self.tipped.len() <= TIPPED_IN_ANY_PICTURE + error_map.width * error_map.height / PIXELS_FOR_ONE_MORE {
             self.tipped.clear();
         }
         for [x, y] in self.novel.into_iter().chain(self.tipped) {
-            field.raise(x as usize, y as usize, SCORE);
+            error_map.raise(x as usize, y as usize, SCORE);
         }
     }
 }

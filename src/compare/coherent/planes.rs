@@ -2,7 +2,7 @@
 
 use std::ops::Sub;
 
-use crate::compare::field::TILE;
+use crate::compare::error_map::TILE;
 use crate::picture::Picture;
 
 /// A tile is worked out with a border for the largest window, and for what its outermost pixels look at.
@@ -50,7 +50,7 @@ pub fn read_bytes(picture: &Picture, y: usize, x: usize, out: &mut [[u8; 4]]) {
 }
 
 /// The pixels round a tile. The picture's edge is repeated outward.
-pub fn surroundings<T: Level>(picture: &Picture, x: usize, y: usize, read: ReadRow<'_, T>) -> Vec<[T; 4]> {
+pub fn padded_tile<T: Level>(picture: &Picture, x: usize, y: usize, read: ReadRow<'_, T>) -> Vec<[T; 4]> {
     let (width, height) = (picture.width() as usize, picture.height() as usize);
     let (first, before) = (x.saturating_sub(BORDER), BORDER.saturating_sub(x));
     let end = before + (SIDE - before).min(width - first);
@@ -65,15 +65,18 @@ pub fn surroundings<T: Level>(picture: &Picture, x: usize, y: usize, read: ReadR
 }
 
 /// Replaces each value by the one that `pick` prefers among its 3x3 neighbours.
-pub fn spread<T: Copy>(values: &[T; AREA], pick: impl Fn(T, T) -> T) -> [T; AREA] {
-    let along = |values: &[T; AREA], step: usize| {
-        let mut out = *values;
-        for ((out, &before), &after) in out[step..].iter_mut().zip(values).zip(&values[2 * step..]) {
-            *out = pick(*out, pick(before, after));
-        }
-        out
-    };
-    along(&along(values, 1), SIDE)
+pub fn filter_3x3<T: Copy>(values: &[T; AREA], pick: impl Fn(T, T) -> T) -> [T; AREA] {
+    filter_along(&filter_along(values, 1, &pick), SIDE, &pick)
+}
+
+/// The same among the two neighbours that lie `step` away.
+#[inline]
+fn filter_along<T: Copy>(values: &[T; AREA], step: usize, pick: &impl Fn(T, T) -> T) -> [T; AREA] {
+    let mut out = *values;
+    for ((out, &before), &after) in out[step..].iter_mut().zip(values).zip(&values[2 * step..]) {
+        *out = pick(*out, pick(before, after));
+    }
+    out
 }
 
 /// One channel round a tile.
@@ -92,9 +95,11 @@ impl<T: Level> Plane<T> {
         for (value, pixel) in values.iter_mut().zip(pixels) {
             *value = pixel[channel];
         }
-        let (low, high) = (spread(&values, T::min), spread(&values, T::max));
-        let mut contrast = spread(&high, T::max);
-        contrast.iter_mut().zip(&spread(&low, T::min)).for_each(|(high, &low)| *high = *high - low);
+        let (low, high) = (filter_3x3(&values, T::min), filter_3x3(&values, T::max));
+        let mut contrast = filter_3x3(&high, T::max);
+        for (high, &low) in contrast.iter_mut().zip(&filter_3x3(&low, T::min)) {
+            *high = *high - low;
+        }
         Self { values, low, high, contrast }
     }
 

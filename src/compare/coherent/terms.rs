@@ -1,11 +1,11 @@
 //! The ways in which a change is scored. Each gives every changed pixel a weight from -1 to 1.
 
 use super::motion;
-use super::planes::{AREA, Level, Plane, spread};
+use super::planes::{AREA, Level, Plane, filter_3x3};
 
 /// How the weights in a window become a score.
 #[derive(Clone, Copy)]
-pub struct Pool {
+pub struct Pooling {
     /// The window is `2 * radius + 1` pixels a side.
     pub radius: usize,
     /// The mean weight up to which the score is 0, and that from which it is 1.
@@ -14,17 +14,17 @@ pub struct Pool {
 }
 
 /// Three novel pixels pass the default threshold.
-pub const NOVELTY: Pool = Pool { radius: 2, forgiven: 0.0, full: 1.0 };
+pub const NOVELTY: Pooling = Pooling { radius: 2, forgiven: 0.0, full: 1.0 };
 /// One row is forgiven: GPUs disagree about the side of a pixel's centre on which a level or upright edge falls.
-pub const DRIFT: Pool = Pool { radius: 4, forgiven: 1.0 / 9.0, full: 1.0 };
+pub const DRIFT: Pooling = Pooling { radius: 4, forgiven: 1.0 / 9.0, full: 1.0 };
 /// Two rows are forgiven, which is as wide as multisampling makes an edge.
-pub const SOFTENING: Pool = Pool { radius: 4, forgiven: 2.0 / 9.0, full: 1.0 };
+pub const SOFTENING: Pooling = Pooling { radius: 4, forgiven: 2.0 / 9.0, full: 1.0 };
 /// Half is forgiven, as many as a fine pattern changes when it lands on other texels.
-pub const SCRAMBLING: Pool = Pool { radius: 4, forgiven: 0.5, full: 1.0 };
+pub const SCRAMBLING: Pooling = Pooling { radius: 4, forgiven: 0.5, full: 1.0 };
 /// Another CPU moves a lone pixel by a few levels now and then. Three pass the threshold.
-pub const STRAYS: Pool = Pool { radius: 4, forgiven: 0.0, full: 25.0 / 81.0 };
+pub const STRAYS: Pooling = Pooling { radius: 4, forgiven: 0.0, full: 25.0 / 81.0 };
 /// Its rounding tips up to a sixth of a window one way.
-pub const BIAS: Pool = Pool { radius: 4, forgiven: 1.0 / 3.0, full: 1.0 };
+pub const BIAS: Pooling = Pooling { radius: 4, forgiven: 1.0 / 3.0, full: 1.0 };
 
 /// The levels that rounding may change.
 pub const ROUNDING: u8 = 1;
@@ -91,12 +91,11 @@ impl<T: Level> Pair<T> {
     pub fn beside_flat_patches(&self) -> [bool; AREA] {
         let mut is_flat = self.difference.map(|difference| difference == T::default());
         for plane in self.channels.as_flattened() {
-            is_flat
-                .iter_mut()
-                .zip(plane.low.iter().zip(&plane.high))
-                .for_each(|(flat, (low, high))| *flat &= low == high);
+            for (flat, (low, high)) in is_flat.iter_mut().zip(plane.low.iter().zip(&plane.high)) {
+                *flat &= low == high;
+            }
         }
-        (0..3).fold(is_flat, |near, _| spread(&near, |a, b| a | b))
+        (0..3).fold(is_flat, |near, _| filter_3x3(&near, |a, b| a | b))
     }
 }
 

@@ -24,7 +24,9 @@ pub fn html(title: &str, cases: &[Case]) -> String {
         summary(cases),
     );
     list_warnings(&mut page, &warnings(cases));
-    failures.iter().for_each(|case| failure(&mut page, case));
+    for case in failures {
+        failure(&mut page, case);
+    }
     if !passes.is_empty() {
         let skipped = passes.iter().filter(|case| case.status == Status::Skipped).count();
         let open = if failures.is_empty() { " open" } else { "" };
@@ -43,11 +45,11 @@ pub fn html(title: &str, cases: &[Case]) -> String {
 
 /// A long list is folded, so that it does not push the failures out of sight.
 fn list_warnings(page: &mut String, warnings: &[&String]) {
-    const MOST_UNFOLDED: usize = 10;
+    const MAX_UNFOLDED: usize = 10;
     if warnings.is_empty() {
         return;
     }
-    let open = if warnings.len() <= MOST_UNFOLDED { " open" } else { "" };
+    let open = if warnings.len() <= MAX_UNFOLDED { " open" } else { "" };
     let _ = writeln!(page, "<details{open}><summary>Warnings: {}</summary><ul>", warnings.len());
     for warning in warnings {
         let _ = writeln!(page, "<li>{}", escape(warning));

@@ -28,24 +28,35 @@ struct VerdictRecord<'a> {
 
 /// One line of JSON.
 pub fn json(case: &Case) -> String {
-    let comparison = case.comparison.as_ref();
-    let text = |path: &Option<PathBuf>| path.as_ref().map(|path| path.display().to_string());
-    let record = VerdictRecord {
+    let mut record = VerdictRecord {
         name: &case.name,
         verdict: case.status,
-        score: comparison.and_then(|comparison| comparison.score),
-        threshold: comparison.map(|comparison| comparison.threshold),
-        metric: comparison.map(|comparison| comparison.metric),
-        regions: comparison.map_or(&[], |comparison| &comparison.regions),
-        changes: comparison.map_or(&[], |comparison| &comparison.changes.lines),
-        ignored_pixels: comparison.map_or(0, |comparison| comparison.ignored_pixels),
-        expected: text(&case.expected),
-        actual: text(&case.actual),
-        diff: text(&case.diff),
-        expected_size: comparison.map(|comparison| comparison.sizes[0]),
-        actual_size: comparison.map(|comparison| comparison.sizes[1]),
+        score: None,
+        threshold: None,
+        metric: None,
+        regions: &[],
+        changes: &[],
+        ignored_pixels: 0,
+        expected: shown(&case.expected),
+        actual: shown(&case.actual),
+        diff: shown(&case.diff),
+        expected_size: None,
+        actual_size: None,
         warnings: &case.warnings,
         message: case.message(),
     };
+    if let Some(comparison) = &case.comparison {
+        record.score = comparison.score;
+        record.threshold = Some(comparison.threshold);
+        record.metric = Some(comparison.metric);
+        record.regions = &comparison.regions;
+        record.changes = &comparison.changes.lines;
+        record.ignored_pixels = comparison.ignored_pixels;
+        [record.expected_size, record.actual_size] = comparison.sizes.map(Some);
+    }
     serde_json::to_string(&record).expect("a record has only text keys")
+}
+
+fn shown(path: &Option<PathBuf>) -> Option<String> {
+    Some(path.as_ref()?.display().to_string())
 }

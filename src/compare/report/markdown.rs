@@ -6,10 +6,10 @@ use super::text::{summary, warnings};
 use crate::compare::Case;
 
 /// With these, it stays under the 65,536 characters that GitHub allows in a comment.
-const MOST_ROWS: usize = 30;
-const MOST_CAUSES: usize = 3;
-const MOST_WARNINGS: usize = 10;
-const LONGEST_TEXT: usize = 200;
+const MAX_ROWS: usize = 30;
+const MAX_CAUSES: usize = 3;
+const MAX_WARNINGS: usize = 10;
+const MAX_TEXT_CHARS: usize = 200;
 
 pub fn markdown(title: &str, cases: &[Case]) -> String {
     let failures: Vec<&Case> = cases.iter().filter(|case| case.status.is_failure()).collect();
@@ -22,11 +22,11 @@ pub fn markdown(title: &str, cases: &[Case]) -> String {
     if !failures.is_empty() {
         page.push_str("\n| Picture | Verdict | Cause |\n|---|---|---|\n");
     }
-    for case in failures.iter().take(MOST_ROWS) {
+    for case in failures.iter().take(MAX_ROWS) {
         let _ = writeln!(page, "| {} | {} | {} |", literal(&case.name), verdict(case), cause(case));
     }
-    if failures.len() > MOST_ROWS {
-        let _ = writeln!(page, "\nAnd {} more failures.", failures.len() - MOST_ROWS);
+    if failures.len() > MAX_ROWS {
+        let _ = writeln!(page, "\nAnd {} more failures.", failures.len() - MAX_ROWS);
     }
     list_warnings(&mut page, &warnings(cases));
     page
@@ -36,11 +36,11 @@ fn list_warnings(page: &mut String, warnings: &[&String]) {
     if !warnings.is_empty() {
         page.push_str("\nWarnings:\n\n");
     }
-    for warning in warnings.iter().take(MOST_WARNINGS) {
+    for warning in warnings.iter().take(MAX_WARNINGS) {
         let _ = writeln!(page, "- {}", literal(warning));
     }
-    if warnings.len() > MOST_WARNINGS {
-        let _ = writeln!(page, "- And {} more.", warnings.len() - MOST_WARNINGS);
+    if warnings.len() > MAX_WARNINGS {
+        let _ = writeln!(page, "- And {} more.", warnings.len() - MAX_WARNINGS);
     }
 }
 
@@ -56,9 +56,9 @@ fn cause(case: &Case) -> String {
         return literal(&case.message());
     };
     let lines: Vec<&String> = comparison.mismatch.iter().chain(&comparison.changes.lines).collect();
-    let mut causes: Vec<String> = lines.iter().take(MOST_CAUSES).map(|line| literal(line)).collect();
-    if lines.len() > MOST_CAUSES {
-        causes.push(format!("and {} more", lines.len() - MOST_CAUSES));
+    let mut causes: Vec<String> = lines.iter().take(MAX_CAUSES).map(|line| literal(line)).collect();
+    if lines.len() > MAX_CAUSES {
+        causes.push(format!("and {} more", lines.len() - MAX_CAUSES));
     }
     if comparison.changes.is_only_the_driver {
         causes.push("only the driver differs".into());
@@ -69,7 +69,7 @@ fn cause(case: &Case) -> String {
 /// A code span for a table's cell. Nothing in one becomes markup, a link or a mention.
 fn literal(text: &str) -> String {
     let mut line: String = text.split_whitespace().collect::<Vec<_>>().join(" ").replace(char::is_control, "\u{fffd}");
-    if let Some((end, _)) = line.char_indices().nth(LONGEST_TEXT) {
+    if let Some((end, _)) = line.char_indices().nth(MAX_TEXT_CHARS) {
         line.replace_range(end.., "…");
     }
     // Readers disagree on whether a backslash cancels the one that keeps a bar inside its cell.

@@ -7,7 +7,9 @@ use crate::compare::Case;
 /// "2 different, 1 missing, 40 same".
 pub fn summary(cases: &[Case]) -> String {
     let mut counts = std::collections::BTreeMap::new();
-    cases.iter().for_each(|case| *counts.entry(case.status).or_insert(0) += 1);
+    for case in cases {
+        *counts.entry(case.status).or_insert(0) += 1;
+    }
     let parts: Vec<String> = counts.iter().map(|(status, count)| format!("{count} {}", status.name())).collect();
     if parts.is_empty() { "nothing to compare".into() } else { parts.join(", ") }
 }

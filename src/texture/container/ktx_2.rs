@@ -7,6 +7,7 @@ use ktx2::{ParseError, SupercompressionScheme as Scheme};
 
 use super::basis;
 use super::header::{CUT_OFF, Encoding, Header, orient};
+use crate::srgb;
 use crate::texture::Image;
 
 fn explain(error: ParseError) -> String {
@@ -46,30 +47,46 @@ pub fn decode(bytes: &[u8]) -> Result<Image, String> {
         Some(_) => levels(&reader, &header)?,
         None => basis::transcode(&reader, &header)?,
     };
-    let value =
-        |wanted: &str| reader.key_value_data().find(|(key, _)| *key == wanted).map_or(&[][..], |(_, value)| value);
-    let mut image = swizzle(orient(image, value("KTXorientation")), value("KTXswizzle"));
+
+    let mut image = swizzle(orient(image, value_of(&reader, "KTXorientation")), value_of(&reader, "KTXswizzle"));
 
     // The data format descriptor's third word holds the transfer function and the flags.
     let descriptor = bytes.get(stated.index.dfd_byte_offset as usize..).and_then(|rest| rest.first_chunk::<16>());
     if let Some(&[.., transfer, flags]) = descriptor.filter(|_| stated.index.dfd_byte_length >= 16) {
         image.is_linear = transfer == 1;
         if flags & 1 != 0 {
-            image = image.map_texels(|[r, g, b, a]| if a > 0.0 { [r / a, g / a, b / a, a] } else { [r, g, b, a] });
+            image = image.map_texels(srgb::unpremultiply);
         }
     }
     Ok(image)
 }
 
+/// Empty if the file lacks that key.
+fn value_of<'a>(reader: &'a ktx2::Reader<&[u8]>, wanted: &str) -> &'a [u8] {
+    for (key, value) in reader.key_value_data() {
+        if key == wanted {
+            return value;
+        }
+    }
+    &[]
+}
+
 /// Each of the four letters names the stored channel that is shown in its place, or 0 or 1.
 fn swizzle(image: Image, letters: &[u8]) -> Image {
     let Some(letters) = letters.first_chunk::<4>().filter(|letters| *letters != b"rgba") else { return image };
-    let shown = image.map_texels(|texel| {
-        letters.map(|letter| {
-            b"rgba".iter().position(|&name| name == letter).map_or(f32::from(letter == b'1'), |at| texel[at])
-        })
-    });
+    let shown = image.map_texels(|texel| letters.map(|letter| swizzled(texel, letter)));
     Image { two_channels: letters[2] == b'0' && letters[1] != b'0', ..shown }
+}
+
+fn swizzled([r, g, b, a]: [f32; 4], letter: u8) -> f32 {
+    match letter {
+        b'r' => r,
+        b'g' => g,
+        b'b' => b,
+        b'a' => a,
+        b'1' => 1.0,
+        _ => 0.0,
+    }
 }
 
 fn levels(reader: &ktx2::Reader<&[u8]>, header: &Header) -> Result<Image, String> {

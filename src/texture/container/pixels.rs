@@ -118,29 +118,32 @@ impl Pixels {
             Half | Float | SmallFloats | SharedExponent => Precision::Float,
         };
         Surface::from_fn(width, height, precision, |x, y| {
-            let pixel = &data[y as usize * row_bytes + x as usize * self.bytes()..];
-            let mut texel = [0.0, 0.0, 0.0, 1.0];
-            for (index, &channel) in self.0.iter().enumerate() {
-                let slots = if channel == Grey { 0..3 } else { channel as usize..channel as usize + 1 };
-                texel[slots].fill(self.value(pixel, index));
-            }
-            texel
+            self.texel(&data[y as usize * row_bytes + x as usize * self.bytes()..])
         })
+    }
+
+    #[inline]
+    fn texel(self, pixel: &[u8]) -> [f32; 4] {
+        let mut texel = [0.0, 0.0, 0.0, 1.0];
+        for (index, &channel) in self.0.iter().enumerate() {
+            let slots = if channel == Grey { 0..3 } else { channel as usize..channel as usize + 1 };
+            texel[slots].fill(self.value(pixel, index));
+        }
+        texel
     }
 
     fn value(self, pixel: &[u8], index: usize) -> f32 {
         let short = |at: usize| u16::from_le_bytes(pixel.as_chunks().0[at]);
         let word = |at: usize| u32::from_le_bytes(pixel.as_chunks().0[at]);
-        let field = |word: u32, shift: u32, bits: u32| (word >> shift) & ((1 << bits) - 1);
-        let unit = |word: u32, shift: u32, bits: u32| field(word, shift, bits) as f32 / ((1 << bits) - 1) as f32;
+
         let place = index as u32;
         match self.1 {
             Byte => f32::from(pixel[index]) / 255.0,
             Short => f32::from(short(index)) / 65535.0,
             Half => f16::from_bits(short(index)).to_f32(),
             Float => f32::from_bits(word(index)),
-            Packed(bits) => unit(short(0).into(), bits[index + 1..].iter().sum(), bits[index]),
-            TenBit => unit(word(0), 10 * place, if index < 3 { 10 } else { 2 }),
+            Packed(bits) => unorm(short(0).into(), bits[index + 1..].iter().sum(), bits[index]),
+            TenBit => unorm(word(0), 10 * place, if index < 3 { 10 } else { 2 }),
             // These have a half's exponent and no sign, so a shift makes them halves.
             SmallFloats => {
                 let bits = if index < 2 { 11 } else { 10 };
@@ -149,4 +152,13 @@ impl Pixels {
             SharedExponent => field(word(0), 9 * place, 9) as f32 * ((word(0) >> 27) as f32 - 24.0).exp2(),
         }
     }
+}
+
+fn field(word: u32, shift: u32, bits: u32) -> u32 {
+    (word >> shift) & ((1 << bits) - 1)
+}
+
+/// A bit field as an unsigned normalised number, from 0 to 1.
+fn unorm(word: u32, shift: u32, bits: u32) -> f32 {
+    field(word, shift, bits) as f32 / ((1 << bits) - 1) as f32
 }

@@ -1,10 +1,10 @@
-//! A number for each pixel, kept only where two pictures differ.
+//! The error map: a metric's score for each pixel, kept only in the tiles where two pictures differ.
 
 use crate::picture::{Picture, differing};
 
 pub const TILE: usize = 64;
 
-pub struct Field {
+pub struct ErrorMap {
     pub width: usize,
     pub height: usize,
     /// Pixels with more than this belong to a region.
@@ -20,7 +20,14 @@ pub struct Tile {
     pub values: Vec<f32>,
 }
 
-impl Field {
+impl Tile {
+    fn pixels(&self) -> impl Iterator<Item = (usize, usize, f32)> {
+        let values = self.values.iter().enumerate().filter(|(_, value)| **value > 0.0);
+        values.map(|(index, &value)| (self.x + index % TILE, self.y + index / TILE, value))
+    }
+}
+
+impl ErrorMap {
     /// Asks `measure` for each tile in which the stored bytes differ. The pictures have one size.
     pub fn new(
         expected: &Picture,
@@ -32,19 +39,21 @@ impl Field {
         let mut tiles = Vec::new();
         for y in (0..height).step_by(TILE) {
             let mut differs = vec![false; width.div_ceil(TILE)];
-            (y..height.min(y + TILE)).for_each(|row| mark(expected, actual, row, &mut differs));
-            let columns = (0..width).step_by(TILE).zip(differs).filter(|(_, differs)| *differs);
-            tiles.extend(columns.map(|(x, _)| Tile { x, y, values: measure(x, y) }));
+            for row in y..height.min(y + TILE) {
+                mark(expected, actual, row, &mut differs);
+            }
+            for (x, differs) in (0..width).step_by(TILE).zip(differs) {
+                if differs {
+                    tiles.push(Tile { x, y, values: measure(x, y) });
+                }
+            }
         }
         Self { width, height, level, tiles }
     }
 
     /// The column, row and value of each pixel that is not zero.
     pub fn pixels(&self) -> impl Iterator<Item = (usize, usize, f32)> {
-        let pixels = self.tiles.iter().flat_map(|tile| {
-            let values = tile.values.iter().enumerate().filter(|(_, value)| **value > 0.0);
-            values.map(|(index, &value)| (tile.x + index % TILE, tile.y + index / TILE, value))
-        });
+        let pixels = self.tiles.iter().flat_map(Tile::pixels);
         pixels.filter(|&(x, y, _)| x < self.width && y < self.height)
     }
 
@@ -62,24 +71,27 @@ impl Field {
     }
 }
 
+/// Sets the flag of each tile in which this row differs.
 fn mark(expected: &Picture, actual: &Picture, row: usize, differs: &mut [bool]) {
-    let mut mark = |a: &[u8], b: &[u8], pixel_bytes: usize| {
-        let (span, step) = (differing(a, b), TILE * pixel_bytes);
-        for (column, differs) in differs.iter_mut().enumerate().take(span.end.div_ceil(step)).skip(span.start / step) {
-            let bytes = column * step..a.len().min((column + 1) * step);
-            *differs = *differs || a[bytes.clone()] != b[bytes];
-        }
-    };
     if expected.shape.layout == actual.shape.layout {
-        mark(expected.row(row), actual.row(row), expected.shape.layout.bytes());
+        mark_bytes(expected.row(row), actual.row(row), expected.shape.layout.bytes(), differs);
     } else if expected.shape.layout.is_deep() && actual.shape.layout.is_deep() {
         differs.fill(true);
     } else {
-        let [a, b] = [expected, actual].map(|picture| {
-            let mut pixels = vec![[0; 4]; picture.width() as usize];
-            picture.read_rgba(row, 0, &mut pixels);
-            pixels
-        });
-        mark(a.as_flattened(), b.as_flattened(), 4);
+        mark_bytes(&rgba_row(expected, row), &rgba_row(actual, row), 4, differs);
     }
+}
+
+fn mark_bytes(a: &[u8], b: &[u8], pixel_bytes: usize, differs: &mut [bool]) {
+    let (span, step) = (differing(a, b), TILE * pixel_bytes);
+    for (column, differs) in differs.iter_mut().enumerate().take(span.end.div_ceil(step)).skip(span.start / step) {
+        let bytes = column * step..a.len().min((column + 1) * step);
+        *differs = *differs || a[bytes.clone()] != b[bytes];
+    }
+}
+
+fn rgba_row(picture: &Picture, row: usize) -> Vec<u8> {
+    let mut pixels = vec![[0; 4]; picture.width() as usize];
+    picture.read_rgba(row, 0, &mut pixels);
+    pixels.into_flattened()
 }

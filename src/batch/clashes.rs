@@ -51,7 +51,7 @@ impl Clashes {
         }
         let mut names = HashMap::new();
         for members in groups.values() {
-            let prefixes = distinct_endings(members.iter().map(|(_, member)| member.root.as_path()).collect());
+            let prefixes = distinct_suffixes(members.iter().map(|(_, member)| member.root.as_path()).collect());
             let mut files_in_folder: HashMap<&Path, usize> = HashMap::new();
             for (file, _) in members {
                 *files_in_folder.entry(folder_of(file)).or_default() += 1;
@@ -69,7 +69,7 @@ impl Clashes {
 }
 
 /// The shortest endings that tell these folders apart. They have nothing of the folder that holds them all.
-fn distinct_endings(folders: BTreeSet<&Path>) -> HashMap<&Path, PathBuf> {
+fn distinct_suffixes(folders: BTreeSet<&Path>) -> HashMap<&Path, PathBuf> {
     let shared = folders.iter().map(|folder| folder.to_path_buf()).reduce(|a, b| paths::common_folder(&a, &b));
     let shared_depth = shared.unwrap_or_default().components().count();
     let deepest = folders.iter().map(|folder| folder.components().count()).max().unwrap_or(0);

@@ -24,7 +24,7 @@ impl Include {
 
     fn wants(&self, file: &Path) -> bool {
         let is_scene = input::extension(file) == "toml";
-        if is_scene && is_only_a_base(file) {
+        if is_scene && is_base_scene(file) {
             return false;
         }
         if self.0.is_empty() { is_scene } else { self.0.iter().any(|pattern| matches(pattern, file)) }
@@ -32,7 +32,7 @@ impl Include {
 }
 
 /// A scene with such a name, or in such a folder, is only there to be extended or used as a texture.
-pub fn is_only_a_base(file: &Path) -> bool {
+pub fn is_base_scene(file: &Path) -> bool {
     file.iter().any(|part| part.to_string_lossy().starts_with('_'))
 }
 

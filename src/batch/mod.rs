@@ -14,7 +14,7 @@ pub mod worker;
 
 pub use include::Include;
 pub use naming::Naming;
-pub use plan::{Job, Plan};
+pub use plan::{Frames, Job, Plan};
 pub use shard::Shard;
 pub use source::Input;
 pub use worker::{Settings, Setup, Sharing, Worker};

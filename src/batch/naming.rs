@@ -8,7 +8,7 @@ use crate::input;
 use crate::output::{Destination, FileKind};
 
 /// What tells one picture from the others.
-pub struct Identity<'a> {
+pub struct NameParts<'a> {
     pub name: &'a Path,
     /// Each swept key with its value.
     pub labels: &'a [(String, String)],
@@ -63,23 +63,23 @@ impl Naming {
         .unwrap_or(FileKind::Png)
     }
 
-    pub fn destination(&self, identity: &Identity<'_>, is_alone: bool) -> Result<Destination> {
+    pub fn destination(&self, parts: &NameParts<'_>, is_alone: bool) -> Result<Destination> {
         Ok(Destination::File(match self {
             Self::Exactly(destination) => return Ok(destination.clone()),
             Self::Either(path) if is_alone => path.clone(),
-            Self::Folder(folder) | Self::Either(folder) => folder.join(identity.file_name()),
-            Self::Pattern(pattern) if pattern.ends_with('/') => identity.fill(pattern)?.join(identity.file_name()),
-            Self::Pattern(pattern) if FileKind::of(Path::new(pattern)).is_some() => identity.fill(pattern)?,
-            Self::Pattern(pattern) => identity.fill(&format!("{pattern}.png"))?,
+            Self::Folder(folder) | Self::Either(folder) => folder.join(parts.file_name()),
+            Self::Pattern(pattern) if pattern.ends_with('/') => parts.fill(pattern)?.join(parts.file_name()),
+            Self::Pattern(pattern) if FileKind::of(Path::new(pattern)).is_some() => parts.fill(pattern)?,
+            Self::Pattern(pattern) => parts.fill(&format!("{pattern}.png"))?,
         }))
     }
 }
 
-impl Identity<'_> {
+impl NameParts<'_> {
     /// `name-value-value-0007.png`, under the scene's sub-folders.
     pub fn file_name(&self) -> PathBuf {
         let mut name = self.name.as_os_str().to_owned();
-        for part in self.labels.iter().map(|(_, value)| harmless(value)).chain(self.frame.map(|_| self.frame_number()))
+        for part in self.labels.iter().map(|(_, value)| sanitize(value)).chain(self.frame.map(|_| self.frame_number()))
         {
             name.push(format!("-{part}"));
         }
@@ -106,7 +106,7 @@ impl Identity<'_> {
             match (wanted.as_str(), &whole[..], &ending[..]) {
                 ("name", ..) => path.push(self.name),
                 ("frame", ..) => path.push(self.frame_number()),
-                (_, [(_, value)], _) | (_, [], [(_, value)]) => path.push(harmless(value)),
+                (_, [(_, value)], _) | (_, [], [(_, value)]) => path.push(sanitize(value)),
                 _ => {
                     let keys: String = self.labels.iter().map(|(key, _)| format!(", {{{key}}}")).collect();
                     return Err(fail(format!(
@@ -123,7 +123,7 @@ impl Identity<'_> {
 }
 
 /// A swept value as part of a file name. It has no separator and no dot at either end, so it cannot leave the folder.
-fn harmless(value: &str) -> String {
+fn sanitize(value: &str) -> String {
     let kept = |c: char| if c.is_alphanumeric() || ".,+-".contains(c) { c } else { '_' };
     let value = value.trim_start_matches("../");
     let name: String = value.chars().filter(|&c| c != '#').map(kept).collect();

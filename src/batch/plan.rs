@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::Include;
 use super::clashes::Clashes;
-use super::naming::{Identity, Naming};
+use super::naming::{NameParts, Naming};
 use super::source::{Input, SceneSource};
 use crate::error::{Error, Result};
-use crate::output::Destination;
+use crate::output::{Destination, FileKind};
 use crate::scene::{Document, Override, Scene};
 
 /// One file to make.
@@ -42,7 +42,7 @@ impl Job {
 
     /// Its picture's name inside a folder.
     pub fn file_name(&self) -> PathBuf {
-        Identity { name: &self.source.name, labels: &self.labels(), frame: self.frame }.file_name()
+        NameParts { name: &self.source.name, labels: &self.labels(), frame: self.frame }.file_name()
     }
 
     fn document(&self) -> Option<&Document> {
@@ -61,24 +61,32 @@ impl Job {
     }
 }
 
+/// How the frames of an animation become jobs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Frames {
+    OneJobEach,
+    AllInOneJob,
+}
+
+impl Frames {
+    pub fn for_file(kind: FileKind) -> Self {
+        if kind.is_animated() { Self::AllInOneJob } else { Self::OneJobEach }
+    }
+}
+
 pub struct Plan {
     pub jobs: Vec<Job>,
     has_folder: bool,
 }
 
 impl Plan {
-    /// With `whole_animations`, an animation is one job rather than one for each frame.
-    pub fn new(inputs: Vec<Input>, include: &Include, overrides: &[Override], whole_animations: bool) -> Result<Self> {
+    pub fn new(inputs: Vec<Input>, include: &Include, overrides: &[Override], frames: Frames) -> Result<Self> {
         let has_folder = inputs.iter().any(|input| input.folder().is_some());
         let mut plan = Self { jobs: Vec::new(), has_folder };
         let overrides: Arc<[Override]> = overrides.into();
         for (index, input) in inputs.into_iter().enumerate() {
             for (input, name) in input.scenes(include)? {
-                plan.add(
-                    SceneSource { input, name, overrides: overrides.clone(), kept: None },
-                    index,
-                    whole_animations,
-                );
+                plan.add(SceneSource { input, name, overrides: overrides.clone(), kept: None }, index, frames);
             }
         }
         Ok(plan)
@@ -87,16 +95,18 @@ impl Plan {
     /// The jobs of one scene as it is written.
     pub(super) fn jobs_of(input: Input) -> Vec<Job> {
         let mut plan = Self { jobs: Vec::new(), has_folder: false };
-        plan.add(SceneSource::as_written(input), 0, false);
+        plan.add(SceneSource::as_written(input), 0, Frames::OneJobEach);
         plan.jobs
     }
 
-    fn add(&mut self, mut source: SceneSource, input: usize, whole_animations: bool) {
+    fn add(&mut self, mut source: SceneSource, input: usize, frames: Frames) {
         let mut frame_counts = vec![None];
-        let document = source.input.document(&source.overrides).and_then(|document| {
-            frame_counts = frame_counts_of(&document)?;
-            Ok(document)
-        });
+        let mut document = source.input.document(&source.overrides);
+        match document.as_ref().map(frame_counts_of) {
+            Ok(Ok(counts)) => frame_counts = counts,
+            Ok(Err(error)) => document = Err(error),
+            Err(_) => {}
+        }
         let is_one_picture = frame_counts == [None] && document.as_ref().is_ok_and(|it| it.labels(0).is_empty());
         let can_be_read_again = source.path().is_some_and(Path::is_file);
         if !(is_one_picture && can_be_read_again) {
@@ -106,7 +116,9 @@ impl Plan {
         for (combination, count) in frame_counts.into_iter().enumerate() {
             let job = |frame| Job { source: source.clone(), combination, frame, destination: None, input };
             match count {
-                Some(count) if !whole_animations => self.jobs.extend((0..count).map(|frame| job(Some((frame, count))))),
+                Some(count) if frames == Frames::OneJobEach => {
+                    self.jobs.extend((0..count).map(|frame| job(Some((frame, count)))))
+                }
                 _ => self.jobs.push(job(None)),
             }
         }
@@ -117,10 +129,10 @@ impl Plan {
         let mut clashes = Clashes::default();
         loop {
             self.set_destinations(&naming)?;
-            let rivals = self.jobs_with_one_destination();
-            let Some(first) = rivals.first() else { return Ok(()) };
+            let conflicting = self.jobs_with_one_destination();
+            let Some(first) = conflicting.first() else { return Ok(()) };
             let mut has_new_clash = false;
-            for jobs in &rivals {
+            for jobs in &conflicting {
                 let sources: Vec<&SceneSource> = jobs.iter().map(|&job| &*self.jobs[job].source).collect();
                 has_new_clash |= clashes.add(&sources);
             }
@@ -146,8 +158,8 @@ impl Plan {
         let is_scene = |job: &Job| !job.source.path().is_some_and(Document::is_made_for);
         let is_alone = matches!(&self.jobs[..], [only] if is_scene(only)) && !self.has_folder;
         for job in self.jobs.iter_mut().filter(|job| !job.is_bad()) {
-            let identity = Identity { name: &job.source.name, labels: &job.labels(), frame: job.frame };
-            job.destination = Some(naming(job.input).destination(&identity, is_alone)?);
+            let parts = NameParts { name: &job.source.name, labels: &job.labels(), frame: job.frame };
+            job.destination = Some(naming(job.input).destination(&parts, is_alone)?);
         }
         Ok(())
     }
@@ -181,9 +193,16 @@ fn frame_counts_of(document: &Document) -> Result<Vec<Option<u32>>> {
     let (mut frames, mut pictures, mut first_error, mut any_good) = (Vec::new(), 0, None, false);
     let combinations = document.combinations()?;
     for combination in 0..combinations {
-        let scene = document.scene(combination).map_err(|error| _ = first_error.get_or_insert(error)).ok();
-        let count = scene.as_ref().and_then(Scene::frame_count);
-        any_good |= scene.is_some();
+        let count = match document.scene(combination) {
+            Ok(scene) => {
+                any_good = true;
+                scene.frame_count()
+            }
+            Err(error) => {
+                first_error.get_or_insert(error);
+                None
+            }
+        };
         frames.push(count);
         pictures += u64::from(count.unwrap_or(1));
         let each = if document.sweeps("animation") { 1 } else { u64::from(count.unwrap_or(1)) };

@@ -8,7 +8,7 @@ use std::thread;
 
 /// Neighbouring jobs mostly share their files and shaders, which each thread loads and compiles for itself. So a thread
 /// takes up to this many in a row, and fewer toward the end.
-const LONGEST_STRETCH: usize = 8;
+const MOST_JOBS_IN_A_CHUNK: usize = 8;
 
 /// Each thread has a state from `start`. Once `work` breaks no later job begins, though those under way
 /// finish and are reported; once `report` breaks, nothing more is reported either.
@@ -63,9 +63,9 @@ impl<J> Queue<'_, J> {
         self.end.fetch_min(index, Ordering::Relaxed);
     }
 
-    fn take_stretch(&self) -> Range<usize> {
+    fn take_chunk(&self) -> Range<usize> {
         let left = self.jobs.len().saturating_sub(self.next.load(Ordering::Relaxed));
-        let length = (left / (3 * self.threads)).clamp(1, LONGEST_STRETCH);
+        let length = (left / (3 * self.threads)).clamp(1, MOST_JOBS_IN_A_CHUNK);
         let first = self.next.fetch_add(length, Ordering::Relaxed);
         first..first + length
     }
@@ -78,7 +78,7 @@ impl<J> Queue<'_, J> {
         mut deliver: impl FnMut(usize, R) -> ControlFlow<()>,
     ) {
         loop {
-            for index in self.take_stretch() {
+            for index in self.take_chunk() {
                 if index >= self.end.load(Ordering::Relaxed) {
                     return;
                 }

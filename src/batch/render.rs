@@ -133,11 +133,13 @@ fn animate(worker: &mut Worker, scene: &Scene, destination: &Destination, option
 
 /// The scene's name, unless it is the default one and something else tells the pictures apart.
 fn caption(job: &Job) -> Vec<String> {
-    let label = |(key, value): (String, String)| match key.rsplit('.').next() {
-        Some("style") | None => value,
-        Some(last) => format!("{last} = {value}"),
-    };
-    let mut lines: Vec<String> = job.labels().into_iter().map(label).collect();
+    let mut lines = Vec::new();
+    for (key, value) in job.labels() {
+        lines.push(match key.rsplit('.').next() {
+            Some("style") | None => value,
+            Some(last) => format!("{last} = {value}"),
+        });
+    }
     lines.extend(job.frame.map(|(frame, _)| format!("frame {frame}")));
     if lines.is_empty() || matches!(job.source.input, super::Input::Path(_)) {
         lines.insert(0, job.source.name.display().to_string());

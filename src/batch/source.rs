@@ -50,11 +50,11 @@ impl Input {
         };
         let contents = include.search(folder).complete()?;
         if contents.wanted.is_empty() {
-            let advice = contents.others.iter().find(|file| key_for(file).is_some()).map(|file| {
+            let mut advice = String::new();
+            if let Some(file) = contents.others.iter().find(|file| key_for(file).is_some()) {
                 let (path, extension) = (folder.join(file), input::extension(file));
-                format!("; for such as {}, add --include '*.{extension}'", path.display())
-            });
-            let advice = advice.unwrap_or_default();
+                advice = format!("; to draw files like {}, add --include '*.{extension}'", path.display());
+            }
             return Err(Error::input(format!("no {include} in {}{advice}", folder.display())));
         }
         Ok(contents.wanted.iter().map(|file| (Self::Path(folder.join(file)), file.with_extension(""))).collect())

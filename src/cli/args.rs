@@ -25,10 +25,12 @@ Examples:
   torus-render check scenes --report report.html
 
 Exit status:
-  0 done, or the pictures are the same     2 bad usage or input
-  1 they differ, or a golden is amiss      3 no usable OpenGL, or output cannot be written";
+  0 done, or the pictures are the same
+  1 the pictures differ, or a golden is missing or orphaned
+  2 bad usage or input
+  3 no usable OpenGL, a driver failure, out of memory or time, or output that cannot be written";
 
-/// Draws scenes, models and shaders with headless OpenGL, and writes pictures.
+/// Renders scenes, models and shaders with headless OpenGL, and checks them against golden pictures.
 #[derive(Parser)]
 #[command(name = "torus-render", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
 #[command(args_override_self = true, max_term_width = 110)]
@@ -41,19 +43,19 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Render scenes and compare them with their goldens
+    /// Render scenes and compare them with their goldens (baseline pictures)
     Check(Box<CheckArgs>),
     /// Compare two pictures, or two folders of them
     Compare(Compare),
     /// Print a scene with every default filled in
     Scene {
-        /// A scene file, a PNG that carries one, or - for standard input
+        /// A scene file, a PNG that this program drew, or - for standard input
         #[arg(value_name = "SCENE|PNG")]
         path: Option<PathBuf>,
         #[command(flatten)]
         scene: Box<SceneOptions>,
     },
-    /// Make a normal map: round studs, or the slopes of a height image
+    /// Make a normal map: from a height map, or of round studs
     NormalMap(NormalMap),
     /// Describe the OpenGL driver
     Info {
@@ -74,13 +76,13 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Render {
-    /// Scenes, models, shaders, folders of scenes, or - [default: a torus]
+    /// Scenes, models, shaders, folders of scenes, or - for stdin [default: a torus]
     #[arg(value_name = "SCENE|DIR")]
     pub scenes: Vec<PathBuf>,
     /// A .png, .jpg, .webp, .exr, .apng or .gif file, a folder, a pattern, or -
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     pub output: Option<PathBuf>,
-    /// Write one labelled contact sheet, and the pictures too only with -o
+    /// Write a labelled contact sheet; add -o to keep the single pictures too
     #[arg(long, value_name = "F.png", help_heading = "Output")]
     pub sheet: Option<PathBuf>,
     /// How hard to compress PNGs
@@ -96,7 +98,7 @@ pub struct Render {
     pub scene: SceneOptions,
     #[command(flatten)]
     pub run: Run,
-    /// Read one JSON job a line from standard input, and answer each with a line
+    /// Read JSON jobs from standard input, one on each line, and print a JSON result for each
     #[arg(long, conflicts_with_all = ["scenes", "output", "sheet", "shard"], help_heading = "Run")]
     pub stream: bool,
     /// Keep running, and draw again whenever a file changes
@@ -107,13 +109,13 @@ pub struct Render {
 #[derive(Args)]
 #[command(next_help_heading = "Run")]
 pub struct Run {
-    /// What a folder is searched for, as in '*.glb'; may be repeated [default: *.toml]
+    /// Files to draw in a folder, as in '*.glb'; repeatable [default: *.toml]
     #[arg(long, value_name = "GLOB", value_parser = pattern)]
     pub include: Vec<glob::Pattern>,
     /// Pictures drawn at once [default: by the number of cores]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
-    /// Do only part K of N, counted from 1
+    /// Split the pictures into N shards and draw only the Kth, counted from 1
     #[arg(long, value_name = "K/N")]
     pub shard: Option<Shard>,
     /// Stop at the first failure
@@ -143,7 +145,7 @@ pub struct Run {
     /// Let a model or a shader read only what lies under its own folder or a --texture-dir
     #[arg(long)]
     pub confine: bool,
-    /// Draw about this many pixels squared at once; smaller takes less memory. `check` ignores it
+    /// Draw about PIXELS x PIXELS pixels at once; smaller takes less memory. `check` ignores it
     #[arg(long, value_name = "PIXELS", default_value_t = crate::render::TILE_SIZE, value_parser = clap::value_parser!(u32).range(16..=8192))]
     pub tile_size: u32,
 }
@@ -160,7 +162,7 @@ pub struct Verdict {
     /// Leave a box out of the comparison, in pixels from the top-left; may be repeated
     #[arg(long, value_name = "X,Y,W,H")]
     pub ignore: Vec<IgnoredBox>,
-    /// Leave out what is white in this picture
+    /// Leave out of the comparison the pixels that are white in this picture
     #[arg(long, value_name = "M.png")]
     pub mask: Option<PathBuf>,
     /// Write a self-contained HTML report
@@ -183,13 +185,14 @@ pub struct CheckArgs {
     /// The folder of goldens, which mirrors the scenes' paths
     #[arg(long, value_name = "DIR", default_value = "golden")]
     pub golden: PathBuf,
-    /// The folder of scenes that the goldens mirror [default: the one that the goldens name, or else each argument's]
+    /// The root folder of the scenes: DIR/a/b.toml has the golden a/b.png [default: found from the existing goldens,
+    /// or else the argument's folder]
     #[arg(long, value_name = "DIR")]
     pub suite: Option<PathBuf>,
     /// Rewrite the goldens that fail or are missing
     #[arg(long)]
     pub update: bool,
-    /// Remove the goldens that no scene makes
+    /// Remove orphaned goldens, which no scene draws any more
     #[arg(long)]
     pub prune: bool,
     /// Where the actual and diff pictures of failures go
@@ -227,7 +230,7 @@ pub struct Compare {
 
 #[derive(Args)]
 pub struct NormalMap {
-    /// An image in which white is high; without one, the map is four round studs
+    /// A height map, in which white is high; without one, the map is four round studs
     #[arg(value_name = "HEIGHT_IMAGE")]
     pub heights: Option<PathBuf>,
     /// The PNG to write, or - for standard output
@@ -239,7 +242,7 @@ pub struct NormalMap {
     /// A stud's radius in texels [default: an eighth of the size]
     #[arg(long, conflicts_with = "heights", value_parser = non_negative, allow_negative_numbers = true)]
     pub radius: Option<f64>,
-    /// How many texels white stands above black [default: 8]
+    /// The height of white above black, in texels [default: 8]
     #[arg(long, requires = "heights", value_parser = non_negative, allow_negative_numbers = true)]
     pub depth: Option<f64>,
 }
@@ -258,7 +261,7 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
 
 fn pattern(text: &str) -> Result<glob::Pattern, String> {
     if text.contains('{') && text.contains(',') {
-        return Err("there are no {a,b} choices; give --include once for each".into());
+        return Err("braces such as {a,b} are not supported; give --include once for each".into());
     }
     glob::Pattern::new(text.trim_start_matches("./")).map_err(|error| error.msg.into())
 }

@@ -24,23 +24,25 @@ const USUAL_COMMANDS: &[&str] = &["check", "compare", "scene"];
 
 const EXAMPLES: &str = "\
 Examples:
+  torus-render --style bump -o out.png
   torus-render model.glb --studio -o out.png
-  torus-render wave.frag --watch -o wave.png
-
 --help lists every command and option.";
 const MORE: &str = "--help lists every option.";
 
 /// The same grammar, with the rest hidden from its help.
-pub fn briefly(grammar: Command) -> Command {
-    let shorten = |command: Command| match command.get_name() {
-        "check" | "compare" => only(command, USUAL_FOR_VERDICTS).after_help(MORE),
-        name if USUAL_COMMANDS.contains(&name) => command,
-        _ => command.hide(true),
-    };
-    only(grammar, USUAL).mut_subcommands(shorten).disable_help_subcommand(true).after_help(EXAMPLES)
+pub fn short_help(grammar: Command) -> Command {
+    show_only(grammar, USUAL).mut_subcommands(shorten_subcommand).disable_help_subcommand(true).after_help(EXAMPLES)
 }
 
-fn only(command: Command, ids: &[&str]) -> Command {
+fn shorten_subcommand(command: Command) -> Command {
+    match command.get_name() {
+        "check" | "compare" => show_only(command, USUAL_FOR_VERDICTS).after_help(MORE),
+        name if USUAL_COMMANDS.contains(&name) => command,
+        _ => command.hide(true),
+    }
+}
+
+fn show_only(command: Command, ids: &[&str]) -> Command {
     command.mut_args(|option: Arg| {
         let stays = option.is_positional() || ids.contains(&option.get_id().as_str());
         option.hide(!stays).help_heading(None)

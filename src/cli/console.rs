@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 
 use super::escape;
 use crate::error::{Cause, Error, Result};
@@ -32,32 +32,49 @@ impl<T: AsRef<str>> From<T> for Message {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verbosity {
+    /// Only warnings and failures.
+    Quiet,
+    Normal,
+}
+
+impl Verbosity {
+    pub fn from_quiet_flag(quiet: bool) -> Self {
+        if quiet { Self::Quiet } else { Self::Normal }
+    }
+}
+
 pub struct Console {
-    quiet: bool,
+    verbosity: Verbosity,
     is_coloured: bool,
     bar: Option<ProgressBar>,
-    /// A fault of one scene is told once, not once for each frame.
-    told: HashSet<String>,
+    /// The messages printed so far, so that a scene's error is printed once and not for each frame.
+    printed: HashSet<String>,
 }
 
 fn is_capable_terminal() -> bool {
     io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
+fn write_rate(state: &ProgressState, out: &mut dyn std::fmt::Write) {
+    let _ = write!(out, "{:.1}/s", state.per_sec());
+}
+
 impl Console {
-    pub fn new(quiet: bool) -> Self {
+    pub fn new(verbosity: Verbosity) -> Self {
         let is_coloured = is_capable_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        Self { quiet, is_coloured, bar: None, told: HashSet::new() }
+        Self { verbosity, is_coloured, bar: None, printed: HashSet::new() }
     }
 
     /// On a terminal, a bar takes the place of a line for each picture.
-    pub fn expect(&mut self, total: usize) {
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}  {per_sec}  {eta} left");
-        if let Some(style) = style.ok().filter(|_| total > 1 && !self.quiet && is_capable_terminal()) {
-            let rate = |state: &indicatif::ProgressState, out: &mut dyn std::fmt::Write| {
-                _ = write!(out, "{:.1}/s", state.per_sec())
-            };
-            self.bar = Some(ProgressBar::new(total as u64).with_style(style.with_key("per_sec", rate)));
+    pub fn start_progress(&mut self, total: usize) {
+        if total > 1
+            && self.verbosity == Verbosity::Normal
+            && is_capable_terminal()
+            && let Ok(style) = ProgressStyle::with_template("{wide_bar} {pos}/{len}  {per_sec}  {eta} left")
+        {
+            self.bar = Some(ProgressBar::new(total as u64).with_style(style.with_key("per_sec", write_rate)));
         }
     }
 
@@ -89,7 +106,7 @@ impl Console {
     }
 
     pub fn note(&self, text: impl Into<Message>) {
-        if !self.quiet {
+        if self.verbosity == Verbosity::Normal {
             self.line(text);
         }
     }
@@ -103,20 +120,20 @@ impl Console {
         }
     }
 
-    fn once(&mut self, tone: Tone, word: &'static str, message: String) {
+    fn print_once(&mut self, tone: Tone, word: &'static str, message: String) {
         const REMEMBERED: usize = 1024;
-        if self.told.len() == REMEMBERED {
-            self.told.clear();
+        if self.printed.len() == REMEMBERED {
+            self.printed.clear();
         }
-        if !self.told.contains(&message) {
+        if !self.printed.contains(&message) {
             self.line(self.labelled(tone, word, &message));
-            self.told.insert(message);
+            self.printed.insert(message);
         }
     }
 
     pub fn error(&mut self, error: &Error) {
         if error.cause != Cause::ClosedPipe {
-            self.once(Tone::Bad, "error:", error.to_string());
+            self.print_once(Tone::Bad, "error:", error.to_string());
         }
     }
 
@@ -130,7 +147,9 @@ impl Console {
     }
 
     pub fn warnings(&mut self, warnings: &[String]) {
-        warnings.iter().for_each(|warning| self.once(Tone::Warning, "warning:", warning.clone()));
+        for warning in warnings {
+            self.print_once(Tone::Warning, "warning:", warning.clone());
+        }
     }
 
     pub fn finish(&mut self, timings: &Timings) {

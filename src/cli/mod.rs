@@ -4,6 +4,7 @@ mod args;
 mod brief;
 mod console;
 mod escape;
+mod exit;
 mod render;
 mod run;
 mod scene_options;
@@ -17,28 +18,11 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::batch::worker::{server, warm_up};
-use crate::error::{Cause, Error, Result};
+use crate::error::{Error, Result};
 use crate::{gl, input, output};
 use args::{Cli, Command};
-
-/// The exit status. In a batch the highest wins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Exit {
-    Done = 0,
-    Different = 1,
-    BadInput = 2,
-    Fault = 3,
-}
-
-impl From<&Error> for Exit {
-    fn from(error: &Error) -> Self {
-        match error.cause {
-            Cause::ClosedPipe => Self::Done,
-            Cause::Input => Self::BadInput,
-            Cause::NoDriver | Cause::Driver | Cause::Output => Self::Fault,
-        }
-    }
-}
+use console::{Console, Verbosity};
+use exit::Exit;
 
 /// Runs the `torus-render` command. It is public only for the binary's sake, and is not part of the API.
 #[doc(hidden)]
@@ -48,16 +32,18 @@ pub fn run_command_line() -> ExitCode {
     #[cfg(unix)]
     let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
     silence_guarded_panics();
-    let outcome = run_internal_command().unwrap_or_else(|| {
-        let cli = parse_arguments();
-        exit_on_interrupt();
-        dispatch(cli)
-    });
+    let outcome = run_internal_command().unwrap_or_else(run_user_command);
     let exit = outcome.unwrap_or_else(|error| {
-        console::Console::new(false).error(&error);
+        Console::new(Verbosity::Normal).error(&error);
         Exit::from(&error)
     });
     ExitCode::from(exit as u8)
+}
+
+fn run_user_command() -> Result<Exit> {
+    let cli = parse_arguments();
+    exit_on_interrupt();
+    dispatch(cli)
 }
 
 /// A decoder's panic on damaged data is reported as bad input.
@@ -106,16 +92,18 @@ fn ignore_interrupts() {
 }
 
 fn parse_arguments() -> Cli {
-    Cli::try_parse().unwrap_or_else(|error| {
-        if error.kind() == clap::error::ErrorKind::DisplayHelp && std::env::args_os().any(|word| word == "-h") {
-            brief::briefly(Cli::command()).get_matches();
-        }
-        if error.use_stderr() {
-            console::Console::new(false).usage_error(&error);
-            std::process::exit(error.exit_code());
-        }
-        error.exit()
-    })
+    let error = match Cli::try_parse() {
+        Ok(cli) => return cli,
+        Err(error) => error,
+    };
+    if error.kind() == clap::error::ErrorKind::DisplayHelp && std::env::args_os().any(|word| word == "-h") {
+        brief::short_help(Cli::command()).get_matches();
+    }
+    if error.use_stderr() {
+        Console::new(Verbosity::Normal).usage_error(&error);
+        std::process::exit(error.exit_code());
+    }
+    error.exit()
 }
 
 fn dispatch(cli: Cli) -> Result<Exit> {
@@ -140,10 +128,12 @@ fn dispatch(cli: Cli) -> Result<Exit> {
 fn check_no_stray_command(args: &args::Render) -> Result<()> {
     let first = args.scenes.first().filter(|path| path.extension().is_none() && !path.exists());
     let Some(word) = first.and_then(|path| path.to_str()) else { return Ok(()) };
-    let grammar = Cli::command();
-    let mut names = grammar.get_subcommands().map(clap::Command::get_name);
-    names.find(|name| strsim::damerau_levenshtein(name, word) <= 1).map_or(Ok(()), |name| {
-        let advice = format!("for the command, put it before any option: `torus-render {name} ...`");
-        Err(Error::input(format!("{word}: no such scene or folder; {advice}")))
-    })
+    for command in Cli::command().get_subcommands() {
+        let name = command.get_name();
+        if strsim::damerau_levenshtein(name, word) <= 1 {
+            let advice = format!("for the command, put it before any option: `torus-render {name} ...`");
+            return Err(Error::input(format!("{word}: no such scene or folder; {advice}")));
+        }
+    }
+    Ok(())
 }

@@ -7,12 +7,12 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::Exit;
 use super::args::Render;
 use super::console::Console;
+use super::exit::Exit;
 use crate::batch::overwrite::{Guard, Inputs};
 use crate::batch::render::{self, Done, OutputOptions};
-use crate::batch::{Input, Job, Naming, Plan, Setup, Sharing, Worker, pool};
+use crate::batch::{Frames, Input, Job, Naming, Plan, Setup, Sharing, Worker, pool};
 use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::output::sheet::{Cell, Grid};
@@ -86,7 +86,8 @@ impl Render {
         if inputs.is_empty() {
             inputs.push(Input::Default);
         }
-        let mut plan = Plan::new(inputs, &self.run.include(), &self.scene.overrides()?, naming.kind().is_animated())?;
+        let mut plan =
+            Plan::new(inputs, &self.run.include(), &self.scene.overrides()?, Frames::for_file(naming.kind()))?;
         if sheet.is_none() || self.output.is_some() {
             plan.name(|_| naming)?;
         }
@@ -105,7 +106,7 @@ impl Render {
                 || destinations.any(|to| to == sheet)
             {
                 return Err(Error::input(format!(
-                    "--sheet {sheet}: it must be a .png, with a name that no picture has"
+                    "--sheet {sheet}: it must be a .png, and not the name of one of the pictures"
                 )));
             }
         }
@@ -116,7 +117,7 @@ impl Render {
     }
 }
 
-/// Tells of each picture as it comes, and keeps what the end of the run needs.
+/// Prints each picture's result as it arrives, and keeps what the end of the run needs.
 struct Progress<'a> {
     args: &'a Render,
     sheet: Option<&'a Destination>,
@@ -135,8 +136,8 @@ impl Progress<'_> {
         *self.counts.entry(record.status).or_default() += 1;
         self.console.warnings(&record.warnings);
         let verb = if record.status == Outcome::Skipped { "kept" } else { "wrote" };
-        let tells_of_file = record.ok && !self.args.run.json;
-        self.console.advance(job.path().filter(|_| tells_of_file).map(|path| format!("{verb} {}", path.display())));
+        let prints_file_name = record.ok && !self.args.run.json;
+        self.console.advance(job.path().filter(|_| prints_file_name).map(|path| format!("{verb} {}", path.display())));
         match &result {
             Ok(done) => self.timings.absorb(&done.report.timings),
             Err(error) => {
@@ -172,6 +173,19 @@ impl Progress<'_> {
     }
 }
 
+fn run_job(
+    args: &Render,
+    worker: &mut Worker,
+    job: &Job,
+    options: OutputOptions,
+    guard: &Guard,
+) -> ControlFlow<Result<Done>, Result<Done>> {
+    match render::run(worker, job, options, guard) {
+        Err(error) if args.run.stops_after_failure(Some(&error)) => ControlFlow::Break(Err(error)),
+        result => ControlFlow::Continue(result),
+    }
+}
+
 pub fn run(args: &Render) -> Result<Exit> {
     let started = Instant::now();
     let mut timings = Timings::new(args.run.timings);
@@ -185,24 +199,21 @@ pub fn run(args: &Render) -> Result<Exit> {
     let mut progress = Progress {
         args,
         sheet: sheet.as_ref(),
-        console: Console::new(args.run.quiet),
+        console: Console::new(args.run.verbosity()),
         timings,
         exit: Exit::Done,
         counts: BTreeMap::new(),
         cells: Vec::new(),
         json_failure: None,
     };
-    progress.console.expect(jobs.len());
-    let work = |worker: &mut Worker, job: &Job| {
-        let result = render::run(worker, job, options, &guard);
-        args.run.after(result.is_err(), result.as_ref().err().cloned(), result)
-    };
+    progress.console.start_progress(jobs.len());
+    let work = |worker: &mut Worker, job: &Job| run_job(args, worker, job, options, &guard);
     let report = |job: &Job, result| progress.add(job, result);
     if naming.is_stdout() {
         // One worker keeps the frames in order.
         pool::run(&jobs, 1, || Worker::new(&setup, Sharing::among(1)), work, report);
     } else {
-        args.run.spread(&setup, &jobs, work, report);
+        args.run.run_jobs(&setup, &jobs, work, report);
     }
     progress.console.finish(&progress.timings);
     if let Some(error) = &progress.json_failure {

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::args::Run;
+use super::console::Verbosity;
 use crate::batch::{Include, Settings, Setup, Shard, Sharing, Worker, pool};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
@@ -39,7 +40,7 @@ impl Run {
     }
 
     /// Runs `work` on every job, and gives `report` the results in order.
-    pub fn spread<J: Sync, R: Send>(
+    pub fn run_jobs<J: Sync, R: Send>(
         &self,
         setup: &Setup,
         jobs: &[J],
@@ -59,9 +60,12 @@ impl Run {
         self.shard.unwrap_or(Shard::WHOLE)
     }
 
-    /// Whether the run goes on after a job. With no driver or no reader, nothing further can succeed.
-    pub fn after<R>(&self, failed: bool, error: Option<Error>, result: R) -> ControlFlow<R, R> {
-        let is_hopeless = error.is_some_and(|error| matches!(error.cause, Cause::NoDriver | Cause::ClosedPipe));
-        if failed && self.fail_fast || is_hopeless { ControlFlow::Break(result) } else { ControlFlow::Continue(result) }
+    pub fn verbosity(&self) -> Verbosity {
+        Verbosity::from_quiet_flag(self.quiet)
+    }
+
+    /// Whether a failed job ends the run. With no driver or no reader, no later job could succeed.
+    pub fn stops_after_failure(&self, error: Option<&Error>) -> bool {
+        self.fail_fast || error.is_some_and(|error| matches!(error.cause, Cause::NoDriver | Cause::ClosedPipe))
     }
 }

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::console::Console;
+use super::console::{Console, Verbosity};
 use crate::error::{Error, Result};
 use crate::scene::{Override, Style};
 
@@ -12,16 +12,16 @@ const FLOOR: &str = "{ fit = true, material = { ambient = 0.7, diffuse = 0.25 } 
 #[derive(Args)]
 #[command(next_help_heading = "Scene")]
 pub struct SceneOptions {
-    /// Light it like a product photograph: physically based, with soft shadows
+    /// Light it like a product photograph: PBR, studio IBL and soft shadows
     #[arg(long)]
     studio: bool,
-    /// gouraud, phong, blinn-phong, texture, stripes, bump, rim, reflect or pbr; `all` sweeps the first eight
+    /// gouraud, phong, blinn-phong, texture, stripes, bump, rim, reflect or pbr; `all` draws each but pbr
     #[arg(long, value_name = "NAME")]
     style: Option<String>,
     /// The picture's size [default: 1024x768]
     #[arg(long, value_name = "WxH", allow_hyphen_values = true)]
     size: Option<String>,
-    /// Samples in each pixel: 1, 4 or 16 [default: 4]
+    /// Anti-aliasing (MSAA) samples in each pixel: 1, 4 or 16 [default: 4]
     #[arg(long, value_name = "N")]
     samples: Option<String>,
     /// A CSS colour, or `transparent`
@@ -30,7 +30,7 @@ pub struct SceneOptions {
     /// The base colour
     #[arg(long, value_name = "COLOR", alias = "colour")]
     color: Option<String>,
-    /// An image, a KTX file or a scene to lay over the surface
+    /// The base colour texture: an image, a KTX or DDS file, or a scene to render
     #[arg(long, value_name = "FILE")]
     texture: Option<String>,
     /// A tangent-space normal map
@@ -39,7 +39,7 @@ pub struct SceneOptions {
     /// Draw an OBJ, glTF, GLB, STL or PLY file
     #[arg(long, value_name = "FILE")]
     model: Vec<String>,
-    /// A panorama that lights `pbr` objects and shows in mirrors
+    /// An HDRI panorama that lights `pbr` objects (IBL) and shows in mirrors
     #[arg(long, value_name = "FILE")]
     environment: Option<String>,
     /// Cast shadows from every light and from the environment
@@ -48,7 +48,7 @@ pub struct SceneOptions {
     /// Darken creases with screen-space ambient occlusion
     #[arg(long)]
     ssao: bool,
-    /// Add light along the silhouette
+    /// Add rim light along the silhouette
     #[arg(long)]
     rim: bool,
     /// Draw the axes: X red, Y green, Z blue
@@ -57,13 +57,13 @@ pub struct SceneOptions {
     /// Put a floor under the objects
     #[arg(long)]
     plane: bool,
-    /// What each pixel records: color, ao, depth, normal, position, albedo, uv or mask
+    /// The pass (AOV) to write: color, ao, depth, normal, position, albedo, uv or mask
     #[arg(long, value_name = "NAME")]
     pass: Option<String>,
     /// Animate over this many frames: by default, a full turn
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     frames: Option<String>,
-    /// The moment of the picture, for shaders and a model's clip
+    /// The time given to shaders and to a model's animation
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     time: Option<String>,
     /// Set any key, as in torus.minor_radius=0.8; may be repeated
@@ -83,10 +83,12 @@ impl SceneOptions {
         }
         let model = self.model.last().cloned();
         if let [earlier @ .., last] = &self.model[..] {
-            let dropped = earlier.iter().filter(|name| *name != last);
-            let warning =
-                |name| format!("--model {last} replaces --model {name}; to draw both, give them as arguments");
-            Console::new(false).warnings(&dropped.map(warning).collect::<Vec<_>>());
+            let mut console = Console::new(Verbosity::Normal);
+            for name in earlier.iter().filter(|name| *name != last) {
+                console.warnings(&[format!(
+                    "--model {last} replaces --model {name}; to draw both, give them as arguments"
+                )]);
+            }
         }
         let valued: [(&str, &str, &Option<String>, ValueSyntax); 11] = [
             ("--size", "image.size", &self.size, ValueSyntax::Text),

@@ -8,10 +8,11 @@ use serde_json::{Map, Value};
 
 use super::args::Render;
 use super::console::Console;
+use super::exit::Exit;
 use super::render::Record;
-use super::{Exit, scene_options};
+use super::scene_options;
 use crate::batch::overwrite::{Guard, Inputs};
-use crate::batch::{Input, Naming, Plan, Setup, Sharing, Worker, render};
+use crate::batch::{Frames, Input, Naming, Plan, Setup, Sharing, Worker, render};
 use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::scene::Override;
@@ -65,7 +66,7 @@ pub fn run(args: &Render) -> Result<Exit> {
         timings: Timings::default(),
         exit: Exit::Done,
     };
-    let mut console = Console::new(args.run.quiet);
+    let mut console = Console::new(args.run.verbosity());
     while let Some(line) =
         next_line(&mut io::stdin().lock()).map_err(|e| Error::input(format!("<stdin>: {}", input::cause(&e))))?
     {
@@ -99,10 +100,13 @@ impl Server<'_> {
         let mut fields = serde_json::from_str::<Map<String, Value>>(&input::decode(line));
         let id = fields.as_mut().ok().and_then(|fields| fields.remove("id")).unwrap_or_default();
         let request = fields.and_then(|fields| StreamJob::deserialize(Value::Object(fields))).map_err(invalid);
-        let mut records = request.and_then(|request| self.serve(request)).unwrap_or_else(|error| {
-            self.exit = self.exit.max((&error).into());
-            vec![Record::new(None, Err(&error))]
-        });
+        let mut records = match request.and_then(|request| self.serve(request)) {
+            Ok(records) => records,
+            Err(error) => {
+                self.exit = self.exit.max((&error).into());
+                vec![Record::new(None, Err(&error))]
+            }
+        };
         let outputs = records.iter().filter(|record| record.ok).filter_map(|record| record.output.clone()).collect();
         Answer { id, record: records.swap_remove(records.iter().position(|record| !record.ok).unwrap_or(0)), outputs }
     }
@@ -114,7 +118,9 @@ impl Server<'_> {
             || request.scene.as_ref().is_some_and(is_dash)
             || request.output.as_os_str().is_empty()
         {
-            return Err(Error::input("a job names files: standard input and output carry the stream"));
+            return Err(Error::input(
+                "a job's `scene` and `output` must be files, because --stream uses standard input and output",
+            ));
         }
         let input = match (request.scene, request.toml) {
             (Some(_), Some(_)) => return Err(Error::input("a job has a `scene` or `toml`, not both")),
@@ -135,19 +141,20 @@ impl Server<'_> {
             vec![input],
             &self.args.run.include(),
             &[self.overrides.clone(), own?].concat(),
-            naming.kind().is_animated(),
+            Frames::for_file(naming.kind()),
         )?;
         plan.name(|_| &naming)?;
         // Each line is a run of its own, so one job can draw again what another has used as a texture.
         let guard = Guard::new(Inputs::of_jobs(&plan.jobs, &self.setup));
-        let records = plan.jobs.iter().map(|job| {
+        let mut records = Vec::new();
+        for job in &plan.jobs {
             let result = render::run(&mut self.worker, job, self.args.options(&naming), &guard);
             match &result {
                 Ok(done) => self.timings.absorb(&done.report.timings),
                 Err(error) => self.exit = self.exit.max(error.into()),
             }
-            Record::new(Some(job), result.as_ref())
-        });
-        Ok(records.collect())
+            records.push(Record::new(Some(job), result.as_ref()));
+        }
+        Ok(records)
     }
 }

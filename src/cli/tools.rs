@@ -62,13 +62,15 @@ pub fn info(device: Preference, json: bool) -> Result<()> {
     if json {
         return print(format!("{facts}\n"));
     }
-    let line = |(name, value): (&String, &serde_json::Value)| {
-        let shown = value
-            .as_str()
-            .map_or_else(|| value.to_string().replace(['"', '[', ']'], "").replace(',', ", "), str::to_owned);
-        format!("{:20}{shown}\n", name.replace('_', " ") + ":")
-    };
-    print(facts.as_object().into_iter().flatten().map(line).collect::<String>())
+    let mut text = String::new();
+    for (name, value) in facts.as_object().into_iter().flatten() {
+        let shown = match value.as_str() {
+            Some(string) => string.to_owned(),
+            None => value.to_string().replace(['"', '[', ']'], "").replace(',', ", "),
+        };
+        text += &format!("{:20}{shown}\n", name.replace('_', " ") + ":");
+    }
+    print(text)
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Result<()> {
@@ -77,30 +79,34 @@ pub fn completions(shell: clap_complete::Shell) -> Result<()> {
     print(script)
 }
 
-/// One page, with a section for each command's own options.
 pub fn manual() -> Result<()> {
-    let render = || -> std::io::Result<Vec<u8>> {
-        let (mut page, cli) = (Vec::new(), Cli::command());
-        let whole = clap_mangen::Man::new(cli.clone());
-        whole.render_title(&mut page)?;
-        whole.render_name_section(&mut page)?;
-        whole.render_synopsis_section(&mut page)?;
-        whole.render_options_section(&mut page)?;
-        for command in cli.get_subcommands().filter(|command| !command.is_hide_set()) {
-            let about = command.get_about().map(ToString::to_string).unwrap_or_default();
-            page.extend(format!(".SH \"COMMAND: {}\"\n{about}.\n", command.get_name()).bytes());
-            let mut options = Vec::new();
-            let shared = |option: clap::Arg| {
-                let is_shared = option.get_help_heading().is_some_and(|heading| ["Scene", "Run"].contains(&heading));
-                option.hide(is_shared)
-            };
-            clap_mangen::Man::new(command.clone().mut_args(shared).disable_help_flag(true))
-                .render_options_section(&mut options)?;
-            page.extend(String::from_utf8_lossy(&options).replace(".SH ", ".SS ").bytes());
-        }
-        let examples = cli.get_after_help().map(ToString::to_string).unwrap_or_default();
-        page.extend(format!(".SH \"EXAMPLES AND EXIT STATUS\"\n.nf\n{}\n.fi\n", examples.replace('-', r"\-")).bytes());
-        Ok(page)
-    };
-    print(render().map_err(|cause| Destination::Stdout.failed(cause))?)
+    print(man_page().map_err(|cause| Destination::Stdout.failed(cause))?)
+}
+
+/// One page, with a section for each command's own options.
+fn man_page() -> std::io::Result<Vec<u8>> {
+    let (mut page, cli) = (Vec::new(), Cli::command());
+    let whole = clap_mangen::Man::new(cli.clone());
+    whole.render_title(&mut page)?;
+    whole.render_name_section(&mut page)?;
+    whole.render_synopsis_section(&mut page)?;
+    whole.render_options_section(&mut page)?;
+    for command in cli.get_subcommands().filter(|command| !command.is_hide_set()) {
+        let about = command.get_about().map(ToString::to_string).unwrap_or_default();
+        page.extend(format!(".SH \"COMMAND: {}\"\n{about}.\n", command.get_name()).bytes());
+        let mut options = Vec::new();
+
+        clap_mangen::Man::new(command.clone().mut_args(hide_if_shared).disable_help_flag(true))
+            .render_options_section(&mut options)?;
+        page.extend(String::from_utf8_lossy(&options).replace(".SH ", ".SS ").bytes());
+    }
+    let examples = cli.get_after_help().map(ToString::to_string).unwrap_or_default();
+    page.extend(format!(".SH \"EXAMPLES AND EXIT STATUS\"\n.nf\n{}\n.fi\n", examples.replace('-', r"\-")).bytes());
+    Ok(page)
+}
+
+/// The scene and run options are listed once, for the render command.
+fn hide_if_shared(option: clap::Arg) -> clap::Arg {
+    let is_shared = option.get_help_heading().is_some_and(|heading| ["Scene", "Run"].contains(&heading));
+    option.hide(is_shared)
 }

@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::args::{self, Verdict};
-use super::console::{Console, Message, Tone};
-use super::{Exit, run};
-use crate::batch::check::{CheckOptions, Checker, Leftover};
-use crate::batch::overwrite::{self, Guard, Inputs, Objection};
+use super::console::{Console, Message, Tone, Verbosity};
+use super::exit::Exit;
+use super::run;
+use crate::batch::check::{CheckOptions, Checker, UnmatchedOutcome};
+use crate::batch::overwrite::{self, Conflict, Guard, Inputs};
 use crate::batch::{Input, Job, Worker, pool};
 use crate::compare::folders::{Contents, Judge};
 use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status, report};
@@ -18,10 +19,10 @@ use crate::output::Destination;
 use crate::timings::Timings;
 
 /// The HTML report shows the pictures of this many failures; more would be too large to open.
-const ILLUSTRATED: usize = 200;
+const MOST_FAILURES_WITH_PICTURES: usize = 200;
 
-/// Tells of each case as it comes, and keeps it for the reports.
-struct Tally<'a> {
+/// Prints each case as it arrives, and keeps it for the reports.
+struct Reporter<'a> {
     verdict: &'a Verdict,
     json: bool,
     console: Console,
@@ -31,10 +32,10 @@ struct Tally<'a> {
     exit: Exit,
 }
 
-impl<'a> Tally<'a> {
-    fn new(verdict: &'a Verdict, json: bool, quiet: bool, total: usize) -> Self {
-        let mut console = Console::new(quiet);
-        console.expect(total);
+impl<'a> Reporter<'a> {
+    fn new(verdict: &'a Verdict, json: bool, verbosity: Verbosity, total: usize) -> Self {
+        let mut console = Console::new(verbosity);
+        console.start_progress(total);
         Self { verdict, json, console, cases: Vec::new(), failures: 0, timings: Timings::default(), exit: Exit::Done }
     }
 
@@ -52,8 +53,8 @@ impl<'a> Tally<'a> {
             (None, Status::Same) => {}
             (None, _) => console.line(verdict_line(console, Tone::Bad, "FAIL", &case)),
         }
-        let tells_of_pass = case.status == Status::Same && !self.json && !is_notable;
-        console.advance(tells_of_pass.then(|| verdict_line(console, Tone::Good, "ok  ", &case)));
+        let prints_pass = case.status == Status::Same && !self.json && !is_notable;
+        console.advance(prints_pass.then(|| verdict_line(console, Tone::Good, "ok  ", &case)));
 
         if self.json
             && let Err(error) = console.result(report::json(&case))
@@ -69,7 +70,7 @@ impl<'a> Tally<'a> {
         }
         self.failures += usize::from(case.status.is_failure());
         self.timings.absorb(&std::mem::take(&mut case.timings));
-        if self.verdict.report.is_none() || self.failures > ILLUSTRATED {
+        if self.verdict.report.is_none() || self.failures > MOST_FAILURES_WITH_PICTURES {
             case.evidence = Evidence::default();
         }
         self.cases.push(case);
@@ -132,34 +133,35 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
         gl::prefer_quick_compiling();
     }
 
-    let mut tally = Tally::new(&args.verdict, args.run.json, args.run.quiet, jobs.len());
+    let mut reporter = Reporter::new(&args.verdict, args.run.json, args.run.verbosity(), jobs.len());
     let work = |worker: &mut Worker, job: &Job| {
         let case = checker.run(worker, job);
-        args.run.after(case.status.is_failure(), case.error.clone(), case)
+        let stops = case.status.is_failure() && args.run.stops_after_failure(case.error.as_ref());
+        if stops { ControlFlow::Break(case) } else { ControlFlow::Continue(case) }
     };
-    args.run.spread(&setup, &jobs, work, |_, case| tally.add(case));
-    let ran_every_job = tally.cases.len() == jobs.len();
+    args.run.run_jobs(&setup, &jobs, work, |_, case| reporter.add(case));
+    let ran_every_job = reporter.cases.len() == jobs.len();
     if ran_every_job && args.run.shard().is_first() {
-        for leftover in checker.leftovers() {
-            match leftover {
-                Leftover::Case(case) => _ = tally.add(*case),
-                Leftover::Kept(reason) if args.prune => tally.console.note(reason),
-                Leftover::Kept(_) => {}
+        for outcome in checker.check_unmatched() {
+            match outcome {
+                UnmatchedOutcome::Case(case) => _ = reporter.add(*case),
+                UnmatchedOutcome::Kept(reason) if args.prune => reporter.console.note(reason),
+                UnmatchedOutcome::Kept(_) => {}
             }
         }
     }
-    let exit = tally.finish("torus-render check")?;
+    let exit = reporter.finish("torus-render check")?;
 
     let mut flags = Vec::new();
-    if tally.cases.iter().any(|case| case.actual.is_some()) {
-        tally.console.line(format!("The actual and diff pictures are in {}.", args.failures.display()));
+    if reporter.cases.iter().any(|case| case.actual.is_some()) {
+        reporter.console.line(format!("The actual and diff pictures are in {}.", args.failures.display()));
         flags.push("--update");
     }
-    if tally.cases.iter().any(|case| case.can_be_pruned) {
+    if reporter.cases.iter().any(|case| case.can_be_pruned) {
         flags.push("--prune");
     }
     if !flags.is_empty() {
-        tally.console.line(format!("To accept these changes, run:\n    {}", command_line_with(&flags)));
+        reporter.console.line(format!("To accept these changes, run:\n    {}", command_line_with(&flags)));
     }
     Ok(exit)
 }
@@ -196,7 +198,7 @@ pub fn compare(args: &args::Compare) -> Result<Exit> {
             actual.display()
         )));
     }
-    let are_folders = expected.is_dir() || actual.is_dir();
+    let are_folders = args.has_folders();
     let judge = Judge {
         rule: Rule::default().overridden(args.verdict.metric, args.verdict.threshold),
         ignore: args.verdict.ignore()?,
@@ -210,15 +212,13 @@ pub fn compare(args: &args::Compare) -> Result<Exit> {
         true => Contents::new(expected, actual)?,
         false => Contents { names: vec![actual.to_owned()], left_out: Vec::new() },
     };
-    Console::new(args.quiet).warnings(&contents.left_out);
+    let verbosity = Verbosity::from_quiet_flag(args.quiet);
+    Console::new(verbosity).warnings(&contents.left_out);
     let names = &contents.names;
     if names.is_empty() {
         return Err(Error::input(format!("no pictures in {} or {}", expected.display(), actual.display())));
     }
-    let diff_path = |name: &Path| {
-        let diff = args.diff.as_ref()?;
-        Some(if are_folders { diff.join(contents.diff_name(name)) } else { diff.clone() })
-    };
+    let diff_path = |name: &Path| diff_path(args, &contents, name);
     let mut read: Vec<PathBuf> = match are_folders {
         true => names.iter().flat_map(|name| [expected.join(name), actual.join(name)]).collect(),
         false => vec![expected.into(), actual.into()],
@@ -230,18 +230,36 @@ pub fn compare(args: &args::Compare) -> Result<Exit> {
     if let Some(diff) = args.diff.as_ref().filter(|_| are_folders)
         && [expected, actual].iter().any(|folder| paths::is_same_file(folder, diff))
     {
-        overwrite::refuse(&Destination::new(diff), Some(Objection::IsAnInput))?;
+        overwrite::refuse(&Destination::new(diff), Some(Conflict::IsAnInput))?;
     }
 
-    let mut tally = Tally::new(&args.verdict, args.json, args.quiet, names.len());
-    let work = |(): &mut (), name: &PathBuf| {
-        let mut case =
-            if are_folders { judge.in_folders(name, expected, actual) } else { judge.files(name, expected, actual) };
-        if let Some(Err(error)) = diff_path(name).map(|path| case.save_diff(path)) {
-            (case.status, case.error) = (Status::Error, Some(error));
-        }
-        ControlFlow::Continue(case)
+    let mut reporter = Reporter::new(&args.verdict, args.json, verbosity, names.len());
+    let work = |(): &mut (), name: &PathBuf| ControlFlow::Continue(compare_pair(args, &judge, name, diff_path(name)));
+    pool::run(names, run::workers(args.jobs), || (), work, |_, case| reporter.add(case));
+    reporter.finish("torus-render compare")
+}
+
+impl args::Compare {
+    fn has_folders(&self) -> bool {
+        self.expected.is_dir() || self.actual.is_dir()
+    }
+}
+
+/// Where `--diff` puts the diff of the pair that has this name.
+fn diff_path(args: &args::Compare, contents: &Contents, name: &Path) -> Option<PathBuf> {
+    let diff = args.diff.as_ref()?;
+    Some(if args.has_folders() { diff.join(contents.diff_name(name)) } else { diff.clone() })
+}
+
+fn compare_pair(args: &args::Compare, judge: &Judge, name: &Path, diff: Option<PathBuf>) -> Case {
+    let mut case = match args.has_folders() {
+        true => judge.in_folders(name, &args.expected, &args.actual),
+        false => judge.files(name, &args.expected, &args.actual),
     };
-    pool::run(names, run::workers(args.jobs), || (), work, |_, case| tally.add(case));
-    tally.finish("torus-render compare")
+    if let Some(path) = diff
+        && let Err(error) = case.save_diff(path)
+    {
+        (case.status, case.error) = (Status::Error, Some(error));
+    }
+    case
 }

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
-use super::Exit;
 use super::args::Render;
-use super::console::Console;
+use super::console::{Console, Verbosity};
+use super::exit::Exit;
 use super::render::Record;
 use crate::batch::overwrite::Guard;
 use crate::batch::{Job, Naming, Setup, Sharing, Worker, render};
@@ -20,9 +20,9 @@ use crate::scene::Document;
 use crate::stage::ReferenceFinder;
 
 /// An editor's save is several steps, and a file newer than this could change again unseen.
-const SETTLING: Duration = Duration::from_millis(15);
+const DEBOUNCE: Duration = Duration::from_millis(15);
 /// Some file systems send no events.
-const POLLING: Duration = Duration::from_secs(1);
+const POLL_INTERVAL: Duration = Duration::from_secs(1);
 
 pub fn run(args: &Render) -> Result<Exit> {
     let is_stdio = |path: &PathBuf| path == Path::new("-");
@@ -41,15 +41,15 @@ pub fn run(args: &Render) -> Result<Exit> {
         plan_inputs: Dependencies::default(),
         listed: Vec::new(),
     };
-    let mut changes = Changes::new();
-    Console::new(args.run.quiet).note("watching for changes; Ctrl-C ends it");
+    let mut watcher = FileWatcher::new();
+    Console::new(args.run.verbosity()).note("watching for changes; Ctrl-C ends it");
     loop {
         session.draw_what_changed()?;
-        changes.watch(session.folders());
+        watcher.watch(session.folders());
         // What changed before its folder was watched sent no event.
-        std::thread::sleep(SETTLING);
+        std::thread::sleep(DEBOUNCE);
         while session.is_current() {
-            changes.wait();
+            watcher.wait();
         }
     }
 }
@@ -68,16 +68,19 @@ struct Session<'a> {
 
 impl Session<'_> {
     fn scene_files(&self) -> Vec<PathBuf> {
-        let within = |path: &PathBuf| match path.is_dir() {
-            true => self.args.run.include().files_in(path),
-            false => vec![path.clone()],
-        };
-        self.args.scenes.iter().flat_map(within).collect()
+        let mut files = Vec::new();
+        for path in &self.args.scenes {
+            match path.is_dir() {
+                true => files.extend(self.args.run.include().files_in(path)),
+                false => files.push(path.clone()),
+            }
+        }
+        files
     }
 
     fn draw_what_changed(&mut self) -> Result<()> {
         // A new one each time, so that an error that comes back is told again.
-        let mut console = Console::new(self.args.run.quiet);
+        let mut console = Console::new(self.args.run.verbosity());
         self.listed = self.scene_files();
         self.plan_inputs = Dependencies::default();
         for file in &self.listed {
@@ -141,23 +144,25 @@ impl Session<'_> {
     fn folders(&self) -> BTreeSet<PathBuf> {
         let wanted: BTreeSet<PathBuf> =
             self.all_dependencies().flat_map(Dependencies::folders).chain(self.args.scenes.clone()).collect();
-        let nearest = |folder: &PathBuf| {
-            let folder = std::path::absolute(Path::new(".").join(folder)).ok()?;
-            folder.ancestors().find(|ancestor| ancestor.is_dir()).map(Path::to_owned)
-        };
-        wanted.iter().filter_map(nearest).collect()
+        wanted.iter().filter_map(|folder| nearest_existing(folder)).collect()
     }
 }
 
+/// The folder itself, or the closest one above it that exists.
+fn nearest_existing(folder: &Path) -> Option<PathBuf> {
+    let folder = std::path::absolute(Path::new(".").join(folder)).ok()?;
+    folder.ancestors().find(|ancestor| ancestor.is_dir()).map(Path::to_owned)
+}
+
 /// Waits until a file may have changed. The system's events only make that sooner than polling would.
-struct Changes {
+struct FileWatcher {
     watcher: Option<RecommendedWatcher>,
     events: Receiver<()>,
-    /// Tells once of the fall back to polling.
+    /// Warns once about falling back to polling.
     console: Console,
 }
 
-impl Changes {
+impl FileWatcher {
     fn new() -> Self {
         let (sender, events) = mpsc::channel();
         let watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
@@ -166,7 +171,7 @@ impl Changes {
                 let _ = sender.send(());
             }
         });
-        let mut changes = Self { watcher: None, events, console: Console::new(false) };
+        let mut changes = Self { watcher: None, events, console: Console::new(Verbosity::Normal) };
         match watcher {
             Ok(watcher) => changes.watcher = Some(watcher),
             Err(error) => changes.warn(&error),
@@ -196,10 +201,10 @@ impl Changes {
     }
 
     fn wait(&self) {
-        if self.events.recv_timeout(POLLING) == Err(RecvTimeoutError::Disconnected) {
-            std::thread::sleep(POLLING);
+        if self.events.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Disconnected) {
+            std::thread::sleep(POLL_INTERVAL);
         }
-        std::thread::sleep(SETTLING);
+        std::thread::sleep(DEBOUNCE);
         self.events.try_iter().for_each(drop);
     }
 }

@@ -14,7 +14,7 @@ pub struct Golden {
     /// Its path inside the golden folder.
     pub name: PathBuf,
     /// Whether this program drew it.
-    pub carries_scene: bool,
+    pub has_embedded_scene: bool,
     pub provenance: Provenance,
     /// The folder that the goldens must mirror, for this one to lie where it does, with symlinks resolved. None if
     /// that has gone, as when a suite is moved.
@@ -27,7 +27,7 @@ impl Golden {
         let metadata = Metadata::from_png_file(&path);
         let provenance = Provenance::of(&path, &metadata);
         let suite = provenance.named_source().and_then(|source| suite_of(name, source));
-        Self { path, name: name.to_owned(), carries_scene: metadata.scene.is_some(), provenance, suite }
+        Self { path, name: name.to_owned(), has_embedded_scene: metadata.scene.is_some(), provenance, suite }
     }
 
     /// Every PNG in the folder. A part that cannot be read is an error only if `must_be_complete`.
@@ -41,7 +41,7 @@ impl Golden {
     }
 
     /// What its source may be called: for `a-b-0001.png`, that is `a-b-0001`, `a-b` or `a`.
-    pub fn name_starts(&self) -> Vec<String> {
+    pub fn name_prefixes(&self) -> Vec<String> {
         let whole = self.name.file_stem().unwrap_or_default().to_string_lossy();
         let ends = [whole.len()].into_iter().chain(whole.rmatch_indices('-').map(|(at, _)| at));
         ends.map(|end| whole[..end].to_owned()).collect()
@@ -49,10 +49,10 @@ impl Golden {
 
     /// The scenes, models and shaders that it is named after, if `suite` is the folder that the goldens mirror. For
     /// `a-b.png` those are such as `a-b.toml`, `a-b.obj` and `a.toml`.
-    pub fn namesakes(&self, suite: &Path) -> Vec<PathBuf> {
+    pub fn candidate_sources(&self, suite: &Path) -> Vec<PathBuf> {
         let folder = suite.join(folder_of(&self.name));
         let mut files = Vec::new();
-        for start in &self.name_starts() {
+        for start in &self.name_prefixes() {
             for extension in source_extensions() {
                 if input::extension(Path::new(start)) == extension {
                     files.push(folder.join(start));

@@ -1,4 +1,4 @@
-//! Draws scenes and holds them against their goldens.
+//! Draws scenes and compares them with their goldens.
 //!
 //! `suite` finds where each golden belongs, and `ownership` whose golden a file is.
 
@@ -12,11 +12,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use goldens::Golden;
-use ownership::{Ownership, Scope, Stray};
-use suite::Place;
+use ownership::{Ownership, Scope, Unmatched};
+use suite::SuiteLocation;
 
 use super::overwrite::{Guard, Inputs, Provenance};
-use super::{Include, Input, Job, Naming, Plan, Setup, Worker};
+use super::{Frames, Include, Input, Job, Naming, Plan, Setup, Worker};
 use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status};
 use crate::error::{Error, Result};
 use crate::input::Dependencies;
@@ -34,7 +34,7 @@ pub struct CheckOptions {
     pub include: Include,
     pub update: bool,
     pub prune: bool,
-    /// These beat the scene's own `[check]`.
+    /// These override the scene's own `[check]`.
     pub metric: Option<Metric>,
     pub threshold: Option<f64>,
     /// This adds to the scene's own.
@@ -47,12 +47,12 @@ pub struct CheckOptions {
 pub struct Checker {
     options: CheckOptions,
     ownership: Ownership,
-    /// Each file that no job makes, with the number of the checked folder's place.
-    strays: Vec<(Golden, usize)>,
+    /// Each file that no job makes, with the index of the checked folder's location.
+    unmatched: Vec<(Golden, usize)>,
 }
 
 /// What became of a file that no job makes.
-pub enum Leftover {
+pub enum UnmatchedOutcome {
     Case(Box<Case>),
     /// It is no orphan, for this reason.
     Kept(String),
@@ -68,39 +68,42 @@ impl Checker {
     ) -> Result<(Self, Plan)> {
         let looks_for_orphans = inputs.iter().any(|input| input.folder().is_some());
         let goldens = Golden::read_all(&options.golden, looks_for_orphans)?;
-        let (mut places, mut namings) = (Vec::new(), Vec::new());
+        let (mut locations, mut namings) = (Vec::new(), Vec::new());
         for input in &inputs {
-            let place = Place::of(input, options.suite.as_deref(), &options.golden, &goldens)?;
-            let part = place.as_ref().map_or(Path::new(""), Place::part);
+            let location = SuiteLocation::of(input, options.suite.as_deref(), &options.golden, &goldens)?;
+            let part = location.as_ref().map_or(Path::new(""), SuiteLocation::part);
             namings.push(Naming::Folder(options.golden.join(part)));
-            places.extend(place);
+            locations.extend(location);
         }
-        let mut plan = Plan::new(inputs, &options.include, overrides, false)?;
+        let mut plan = Plan::new(inputs, &options.include, overrides, Frames::OneJobEach)?;
         plan.rename(&names_with_extensions(&plan.jobs, &namings, &goldens));
         plan.name(|input| &namings[input])?;
 
         let made: HashSet<&Path> = plan.jobs.iter().filter_map(Job::path).collect();
-        let mut strays = Vec::new();
+        let mut unmatched = Vec::new();
         for golden in goldens {
-            let holds = |place: &Place| place.argument == place.folder && golden.name.starts_with(place.part());
-            if let Some(place) = places.iter().position(holds)
+            let holds = |location: &SuiteLocation| {
+                location.argument == location.folder && golden.name.starts_with(location.part())
+            };
+            if let Some(location) = locations.iter().position(holds)
                 && !made.contains(golden.path.as_path())
-                && !options.is_evidence(&golden.path)
+                && !options.is_failure_artifact(&golden.path)
             {
-                strays.push((golden, place));
+                unmatched.push((golden, location));
             }
         }
         let mut inputs = Inputs::of_jobs(&plan.jobs, setup);
-        inputs.suites = HashSet::<PathBuf>::from_iter(places.iter().map(|it| it.suite.clone())).into_iter().collect();
+        inputs.suites =
+            HashSet::<PathBuf>::from_iter(locations.iter().map(|it| it.suite.clone())).into_iter().collect();
         inputs.files.extend(options.ignore.mask_files().map(Path::to_owned));
         let scope = Scope {
             golden_folder: options.golden.clone(),
-            places,
+            locations,
             is_suite_given: options.suite.is_some(),
             has_overrides: !overrides.is_empty(),
         };
         let ownership = Ownership::new(scope, Guard::new(inputs), plan.jobs.clone());
-        Ok((Self { options, ownership, strays }, plan))
+        Ok((Self { options, ownership, unmatched }, plan))
     }
 
     /// Refuses a report that would replace an input or a golden.
@@ -135,7 +138,11 @@ impl Checker {
             Some(Ok(expected)) => match &expected.metadata.driver {
                 Some(driver) if own.same_driver && expected.metadata.driver != actual.metadata.driver => {
                     let driver = driver.replace(char::is_control, " ");
-                    Case::new(name, Status::Skipped, format!("skipped: its golden holds only on {driver}"))
+                    Case::new(
+                        name,
+                        Status::Skipped,
+                        format!("skipped: it has `same_driver`, and its golden was drawn by {driver}"),
+                    )
                 }
                 _ => Case::judge(name, [&expected, &actual], rule, &ignore, ignored.as_ref(), keep),
             },
@@ -154,8 +161,8 @@ impl Checker {
 
         let [actual_path, diff_path] =
             ["actual.png", "diff.png"].map(|ending| options.failures.join(name.with_extension(ending)));
-        self.clear_evidence(&actual_path)?;
-        self.clear_evidence(&diff_path)?;
+        self.remove_stale_artifact(&actual_path)?;
+        self.remove_stale_artifact(&diff_path)?;
         if case.status.is_failure() && options.update {
             self.update(job, name, actual)?;
             case.status = Status::Updated;
@@ -173,9 +180,9 @@ impl Checker {
     fn update(&self, job: &Job, name: &Path, mut actual: Picture) -> Result<()> {
         let golden = self.options.golden.join(name);
         if golden.symlink_metadata().is_ok()
-            && let Some(objection) = self.ownership.objection_to_update(job, name)
+            && let Some(conflict) = self.ownership.update_conflict(job, name)
         {
-            return Err(Error::input(format!("kept {}: {objection}", golden.display())));
+            return Err(Error::input(format!("kept {}: {conflict}", golden.display())));
         }
         if let Some(source) = job.source.path() {
             Provenance::record(&golden, source, &mut actual.metadata);
@@ -184,7 +191,7 @@ impl Checker {
     }
 
     /// Removes the picture of an earlier failure, which would mislead.
-    fn clear_evidence(&self, path: &Path) -> Result<()> {
+    fn remove_stale_artifact(&self, path: &Path) -> Result<()> {
         if path.symlink_metadata().is_err() {
             return Ok(());
         }
@@ -194,28 +201,28 @@ impl Checker {
     }
 
     /// Judges each file that no job makes, and with `--prune` removes those that are orphans beyond doubt.
-    pub fn leftovers(&self) -> impl Iterator<Item = Leftover> {
-        self.strays.iter().map(|(golden, place)| {
-            let path = golden.path.display();
-            let case = match self.ownership.judge_stray(&golden.name, *place) {
-                Stray::InUse(reason) => return Leftover::Kept(format!("kept {path}: {reason}")),
-                Stray::Doubtful(doubt) => {
-                    let remark = format!("orphan: no scene makes {path}. --prune keeps it, because {doubt}");
-                    Case::new(&golden.name, Status::Orphan, remark)
-                }
-                Stray::Orphan if self.options.prune => match fs::remove_file(&golden.path) {
-                    Ok(()) => Case::new(&golden.name, Status::Pruned, format!("pruned {path}")),
-                    Err(cause) => {
-                        Case::failed(&golden.name, Destination::File(golden.path.clone()).failed(cause).into())
-                    }
-                },
-                Stray::Orphan => {
-                    let case = Case::new(&golden.name, Status::Orphan, format!("orphan: no scene makes {path}"));
-                    Case { can_be_pruned: true, ..case }
-                }
-            };
-            Leftover::Case(Box::new(Case { expected: Some(golden.path.clone()), ..case }))
-        })
+    pub fn check_unmatched(&self) -> impl Iterator<Item = UnmatchedOutcome> {
+        self.unmatched.iter().map(|(golden, location)| self.check_unmatched_file(golden, *location))
+    }
+
+    fn check_unmatched_file(&self, golden: &Golden, location: usize) -> UnmatchedOutcome {
+        let path = golden.path.display();
+        let case = match self.ownership.classify_unmatched(&golden.name, location) {
+            Unmatched::InUse(reason) => return UnmatchedOutcome::Kept(format!("kept {path}: {reason}")),
+            Unmatched::PossibleOrphan(reason) => {
+                let remark = format!("orphan: no scene makes {path}. --prune keeps it, because {reason}");
+                Case::new(&golden.name, Status::Orphan, remark)
+            }
+            Unmatched::Orphan if self.options.prune => match fs::remove_file(&golden.path) {
+                Ok(()) => Case::new(&golden.name, Status::Pruned, format!("pruned {path}")),
+                Err(cause) => Case::failed(&golden.name, Destination::File(golden.path.clone()).failed(cause).into()),
+            },
+            Unmatched::Orphan => {
+                let case = Case::new(&golden.name, Status::Orphan, format!("orphan: no scene makes {path}"));
+                Case { can_be_pruned: true, ..case }
+            }
+        };
+        UnmatchedOutcome::Case(Box::new(Case { expected: Some(golden.path.clone()), ..case }))
     }
 }
 
@@ -226,8 +233,9 @@ fn names_with_extensions(jobs: &[Job], namings: &[Naming], goldens: &[Golden]) -
     for golden in goldens {
         let source = golden.provenance.named_source().and_then(Path::file_name);
         let of_source = |start: &String| source.is_none_or(|name| name == start.as_str());
-        starts
-            .extend(golden.name_starts().into_iter().filter(of_source).map(|start| golden.path.with_file_name(start)));
+        starts.extend(
+            golden.name_prefixes().into_iter().filter(of_source).map(|start| golden.path.with_file_name(start)),
+        );
     }
     let mut names = HashMap::new();
     for job in jobs {
@@ -243,7 +251,7 @@ fn names_with_extensions(jobs: &[Job], namings: &[Naming], goldens: &[Golden]) -
 
 impl CheckOptions {
     /// Whether this is the actual or diff picture of a failure.
-    fn is_evidence(&self, path: &Path) -> bool {
+    fn is_failure_artifact(&self, path: &Path) -> bool {
         let name = path.to_string_lossy();
         let is_in_folder = match (path.canonicalize(), self.failures.canonicalize()) {
             (Ok(path), Ok(failures)) => path.starts_with(failures),

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::batch::overwrite::name_ending;
+use crate::batch::overwrite::name_suffix;
 use crate::batch::{Input, Job, Plan};
 
 /// Each swept key with its value, sorted.
@@ -19,26 +19,26 @@ pub fn labels_of(job: &Job) -> Labels {
 pub struct Pictures {
     source: PathBuf,
     /// By what their names have after the source's.
-    by_ending: HashMap<String, Labels>,
+    by_suffix: HashMap<String, Labels>,
     /// False while the source is invalid, or held at one frame. It may then make any picture again.
     pub are_all_known: bool,
 }
 
 impl Pictures {
     fn of(source: &Path) -> Self {
-        let mut pictures = Self { source: source.to_owned(), by_ending: HashMap::new(), are_all_known: true };
+        let mut pictures = Self { source: source.to_owned(), by_suffix: HashMap::new(), are_all_known: true };
         for job in Plan::jobs_of(Input::Path(source.to_owned())) {
             if job.frame.is_none() {
                 pictures.are_all_known &= job.scene().is_ok_and(|scene| scene.tables.animation.is_none());
             }
-            pictures.by_ending.insert(job.file_name().to_string_lossy().into_owned(), labels_of(&job));
+            pictures.by_suffix.insert(job.file_name().to_string_lossy().into_owned(), labels_of(&job));
         }
         pictures
     }
 
     /// The swept values of the picture that has this golden's name, if there is one.
     pub fn named(&self, golden: &Path) -> Option<&Labels> {
-        self.by_ending.get(&name_ending(golden, &self.source)?)
+        self.by_suffix.get(&name_suffix(golden, &self.source)?)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finds the suite that an argument is a part of: the folder of scenes that the golden folder mirrors.
 //!
-//! The goldens tell. Each that `--update` wrote names its scene. One that came some other way speaks for the folder
-//! that has a scene of its name. If none speaks, the argument's own folder is the suite.
+//! The goldens vote. One that `--update` wrote stores its scene's path. Any other votes for the folder that has a scene
+//! of its name. With no votes, the argument's own folder is the suite.
 
 use std::path::{Path, PathBuf};
 
@@ -10,8 +10,8 @@ use crate::batch::Input;
 use crate::error::{Error, Result};
 use crate::input::{folder_of, paths};
 
-/// Where one argument stands. The paths are absolute.
-pub struct Place {
+/// Where one argument lies in its suite. The paths are absolute.
+pub struct SuiteLocation {
     /// The scene file, or the folder of them.
     pub argument: PathBuf,
     /// The same, with symlinks resolved.
@@ -23,9 +23,9 @@ pub struct Place {
     pub is_known: bool,
 }
 
-/// What the goldens say for one possible suite. Earlier fields count for more.
+/// The goldens' votes for one possible suite. Earlier fields count for more.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Support {
+struct Votes {
     for_the_argument: bool,
     for_its_folder: bool,
     for_any_scene: usize,
@@ -33,32 +33,36 @@ struct Support {
     by_contents: usize,
 }
 
-impl Place {
-    /// `given` is `--suite`. Standard input has no place.
+impl SuiteLocation {
+    /// `given` is `--suite`. Standard input has no location.
     pub fn of(input: &Input, given: Option<&Path>, golden_folder: &Path, goldens: &[Golden]) -> Result<Option<Self>> {
         let Input::Path(path) = input else { return Ok(None) };
-        let mut place = Self::alone(paths::absolute(path));
+        let mut location = Self::alone(paths::absolute(path));
         // An argument may be a symlink into the suite.
         let mut resolved = Self::alone(match input.folder() {
             Some(folder) => paths::real(folder),
-            None => paths::real(&place.folder).join(path.file_name().unwrap_or_default()),
+            None => paths::real(&location.folder).join(path.file_name().unwrap_or_default()),
         });
         match given {
-            Some(given) if place.folder.starts_with(paths::absolute(given)) => place.suite = paths::absolute(given),
+            Some(given) if location.folder.starts_with(paths::absolute(given)) => {
+                location.suite = paths::absolute(given)
+            }
             Some(given) if resolved.folder.starts_with(paths::real(given)) => {
-                place = Self { suite: paths::real(given), ..resolved };
+                location = Self { suite: paths::real(given), ..resolved };
             }
             Some(given) => {
                 return Err(Error::input(format!("{} is not inside --suite {}", path.display(), given.display())));
             }
             None => {
-                let support = place.ask(&paths::absolute(golden_folder), goldens);
-                if resolved.folder != place.folder && resolved.ask(&paths::absolute(golden_folder), goldens) > support {
-                    place = resolved;
+                let votes = location.choose_suite(&paths::absolute(golden_folder), goldens);
+                if resolved.folder != location.folder
+                    && resolved.choose_suite(&paths::absolute(golden_folder), goldens) > votes
+                {
+                    location = resolved;
                 }
             }
         }
-        Ok(Some(place))
+        Ok(Some(location))
     }
 
     /// With its own folder for a suite.
@@ -73,35 +77,35 @@ impl Place {
     }
 
     /// Takes the suite that the goldens support best, and says how well.
-    fn ask(&mut self, golden_folder: &Path, goldens: &[Golden]) -> Support {
+    fn choose_suite(&mut self, golden_folder: &Path, goldens: &[Golden]) -> Votes {
         let top = paths::common_folder(&self.folder, golden_folder);
         let suites: Vec<&Path> = self.folder.ancestors().take_while(|folder| folder.starts_with(&top)).collect();
         let real_suites: Vec<PathBuf> = suites.iter().map(|suite| paths::real(suite)).collect();
-        let mut supports = vec![Support::default(); suites.len()];
+        let mut tallies = vec![Votes::default(); suites.len()];
         for golden in goldens {
             let sources = possible_sources(golden, &suites, &real_suites);
             if let [(index, source)] = &sources[..] {
-                let support = &mut supports[*index];
-                support.for_the_argument |= source.starts_with(&self.argument);
-                support.for_its_folder |= source.starts_with(&self.folder);
-                support.for_any_scene += 1;
+                let votes = &mut tallies[*index];
+                votes.for_the_argument |= source.starts_with(&self.argument);
+                votes.for_its_folder |= source.starts_with(&self.folder);
+                votes.for_any_scene += 1;
                 continue;
             }
             let drawn_from: Vec<_> = sources.iter().filter(|(_, source)| golden.was_drawn_from(source)).collect();
             if let [(index, _)] = drawn_from[..] {
-                supports[*index].by_contents += 1;
+                tallies[*index].by_contents += 1;
             }
         }
         // Of equals this takes the last, which is the outermost.
-        let best = suites.iter().zip(supports).max_by_key(|(_, support)| *support);
-        match best.filter(|(_, support)| *support != Support::default()) {
-            Some((suite, support)) => {
+        let best = suites.iter().zip(tallies).max_by_key(|(_, votes)| *votes);
+        match best.filter(|(_, votes)| *votes != Votes::default()) {
+            Some((suite, votes)) => {
                 self.suite = suite.to_path_buf();
-                support
+                votes
             }
             None => {
                 self.is_known = false;
-                Support::default()
+                Votes::default()
             }
         }
     }
@@ -116,7 +120,7 @@ fn possible_sources(golden: &Golden, suites: &[&Path], real_suites: &[PathBuf]) 
                 Some(suite.join(golden.name.with_file_name(source.file_name().unwrap_or_default())))
             }
             (Some(_), _) => None,
-            (None, _) => golden.namesakes(suite).into_iter().next(),
+            (None, _) => golden.candidate_sources(suite).into_iter().next(),
         };
         sources.extend(source.map(|source| (index, source)));
     }

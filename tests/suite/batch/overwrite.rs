@@ -139,7 +139,7 @@ fn nothing_is_lost_through_a_link() {
         .shell(&format!("for name in a b c; do torus-render --size 4x4 -o elsewhere/$name.png; done; {links}"))
         .exits(0);
     let before = contents(&sandbox, "elsewhere");
-    sandbox.run("check scenes --update --prune").exits(2).says(&["golden/a.png: it is a link", "golden/out/c.png"]);
+    sandbox.run("check scenes --update --prune").exits(2).says(&["golden/a.png: it is a symlink", "golden/out/c.png"]);
     assert!(contents(&sandbox, "elsewhere") == before && sandbox.path("golden/a.png").is_symlink());
 }
 

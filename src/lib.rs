@@ -7,16 +7,14 @@
 //! use torus_render::{Device, Picture, Renderer, Rule, Scene, compare};
 //!
 //! # fn main() -> Result<(), torus_render::Error> {
-//! # let folder = tempfile::tempdir().unwrap();
-//! # let golden = folder.path().join("bump.png");
-//! let scene = Scene::from_toml("style = 'bump'\nimage.size = [160, 120]")?;
-//! let actual = Renderer::new(Device::Software)?.render(&scene)?;
-//! # actual.save(&golden)?;
+//! let golden = "golden/bump.png";
+//! let actual = Renderer::new(Device::Software)?.render(&Scene::load("scenes/bump.toml")?)?;
 //! if std::env::var_os("UPDATE_GOLDENS").is_some() {
-//!     actual.save(&golden)?;
+//!     actual.save(golden)?;
 //! }
-//! let comparison = compare(&Picture::load(&golden)?, &actual, Rule::default());
+//! let comparison = compare(&Picture::load(golden)?, &actual, Rule::default());
 //! assert!(comparison.is_same(), "{comparison}");
+//! # assert!(!compare(&Picture::load("golden/stripes.png")?, &actual, Rule::default()).is_same());
 //! # Ok(())
 //! # }
 //! ```

@@ -49,11 +49,26 @@ fn the_manuals_recipes_for_other_tools_run() {
 }
 
 #[test]
+fn the_readmes_check_fails_with_the_words_that_it_shows() {
+    let readme = std::fs::read_to_string(repository("README.md")).unwrap();
+    let block = |wanted: &str| blocks(&readme).find(|(opening, _)| *opening == wanted).unwrap().1;
+    let (scene, shown) = (block("toml file=ring.toml"), block("text"));
+    let sandbox = Sandbox::new();
+    sandbox.write("ring.toml", scene);
+    sandbox.run("check ring.toml --update").exits(0);
+    sandbox.write("ring.toml", scene.replace("roughness = 0.25", "roughness = 0.4"));
+    // Another driver may move the region by a pixel.
+    let lines: Vec<&str> = shown.lines().skip(1).filter(|line| !line.contains("region")).collect();
+    assert_eq!(lines.len(), 3);
+    sandbox.run("check ring.toml").exits(1).says(&lines);
+}
+
+#[test]
 fn the_manual_names_every_option_and_every_scene_key() {
     let manual: String = pages().into_iter().map(|(_, page)| page).collect();
     let sandbox = Sandbox::new();
     let help = ["", "check", "compare", "normal-map", "info"]
-        .map(|command| sandbox.run(&format!("{command} --help")).text())
+        .map(|command| sandbox.run(&format!("{command} --help")).exits(0).text())
         .concat();
     for option in help.split(|c: char| !c.is_ascii_lowercase() && c != '-').filter(|word| word.starts_with("--")) {
         assert!(manual.contains(option), "{option}");
@@ -97,8 +112,9 @@ fn short_help_fits_one_screen_and_long_help_has_the_rest() {
     for (command, usual, rare) in
         [("", "--studio", "--tile-size"), ("check", "--update", "--suite"), ("compare", "--diff", "--junit")]
     {
-        let [short, long] =
-            ["-h", "--help"].map(|flag| Sandbox::new().run(&format!("{command} {flag}")).exits(0).text());
+        // Help is wrapped to the width that this names.
+        let sandbox = Sandbox::new().with(("COLUMNS", "100"));
+        let [short, long] = ["-h", "--help"].map(|flag| sandbox.run(&format!("{command} {flag}")).exits(0).text());
         assert!(short.lines().count() <= 35 && short.contains(usual) && !short.contains(rare), "{short}");
         assert!(long.contains(usual) && long.contains(rare), "{long}");
     }

@@ -3,7 +3,10 @@
 use crate::support::*;
 
 fn examples() -> Sandbox {
-    let sandbox = Sandbox::new();
+    with_examples(Sandbox::new())
+}
+
+fn with_examples(sandbox: Sandbox) -> Sandbox {
     sandbox.copy("scenes", "scenes");
     sandbox.copy("golden", "golden");
     sandbox
@@ -11,7 +14,7 @@ fn examples() -> Sandbox {
 
 #[test]
 fn every_example_scene_matches_its_golden() {
-    examples().run("check scenes --quiet").exits(0);
+    with_examples(Sandbox::on_all_cores()).run("check scenes --quiet").exits(0);
 }
 
 #[test]
@@ -24,8 +27,23 @@ fn the_goldens_hold_on_another_rasteriser() {
     let styles = "scenes/gouraud.toml scenes/phong.toml scenes/stripes.toml scenes/bump.toml scenes/rim.toml scenes/texture.toml";
     examples()
         .with(SOFTPIPE)
-        .run(&format!("check {styles} scenes/shaders scenes/canvas scenes/ssao/torus.toml scenes/light --quiet"))
+        .run(&format!("check {styles} scenes/shaders scenes/canvas scenes/ssao/torus.toml --quiet"))
         .exits(0);
+}
+
+/// softpipe interprets shaders, which makes these scenes take minutes at their goldens' size.
+#[test]
+fn the_lighting_scenes_are_the_same_on_another_rasteriser() {
+    let sandbox = examples();
+    let check = "check scenes/light --size 64x48 --golden small";
+    sandbox.run(&format!("{check} --update")).exits(0);
+    sandbox.with(SOFTPIPE).run(check).exits(0).says(&["15 same"]);
+}
+
+#[test]
+#[ignore = "takes minutes; .ci/run runs it"]
+fn the_lighting_goldens_hold_on_another_rasteriser_at_full_size() {
+    with_examples(Sandbox::on_all_cores()).with(SOFTPIPE).run("check scenes/light --quiet").exits(0);
 }
 
 #[test]
@@ -83,6 +101,8 @@ fn a_small_edit_to_any_shader_fails_a_golden() {
         let original = String::from_utf8(sandbox.read(&format!("shaders/{file}"))).unwrap();
         assert!(original.contains(from), "{file}");
         sandbox.write(&format!("{file}.d/{file}"), original.replace(from, to));
-        assert_eq!(sandbox.run(&format!("check scenes/{scene}.toml --shader-dir {file}.d")).code, 1, "{file}");
+        let outcome = sandbox.run(&format!("check scenes/{scene}.toml --shader-dir {file}.d --fail-fast"));
+        // A missing golden has exit status 1 too.
+        assert!(outcome.code == 1 && outcome.stderr.contains(": different"), "{file}: {}", outcome.stderr);
     }
 }

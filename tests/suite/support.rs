@@ -59,16 +59,31 @@ impl Outcome {
 static HAS_GPU: LazyLock<bool> =
     LazyLock::new(|| Command::new(BINARY).args(["info", "--device", "gpu"]).output().unwrap().status.success());
 
+/// The core that this thread last ran on, which the scheduler chose among those allowed. Only Linux tells.
+fn current_core() -> Option<String> {
+    let status = fs::read_to_string("/proc/thread-self/stat").ok()?;
+    Some(status.rsplit_once(')')?.1.split_whitespace().nth(36)?.to_owned())
+}
+
 pub struct Sandbox {
     /// The program chooses its driver as it would for a user, even on a machine with a GPU.
     pub chooses_driver: bool,
+    saves_cpu: bool,
     folder: tempfile::TempDir,
     environment: Vec<(String, String)>,
 }
 
 impl Sandbox {
+    /// Most of a test's CPU time goes on compiling shaders. So the program runs without LLVM's optimiser, and on one
+    /// core, where no second worker or warm-up process compiles the same shaders again. Neither changes a pixel.
     pub fn new() -> Self {
-        Self { chooses_driver: false, folder: tempfile::tempdir().unwrap(), environment: Vec::new() }
+        Self { saves_cpu: true, ..Self::on_all_cores() }
+    }
+
+    /// The program runs as it does for a user. This is for tests of code that uses threads or processes.
+    pub fn on_all_cores() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        Self { chooses_driver: false, saves_cpu: false, folder, environment: Vec::new() }
     }
 
     pub fn with(mut self, (name, value): (&str, &str)) -> Self {
@@ -131,6 +146,13 @@ impl Sandbox {
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
+        if self.saves_cpu {
+            if let Some(core) = current_core() {
+                command = Command::new("taskset");
+                command.args(["--cpu-list", &core, program]);
+            }
+            command.env("GALLIVM_PERF", "nopt").env("LP_NUM_THREADS", "0");
+        }
         let binaries = Path::new(BINARY).parent().unwrap().display();
         command.current_dir(self.folder.path()).env("PATH", format!("{binaries}:{}", std::env::var("PATH").unwrap()));
         command.env_remove("TORUS_RENDER_SHADER_DIR").env_remove("TORUS_RENDER_TEXTURE_DIR");

@@ -3,7 +3,7 @@
 use crate::support::*;
 
 fn suite() -> Sandbox {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("my scenes/_base.toml", "image.size = [64, 48]");
     sandbox.write("my scenes/a.toml", "extends = '_base.toml'");
     sandbox.write(
@@ -67,7 +67,7 @@ fn orphans_fail_once_across_shards_and_prune_spares_a_broken_scenes_goldens() {
 
 #[test]
 fn a_scene_can_choose_its_own_rule_and_the_command_line_beats_it() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("a.toml", "image.size = [64, 48]");
     sandbox.run("check a.toml --update").exits(0);
     sandbox.write("a.toml", "image = { size = [64, 48], background = '#343434' }\ncheck.metric = 'exact'");
@@ -88,7 +88,7 @@ fn no_scenes_and_an_unreadable_golden_are_errors() {
 
 #[test]
 fn a_misspelt_or_misplaced_command_renders_nothing() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("scenes/a.toml", "image.size = [8, 8]");
     for arguments in ["--quiet check scenes", "chekc scenes"] {
         sandbox.run(arguments).exits(2).says(&["`torus-render check ...`"]);
@@ -98,7 +98,7 @@ fn a_misspelt_or_misplaced_command_renders_nothing() {
 
 #[test]
 fn a_scene_that_holds_on_one_driver_is_skipped_on_another() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("a.toml", "image.size = [16, 12]\ncheck.same_driver = true");
     sandbox.run("check a.toml --update").exits(0);
     sandbox.run("check a.toml --color blue").exits(1);

@@ -8,7 +8,7 @@ use crate::support::*;
 
 #[test]
 fn a_picture_from_a_batch_is_the_picture_from_a_run_of_its_own() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.copy("scenes", "scenes");
     sandbox.write("scenes/shaders/unset.toml", "extends = 'toon.toml'\nmaterial.uniforms = false");
     let names = [
@@ -38,7 +38,7 @@ fn a_picture_from_a_batch_is_the_picture_from_a_run_of_its_own() {
 }
 
 fn three_scenes() -> Sandbox {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     for name in ["in/a.toml", "in/sub/a.toml", "in/z.toml"] {
         sandbox.write(name, "image.size = [16, 12]");
     }
@@ -74,7 +74,7 @@ fn two_pictures_with_one_name_are_refused_before_any_is_drawn() {
 }
 
 fn models(names: &[&str]) -> Sandbox {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     for name in names {
         let stl = "solid\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid";
         sandbox.write(name, if name.ends_with(".stl") { stl } else { "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3" });
@@ -115,7 +115,7 @@ fn include_says_what_a_folder_is_searched_for_and_the_pictures_mirror_it() {
 
 #[test]
 fn a_swept_value_cannot_lead_out_of_the_output_folder() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.save("t.png", noise(2, 2, 1));
     sandbox.save("deep/t.png", noise(2, 2, 1));
     sandbox.write("deep/a.toml", "image.size = [8, 8]\nsweep.'material.texture' = ['../t.png', './../deep/t.png']");
@@ -173,7 +173,7 @@ fn a_terminal_gets_a_progress_bar_and_colour_unless_no_color_is_set() {
         let script = format!(
             "script -qec 'stty cols 80; env TERM=xterm {setting} torus-render --frames 40 --size 200x150 --sweep style=rim,none' /dev/null"
         );
-        Sandbox::new().shell(&script).text()
+        Sandbox::on_all_cores().shell(&script).text()
     };
     let (coloured, plain) = (on_terminal("NO_COLOR="), on_terminal("NO_COLOR=1"));
     assert!(coloured.contains("/s") && coloured.contains(" left") && !coloured.contains("wrote"), "{coloured}");
@@ -210,7 +210,7 @@ fn a_stream_answers_each_line_at_once_and_sees_files_change() {
 
 #[test]
 fn the_last_of_ten_thousand_pictures_is_as_right_as_the_first() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write(
         "a.toml",
         "image = { size = [16, 12], samples = 1 }\ntorus = { major_segments = 12, minor_segments = 6 }",
@@ -225,7 +225,7 @@ fn the_last_of_ten_thousand_pictures_is_as_right_as_the_first() {
 
 #[test]
 fn a_sheet_lays_the_pictures_out_in_order_over_their_captions() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox
         .run("--size 120x90 --sweep image.background=red,blue --sweep style=rim,bump,stripes --sheet sheet.png")
         .exits(0);

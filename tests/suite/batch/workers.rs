@@ -13,7 +13,7 @@ const ENDLESS_SHADER: &str = "void mainImage(out vec4 color, vec2 at) {
 }";
 
 fn endless_and_quick_scenes() -> Sandbox {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("endless.frag", ENDLESS_SHADER);
     sandbox.write("endless.toml", "image.size = [2048, 2048]\ncanvas.source = 'endless.frag'");
     sandbox.write("quick.toml", "image.size = [8, 6]");
@@ -70,7 +70,7 @@ fn a_picture_that_passes_the_timeout_fails_and_the_batch_goes_on() {
 
 #[test]
 fn a_job_that_runs_out_of_memory_gets_an_error_and_the_stream_goes_on() {
-    let sandbox = Sandbox::new().with(("LP_NUM_THREADS", "0"));
+    let sandbox = Sandbox::on_all_cores().with(("LP_NUM_THREADS", "0"));
     let jobs = [
         json!({ "toml": "torus = { major_segments = 10000, minor_segments = 1000 }", "output": "mesh.png" }),
         json!({ "toml": "image = { size = [16000, 4000], samples = 1 }\ntorus.scale = 0.01\ncamera.eye = [0, 50, 0]",
@@ -87,10 +87,10 @@ fn a_job_that_runs_out_of_memory_gets_an_error_and_the_stream_goes_on() {
 #[test]
 fn under_a_limit_on_threads_everything_is_still_drawn() {
     let options = "--size 16x12 --frames 2";
-    let expected = Sandbox::new();
+    let expected = Sandbox::on_all_cores();
     expected.run(&format!("{options} -o out/")).exits(0);
     for most in ["1", "2", "4"] {
-        let sandbox = Sandbox::new().preloading("few-threads.c").with(("MOST_THREADS", most));
+        let sandbox = Sandbox::on_all_cores().preloading("few-threads.c").with(("MOST_THREADS", most));
         sandbox.shell(&format!("timeout -s KILL 60 torus-render {options} --jobs 2 -o out/")).exits(0);
         assert_eq!(sandbox.read("out/torus-0001.png"), expected.read("out/torus-0001.png"));
         sandbox.shell(&format!("timeout -s KILL 60 torus-render {options} -o spin.apng")).exits(0);
@@ -99,16 +99,16 @@ fn under_a_limit_on_threads_everything_is_still_drawn() {
 
 #[test]
 fn a_full_disk_under_the_shader_cache_costs_only_the_cache() {
-    let sandbox = Sandbox::new().preloading("full-disk.c");
+    let sandbox = Sandbox::on_all_cores().preloading("full-disk.c");
     let sandbox = sandbox.with(("MESA_SHADER_CACHE_DIR", "cache")).with(("MESA_DISK_CACHE_MULTI_FILE", "1"));
     let outcome =
         sandbox.shell("ulimit -c 0; torus-render --size 64x48 --ssao -o -").exits(0).says(&["shader cache", "full"]);
-    assert_eq!(outcome.stdout, Sandbox::new().run("--size 64x48 --ssao -o -").stdout);
+    assert_eq!(outcome.stdout, Sandbox::on_all_cores().run("--size 64x48 --ssao -o -").stdout);
 }
 
 #[test]
 fn a_texture_can_come_from_standard_input() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.save("t.png", noise(4, 4, 1));
     sandbox.write("a.toml", card([4, 4], "source = '/dev/stdin'"));
     sandbox.shell("torus-render a.toml < t.png").exits(0);

@@ -4,10 +4,10 @@ use crate::support::*;
 
 #[test]
 fn no_driver_is_exit_3_with_the_packages_to_install() {
-    let no_vendor = Sandbox::new().with(("__EGL_VENDOR_LIBRARY_FILENAMES", "/nonexistent"));
-    let no_driver = Sandbox::new().with(("GALLIUM_DRIVER", "nonexistent"));
+    let no_vendor = Sandbox::on_all_cores().with(("__EGL_VENDOR_LIBRARY_FILENAMES", "/nonexistent"));
+    let no_driver = Sandbox::on_all_cores().with(("GALLIUM_DRIVER", "nonexistent"));
     // An empty file that the loader finds first stands in for a missing libEGL.
-    let no_library = Sandbox::new().with(("LD_LIBRARY_PATH", "."));
+    let no_library = Sandbox::on_all_cores().with(("LD_LIBRARY_PATH", "."));
     ["libEGL.so.1", "libEGL.so"].iter().for_each(|name| no_library.write(name, ""));
     for sandbox in [no_vendor, no_driver, no_library] {
         for arguments in ["", "info", "--frames 50"] {
@@ -21,7 +21,7 @@ fn no_driver_is_exit_3_with_the_packages_to_install() {
 
 #[test]
 fn output_that_cannot_be_written_is_exit_3_and_spoils_nothing() {
-    let sandbox = Sandbox::new().with(("MESA_SHADER_CACHE_DISABLE", "true"));
+    let sandbox = Sandbox::on_all_cores().with(("MESA_SHADER_CACHE_DISABLE", "true"));
     sandbox.run("--size 64x48 -o /dev/full").exits(3).says(&["/dev/full", "no space", "free some"]);
     sandbox.shell("torus-render --size 64x48 -o - > /dev/full").exits(3);
     sandbox.write("out.png", "earlier");
@@ -33,7 +33,7 @@ fn output_that_cannot_be_written_is_exit_3_and_spoils_nothing() {
 #[test]
 fn a_closed_pipe_ends_quietly() {
     for arguments in ["-o -", "schema", "--frames 500 --size 8x8 --json -o frames"] {
-        let sandbox = Sandbox::new();
+        let sandbox = Sandbox::on_all_cores();
         let mut child =
             sandbox.command(BINARY).args(arguments.split(' ')).stdout(std::io::pipe().unwrap().1).spawn().unwrap();
         child.stdin.take();
@@ -46,7 +46,7 @@ fn a_closed_pipe_ends_quietly() {
 #[test]
 fn a_killed_or_interrupted_run_leaves_only_whole_pictures() {
     for signal in ["INT", "TERM", "KILL"] {
-        let sandbox = Sandbox::new();
+        let sandbox = Sandbox::on_all_cores();
         let mut child =
             sandbox.command(BINARY).args(["--frames", "5000", "--size", "500x400", "-q", "-o", "out"]).spawn().unwrap();
         while sandbox.files("out").iter().filter(|name| name.ends_with(".png")).count() < 3 {
@@ -63,7 +63,7 @@ fn a_killed_or_interrupted_run_leaves_only_whole_pictures() {
 
 #[test]
 fn an_output_that_is_also_an_input_is_refused() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.save("b.png", noise(4, 4, 1));
     sandbox.save("c.png", noise(4, 4, 2));
     sandbox.write("a.toml", "material.texture = 'b.png'");
@@ -94,7 +94,7 @@ fn it_needs_no_home_and_no_display() {
     // Cargo may be running this on a Mesa that only these lead to.
     let bare = "-i PATH=$PATH $(env | grep -E '^(LD_LIBRARY_PATH|LIBGL_DRIVERS_PATH|__EGL_VENDOR_LIBRARY_DIRS)=')";
     for setting in ["-u HOME", "HOME=/proc", "DISPLAY=:97 WAYLAND_DISPLAY=nowhere", bare] {
-        let sandbox = Sandbox::new();
+        let sandbox = Sandbox::on_all_cores();
         sandbox.shell(&format!("env {setting} torus-render --device software --size 40x30")).exits(0);
         assert_eq!(sandbox.image("torus.png"), expected);
     }
@@ -102,7 +102,7 @@ fn it_needs_no_home_and_no_display() {
 
 #[test]
 fn a_newcomers_near_misses_are_told_the_way() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("download/car.obj", crate::model::loading::cube_obj(0.0));
     sandbox.write("car.fbx", b"Kaydara FBX Binary  \0");
     sandbox.write("car.zip", b"PK\x03\x04");

@@ -7,7 +7,7 @@ use crate::support::*;
 
 #[test]
 fn it_redraws_what_changed_and_keeps_the_last_good_picture_through_an_error() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let save = |name: &str, text: &str| {
         sandbox.write("saving.tmp", text);
         std::fs::rename(sandbox.path("saving.tmp"), sandbox.path(name)).unwrap();
@@ -46,7 +46,7 @@ fn without_inotify_it_warns_and_polls() {
     let no_instance = "int inotify_init1(int flags) { errno = EMFILE; return -1; }";
     let no_watch = "int inotify_add_watch(int fd, const char *path, unsigned mask) { errno = ENOSPC; return -1; }";
     for (function, cause) in [(no_instance, "too many open files"), (no_watch, "limit on watches")] {
-        let sandbox = Sandbox::new();
+        let sandbox = Sandbox::on_all_cores();
         sandbox.write("mock.c", format!("#include <errno.h>\n{function}\n"));
         sandbox.write("a.toml", "image.size = [4, 4]");
         // The edit comes after the warning and the first picture. The time limit turns a missing answer into a failure.

@@ -8,7 +8,7 @@ use crate::support::*;
 fn every_frame_of_an_animation_counts_and_so_does_its_timing() {
     for (kind, options) in [("apng", ""), ("gif", ""), ("apng", "--pass depth --set camera.near=1 --set camera.far=30")]
     {
-        let sandbox = Sandbox::new();
+        let sandbox = Sandbox::on_all_cores();
         let make = |name: &str, change: &str| {
             let fixed = "--frames 4 --size 48x36 --set camera.eye=[5,-6,5]";
             sandbox.run(&format!("{fixed} {options} {change} -o {name}.{kind}")).exits(0);
@@ -26,7 +26,7 @@ fn every_frame_of_an_animation_counts_and_so_does_its_timing() {
 
 #[test]
 fn an_animation_that_stores_only_what_changes_is_the_same_as_a_whole_one() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let (red, blue, clear) = ([255, 0, 0, 255], [0, 0, 255, 255], [0; 4]);
     let write = |name: &str, second: &dyn Fn(&mut png::Writer<std::fs::File>)| {
         let mut encoder = png::Encoder::new(std::fs::File::create(sandbox.path(name)).unwrap(), 3, 1);
@@ -57,7 +57,7 @@ fn write_exr(sandbox: &Sandbox, name: &str, channels: &[(&str, f32)]) {
 
 #[test]
 fn exr_values_are_held_to_the_stated_tolerance_at_any_magnitude() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     for (channel, old, new, code) in [
         ("R", 0.5, 0.502, 0),
         ("R", 0.5, 0.52, 1),
@@ -99,7 +99,7 @@ fn write_windowed_exr(sandbox: &Sandbox, name: &str, display: IntegerBounds, dat
 
 #[test]
 fn an_exr_is_compared_as_its_display_window_shows_it() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let window = |x: i32, y: i32, width: usize, height: usize| IntegerBounds::new((x, y), (width, height));
     let frame = window(-2, 1, 30, 20);
     write_windowed_exr(&sandbox, "a.exr", frame, window(5, 6, 4, 3), [5, 6]);
@@ -121,7 +121,7 @@ fn an_exr_is_compared_as_its_display_window_shows_it() {
 
 #[test]
 fn an_exr_texture_is_its_stored_pixels_wherever_they_lie() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let data = IntegerBounds::new((5, 6), (8, 8));
     write_windowed_exr(&sandbox, "a.exr", data, data, [6, 7]);
     write_windowed_exr(&sandbox, "b.exr", IntegerBounds::new((0, 0), (30, 20)), data, [6, 7]);
@@ -131,7 +131,7 @@ fn an_exr_texture_is_its_stored_pixels_wherever_they_lie() {
 
 #[test]
 fn the_exr_of_each_pass_holds_on_another_rasteriser_but_not_after_a_change() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let passes = "--size 160x120 --set camera.eye=[5,-6,5] --sweep image.pass=color,depth,normal,position,uv";
     sandbox.run(&format!("{passes} -o a/{{pass}}.exr")).exits(0);
     sandbox.shell(&format!("GALLIUM_DRIVER=softpipe torus-render {passes} -o b/{{pass}}.exr")).exits(0);
@@ -143,7 +143,7 @@ fn the_exr_of_each_pass_holds_on_another_rasteriser_but_not_after_a_change() {
 #[test]
 fn the_same_pixels_in_another_range_are_different() {
     for pass in ["depth", "position"] {
-        let sandbox = Sandbox::new();
+        let sandbox = Sandbox::on_all_cores();
         sandbox.run(&format!("--size 48x36 --pass {pass} -o a.png")).exits(0);
         sandbox.run(&format!("--size 48x36 --pass {pass} --set torus.scale=8 -o b.png")).exits(0);
         assert_eq!(sandbox.image("a.png"), sandbox.image("b.png"));
@@ -153,7 +153,7 @@ fn the_same_pixels_in_another_range_are_different() {
 
 #[test]
 fn folders_compare_every_kind_and_name_what_they_leave_out() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     for kind in ["png", "exr", "apng", "gif"] {
         sandbox.run(&format!("--size 24x18 -o a/x.{kind}")).exits(0);
         sandbox.run(&format!("--size 24x18 --color blue -o b/x.{kind}")).exits(0);

@@ -6,13 +6,13 @@ use serde_json::json;
 use crate::support::*;
 
 fn verdicts() -> Sandbox {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.copy("tests/fixtures/verdicts", "v");
     sandbox
 }
 
 fn judge(expected: &RgbaImage, actual: &RgbaImage, arguments: &str) -> serde_json::Value {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.save("a.png", expected.clone());
     sandbox.save("b.png", actual.clone());
     let outcome = sandbox.run(&format!("compare a.png b.png --json {arguments}"));
@@ -128,7 +128,7 @@ fn the_diff_picture_marks_the_fault_and_dims_the_rest() {
 
 #[test]
 fn encoding_is_never_a_difference_but_alpha_and_size_are() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let grey = DynamicImage::from(DynamicImage::from(noise(20, 9, 1)).into_luma8());
     sandbox.save("grey.png", grey.clone());
     sandbox.save("rgba.png", grey.to_rgba8());
@@ -162,7 +162,7 @@ fn encoding_is_never_a_difference_but_alpha_and_size_are() {
 
 #[test]
 fn it_says_which_keys_files_and_drivers_changed() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.save("t.png", noise(4, 4, 1));
     sandbox.run("--size 80x60 --texture t.png -o a.png").exits(0);
     sandbox.save("t.png", noise(4, 4, 2));
@@ -191,7 +191,7 @@ fn a_file_that_is_no_picture_is_named_for_what_it_is() {
 
 #[test]
 fn folders_are_compared_by_name_and_a_picture_in_only_one_fails() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     for (name, seed) in [
         ("a/same.png", 1),
         ("b/same.png", 1),

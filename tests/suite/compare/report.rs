@@ -5,7 +5,7 @@ use crate::support::*;
 const HOSTILE: &str = "z<img src=x onerror=document.title='owned'>&\".png";
 
 fn reported() -> Sandbox {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     for folder in ["old", "new"] {
         sandbox.save(&format!("{folder}/fine.png"), noise(8, 8, 1));
     }
@@ -80,7 +80,7 @@ fn the_html_report_works_in_a_browser() {
 
 #[test]
 fn the_summary_gives_each_failure_with_its_cause() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let summary = || String::from_utf8(sandbox.read("out/s.md")).unwrap();
     for name in ["fine", "glossy", "resized", "broken", "removed"] {
         sandbox.write(&format!("scenes/{name}.toml"), "image.size = [120, 90]");
@@ -109,7 +109,7 @@ fn the_summary_gives_each_failure_with_its_cause() {
 
 #[test]
 fn names_in_the_summary_stay_text_and_it_stays_short() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.save("new/fine.png", noise(2, 2, 1));
     let hostile = ["0 @all `x` | [a](b) <b>\n# c.png".to_owned()];
     for name in hostile.into_iter().chain((100..140).map(|number| format!("{number}.png"))) {

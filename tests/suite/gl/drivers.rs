@@ -5,7 +5,7 @@ use crate::support::*;
 /// A machine whose first EGL vendor is a GPU that lacks OpenGL 3.3.
 fn behind_an_old_gpu() -> Sandbox {
     let usual = std::env::var("__EGL_VENDOR_LIBRARY_DIRS").unwrap_or("/usr/share/glvnd/egl_vendor.d".into());
-    let mut sandbox = Sandbox::new().with(("__EGL_VENDOR_LIBRARY_DIRS", &format!("vendors:{usual}")));
+    let mut sandbox = Sandbox::on_all_cores().with(("__EGL_VENDOR_LIBRARY_DIRS", &format!("vendors:{usual}")));
     sandbox.chooses_driver = true;
     sandbox.copy("tests/fixtures/old-gpu.c", "gpu.c");
     sandbox.shell("cc -shared -fPIC gpu.c -o gpu.so").exits(0);
@@ -39,7 +39,7 @@ fn auto_falls_back_to_software_when_the_gpu_lacks_opengl_3_3() {
 
 #[test]
 fn check_warns_when_it_lands_on_a_gpu_unasked() {
-    let sandbox = Sandbox::new().with(AS_GPU);
+    let sandbox = Sandbox::on_all_cores().with(AS_GPU);
     sandbox.write("a.toml", "image.size = [8, 6]");
     sandbox.run("check a.toml --update").exits(0).says(&["warning", "SomeGPU"]);
     assert!(!sandbox.run("check a.toml --device gpu").exits(0).stderr.contains("warning"));
@@ -48,7 +48,7 @@ fn check_warns_when_it_lands_on_a_gpu_unasked() {
 
 #[test]
 fn a_mirror_looks_the_same_on_a_gpu_and_under_a_far_plane_that_cuts_nothing() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.run("--style reflect -o software.png").exits(0);
     sandbox.shell("force_gl_renderer=SomeGPU torus-render --style reflect --device gpu -o gpu.png").exits(0);
     sandbox.run("--style reflect --set camera.far=1000 -o far.png").exits(0);
@@ -58,7 +58,7 @@ fn a_mirror_looks_the_same_on_a_gpu_and_under_a_far_plane_that_cuts_nothing() {
 
 /// A floor of fine stripes that run into the distance, with these keys in its texture.
 fn striped_floor(keys: &str) -> image::RgbaImage {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.save("t.png", image::GrayImage::from_fn(64, 64, |x, _| [if x % 32 < 16 { 0 } else { 255 }].into()));
     let scene = format!(
         "torus = false\nimage.size = [96, 64]\ncamera = {{ eye = [0, -19, 1], target = [0, -15, 0], fov = 45 }}\n\
@@ -76,7 +76,7 @@ fn mean_and_spread(picture: &image::RgbaImage, row: u32) -> (f64, f64) {
 
 #[test]
 fn anisotropy_keeps_a_slanted_texture_sharper_wherever_the_driver_has_it() {
-    let has_it = Sandbox::new().run("info --json").exits(0).json()[0]["max_anisotropy"].as_u64().unwrap() > 1;
+    let has_it = Sandbox::on_all_cores().run("info --json").exits(0).json()[0]["max_anisotropy"].as_u64().unwrap() > 1;
     let [(_, plain), (_, sharp)] =
         ["anisotropy = 1", "anisotropy = 16"].map(|keys| mean_and_spread(&striped_floor(keys), 18));
     assert_eq!(sharp > plain + 30.0, has_it, "{plain} against {sharp}");

@@ -79,7 +79,7 @@ fn glb(json: &serde_json::Value, length: u64) -> Vec<u8> {
 
 #[test]
 fn a_large_picture_is_refused_by_its_header() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     for (name, start) in wide_pictures().into_iter().chain([("a.gif", gif(TOO_WIDE as u16, 1))]) {
         write_padded(&sandbox, name, start, LARGE);
         capped(&sandbox, &format!("compare {name} {name}")).exits(2).says(&[name, "16385x1, past the limit"]);
@@ -90,7 +90,7 @@ fn a_large_picture_is_refused_by_its_header() {
 
 #[test]
 fn a_large_texture_is_refused_by_its_header() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let dds = [b"DDS ", &words(&[124, 0, 1, TOO_WIDE])[..], &[0; 60], &words(&[4]), b"DXT1", &[0; 40]].concat();
     let containers = [
         ("a.ktx", ktx1([0, 0, 0x83f0], [TOO_WIDE, 1], 1, "", &[])),
@@ -109,7 +109,7 @@ fn a_large_texture_is_refused_by_its_header() {
 
 #[test]
 fn a_large_model_is_refused_by_its_header() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let stl = |triangles: u32| [&[b'x'; 80][..], &words(&[triangles])].concat();
     let ply = |vertices: u64, faces: u64| {
         format!(
@@ -160,7 +160,7 @@ fn a_models_large_image_is_refused_by_its_header_once_it_is_drawn() {
 
 #[test]
 fn large_scenes_and_shaders_are_not_read_whole() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     write_padded(&sandbox, "large.frag", "//", LARGE);
     write_padded(&sandbox, "large.toml", "#", LARGE);
     sandbox.write("includes.frag", "#include \"large.frag\"\nvoid main() {}");
@@ -174,7 +174,7 @@ fn large_scenes_and_shaders_are_not_read_whole() {
 
 #[test]
 fn what_is_within_the_limits_but_not_the_memory_is_an_error_that_names_the_file() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     write_padded(&sandbox, "a.obj", TRIANGLE, LARGE);
     capped(&sandbox, "a.obj -o out.png").exits(2).says(&["a.obj", "out of memory"]);
     sandbox.write("a.gif", gif(16_384, 16_384));
@@ -185,7 +185,7 @@ fn what_is_within_the_limits_but_not_the_memory_is_an_error_that_names_the_file(
 
 #[test]
 fn the_length_that_a_part_of_a_small_file_claims_is_not_allocated() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     const HAS_EXIF: u8 = 8;
     sandbox.write("a.webp", extended_webp(HAS_EXIF, 1, &[b"EXIF", &words(&[LARGE as u32])[..]].concat()));
     capped(&sandbox, "compare a.webp a.webp").exits(0);
@@ -200,7 +200,7 @@ fn the_length_that_a_part_of_a_small_file_claims_is_not_allocated() {
 
 #[test]
 fn a_large_file_within_the_limits_is_read_whole() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let mut picture = plain(2200, 2200, [10, 20, 30, 255]);
     sandbox.save("a.png", picture.clone());
     sandbox.save("a.bmp", picture.clone());

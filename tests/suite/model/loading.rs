@@ -120,7 +120,7 @@ pub fn from_above(model: &str, side: u32) -> String {
 
 #[test]
 fn a_cube_looks_the_same_from_every_format_and_keeps_its_edges_hard() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let relative: String = triangles()
         .map(|t| t.map(|[x, y, z]| format!("v {x} {y} {z}\n")).concat() + "f -3 \\\n -2 -1 # a face\nl 1 2 3\n")
         .collect();
@@ -148,7 +148,7 @@ fn a_cube_looks_the_same_from_every_format_and_keeps_its_edges_hard() {
 
 #[test]
 fn gentle_edges_are_smoothed_and_y_is_up_in_an_obj() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let ring = |y: u32| {
         (0..24)
             .map(move |n| (f64::from(n) * 15.0).to_radians().sin_cos())
@@ -164,7 +164,7 @@ fn gentle_edges_are_smoothed_and_y_is_up_in_an_obj() {
 
 #[test]
 fn a_concave_polygon_keeps_its_notch_and_its_back_is_lit_like_its_front() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("l.obj", "v 1 0 0\nv 0 0 0\nv 0 1 0\nv -1 1 0\nv -1 -1 0\nv 1 -1 0\nf 1 2 3 4 5 6");
     let picture = sandbox.render(&from_above("l.obj", 4), "");
     assert_eq!([(2, 1), (1, 1), (2, 2)].map(|at| picture[at].0 == BACKGROUND), [true, false, false]);
@@ -181,7 +181,7 @@ fn a_concave_polygon_keeps_its_notch_and_its_back_is_lit_like_its_front() {
 
 #[test]
 fn obj_materials_are_found_despite_spaces_backslashes_and_case() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("m/a.obj", "mtllib Looks\\My Lib.MTL\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nusemtl with map\nf 1/1 2/2 3/3\nusemtl plain\nf 1 3 4");
     sandbox.write(
         "m/looks/my lib.mtl",
@@ -203,7 +203,7 @@ fn obj_materials_are_found_despite_spaces_backslashes_and_case() {
 
 #[test]
 fn vertex_colours_show() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("a.obj", "v -3 -2 0 0 0.4 1\nv 3 -2 0 0 0.4 1\nv 0 4 0 0 0.4 1\nf 1 2 3");
     let properties = ["float x", "float y", "float z", "uchar red", "uchar green", "uchar blue"]
         .map(|p| format!("property {p}\n"))
@@ -217,7 +217,7 @@ fn vertex_colours_show() {
 
 #[test]
 fn gltf_textures_node_transforms_and_normal_maps_are_right_even_when_mirrored() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let (mut document, buffer) = square_gltf();
     sandbox.write("a.glb", square_glb());
     let shown =
@@ -243,7 +243,7 @@ fn gltf_textures_node_transforms_and_normal_maps_are_right_even_when_mirrored() 
 
 #[test]
 fn every_style_shows_on_a_model_that_has_only_positions() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("a.stl", cube_stl());
     sandbox.run("--model a.stl --style all --size 120x90 --plane --ssao -o {style}.png").exits(0);
     let pictures =
@@ -255,7 +255,7 @@ fn every_style_shows_on_a_model_that_has_only_positions() {
 
 #[test]
 fn a_broken_model_is_refused_with_the_cause() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let gltf = |pointer: &str, value: Value| {
         let mut document = square_gltf().0;
         document["extensionsRequired"] = json!([]);
@@ -287,7 +287,7 @@ fn a_broken_model_is_refused_with_the_cause() {
 
 #[test]
 fn each_map_of_a_gltf_has_its_own_texture_coordinates() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let (mut document, _) = square_gltf();
     let mut normals = |material: Value| {
         document["materials"][0] = material;
@@ -304,7 +304,7 @@ fn each_map_of_a_gltf_has_its_own_texture_coordinates() {
 
 #[test]
 fn nodes_that_share_a_large_mesh_look_like_nodes_that_copy_it() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let (mut document, _) = square_gltf();
     let mut draw = |hidden_nodes: usize| {
         // Degenerate triangles make the mesh count as large without showing.

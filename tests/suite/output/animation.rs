@@ -8,7 +8,7 @@ use crate::support::*;
 
 #[test]
 fn frame_i_of_n_has_turned_i_over_n_of_the_way() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let scene = "style = 'texture'\nimage.size = [80, 60]\ncamera.eye = [5, -6, 5]\n";
     for (animation, same) in
         [("--frames 8", "torus.rotation=[0,90,0]"), ("--frames 8 --set animation.orbit=360", "camera.eye=[6,5,5]")]
@@ -25,7 +25,7 @@ fn frame_i_of_n_has_turned_i_over_n_of_the_way() {
 #[test]
 fn automatic_framing_holds_still_and_crops_no_frame() {
     for animation in ["spin = [0, 360, 0]", "spin = [360, 720, 0]", "orbit = 360"] {
-        let sandbox = Sandbox::new();
+        let sandbox = Sandbox::on_all_cores();
         let scene = format!(
             "image.size = [120, 60]\n[[torus]]\nscale = [1.5, 0.6, 1]\n[[torus]]\nposition = [0, 3, 0]\nscale = 0.3\n[animation]\nframes = 12\n{animation}"
         );
@@ -43,7 +43,7 @@ fn automatic_framing_holds_still_and_crops_no_frame() {
 
 #[test]
 fn apng_and_gif_hold_every_frame_loop_and_keep_the_rate() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     for output in ["frames", "a.apng", "a.gif"] {
         sandbox.run(&format!("--size 60x40 --frames 3 --set animation.fps=25 -o {output}")).exits(0);
     }
@@ -70,7 +70,7 @@ fn apng_and_gif_hold_every_frame_loop_and_keep_the_rate() {
 
 #[test]
 fn a_full_disk_in_the_middle_of_an_animation_is_an_output_error() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     for name in ["full.apng", "full.gif"] {
         let script = format!("ln -s /dev/full {name} && torus-render --size 200x150 --frames 9999 -o {name}");
         sandbox.shell(&script).exits(3).says(&[name, "no space"]);

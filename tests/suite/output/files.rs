@@ -6,7 +6,7 @@ use crate::support::*;
 
 #[test]
 fn a_picture_is_named_after_its_scene_and_goes_to_the_current_folder() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("in/a.b.toml", "image.size = [16, 12]");
     assert!(sandbox.run("").exits(0).stdout.is_empty());
     sandbox.run("in/a.b.toml").exits(0);
@@ -19,7 +19,7 @@ fn a_picture_is_named_after_its_scene_and_goes_to_the_current_folder() {
 
 #[test]
 fn webp_is_exact_jpeg_is_close_and_neither_loses_alpha_or_depth_in_silence() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     for name in ["a.png", "a.JPG", "a.webp"] {
         sandbox.run(&format!("--size 200x150 -o {name}")).exits(0);
     }
@@ -40,14 +40,14 @@ fn the_background_and_the_pass_decide_the_colour_type() {
         ("--pass ao", ColorType::L8),
         ("--pass depth", ColorType::L16),
     ] {
-        let png = Sandbox::new().run(&format!("--size 8x8 -o - {arguments}")).exits(0).stdout;
+        let png = Sandbox::on_all_cores().run(&format!("--size 8x8 -o - {arguments}")).exits(0).stdout;
         assert_eq!(image::load_from_memory(&png).unwrap().color(), kind);
     }
 }
 
 #[test]
 fn the_same_input_gives_the_same_bytes_from_any_folder() {
-    let [first, second] = [Sandbox::new(), Sandbox::new()];
+    let [first, second] = [Sandbox::on_all_cores(), Sandbox::on_all_cores()];
     for sandbox in [&first, &second] {
         sandbox.save("maps/t.png", noise(4, 4, 1));
         sandbox.write("in/a.toml", "image.size = [40, 30]\nmaterial.texture = '../maps/t.png'\nssao = true");
@@ -58,7 +58,7 @@ fn the_same_input_gives_the_same_bytes_from_any_folder() {
 
 #[test]
 fn a_png_carries_its_scene_and_driver_but_no_absolute_path() {
-    let (sandbox, elsewhere) = (Sandbox::new(), Sandbox::new());
+    let (sandbox, elsewhere) = (Sandbox::on_all_cores(), Sandbox::on_all_cores());
     elsewhere.save("t.png", noise(4, 4, 1));
     sandbox
         .run(&format!("--style bump --size 40x30 --texture {} -o a.png", elsewhere.path("t.png").display()))
@@ -77,7 +77,7 @@ fn a_png_carries_its_scene_and_driver_but_no_absolute_path() {
 
 #[test]
 fn compression_changes_the_size_and_not_the_pixels() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let [fast, best] = ["fast", "best"]
         .map(|level| sandbox.run(&format!("--size 300x200 --compression {level} -o -")).exits(0).stdout);
     assert!(best.len() < fast.len());
@@ -86,7 +86,7 @@ fn compression_changes_the_size_and_not_the_pixels() {
 
 #[test]
 fn the_small_commands_print_what_they_promise() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let info = &sandbox.run("info --json --device software").exits(0).json()[0];
     assert!(
         info["max_texture_size"].as_u64() >= Some(1024)

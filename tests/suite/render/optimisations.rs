@@ -37,7 +37,7 @@ fn differing_pixels(a: &RgbaImage, b: &RgbaImage) -> usize {
 #[test]
 fn a_large_model_is_the_same_in_every_format() {
     let (points, triangles) = tube();
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     sandbox.write("a.obj", tube_obj());
     let facet = |triangle: &[u32; 3]| {
         [&[0; 12][..], bytemuck::cast_slice(&triangle.map(|vertex| points[vertex as usize])), &[0; 2]].concat()
@@ -62,7 +62,7 @@ fn a_large_model_is_the_same_in_every_format() {
 /// A GPU is given every triangle.
 #[test]
 fn leaving_out_unseen_triangles_changes_no_pixel() {
-    let (sandbox, as_gpu) = (Sandbox::new(), Sandbox::new().with(AS_GPU));
+    let (sandbox, as_gpu) = (Sandbox::on_all_cores(), Sandbox::on_all_cores().with(AS_GPU));
     sandbox.write("a.obj", tube_obj());
     as_gpu.write("a.obj", tube_obj());
     let scene = "mesh = { source = 'a.obj', up = 'z' }\n\
@@ -91,7 +91,7 @@ fn leaving_out_unseen_triangles_changes_no_pixel() {
 fn an_empty_shader_cache_gives_the_same_picture() {
     for options in ["--studio --set material.transmission=0.8", "--ssao --plane --style texture"] {
         let cache = tempfile::tempdir().unwrap();
-        let sandbox = Sandbox::new().with(("MESA_SHADER_CACHE_DIR", cache.path().to_str().unwrap()));
+        let sandbox = Sandbox::on_all_cores().with(("MESA_SHADER_CACHE_DIR", cache.path().to_str().unwrap()));
         let [cold, warm] = [(); 2].map(|()| sandbox.render("", &format!("--size 120x90 {options}")));
         assert_eq!(differing_pixels(&cold, &warm), 0, "{options}");
     }
@@ -99,7 +99,7 @@ fn an_empty_shader_cache_gives_the_same_picture() {
 
 #[test]
 fn a_small_check_compiles_other_code_that_draws_the_same_pixels() {
-    let sandbox = Sandbox::new().with(("MESA_DISK_CACHE_MULTI_FILE", "1"));
+    let sandbox = Sandbox::on_all_cores().with(("MESA_DISK_CACHE_MULTI_FILE", "1"));
     let scenes = ["light/finishes.toml", "ssao/torus.toml", "bump.toml"].map(|name| repository("scenes").join(name));
     let scenes = scenes.map(|path| format!("'{}'", path.display())).join(" ");
     // The driver's own choice stands wherever the variable is set.
@@ -114,7 +114,8 @@ fn a_small_check_compiles_other_code_that_draws_the_same_pixels() {
 /// Nothing waits for a rehearsal or hears of its failure, so a useless one would otherwise go unnoticed.
 #[test]
 fn a_rehearsal_compiles_what_the_picture_needs() {
-    let sandbox = || Sandbox::new().with(("MESA_SHADER_CACHE_DIR", "cache")).with(("MESA_DISK_CACHE_MULTI_FILE", "1"));
+    let sandbox =
+        || Sandbox::on_all_cores().with(("MESA_SHADER_CACHE_DIR", "cache")).with(("MESA_DISK_CACHE_MULTI_FILE", "1"));
     let [drawing, rehearsing] = [sandbox(), sandbox()];
     let options = "--studio --size 120x90";
     // Workers of a batch do not rehearse.

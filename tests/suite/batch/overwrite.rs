@@ -102,7 +102,9 @@ fn a_narrowed_run_and_an_invalid_combination_lose_nothing() {
     sandbox.run("check scenes --update").exits(0);
     let before = contents(&sandbox, "golden");
     let assert_kept = |arguments: &str| {
-        sandbox.run(&format!("check scenes --update --prune -j 1 {arguments}"));
+        let outcome = sandbox.run(&format!("check scenes --update --prune -j 1 {arguments}"));
+        // A run that crashed, or never began, would keep every golden too.
+        assert!((0..=2).contains(&outcome.code) && !outcome.stderr.contains("--help"), "{}", outcome.stderr);
         let after = contents(&sandbox, "golden");
         assert!(before.iter().all(|(name, bytes)| after.get(name) == Some(bytes)), "{arguments}");
     };

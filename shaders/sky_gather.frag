@@ -57,7 +57,7 @@ void gather(Cell cell, tr_GuideTexel here, vec3 lobe_axis, vec2 aim) {
     mat3 axes = mat3(cell.right.xyz, cell.up.xyz, cell.toward.xyz);
     vec3 normal = here.normal * axes;
     float NoL = max(normal.z, 0.0);
-    // A texel off the surface, which clears a stand-in that lies a little outside it.
+    // A texel off the surface, which clears a shadow LOD that lies a little outside it.
     vec3 start = here.position * axes * cell.texels_a_unit + vec3(cell.right.w, cell.up.w, cell.toward.w) + normal;
     vec2 slope = normal.xy * (-1.0 / max(normal.z, 0.02));
     // The square is as wide as a disc of radius 1. Each cell shifts the aims, so that their errors do not add up.

@@ -1,12 +1,12 @@
-// Sheen, the glow of cloth at a slant: KHR_materials_sheen, with the "Charlie" distribution of Estevez and Kulla,
+// Sheen, cloth's reflection at grazing angles: KHR_materials_sheen, with the "Charlie" distribution of Estevez and Kulla,
 // "Production Friendly Microfacet Sheen BRDF", 2017.
 //
-// Each lobe's file has a struct named after the lobe, and the four functions that take it below.
+// Each lobe's file has a struct named after the lobe, and overloads of tr_prepare, tr_attenuate, tr_brdf and tr_add_ibl.
 
 struct tr_Sheen {
     vec3 color;
     float alpha;
-    // What it reflects of uniform light.
+    // Its directional albedo.
     vec3 albedo;
 };
 

@@ -69,7 +69,7 @@ fn is_blurred(keys: &Environment) -> bool {
     keys.skybox && keys.blur.0 > 0.0
 }
 
-/// Puts the IBL into the cache while the objects load. A fault is told when [`Lighting::new`] asks for it again.
+/// Puts the IBL into the cache while the objects load. An error is reported when [`Lighting::new`] asks for it again.
 pub fn prefetch(context: LoadContext<'_>) {
     let tables = &context.scene.tables;
     let ibl = || {

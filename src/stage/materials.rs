@@ -94,7 +94,7 @@ fn model_texture<'a>(object: &Object<'_>, imported: &'a ImportedMaterial, slot: 
     imported.maps.get(&slot).filter(|_| object.material.map(slot).is_none())
 }
 
-/// Decodes a model's images side by side, into the cache. A fault is told when the image is asked for again.
+/// Decodes a model's images side by side, into the cache. An error is reported when the image is asked for again.
 fn prefetch_model_images(object: &Object<'_>, renderables: &[Renderable], loader: &mut Loader<'_>) {
     let mut wanted = BTreeMap::new();
     for (renderable, instance) in renderables.iter().zip(&object.posed.value.instances) {

@@ -19,11 +19,12 @@ impl MemorySize for PosedModel {
 
 impl MemorySize for Model {
     fn bytes(&self) -> usize {
-        let soups = self.meshes.iter().flatten();
-        let maps = soups.clone().flat_map(|soup| soup.material.maps.values());
+        let primitives = self.meshes.iter().flatten();
+        let maps = primitives.clone().flat_map(|primitive| primitive.material.maps.values());
         let images: BTreeMap<u64, usize> = maps.map(|map| (map.image.id, map.image.length())).collect();
-        let vertices =
-            soups.map(|soup| size_of_val(&soup.positions[..]) + soup.mesh.bytes() + soup.deformation.bytes());
+        let vertices = primitives.map(|primitive| {
+            size_of_val(&primitive.positions[..]) + primitive.mesh.bytes() + primitive.deformation.bytes()
+        });
         vertices.chain(images.into_values()).chain(self.clips.iter().map(|clip| clip.bytes())).sum()
     }
 }

@@ -85,7 +85,7 @@ impl Renderable {
         self.maps.values().chain(self.uniform_maps.values())
     }
 
-    /// The axes are none: they cast no shadow and get none.
+    /// The axes are not objects: they cast no shadow and get none.
     pub fn is_object(&self) -> bool {
         self.object > 0
     }

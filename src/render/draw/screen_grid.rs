@@ -8,7 +8,7 @@ use crate::scene::Projection;
 use crate::shader::{Flag, ShaderKind, Variant};
 use crate::stage::Stage;
 
-/// Soft shade changes slowly across a surface, so from this height and width up a map has half the pixels a side.
+/// Occlusion changes slowly across a surface, so from this height and width up a map has half the pixels a side.
 const HALVED_FROM: u32 = 600;
 
 pub struct ScreenGrid {

@@ -23,7 +23,7 @@ pub fn sample_space(tables: &Tables) -> ColorSpace {
 /// The background in that space, premultiplied.
 pub fn working_background(tables: &Tables, pixel_type: PixelType) -> [f32; 4] {
     if tables.image.pass == Pass::Ao && pixel_type == PixelType::Floats {
-        // Open, but not covered.
+        // Unoccluded, with zero coverage.
         return [1.0, 1.0, 1.0, 0.0];
     }
     let color = background(&tables.image);

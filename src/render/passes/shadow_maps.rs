@@ -27,7 +27,7 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, inputs: &ShadingInputs
         for (&projection, number) in map.projections.iter().zip(map.first_tile..) {
             viewpoints.push(Viewpoint::light(projection, Rect::atlas_tile(number, maps.columns, maps.side)));
         }
-        // An orthographic window is no deeper than the casters in it, but the ground runs on.
+        // An orthographic frustum is no deeper than the casters in it, but the ground runs on.
         let (opaque_depth, translucent_depth) = match map.kind {
             ShadowProjection::Orthographic => (DepthMode::WriteClamped, DepthMode::TestOnlyClamped),
             ShadowProjection::Perspective | ShadowProjection::Cube => (DepthMode::Write, DepthMode::TestOnly),

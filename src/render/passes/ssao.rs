@@ -22,7 +22,7 @@ const BACKGROUND_DEPTH: f32 = 1e18;
 /// The longest side of the map, which bounds its memory for any picture.
 const LONGEST_SIDE: u32 = 2048;
 const SEED: u32 = 0x0070_a0a0;
-/// The 4x4 Bayer matrix: neighbours get turns that are far apart.
+/// The 4x4 Bayer matrix: neighbours get rotations that are far apart.
 const NOISE_TILE: [u8; 16] = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5];
 
 /// The result with nothing in it, if the picture has one.
@@ -64,7 +64,7 @@ fn draw_gbuffer(
 }
 
 /// Points spread evenly through the volume, rather than bunched at the centre, and for the hemisphere
-/// weighted by the cosine. Heights are stratified; turns and lengths follow the R2 sequence from a seeded start.
+/// weighted by the cosine. Heights are stratified; rotations and lengths follow the R2 sequence from a seeded start.
 fn kernel(kind: Kernel, count: u32) -> Vec<[f32; 3]> {
     let start = Vec2::new((SEED & 0xfff) as f32, (SEED >> 12) as f32) / 4096.0;
     let mut points = Vec::new();

@@ -1,4 +1,4 @@
-//! The space that the shadow casters take up, and an orthographic window onto it.
+//! The space that the shadow casters take up, and an orthographic frustum onto it.
 
 use glam::{DAffine3, DMat3, DMat4, DVec3};
 

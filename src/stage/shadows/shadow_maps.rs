@@ -51,7 +51,7 @@ pub struct ShadowMap {
     pub penumbra_scale: f64,
     /// No caster but the ground is higher.
     pub top: f64,
-    /// How many look-ups filter a penumbra; 0 for a hard shadow.
+    /// How many PCF taps filter a penumbra; 0 for a hard shadow.
     pub taps: u32,
     pub first_tile: u32,
     /// For each tile, from view space to clip space.
@@ -86,7 +86,7 @@ impl ShadowMaps {
                 ShadowProjection::Orthographic => ShadowMap::directional(casters, light, side),
                 kind => ShadowMap::point(casters, light, kind, side),
             };
-            // A far shadow's penumbra sets how many look-ups are needed.
+            // A far shadow's penumbra sets how many PCF taps are needed.
             let widest = map.penumbra_scale * map.top;
             map.taps = if widest < 1.0 { 0 } else { ((6.0 * widest) as u32).clamp(32, max_taps) };
             map.first_tile = first_tile;

@@ -8,7 +8,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::scene_options::SceneOptions;
 use crate::batch::Shard;
-use crate::gl::Preference;
+use crate::gl::{Api, ContextRequest, DriverChoice, Preference};
 use crate::output::Compression;
 use crate::scene::{IgnoredBox, Metric};
 
@@ -59,9 +59,8 @@ pub enum Command {
     NormalMap(NormalMap),
     /// Describe the OpenGL driver
     Info {
-        /// Which driver to use
-        #[arg(long, default_value = "auto")]
-        device: Preference,
+        #[command(flatten)]
+        context: ContextOptions,
         /// Print JSON
         #[arg(long)]
         json: bool,
@@ -133,9 +132,8 @@ pub struct Run {
     /// Print the time that each stage took
     #[arg(long)]
     pub timings: bool,
-    /// Which driver draws [default: auto; for check, software where there is one]
-    #[arg(long)]
-    pub device: Option<Preference>,
+    #[command(flatten)]
+    pub context: ContextOptions,
     /// A folder whose files replace the built-in shaders by name [env: TORUS_RENDER_SHADER_DIR]
     #[arg(long, value_name = "DIR")]
     pub shader_dir: Option<PathBuf>,
@@ -148,6 +146,25 @@ pub struct Run {
     /// Draw about PIXELS x PIXELS pixels at once; smaller takes less memory. `check` ignores it
     #[arg(long, value_name = "PIXELS", default_value_t = crate::render::TILE_SIZE, value_parser = clap::value_parser!(u32).range(16..=8192))]
     pub tile_size: u32,
+}
+
+#[derive(Args)]
+pub struct ContextOptions {
+    /// Which driver draws [default: auto; for check, software where there is one]
+    #[arg(long)]
+    pub device: Option<Preference>,
+    /// The kind of context [default: gl, and gles where there is none]
+    #[arg(long)]
+    pub api: Option<Api>,
+    /// Whose driver draws
+    #[arg(long, default_value = "auto", env = "TORUS_RENDER_DRIVER")]
+    pub driver: DriverChoice,
+}
+
+impl ContextOptions {
+    pub fn request(&self, default: Preference) -> ContextRequest {
+        ContextRequest { device: self.device.unwrap_or(default), api: self.api, driver: self.driver }
+    }
 }
 
 #[derive(Args)]

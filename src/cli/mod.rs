@@ -19,6 +19,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::batch::worker::{server, warm_up};
 use crate::error::{Error, Result};
+use crate::gl::Preference;
 use crate::{gl, input, output};
 use args::{Cli, Command};
 use console::{Console, Verbosity};
@@ -115,7 +116,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Some(Command::Compare(args)) => return verdicts::compare(&args),
         Some(Command::Scene { path, scene }) => tools::scene(path.as_deref(), &scene),
         Some(Command::NormalMap(args)) => tools::normal_map(&args),
-        Some(Command::Info { device, json }) => tools::info(device, json),
+        Some(Command::Info { context, json }) => tools::info(context.request(Preference::Auto), json),
         Some(Command::Schema) => console::print(crate::scene::json_schema()),
         Some(Command::Completions { shell }) => tools::completions(shell),
         Some(Command::Man) => tools::manual(),

@@ -30,7 +30,7 @@ impl Run {
             shader_folder: self.shader_dir.clone().map(PathBuf::into_os_string).or(variable("TORUS_RENDER_SHADER_DIR")),
             texture_folders: textures.into_iter().map(PathBuf::into_os_string).collect(),
             trust: if self.confine { Trust::Confined } else { Trust::Trusted },
-            preference: self.device.unwrap_or(default),
+            context: self.context.request(default),
             tile_size: self.tile_size,
             timings: self.timings,
             timeout: self.timeout,

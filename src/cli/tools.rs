@@ -10,7 +10,7 @@ use super::scene_options::SceneOptions;
 use crate::batch::Input;
 use crate::batch::overwrite::{Guard, Inputs};
 use crate::error::{Error, Result};
-use crate::gl::{Gl, Preference};
+use crate::gl::{Api, ContextRequest, DriverOrigin, Gl};
 use crate::input;
 use crate::output::{Compression, Destination, FileKind, png};
 use crate::texture::{Image, normal_map, unusable};
@@ -45,15 +45,23 @@ pub fn normal_map(args: &NormalMap) -> Result<()> {
     Ok(png::save(&picture, &destination, Compression::Best)?)
 }
 
-pub fn info(device: Preference, json: bool) -> Result<()> {
-    let gl = Gl::open(device)?;
+pub fn info(request: ContextRequest, json: bool) -> Result<()> {
+    let gl = Gl::open(request)?;
     let driver = gl.driver();
+    let (whose, reason) = match &driver.origin {
+        DriverOrigin::System => ("system", "the system has one, and no other was asked for".to_owned()),
+        DriverOrigin::BundledOnRequest => ("bundled", "it was asked for".to_owned()),
+        DriverOrigin::BundledAsFallback(cause) => ("bundled", format!("the system has none that will do: {cause}")),
+    };
     let facts = serde_json::json!({
         "renderer": driver.renderer,
         "vendor": driver.vendor,
         "version": driver.version,
         "glsl_version": driver.glsl_version,
         "device": if driver.is_software { "software" } else { "gpu" },
+        "api": if driver.api == Api::Gles { "gles" } else { "gl" },
+        "driver": whose,
+        "driver_reason": reason,
         "max_texture_size": driver.max_texture_size,
         "max_samples": driver.max_samples,
         "max_anisotropy": driver.max_anisotropy as u32,

@@ -120,7 +120,7 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
         metric: args.verdict.metric,
         threshold: args.verdict.threshold,
         ignore: args.verdict.ignore()?,
-        wants_gpu: args.run.device == Some(Preference::Gpu),
+        wants_gpu: args.run.context.device == Some(Preference::Gpu),
     };
     let inputs = args.scenes.iter().map(|path| Input::from_argument(path)).collect();
     let setup = args.run.setup(Preference::SoftwareIfAny)?.with_whole_tiles();

@@ -1,4 +1,4 @@
-//! Opens a headless OpenGL 3.3 core context.
+//! Opens a headless context: OpenGL 3.3 core, or OpenGL ES 3.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -7,25 +7,15 @@ use std::sync::{Mutex, PoisonError};
 
 use glow::HasContext;
 
-use super::platform::{Connection, NativeContext};
-use super::{Driver, GlError, Preference};
+use super::platform::{self, Connection, NativeContext};
+use super::{ContextRequest, Driver, DriverChoice, DriverOrigin, GlError, Preference};
 
 /// EGL keeps to one driver in a process, so one connection serves every context.
-static CONNECTION: Mutex<Option<Connection>> = Mutex::new(None);
+static CONNECTION: Mutex<Option<(Connection, DriverOrigin)>> = Mutex::new(None);
 static NEXT_ID: AtomicU64 = AtomicU64::new(1);
 
 thread_local! {
     static CURRENT: Cell<u64> = const { Cell::new(0) };
-}
-
-fn create_context(preference: Preference) -> Result<NativeContext, String> {
-    let mut shared = CONNECTION.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(connection) = &*shared {
-        return connection.create_context();
-    }
-    let (connection, context) = Connection::open(preference)?;
-    *shared = Some(connection);
-    Ok(context)
 }
 
 /// A handle to one context. Every wrapper holds one, so the context outlives its objects.
@@ -36,20 +26,53 @@ struct Context {
     api: glow::Context,
     driver: Driver,
     id: u64,
-    native: NativeContext,
+    native: Box<dyn NativeContext>,
+}
+
+/// The system's driver is used wherever it will do, so that installing ours changes nobody's pictures.
+fn connect(request: ContextRequest) -> Result<(Connection, Gl), GlError> {
+    let open = |origin: DriverOrigin| {
+        let opened =
+            if origin == DriverOrigin::System { Connection::open(request) } else { Connection::open_bundled(request) };
+        let (connection, native) = opened.map_err(GlError::Unavailable)?;
+        Ok((connection, Gl::start(native, origin, request.device)?))
+    };
+    let may_fall_back = request.device != Preference::Gpu && platform::has_bundled_driver();
+    match request.driver {
+        DriverChoice::System => open(DriverOrigin::System),
+        DriverChoice::Bundled if !platform::has_bundled_driver() => Err(GlError::NotBundled),
+        DriverChoice::Bundled => open(DriverOrigin::BundledOnRequest),
+        DriverChoice::Auto => match open(DriverOrigin::System) {
+            Err(GlError::Unavailable(cause)) if may_fall_back => open(DriverOrigin::BundledAsFallback(cause)),
+            Err(GlError::WrongDevice { found, .. }) if may_fall_back => {
+                open(DriverOrigin::BundledAsFallback(format!("{found} is not a software driver")))
+            }
+            opened => opened,
+        },
+    }
 }
 
 impl Gl {
-    pub fn open(preference: Preference) -> Result<Self, GlError> {
-        let native = create_context(preference).map_err(GlError::Unavailable)?;
+    pub fn open(request: ContextRequest) -> Result<Self, GlError> {
+        let mut shared = CONNECTION.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((connection, origin)) = &*shared {
+            let native = connection.create_context().map_err(GlError::Unavailable)?;
+            return Self::start(native, origin.clone(), request.device);
+        }
+        let (connection, gl) = connect(request)?;
+        *shared = Some((connection, gl.driver().origin.clone()));
+        Ok(gl)
+    }
+
+    fn start(native: Box<dyn NativeContext>, origin: DriverOrigin, device: Preference) -> Result<Self, GlError> {
         native.make_current().map_err(GlError::Unavailable)?;
         // SAFETY: current, and the addresses come from this context.
         let api = unsafe { glow::Context::from_loader_function(|name| native.function(name)) };
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
         CURRENT.set(id);
-        let gl = Self(Rc::new(Context { driver: Driver::query(&api), api, id, native }));
+        let gl = Self(Rc::new(Context { driver: Driver::query(&api, origin), api, id, native }));
 
-        let wanted = match (preference, gl.driver().is_software) {
+        let wanted = match (device, gl.driver().is_software) {
             (Preference::Software, false) => Some("software"),
             (Preference::Gpu, true) => Some("GPU"),
             _ => None,

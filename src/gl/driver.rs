@@ -2,10 +2,13 @@
 
 use glow::HasContext;
 
+use super::{Api, DriverOrigin};
 use crate::texture::BlockFormat;
 
 #[derive(Clone, Debug)]
 pub struct Driver {
+    pub origin: DriverOrigin,
+    pub api: Api,
     pub renderer: String,
     pub vendor: String,
     pub version: String,
@@ -21,7 +24,7 @@ pub struct Driver {
 
 impl Driver {
     /// `api`'s context must be current.
-    pub(super) fn query(api: &glow::Context) -> Self {
+    pub(super) fn query(api: &glow::Context, origin: DriverOrigin) -> Self {
         // SAFETY: current, and the name is a string parameter.
         let text = |name| unsafe { api.get_parameter_string(name) };
         // SAFETY: current, and the name is a single integer.
@@ -49,6 +52,8 @@ impl Driver {
         let software = ["llvmpipe", "softpipe", "swiftshader", "software", "swrast", "basic render"];
         let anisotropic = has("GL_EXT_texture_filter_anisotropic") || has("GL_ARB_texture_filter_anisotropic");
         Self {
+            origin,
+            api: if api.version().is_embedded { Api::Gles } else { Api::Gl },
             is_software: software.iter().any(|name| renderer.to_lowercase().contains(name)),
             renderer,
             vendor: text(glow::VENDOR),

@@ -5,7 +5,6 @@
 #![allow(unsafe_code)]
 
 mod context;
-mod device;
 mod driver;
 mod framebuffer;
 mod llvmpipe;
@@ -13,31 +12,29 @@ mod memory;
 mod mesh;
 mod platform;
 mod program;
+mod request;
 mod state;
 mod texture;
 
 pub use context::Gl;
-pub use device::{Device, Preference};
 pub use driver::Driver;
 pub use framebuffer::Framebuffer;
 pub use llvmpipe::{limit_driver_to, prefer_quick_compiling};
 pub use memory::prepare_heap;
 pub use mesh::MeshBuffers;
 pub use program::{Program, ShaderStage, UniformKind};
+pub use request::{Api, ContextRequest, Device, DriverChoice, DriverOrigin, Preference};
 pub use state::{Blend, DepthMode, DrawState, Faces};
 pub use texture::{Sampling, TargetFormat, Texture, TextureShape};
 
 use crate::error::{Cause, Error};
 
-const INSTALL: &str = "Install Mesa's software driver, which needs no GPU and no display:
-    Debian, Ubuntu:  apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri
-    Fedora:          dnf install mesa-libEGL mesa-dri-drivers
-    Alpine:          apk add mesa-egl mesa-dri-gallium";
-
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum GlError {
-    #[error("no usable OpenGL: {0}. {INSTALL}")]
+    #[error("no usable OpenGL: {0}. {advice}", advice = platform::INSTALL_ADVICE)]
     Unavailable(String),
+    #[error("the bundled driver was asked for, but only the self-contained packages bring one; try `--driver auto`")]
+    NotBundled,
     #[error("a {wanted} driver was asked for, but the one here is {found}; try `--device auto`")]
     WrongDevice { wanted: &'static str, found: String },
     #[error("the OpenGL driver failed while {doing}: {cause}")]

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::draw::{PixelType, Resources, TILE_SIZE};
 use super::pipeline::{self, warm_up};
 use crate::error::Result;
-use crate::gl::{Device, Driver, Gl, Preference};
+use crate::gl::{ContextRequest, Device, Driver, Gl};
 use crate::input::Dependencies;
 use crate::picture::{Collector, Metadata, Picture, Shape, Sink};
 use crate::scene::{self, Pass, Scene};
@@ -46,9 +46,9 @@ impl Renderer {
         Ok(collector.picture)
     }
 
-    pub(crate) fn open(preference: Preference, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {
+    pub(crate) fn open(request: ContextRequest, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {
         let _turn = take_turn();
-        let resources = Resources::new(Gl::open(preference)?)?;
+        let resources = Resources::new(Gl::open(request)?)?;
         Ok(Self { assets, resources, tile_size })
     }
 

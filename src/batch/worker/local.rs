@@ -31,7 +31,7 @@ impl LocalRenderer {
             unopened => {
                 gl::limit_driver_to(settings.sharing.cores());
                 let open = || {
-                    let opened = Renderer::open(settings.preference, assets.clone(), settings.tile_size);
+                    let opened = Renderer::open(settings.context, assets.clone(), settings.tile_size);
                     timings.lap("open GL");
                     opened
                 };

@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::gl::Preference;
+use crate::gl::ContextRequest;
 use crate::input::{Dependencies, Trust};
 use crate::parallel;
 use crate::stage::Assets;
@@ -20,7 +20,7 @@ pub struct Settings {
     pub shader_folder: Option<OsString>,
     pub texture_folders: Vec<OsString>,
     pub trust: Trust,
-    pub preference: Preference,
+    pub context: ContextRequest,
     pub tile_size: u32,
     pub timings: bool,
     /// The longest that one picture may take.

@@ -121,7 +121,7 @@ fn a_rehearsal_compiles_what_the_picture_needs() {
     // Workers of a batch do not rehearse.
     drawing.run(&format!("{options} --frames 2 --jobs 2 -o out/")).exits(0);
     let request = serde_json::json!([
-        { "texture_folders": [], "trust": "Trusted", "preference": "Software", "tile_size": 2048, "timings": false, "sharing": "Alone", "uses_shader_cache": true },
+        { "texture_folders": [], "trust": "Trusted", "context": { "device": "Software", "driver": "Auto" }, "tile_size": 2048, "timings": false, "sharing": "Alone", "uses_shader_cache": true },
         { "toml": drawing.run(&format!("scene {options}")).text(), "name": "", "folder": { "Unix": [] }, "pixel_type": "Integers" },
     ]);
     rehearsing.pipe("internal-warm-up", &format!("{request}\n\n")).exits(0);

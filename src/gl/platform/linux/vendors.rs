@@ -4,9 +4,11 @@
 //! So Mesa's vendor file is named too. libglvnd reads that list only once in a process.
 
 use std::env;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 const SOFTWARE: &str = "LIBGL_ALWAYS_SOFTWARE";
+const PRIME: &str = "DRI_PRIME";
 const FILES: &str = "__EGL_VENDOR_LIBRARY_FILENAMES";
 const FOLDERS: &str = "__EGL_VENDOR_LIBRARY_DIRS";
 const USUAL_FOLDERS: &str = "/etc/glvnd/egl_vendor.d:/usr/share/glvnd/egl_vendor.d";
@@ -18,19 +20,46 @@ pub fn select_software(keep_others: bool) {
     if keep_others {
         files.extend(others);
     }
-    // SAFETY: Rust's own environment calls share a lock with these, and no driver thread exists yet.
-    unsafe {
-        env::set_var(SOFTWARE, "1");
-        if has_mesa && let Ok(files) = env::join_paths(files) {
-            env::set_var(FILES, files);
-        }
+    set_variable(SOFTWARE, Some("1".into()));
+    if has_mesa && let Ok(files) = env::join_paths(files) {
+        set_variable(FILES, Some(files));
     }
 }
 
+/// Makes this the only vendor, and has it draw on the CPU.
+pub fn select_only(vendor_file: &Path) {
+    set_variable(SOFTWARE, Some("1".into()));
+    set_variable(FILES, Some(vendor_file.into()));
+}
+
 /// For when the software driver has failed.
-pub fn allow_gpus() {
-    // SAFETY: as above; the failed driver left no thread.
-    unsafe { env::remove_var(SOFTWARE) };
+pub fn allowing_gpus<T>(open: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    let before = env::var_os(SOFTWARE);
+    set_variable(SOFTWARE, None);
+    open().inspect_err(|_| set_variable(SOFTWARE, before))
+}
+
+/// surfman sets or clears these as it makes a context. They are the user's, and other processes inherit them.
+pub fn keeping_settings<T>(action: impl FnOnce() -> T) -> T {
+    let before = [SOFTWARE, PRIME].map(|name| (name, env::var_os(name)));
+    let outcome = action();
+    for (name, value) in before {
+        if env::var_os(name) != value {
+            set_variable(name, value);
+        }
+    }
+    outcome
+}
+
+fn set_variable(name: &str, value: Option<OsString>) {
+    // SAFETY: Rust's own environment calls share a lock with these. A driver reads the environment only while it makes
+    // a context or draws, and contexts take turns at both.
+    unsafe {
+        match value {
+            Some(value) => env::set_var(name, value),
+            None => env::remove_var(name),
+        }
+    }
 }
 
 /// Those that libglvnd would read, in its order.

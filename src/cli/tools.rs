@@ -51,6 +51,7 @@ pub fn info(request: ContextRequest, json: bool) -> Result<()> {
     let (whose, reason) = match &driver.origin {
         DriverOrigin::System => ("system", "the system has one, and no other was asked for".to_owned()),
         DriverOrigin::BundledOnRequest => ("bundled", "it was asked for".to_owned()),
+        DriverOrigin::BesideProgram => ("bundled", "there is an opengl32.dll beside the program".to_owned()),
         DriverOrigin::BundledAsFallback(cause) => ("bundled", format!("the system has none that will do: {cause}")),
     };
     let facts = serde_json::json!({

@@ -42,6 +42,7 @@ fn connect(request: ContextRequest) -> Result<(Connection, Gl), GlError> {
         DriverChoice::System => open(DriverOrigin::System),
         DriverChoice::Bundled if !platform::has_bundled_driver() => Err(GlError::NotBundled),
         DriverChoice::Bundled => open(DriverOrigin::BundledOnRequest),
+        DriverChoice::Auto if may_fall_back && platform::PREFERS_BUNDLED_DRIVER => open(DriverOrigin::BesideProgram),
         DriverChoice::Auto => match open(DriverOrigin::System) {
             Err(GlError::Unavailable(cause)) if may_fall_back => open(DriverOrigin::BundledAsFallback(cause)),
             Err(GlError::WrongDevice { found, .. }) if may_fall_back => {

@@ -78,6 +78,8 @@ impl From<Device> for ContextRequest {
 pub enum DriverOrigin {
     System,
     BundledOnRequest,
+    /// On Windows, an `opengl32.dll` in the program's folder.
+    BesideProgram,
     /// With what was wrong with the system's.
     BundledAsFallback(String),
 }

@@ -7,16 +7,25 @@
 
 #[cfg(target_os = "linux")]
 mod linux;
-#[cfg(not(target_os = "linux"))]
-mod other;
+#[cfg(target_os = "macos")]
+mod macos;
+#[cfg(not(windows))]
 mod surfman;
+#[cfg(windows)]
+mod windows;
 
 use std::ffi::c_void;
 
 #[cfg(target_os = "linux")]
 pub use linux::{Connection, INSTALL_ADVICE, has_bundled_driver};
-#[cfg(not(target_os = "linux"))]
-pub use other::{Connection, INSTALL_ADVICE, has_bundled_driver};
+#[cfg(target_os = "macos")]
+pub use macos::{Connection, INSTALL_ADVICE, has_bundled_driver};
+#[cfg(windows)]
+pub use windows::{Connection, INSTALL_ADVICE, has_bundled_driver};
+
+/// Whether a driver that lies with the program comes before the system's. On Windows it does, as for any program there:
+/// the user put it there to be used, and a process cannot try one `opengl32.dll` after another.
+pub const PREFERS_BUNDLED_DRIVER: bool = cfg!(windows);
 
 /// A context as the system knows it. It is destroyed on drop.
 pub trait NativeContext {

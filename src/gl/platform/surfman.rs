@@ -13,7 +13,7 @@ pub mod backend {
     pub use surfman::mesa_surfaceless::context::Context;
     pub use surfman::mesa_surfaceless::device::{Adapter, Device};
 }
-#[cfg(not(target_os = "linux"))]
+#[cfg(target_os = "macos")]
 pub mod backend {
     pub use surfman::{Adapter, Connection, Context, Device};
 }

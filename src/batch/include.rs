@@ -1,7 +1,7 @@
 //! What a folder is searched for.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use glob::{MatchOptions, Pattern};
 
@@ -40,7 +40,8 @@ pub fn is_base_scene(file: &Path) -> bool {
 fn matches(pattern: &Pattern, file: &Path) -> bool {
     let options =
         MatchOptions { case_sensitive: false, require_literal_separator: true, require_literal_leading_dot: false };
-    let name = if pattern.as_str().contains('/') { file.as_os_str() } else { file.file_name().unwrap_or_default() };
+    let name =
+        if pattern.as_str().contains(is_separator) { file.as_os_str() } else { file.file_name().unwrap_or_default() };
     pattern.matches_with(&name.to_string_lossy(), options)
 }
 

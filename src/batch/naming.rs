@@ -1,7 +1,7 @@
 //! Which file each picture goes to.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use crate::error::{Error, Result};
 use crate::input;
@@ -33,7 +33,7 @@ impl Naming {
     pub fn new(output: Option<&Path>) -> Result<Self> {
         let Some(path) = output else { return Ok(Self::Folder(PathBuf::new())) };
         let text = path.to_string_lossy();
-        Ok(if path.is_dir() || text.ends_with(std::path::is_separator) && !text.contains('{') {
+        Ok(if path.is_dir() || text.ends_with(is_separator) && !text.contains('{') {
             Self::Folder(path.into())
         } else if UNSUPPORTED.contains(&input::extension(path).as_str()) {
             let is_video = ["mp4", "webm"].contains(&input::extension(path).as_str());
@@ -68,7 +68,7 @@ impl Naming {
             Self::Exactly(destination) => return Ok(destination.clone()),
             Self::Either(path) if is_alone => path.clone(),
             Self::Folder(folder) | Self::Either(folder) => folder.join(parts.file_name()),
-            Self::Pattern(pattern) if pattern.ends_with('/') => parts.fill(pattern)?.join(parts.file_name()),
+            Self::Pattern(pattern) if pattern.ends_with(is_separator) => parts.fill(pattern)?.join(parts.file_name()),
             Self::Pattern(pattern) if FileKind::of(Path::new(pattern)).is_some() => parts.fill(pattern)?,
             Self::Pattern(pattern) => parts.fill(&format!("{pattern}.png"))?,
         }))

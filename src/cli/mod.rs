@@ -12,6 +12,7 @@ mod stream;
 mod tools;
 mod verdicts;
 mod watch;
+mod wildcards;
 
 use std::process::ExitCode;
 
@@ -42,7 +43,10 @@ pub fn run_command_line() -> ExitCode {
 }
 
 fn run_user_command() -> Result<Exit> {
-    let cli = parse_arguments();
+    let mut cli = parse_arguments();
+    if cfg!(windows) {
+        wildcards::expand_scenes(&mut cli)?;
+    }
     exit_on_interrupt();
     dispatch(cli)
 }

@@ -68,5 +68,5 @@ pub fn read_checked(path: &Path, check: HeadCheck) -> Result<Vec<u8>, ReadError>
 /// An I/O error as a plain cause, without the error number.
 pub fn cause(error: &io::Error) -> String {
     let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+    text.split(" (os error").next().unwrap_or_default().trim_end_matches('.').to_lowercase()
 }

@@ -1,5 +1,6 @@
-//! Arithmetic on paths. Only the last two functions follow symlinks.
+//! Arithmetic on paths. Only the last three functions follow symlinks.
 
+use std::io;
 use std::path::{Component, Path, PathBuf};
 
 /// The extension in lower case, or an empty string.
@@ -29,7 +30,9 @@ pub fn common_folder(a: &Path, b: &Path) -> PathBuf {
 /// things lie on this machine.
 pub fn seen_from(folder: &Path, path: &Path) -> Option<PathBuf> {
     let common = common_folder(folder, path);
-    if common.parent().is_none() && folder.components().count() > 2 {
+    let is_on_another_drive = common.as_os_str().is_empty();
+    let depth = folder.components().filter(|part| matches!(part, Component::Normal(_))).count();
+    if is_on_another_drive || common.parent().is_none() && depth > 1 {
         return None;
     }
     let up = folder.strip_prefix(&common).ok()?.components().map(|_| Component::ParentDir);
@@ -41,18 +44,47 @@ pub fn shown(path: &Path) -> String {
     path.strip_prefix(absolute(Path::new(""))).unwrap_or(path).display().to_string()
 }
 
+/// Turns `\\?\C:\a` into `C:\a`, and `\\?\UNC\host\a` into `\\host\a`. None for any other path.
+fn without_verbatim_prefix(path: &str) -> Option<String> {
+    let rest = path.strip_prefix(r"\\?\")?;
+    if let Some(share) = rest.strip_prefix(r"UNC\") {
+        return Some(format!(r"\\{share}"));
+    }
+    (rest.get(1..2) == Some(":")).then(|| rest.to_owned())
+}
+
+/// Where a file or folder that exists really lies. Use this in place of `Path::canonicalize`, whose result on Windows
+/// has a prefix that makes it differ from every [`absolute`] path.
+pub fn canonical(path: &Path) -> io::Result<PathBuf> {
+    let real = path.canonicalize()?;
+    Ok(real.to_str().and_then(without_verbatim_prefix).map_or(real, PathBuf::from))
+}
+
 /// Whether both lead to one file or folder that exists.
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+    canonical(a).is_ok_and(|a| canonical(b).is_ok_and(|b| a == b))
 }
 
 /// The same place with symlinks resolved, as far as it exists.
 pub fn real(path: &Path) -> PathBuf {
     let path = absolute(path);
     for existing in path.ancestors() {
-        if let (Ok(real), Ok(rest)) = (existing.canonicalize(), path.strip_prefix(existing)) {
+        if let (Ok(real), Ok(rest)) = (canonical(existing), path.strip_prefix(existing)) {
             return real.components().chain(rest.components()).collect();
         }
     }
     path
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_verbatim_prefix_is_dropped_from_a_drive_or_a_share_and_nothing_else() {
+        assert_eq!(without_verbatim_prefix(r"\\?\C:\a\b").as_deref(), Some(r"C:\a\b"));
+        assert_eq!(without_verbatim_prefix(r"\\?\UNC\host\a").as_deref(), Some(r"\\host\a"));
+        assert_eq!(without_verbatim_prefix(r"\\?\Volume{1}\a"), None);
+        assert_eq!(without_verbatim_prefix("/a/b"), None);
+    }
 }

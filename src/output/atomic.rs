@@ -5,9 +5,11 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
 
-use super::destination::{Destination, OutputError};
-use crate::input::folder_of;
+use super::destination::{Destination, OutputError, may_be_in_use};
+use crate::input::{folder_of, paths};
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -44,7 +46,7 @@ impl Writer {
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
             return Ok(Box::new(File::options().write(true).open(path)?));
         }
-        let target = if existing.is_some() { path.canonicalize()? } else { path.to_owned() };
+        let target = if existing.is_some() { paths::canonical(path)? } else { path.to_owned() };
         let (file, temporary) = create_temporary(folder_of(&target))?;
         if let Some(metadata) = existing {
             // Some file systems have no permissions to keep.
@@ -65,7 +67,7 @@ impl Writer {
     pub fn commit(mut self) -> io::Result<()> {
         self.flush()?;
         if let Some((temporary, target)) = &self.rename {
-            fs::rename(temporary, target)?;
+            rename_when_free(temporary, target)?;
             unfinished().retain(|path| path != temporary);
             self.rename = None;
         }
@@ -81,6 +83,18 @@ impl Destination {
     pub(super) fn write_with(&self, fill: impl FnOnce(&mut Writer) -> io::Result<()>) -> Result<(), OutputError> {
         let mut writer = Writer::new(self);
         fill(&mut writer).and_then(|()| writer.commit()).map_err(|cause| self.failed(cause))
+    }
+}
+
+/// Windows cannot replace a file that another program has open. A virus scanner or a viewer soon lets go, so this waits.
+fn rename_when_free(from: &Path, to: &Path) -> io::Result<()> {
+    const PATIENCE: Duration = Duration::from_secs(2);
+    let start = Instant::now();
+    loop {
+        match fs::rename(from, to) {
+            Err(error) if may_be_in_use(&error) && start.elapsed() < PATIENCE => thread::sleep(PATIENCE / 100),
+            renamed => return renamed,
+        }
     }
 }
 

@@ -33,6 +33,13 @@ impl fmt::Display for Destination {
     }
 }
 
+/// Whether this is how Windows refuses a file that another program has open.
+pub(super) fn may_be_in_use(error: &io::Error) -> bool {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
+}
+
 #[derive(Debug)]
 pub struct OutputError {
     destination: Destination,
@@ -45,6 +52,7 @@ impl From<OutputError> for Error {
         let advice = match cause.kind() {
             Io::BrokenPipe => return Self::closed_pipe(),
             Io::StorageFull | Io::QuotaExceeded | Io::FileTooLarge => "free some disk space or write somewhere else",
+            _ if may_be_in_use(&cause) => "close any program that has it open, or fix its permissions",
             Io::PermissionDenied | Io::ReadOnlyFilesystem => "fix the folder's permissions or write somewhere else",
             _ => "choose a path in a folder that can be written",
         };

@@ -56,5 +56,6 @@ fn forward_lines(sender: &Sender<Vec<u8>>) {
 fn end_at_once() -> ! {
     #[cfg(unix)]
     let _ = nix::sys::signal::raise(nix::sys::signal::SIGKILL);
-    std::process::abort()
+    // Windows stops the other threads first, and would take an abort for a crash to report.
+    std::process::exit(1)
 }

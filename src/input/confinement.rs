@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::folder_of;
+use super::paths::canonical;
 
 /// What happens when a model or a shader names a file outside its folders.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,7 +32,7 @@ impl Confinement {
         let mut folders = [&[folder_of(model).to_owned()], search_path].concat();
         if trust == Trust::Trusted {
             folders.extend([scene_folder.to_owned(), PathBuf::new()]);
-            folders.extend(model.canonicalize().map(|real| folder_of(&real).to_owned()));
+            folders.extend(canonical(model).map(|real| folder_of(&real).to_owned()));
         }
         Self::new(model, trust, &folders)
     }
@@ -43,13 +44,13 @@ impl Confinement {
     }
 
     fn new(owner: &Path, trust: Trust, folders: &[PathBuf]) -> Self {
-        let folders = folders.iter().filter_map(|folder| folder.join(".").canonicalize().ok()).collect();
+        let folders = folders.iter().filter_map(|folder| canonical(&folder.join(".")).ok()).collect();
         Self { trust, owner: owner.to_owned(), folders }
     }
 
     /// Where the path really leads is what counts, so neither `..` nor a symlink gets out.
     fn is_outside(&self, path: &Path) -> bool {
-        path.canonicalize().is_ok_and(|real| !self.folders.iter().any(|folder| real.starts_with(folder)))
+        canonical(path).is_ok_and(|real| !self.folders.iter().any(|folder| real.starts_with(folder)))
     }
 
     pub(super) fn forbids(&self, path: &Path) -> bool {

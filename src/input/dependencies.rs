@@ -153,7 +153,7 @@ impl Dependencies {
         let sought = self.searches.keys().map(|(folder, name)| folder.join(name.replace('\\', "/")));
         let files = self.files.keys().cloned().chain(sought);
         // A link changes when it is replaced, and when what it leads to does.
-        let files = files.flat_map(|file| file.canonicalize().into_iter().chain([file]));
+        let files = files.flat_map(|file| super::paths::canonical(&file).into_iter().chain([file]));
         files.map(|file| if file.is_dir() { file } else { super::folder_of(&file).to_owned() })
     }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::{cause, extension};
+use super::{cause, extension, paths};
 use crate::error::{Error, Result};
 
 /// The folder that holds `file`; empty for the current one.
@@ -76,7 +76,7 @@ fn read_folder(folder: &Path) -> io::Result<(PathBuf, Vec<PathBuf>)> {
     for entry in fs::read_dir(folder)? {
         names.push(entry?.file_name().into());
     }
-    Ok((folder.canonicalize()?, names))
+    Ok((paths::canonical(folder)?, names))
 }
 
 /// The files with these extensions anywhere under `folder`, relative to it and sorted. Hidden names are passed over.

@@ -108,8 +108,8 @@ impl Document {
         let base = dependencies.find(folder, &base).unwrap_or_else(|| folder.join(base));
         let base_name = base.display().to_string();
         let text = read(&base, dependencies).map_err(|cause| fail(format!("cannot read {base_name}: {cause}")))?;
-        let real = base.canonicalize().ok();
-        if real.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == real) {
+        let real = input::paths::canonical(&base).ok();
+        if real.is_some() && self.files.iter().any(|file| input::paths::canonical(file).ok() == real) {
             return Err(fail(format!("a cycle: {base_name} ends up extending itself")));
         }
         if self.depth == limits::NESTING {

@@ -2,6 +2,8 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use crate::input::paths::canonical;
+
 pub const BUILTIN: &str = "builtin:";
 
 /// Rewrites names that are relative to one folder so that they are relative to the scene's.
@@ -13,7 +15,7 @@ pub struct Rebase {
 
 impl Rebase {
     pub fn new(written_in: &Path, scene_folder: &Path) -> Self {
-        let real = |folder: &Path| folder.join(".").canonicalize().unwrap_or_else(|_| folder.to_owned());
+        let real = |folder: &Path| canonical(&folder.join(".")).unwrap_or_else(|_| folder.to_owned());
         let folders = (written_in != scene_folder).then(|| (real(written_in), real(scene_folder)));
         Self { folders: folders.filter(|(from, to)| from != to) }
     }
@@ -38,7 +40,9 @@ fn relative(file: &Path, folder: &Path) -> String {
         }
     }
     let shared = clean.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    if shared > 1 || folder.parent().is_none() {
+    // On Windows the root is two parts: the drive and a backslash.
+    let root = folder.components().take_while(|part| !matches!(part, Component::Normal(_))).count().max(1);
+    if shared > root || folder.parent().is_none() && clean.starts_with(folder) {
         let up = folder.components().skip(shared).map(|_| Component::ParentDir);
         clean = up.chain(clean.components().skip(shared)).collect();
     }

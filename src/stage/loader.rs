@@ -11,7 +11,7 @@ use super::texture::{IblAsset, TextureAsset, TextureScene};
 use crate::error::{Error, Result};
 use crate::geometry::{BoundingShape, Mesh, simplify, torus};
 use crate::ibl::{Ibl, dfg};
-use crate::input::{Confinement, Dependencies};
+use crate::input::{Confinement, Dependencies, paths};
 use crate::model::PosedModel;
 use crate::model::{self, ImagePolicy, ModelImage};
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
@@ -267,7 +267,7 @@ impl Sources for TextureSources<'_> {
     fn scene(&mut self, name: &str) -> Result<(usize, [u32; 2])> {
         let context = self.loader.context;
         let path = self.loader.find_texture(&context.scene.folder, name)?;
-        let real = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let real = paths::canonical(&path).unwrap_or_else(|_| path.clone());
         if context.outer.contains(&real) {
             return Err(unusable(name, "a cycle: the scene ends up as a texture in itself"));
         }

@@ -121,7 +121,7 @@ impl<'a> ReferenceFinder<'a> {
 
     /// Says whether this is the first visit. A symlink counts apart from its target, since names count from its folder.
     fn visit(&mut self, path: &Path) -> bool {
-        let folder = folder_of(path).join(".").canonicalize().unwrap_or_default();
+        let folder = input::paths::canonical(&folder_of(path).join(".")).unwrap_or_default();
         self.visited.insert(folder.join(path.file_name().unwrap_or_default()))
     }
 }

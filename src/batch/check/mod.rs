@@ -19,7 +19,7 @@ use super::overwrite::{Guard, Inputs, Provenance};
 use super::{Frames, Include, Input, Job, Naming, Plan, Setup, Worker};
 use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status};
 use crate::error::{Error, Result};
-use crate::input::Dependencies;
+use crate::input::{Dependencies, paths};
 use crate::output::{Compression, Destination, png};
 use crate::picture::Picture;
 use crate::render::PixelType;
@@ -253,7 +253,7 @@ impl CheckOptions {
     /// Whether this is the actual or diff picture of a failure.
     fn is_failure_artifact(&self, path: &Path) -> bool {
         let name = path.to_string_lossy();
-        let is_in_folder = match (path.canonicalize(), self.failures.canonicalize()) {
+        let is_in_folder = match (paths::canonical(path), paths::canonical(&self.failures)) {
             (Ok(path), Ok(failures)) => path.starts_with(failures),
             _ => false,
         };

@@ -253,7 +253,7 @@ impl Ownership {
     }
 
     fn is_behind_symlink(&self, golden: &Golden) -> bool {
-        golden.path.canonicalize().ok() != Some(paths::real(&self.scope.golden_folder).join(&golden.name))
+        paths::canonical(&golden.path).ok() != Some(paths::real(&self.scope.golden_folder).join(&golden.name))
     }
 
     fn is_under_an_argument(&self, source: &Path) -> bool {

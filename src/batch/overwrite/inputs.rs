@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::batch::source::{Input, SceneSource};
 use crate::batch::{Job, Setup};
-use crate::input::FolderContents;
+use crate::input::{FolderContents, paths};
 use crate::parallel;
 use crate::scene::source_extensions;
 use crate::stage::{Assets, ReferenceFinder};
@@ -44,7 +44,7 @@ impl Inputs {
         }
         let share = sources.len().div_ceil(parallel::threads()).max(1);
         let found = parallel::map(sources.chunks(share), |sources| self.files_of(sources));
-        let named = self.files.iter().filter_map(|file| file.canonicalize().ok());
+        let named = self.files.iter().filter_map(|file| paths::canonical(file).ok());
         found.into_iter().flatten().chain(named).collect()
     }
 
@@ -53,6 +53,6 @@ impl Inputs {
         for source in sources {
             source.find_references(&mut finder);
         }
-        finder.into_dependencies().files().filter_map(|file| file.canonicalize().ok()).collect()
+        finder.into_dependencies().files().filter_map(|file| paths::canonical(file).ok()).collect()
     }
 }

@@ -41,7 +41,7 @@ impl Guard {
     /// The rule. `sources` are those that the file is the golden of, and `is_checked` says of each whether this change
     /// is made by a check of it.
     pub fn conflict(&self, file: &Path, sources: &[PathBuf], is_checked: impl Fn(&Path) -> bool) -> Option<Conflict> {
-        let real = file.canonicalize().ok().filter(|real| real.is_file())?;
+        let real = paths::canonical(file).ok().filter(|real| real.is_file())?;
         if self.input_files.get_or_init(|| self.inputs.find_files()).contains(&real) {
             return Some(Conflict::IsAnInput);
         }

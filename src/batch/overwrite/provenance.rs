@@ -18,7 +18,7 @@ pub enum Provenance {
 
 impl Provenance {
     pub fn of(golden: &Path, metadata: &Metadata) -> Self {
-        let (Some(path_to_source), Ok(real)) = (&metadata.golden_of, golden.canonicalize()) else {
+        let (Some(path_to_source), Ok(real)) = (&metadata.golden_of, paths::canonical(golden)) else {
             return Self::Unknown;
         };
         if name_suffix(&real, Path::new(path_to_source)).is_none() {
@@ -61,7 +61,7 @@ fn follow(from: &Path, relative: &str) -> Option<PathBuf> {
     if as_named.is_file() {
         return Some(as_named);
     }
-    Some(paths::absolute(&folder_of(&from.canonicalize().ok()?).join(relative))).filter(|path| path.is_file())
+    Some(paths::absolute(&folder_of(&paths::canonical(from).ok()?).join(relative))).filter(|path| path.is_file())
 }
 
 /// What the golden's name has after its source's: for `a-rim-0001.png` and `a.toml`, that is `-rim-0001.png`. None if it

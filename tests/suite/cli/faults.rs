@@ -62,6 +62,7 @@ fn a_killed_or_interrupted_run_leaves_only_whole_pictures() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_output_that_is_also_an_input_is_refused() {
     let sandbox = Sandbox::on_all_cores();
     sandbox.save("b.png", noise(4, 4, 1));

@@ -31,7 +31,7 @@ PACKAGE = tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]
 NAME, VERSION = PACKAGE["name"], PACKAGE["version"]
 BUNDLED_NAME = f"{NAME}-bundled"
 # Where src/gl/platform/linux/bundled.rs looks, from the folder above the program's.
-DRIVER_FOLDER = f"lib/{NAME}/driver"
+DRIVER_FOLDER = f"libexec/{NAME}/driver"
 MACHINE = platform.machine().replace("arm64", "aarch64")
 # Zig's linker keeps the binary to what this release of glibc has.
 OLDEST_GLIBC = "2.17"

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use super::egl::{self, Library};
 use super::vendors;
 
-/// From the folder above the program's.
-const FOLDER: &str = "lib/torus-render/driver";
+/// From the folder above the program's. It is not under `lib`, which `pip install --target` leaves out.
+const FOLDER: &str = "libexec/torus-render/driver";
 const EGL: &str = "libEGL-torus.so.1";
 /// Tells that libEGL where Mesa is.
 const VENDOR_FILE: &str = "mesa.json";

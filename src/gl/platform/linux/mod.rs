@@ -19,7 +19,10 @@ use crate::gl::{Api, ContextRequest, Preference};
 pub const INSTALL_ADVICE: &str = "Install Mesa's software driver, which needs no GPU and no display:
     Debian, Ubuntu:  apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri
     Fedora:          dnf install mesa-libEGL mesa-dri-drivers
-    Alpine:          apk add mesa-egl mesa-dri-gallium";
+    Alpine:          apk add mesa-egl mesa-dri-gallium
+If you cannot install system packages, the self-contained wheel for x86-64 brings its own driver.
+It is not on PyPI yet: make it with packaging/build.py in the source folder, and then run
+    pip install --no-index --find-links target/packages torus-render-bundled";
 
 pub enum Connection {
     Surfman(SurfmanConnection),

@@ -110,7 +110,11 @@ impl Sandbox {
 
     /// Copies a file or folder of the repository in.
     pub fn copy(&self, from: &str, to: &str) {
-        assert!(Command::new("cp").arg("-R").arg(repository(from)).arg(self.path(to)).status().unwrap().success());
+        let (from, mut to) = (repository(from), self.path(to));
+        if to.is_dir() {
+            to.push(from.file_name().unwrap());
+        }
+        copy_tree(&from, &to);
     }
 
     #[track_caller]
@@ -153,8 +157,9 @@ impl Sandbox {
             }
             command.env("GALLIVM_PERF", "nopt").env("LP_NUM_THREADS", "0");
         }
-        let binaries = Path::new(BINARY).parent().unwrap().display();
-        command.current_dir(self.folder.path()).env("PATH", format!("{binaries}:{}", std::env::var("PATH").unwrap()));
+        let mut search_path = vec![Path::new(BINARY).parent().unwrap().to_owned()];
+        search_path.extend(std::env::split_paths(&std::env::var_os("PATH").unwrap()));
+        command.current_dir(self.folder.path()).env("PATH", std::env::join_paths(search_path).unwrap());
         command.env_remove("TORUS_RENDER_SHADER_DIR").env_remove("TORUS_RENDER_TEXTURE_DIR");
         if *HAS_GPU && !self.chooses_driver {
             command.env("LIBGL_ALWAYS_SOFTWARE", "1");
@@ -202,6 +207,18 @@ impl Sandbox {
         self.write("bad.toml", scene);
         self.run("bad.toml").exits(2).says(&["bad.toml"]).says(words);
         assert!(!self.path("bad.png").exists());
+    }
+}
+
+fn copy_tree(from: &Path, to: &Path) {
+    if !from.is_dir() {
+        fs::copy(from, to).unwrap();
+        return;
+    }
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap() {
+        let name = entry.unwrap().file_name();
+        copy_tree(&from.join(&name), &to.join(&name));
     }
 }
 

@@ -38,12 +38,14 @@ fn run_examples(wanted: &str) -> usize {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_manuals_commands_run_and_its_scenes_load() {
     assert!(run_examples("sh") >= 20);
 }
 
 #[test]
 #[ignore = "needs GNU parallel and Python; .ci/run runs it"]
+#[cfg(unix)]
 fn the_manuals_recipes_for_other_tools_run() {
     assert_eq!(run_examples("sh tools"), 2);
 }

@@ -150,6 +150,7 @@ fn mutate(random: &mut Rng, original: &[u8]) -> Vec<u8> {
 }
 
 #[test]
+#[cfg(unix)]
 fn mutated_scene_texture_and_model_files_never_crash_or_hang() {
     let asset = |name: &str| std::fs::read(repository(name)).unwrap();
     let astc = asset("tests/fixtures/textures/card-6x5.astc-blocks");

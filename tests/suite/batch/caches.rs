@@ -73,6 +73,7 @@ fn a_stream_sees_the_shader_folder_change() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_stream_sees_an_edit_that_keeps_the_length_and_the_time() {
     let sandbox = Sandbox::new();
     sandbox.write("m.obj", TRIANGLE);
@@ -88,6 +89,7 @@ fn bytes_read(sandbox: &Sandbox, arguments: &str) -> u64 {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn no_frame_loads_again_what_the_one_before_it_needed() {
     let sandbox = Sandbox::new().with(("MESA_SHADER_CACHE_DISABLE", "true"));
     // Large, because the count includes the pipes that carry each frame's scene to the worker and back.

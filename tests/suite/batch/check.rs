@@ -21,6 +21,7 @@ const GOLDENS: [&str; 5] =
     ["a.png", "sub/a-bump-0000.png", "sub/a-bump-0001.png", "sub/a-rim-0000.png", "sub/a-rim-0001.png"];
 
 #[test]
+#[cfg(unix)]
 fn a_missing_golden_fails_and_only_the_printed_command_writes_it() {
     let sandbox = suite();
     let log = check(&sandbox, "").exits(1).says(&["5 missing"]).stderr;
@@ -32,6 +33,7 @@ fn a_missing_golden_fails_and_only_the_printed_command_writes_it() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_failure_leaves_pictures_and_update_rewrites_only_what_fails() {
     let sandbox = suite();
     check(&sandbox, "--update").exits(0);
@@ -50,6 +52,7 @@ fn a_failure_leaves_pictures_and_update_rewrites_only_what_fails() {
 }
 
 #[test]
+#[cfg(unix)]
 fn orphans_fail_once_across_shards_and_prune_spares_a_broken_scenes_goldens() {
     let sandbox = suite();
     check(&sandbox, "--update").exits(0);
@@ -77,6 +80,7 @@ fn a_scene_can_choose_its_own_rule_and_the_command_line_beats_it() {
 }
 
 #[test]
+#[cfg(unix)]
 fn no_scenes_and_an_unreadable_golden_are_errors() {
     let sandbox = suite();
     sandbox.shell("mkdir empty; torus-render check empty").exits(2).says(&["no scenes", "empty"]);

@@ -155,6 +155,7 @@ fn skip_existing_resumes_and_shards_share_the_work_evenly() {
 }
 
 #[test]
+#[cfg(unix)]
 fn shards_that_are_given_the_files_in_other_orders_still_draw_each_once() {
     let sandbox = models(&["B.obj", "a.obj", "c/m.obj", "d/m.obj"]);
     let orders = ["B.obj a.obj c/m.obj d/m.obj", "d/m.obj ./a.obj c/m.obj B.obj", "$PWD/c/m.obj a.obj d/m.obj B.obj"];
@@ -168,6 +169,7 @@ fn shards_that_are_given_the_files_in_other_orders_still_draw_each_once() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_terminal_gets_a_progress_bar_and_colour_unless_no_color_is_set() {
     let on_terminal = |setting: &str| {
         let script = format!(

@@ -35,6 +35,7 @@ fn a_new_sub_folder_gets_goldens_of_its_own() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_empty_folder_among_the_goldens_changes_nothing() {
     let sandbox = Sandbox::new();
     write_scene(&sandbox, "tests/scenes/a.toml", "");
@@ -43,6 +44,7 @@ fn an_empty_folder_among_the_goldens_changes_nothing() {
 }
 
 #[test]
+#[cfg(unix)]
 fn every_way_to_name_a_suite_finds_its_goldens() {
     for make in MAKE_GOLDENS {
         let sandbox = Sandbox::new();
@@ -132,6 +134,7 @@ fn a_scene_does_not_take_the_golden_of_a_swept_namesake() {
 }
 
 #[test]
+#[cfg(unix)]
 fn nothing_is_lost_through_a_link() {
     let sandbox = Sandbox::new();
     write_scene(&sandbox, "scenes/a.toml", "");
@@ -146,6 +149,7 @@ fn nothing_is_lost_through_a_link() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_picture_that_something_reads_or_that_carries_no_scene_is_kept() {
     let sandbox = Sandbox::new();
     sandbox.run("--size 4x4 -o s/wood.png").exits(0);
@@ -176,6 +180,7 @@ fn shader(green: f32) -> String {
 }
 
 #[test]
+#[cfg(unix)]
 fn prune_keeps_the_goldens_of_models_and_shaders_until_those_are_gone() {
     for make in ["check --update", "-o golden"] {
         let sandbox = Sandbox::new();
@@ -205,6 +210,7 @@ fn a_scene_owns_the_golden_that_its_own_shader_is_named_like() {
 }
 
 #[test]
+#[cfg(unix)]
 fn sources_that_share_a_name_keep_their_goldens_when_checked_alone() {
     let sandbox = Sandbox::new();
     sandbox.write("scenes/a.frag", shader(1.0));
@@ -218,6 +224,7 @@ fn sources_that_share_a_name_keep_their_goldens_when_checked_alone() {
 }
 
 #[test]
+#[cfg(unix)]
 fn no_picture_is_written_over_what_any_model_of_the_run_names() {
     let gltf = |images: &str| format!(r#"{{"asset": {{"version": "2.0"}}, "images": {images}}}"#);
     let utf_16: Vec<u8> =
@@ -255,6 +262,7 @@ fn no_picture_is_written_over_what_any_model_of_the_run_names() {
 }
 
 #[test]
+#[cfg(unix)]
 fn only_a_check_replaces_a_golden() {
     let sandbox = Sandbox::new();
     write_scene(&sandbox, "scenes/a.toml", "");
@@ -276,6 +284,7 @@ fn only_a_check_replaces_a_golden() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_golden_that_was_written_through_a_link_is_safe_under_its_real_path() {
     let sandbox = Sandbox::new();
     write_scene(&sandbox, "project/scenes/a.toml", "");
@@ -286,6 +295,7 @@ fn a_golden_that_was_written_through_a_link_is_safe_under_its_real_path() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_suite_that_was_copied_moved_or_linked_can_be_updated() {
     // What is done to the suite, the scene that then changes, the arguments, and the golden that must follow.
     for (script, scene, arguments, golden) in [

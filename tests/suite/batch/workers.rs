@@ -44,6 +44,7 @@ fn clock_ticks_used(process: u32) -> Option<u64> {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn no_worker_outlives_the_main_process() {
     for signal in ["TERM", "KILL"] {
         let sandbox = endless_and_quick_scenes();
@@ -69,6 +70,7 @@ fn a_picture_that_passes_the_timeout_fails_and_the_batch_goes_on() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_job_that_runs_out_of_memory_gets_an_error_and_the_stream_goes_on() {
     let sandbox = Sandbox::on_all_cores().with(("LP_NUM_THREADS", "0"));
     let jobs = [
@@ -85,6 +87,7 @@ fn a_job_that_runs_out_of_memory_gets_an_error_and_the_stream_goes_on() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn under_a_limit_on_threads_everything_is_still_drawn() {
     let options = "--size 16x12 --frames 2";
     let expected = Sandbox::on_all_cores();
@@ -98,6 +101,7 @@ fn under_a_limit_on_threads_everything_is_still_drawn() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_full_disk_under_the_shader_cache_costs_only_the_cache() {
     let sandbox = Sandbox::on_all_cores().preloading("full-disk.c");
     let sandbox = sandbox.with(("MESA_SHADER_CACHE_DIR", "cache")).with(("MESA_DISK_CACHE_MULTI_FILE", "1"));
@@ -107,6 +111,7 @@ fn a_full_disk_under_the_shader_cache_costs_only_the_cache() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_texture_can_come_from_standard_input() {
     let sandbox = Sandbox::on_all_cores();
     sandbox.save("t.png", noise(4, 4, 1));

@@ -3,6 +3,7 @@
 use crate::support::*;
 
 #[test]
+#[cfg(target_os = "linux")]
 fn no_driver_is_exit_3_with_the_packages_to_install() {
     let no_vendor = Sandbox::on_all_cores().with(("__EGL_VENDOR_LIBRARY_FILENAMES", "/nonexistent"));
     let no_driver = Sandbox::on_all_cores().with(("GALLIUM_DRIVER", "nonexistent"));
@@ -20,6 +21,7 @@ fn no_driver_is_exit_3_with_the_packages_to_install() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn output_that_cannot_be_written_is_exit_3_and_spoils_nothing() {
     let sandbox = Sandbox::on_all_cores().with(("MESA_SHADER_CACHE_DISABLE", "true"));
     sandbox.run("--size 64x48 -o /dev/full").exits(3).says(&["/dev/full", "no space", "free some"]);
@@ -44,6 +46,7 @@ fn a_closed_pipe_ends_quietly() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_killed_or_interrupted_run_leaves_only_whole_pictures() {
     for signal in ["INT", "TERM", "KILL"] {
         let sandbox = Sandbox::on_all_cores();
@@ -90,6 +93,7 @@ fn an_output_that_is_also_an_input_is_refused() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn it_needs_no_home_and_no_display() {
     let expected = render("", "--size 40x30");
     // Cargo may be running this on a Mesa that only these lead to.

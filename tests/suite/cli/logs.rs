@@ -32,6 +32,7 @@ fn a_model_a_scene_and_a_shader_cannot_command_the_log() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_files_name_cannot_command_the_log_and_is_exact_in_json() {
     let sandbox = with_foreign_text();
     sandbox.write(&format!("{FOREIGN}.toml"), "image.size = [8, 8]");
@@ -43,6 +44,7 @@ fn a_files_name_cannot_command_the_log_and_is_exact_in_json() {
 }
 
 #[test]
+#[cfg(unix)]
 fn verdicts_are_inert_and_the_accept_command_still_works() {
     let sandbox = with_foreign_text();
     sandbox.write(&format!("{FOREIGN}.toml"), "image.size = [8, 8]");
@@ -54,6 +56,7 @@ fn verdicts_are_inert_and_the_accept_command_still_works() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_refused_argument_cannot_command_the_log() {
     for arguments in [r#"--device "$FOREIGN""#, r#""--$FOREIGN""#] {
         let refused = with_foreign_text().shell(&format!("CLICOLOR_FORCE=1 torus-render {arguments}")).exits(2);

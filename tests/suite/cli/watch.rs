@@ -6,6 +6,7 @@ use std::process::Stdio;
 use crate::support::*;
 
 #[test]
+#[cfg(unix)]
 fn it_redraws_what_changed_and_keeps_the_last_good_picture_through_an_error() {
     let sandbox = Sandbox::on_all_cores();
     let save = |name: &str, text: &str| {

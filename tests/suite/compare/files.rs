@@ -130,6 +130,7 @@ fn an_exr_texture_is_its_stored_pixels_wherever_they_lie() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_exr_of_each_pass_holds_on_another_rasteriser_but_not_after_a_change() {
     let sandbox = Sandbox::on_all_cores();
     let passes = "--size 160x120 --set camera.eye=[5,-6,5] --sweep image.pass=color,depth,normal,position,uv";

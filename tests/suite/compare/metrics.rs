@@ -161,6 +161,7 @@ fn encoding_is_never_a_difference_but_alpha_and_size_are() {
 }
 
 #[test]
+#[cfg(unix)]
 fn it_says_which_keys_files_and_drivers_changed() {
     let sandbox = Sandbox::on_all_cores();
     sandbox.save("t.png", noise(4, 4, 1));
@@ -190,6 +191,7 @@ fn a_file_that_is_no_picture_is_named_for_what_it_is() {
 }
 
 #[test]
+#[cfg(unix)]
 fn folders_are_compared_by_name_and_a_picture_in_only_one_fails() {
     let sandbox = Sandbox::on_all_cores();
     for (name, seed) in [

@@ -37,6 +37,7 @@ fn reports_count_the_cases_put_failures_first_and_escape_all_text() {
 
 #[test]
 #[ignore = "needs Chromium; .ci/run runs it"]
+#[cfg(unix)]
 fn the_html_report_works_in_a_browser() {
     let sandbox = reported();
     let driver = r#"<script>
@@ -79,6 +80,7 @@ fn the_html_report_works_in_a_browser() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_summary_gives_each_failure_with_its_cause() {
     let sandbox = Sandbox::on_all_cores();
     let summary = || String::from_utf8(sandbox.read("out/s.md")).unwrap();

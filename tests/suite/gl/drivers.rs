@@ -19,6 +19,7 @@ fn behind_an_old_gpu() -> Sandbox {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn software_means_mesa_even_when_another_vendor_comes_first() {
     let sandbox = behind_an_old_gpu();
     for arguments in ["a.toml --device software", "check a.toml --update"] {
@@ -30,6 +31,7 @@ fn software_means_mesa_even_when_another_vendor_comes_first() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn auto_falls_back_to_software_when_the_gpu_lacks_opengl_3_3() {
     let sandbox = behind_an_old_gpu();
     assert_eq!(sandbox.run("info --json").exits(0).json()[0]["device"], "software");
@@ -47,6 +49,7 @@ fn check_warns_when_it_lands_on_a_gpu_unasked() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_mirror_looks_the_same_on_a_gpu_and_under_a_far_plane_that_cuts_nothing() {
     let sandbox = Sandbox::on_all_cores();
     sandbox.run("--style reflect -o software.png").exits(0);

@@ -26,6 +26,7 @@ fn shows_the_secret(sandbox: &Sandbox) -> bool {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_model_reads_outside_its_folder_with_a_warning_and_not_at_all_when_confined() {
     let sandbox = sandbox_with_a_secret();
     sandbox.shell("ln -s ../private/photo.png upload/link.png; ln -s ../private upload/door").exits(0);
@@ -42,6 +43,7 @@ fn a_model_reads_outside_its_folder_with_a_warning_and_not_at_all_when_confined(
 }
 
 #[test]
+#[cfg(unix)]
 fn a_confined_model_gets_no_library_or_buffer_from_outside_and_is_no_link_to_there() {
     let sandbox = sandbox_with_a_secret();
     sandbox.write("upload/card.obj", format!("mtllib ../private/m.mtl\n{SQUARE}"));
@@ -60,6 +62,7 @@ fn a_confined_model_gets_no_library_or_buffer_from_outside_and_is_no_link_to_the
 }
 
 #[test]
+#[cfg(unix)]
 fn confinement_does_not_tell_whether_a_file_outside_exists() {
     let sandbox = sandbox_with_a_secret();
     sandbox.write("upload/card.mtl", "newmtl m\nmap_Kd ../private/photo.png");
@@ -69,6 +72,7 @@ fn confinement_does_not_tell_whether_a_file_outside_exists() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_confined_model_finds_beside_it_what_its_author_had_elsewhere() {
     let sandbox = sandbox_with_a_secret();
     sandbox.save("upload/photo.png", plain(2, 2, [0, 0, 255, 255]));
@@ -78,6 +82,7 @@ fn a_confined_model_finds_beside_it_what_its_author_had_elsewhere() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_scenes_folder_and_the_current_folder_need_no_warning() {
     let sandbox = sandbox_with_a_secret();
     sandbox.write("upload/card.mtl", "newmtl m\nmap_Kd ../private/photo.png");

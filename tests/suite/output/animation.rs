@@ -69,6 +69,7 @@ fn apng_and_gif_hold_every_frame_loop_and_keep_the_rate() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_full_disk_in_the_middle_of_an_animation_is_an_output_error() {
     let sandbox = Sandbox::on_all_cores();
     for name in ["full.apng", "full.gif"] {

@@ -46,6 +46,7 @@ fn the_background_and_the_pass_decide_the_colour_type() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_same_input_gives_the_same_bytes_from_any_folder() {
     let [first, second] = [Sandbox::on_all_cores(), Sandbox::on_all_cores()];
     for sandbox in [&first, &second] {

@@ -98,6 +98,7 @@ fn an_empty_shader_cache_gives_the_same_picture() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_small_check_compiles_other_code_that_draws_the_same_pixels() {
     let sandbox = Sandbox::on_all_cores().with(("MESA_DISK_CACHE_MULTI_FILE", "1"));
     let scenes = ["light/finishes.toml", "ssao/torus.toml", "bump.toml"].map(|name| repository("scenes").join(name));

@@ -101,6 +101,7 @@ fn a_slip_is_named_with_its_line_and_its_fix() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn bad_values_and_limits_are_refused_under_a_cap_on_memory_and_time() {
     let sandbox = Sandbox::new();
     let many = |table: &str, count: usize| format!("[[{table}]]\n").repeat(count);

@@ -343,6 +343,7 @@ fn texture_folders_are_searched_and_a_missing_file_lists_them() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_unusable_file_is_refused_before_anything_large_is_allocated() {
     let sandbox = Sandbox::new();
     let tga = |side: u16| {

@@ -62,6 +62,12 @@ def write(path: Path, contents: bytes, mode: int = 0o644) -> None:
     path.chmod(mode)
 
 
+def licence_notice(licence: str, authors: list[str]) -> str:
+    """For a crate that is published without its licence's text."""
+    holders = ", ".join(authors) or "its authors"
+    return f"By {holders}. Licensed under {licence}. LICENSE-MIT and LICENSE-APACHE have the terms of those two."
+
+
 def third_party_licences(target: str) -> bytes:
     """The licences of the crates that are linked in, which ask to travel with the binary. Each text comes once."""
     edges = "normal,no-proc-macro"
@@ -75,7 +81,7 @@ def third_party_licences(target: str) -> bytes:
         files = [file for file in sorted(Path(crate["manifest_path"]).parent.iterdir()) if file.is_file()]
         notices = [file for file in files if file.name.upper().startswith(("LICEN", "COPYING", "NOTICE"))]
         texts = [file.read_text(errors="replace").strip() for file in notices]
-        for text in texts or [f"Licensed under {crate['license']}."]:
+        for text in texts or [licence_notice(crate["license"], crate["authors"])]:
             crates_of.setdefault(text, []).append(f"{crate['name']} {crate['version']}")
     return "".join(f"==== {', '.join(crates)}\n\n{text}\n\n" for text, crates in crates_of.items()).encode()
 

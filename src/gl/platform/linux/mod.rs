@@ -43,7 +43,8 @@ impl Connection {
 
     pub fn open_bundled(request: ContextRequest) -> Opened {
         let library = bundled::load()?;
-        first_success(request.apis(), |api| Self::through_egl(&library, Platform::Surfaceless, api))
+        let opened = first_success(request.apis(), |api| Self::through_egl(&library, Platform::Surfaceless, api));
+        opened.map_err(|cause| format!("the bundled driver will not do ({cause})"))
     }
 
     pub fn create_context(&self) -> Result<Box<dyn NativeContext>, String> {

@@ -51,7 +51,7 @@ pub fn keeping_settings<T>(action: impl FnOnce() -> T) -> T {
     outcome
 }
 
-fn set_variable(name: &str, value: Option<OsString>) {
+pub fn set_variable(name: &str, value: Option<OsString>) {
     // SAFETY: Rust's own environment calls share a lock with these. A driver reads the environment only while it makes
     // a context or draws, and contexts take turns at both.
     unsafe {

@@ -5,7 +5,7 @@
 
 // ES 3.00 has no multisample textures; there, as on any driver without them, each sample is a layer.
 #if defined(MULTISAMPLED) && __VERSION__ > 300
-uniform sampler2DMS u_samples;
+uniform highp sampler2DMS u_samples;
 #define FETCH(texel, i) texelFetch(u_samples, texel, i)
 #else
 uniform highp sampler2DArray u_samples;

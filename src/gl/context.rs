@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use glow::HasContext;
 
 use super::platform::{self, Connection, NativeContext};
-use super::{ContextRequest, Driver, DriverChoice, DriverOrigin, GlError, Preference};
+use super::{Api, Capability, ContextRequest, Driver, DriverChoice, DriverOrigin, GlError, Preference};
 
 /// EGL keeps to one driver in a process, so one connection serves every context.
 static CONNECTION: Mutex<Option<(Connection, DriverOrigin)>> = Mutex::new(None);
@@ -27,6 +27,10 @@ struct Context {
     driver: Driver,
     id: u64,
     native: Box<dyn NativeContext>,
+    /// The first thing since the last check that a call needed and the driver lacks.
+    lacking: Cell<Option<Capability>>,
+    /// Whether the bound framebuffer holds 32-bit floats.
+    is_drawing_floats: Cell<bool>,
 }
 
 /// The system's driver is used wherever it will do, so that installing ours changes nobody's pictures.
@@ -71,7 +75,9 @@ impl Gl {
         let api = unsafe { glow::Context::from_loader_function(|name| native.function(name)) };
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
         CURRENT.set(id);
-        let gl = Self(Rc::new(Context { driver: Driver::query(&api, origin), api, id, native }));
+        let driver = Driver::query(&api, origin);
+        let (lacking, is_drawing_floats) = Default::default();
+        let gl = Self(Rc::new(Context { api, driver, id, native, lacking, is_drawing_floats }));
 
         let wanted = match (device, gl.driver().is_software) {
             (Preference::Software, false) => Some("software"),
@@ -98,11 +104,30 @@ impl Gl {
         &self.0.api
     }
 
+    pub(super) fn has(&self, capability: Capability) -> bool {
+        self.driver().api == Api::Gl || self.0.api.supported_extensions().contains(capability.extension())
+    }
+
+    /// If the driver lacks it, the next [`Self::check`] fails and names it.
+    pub(super) fn require(&self, capability: Capability) {
+        if !self.has(capability) && self.0.lacking.get().is_none() {
+            self.0.lacking.set(Some(capability));
+        }
+    }
+
+    pub(super) fn is_drawing_floats(&self) -> &Cell<bool> {
+        &self.0.is_drawing_floats
+    }
+
     /// Fails if any call since the last check did.
     pub fn check(&self, doing: &'static str) -> Result<(), GlError> {
         // SAFETY: current.
         let errors = std::iter::repeat_with(|| unsafe { self.api().get_error() });
-        let cause = match errors.take(8).take_while(|&code| code != glow::NO_ERROR).max() {
+        let worst = errors.take(8).take_while(|&code| code != glow::NO_ERROR).max();
+        if let Some(capability) = self.0.lacking.take() {
+            return Err(GlError::Lacks(capability));
+        }
+        let cause = match worst {
             None => return Ok(()),
             Some(glow::OUT_OF_MEMORY) => "it is out of memory; try a smaller `--tile-size` or texture".into(),
             Some(code) => format!("GL error {code:#06x}"),

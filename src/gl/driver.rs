@@ -16,6 +16,8 @@ pub struct Driver {
     pub is_software: bool,
     pub max_texture_size: u32,
     pub max_samples: u32,
+    /// In one fragment shader.
+    pub max_samplers: usize,
     pub max_anisotropy: f32,
     pub(super) has_rgb565: bool,
     /// GL internal formats.
@@ -29,6 +31,8 @@ impl Driver {
         let text = |name| unsafe { api.get_parameter_string(name) };
         // SAFETY: current, and the name is a single integer.
         let number = |name| unsafe { api.get_parameter_i32(name) }.max(0) as u32;
+        let version = api.version();
+        let is_es = version.is_embedded;
         let has = |extension: &str| api.supported_extensions().contains(extension);
 
         let mut listed = vec![0; number(glow::NUM_COMPRESSED_TEXTURE_FORMATS) as usize];
@@ -41,7 +45,7 @@ impl Driver {
             BlockFormat::Bc1 { .. } | BlockFormat::Bc2 | BlockFormat::Bc3 => {
                 has("GL_EXT_texture_compression_s3tc") && has("GL_EXT_texture_sRGB")
             }
-            BlockFormat::Bc4 { .. } | BlockFormat::Bc5 { .. } => true,
+            BlockFormat::Bc4 { .. } | BlockFormat::Bc5 { .. } => !is_es,
             BlockFormat::Bc6 { .. } | BlockFormat::Bc7 => has("GL_ARB_texture_compression_bptc"),
             BlockFormat::Astc(_) => has("GL_KHR_texture_compression_astc_ldr"),
             _ => has("GL_ARB_ES3_compatibility"),
@@ -51,22 +55,23 @@ impl Driver {
         let renderer = text(glow::RENDERER);
         let software = ["llvmpipe", "softpipe", "swiftshader", "software", "swrast", "basic render"];
         let anisotropic = has("GL_EXT_texture_filter_anisotropic") || has("GL_ARB_texture_filter_anisotropic");
+        let has_multisample_textures = (version.major, version.minor) >= (3, 1);
         Self {
             origin,
-            api: if api.version().is_embedded { Api::Gles } else { Api::Gl },
+            api: if is_es { Api::Gles } else { Api::Gl },
             is_software: software.iter().any(|name| renderer.to_lowercase().contains(name)),
             renderer,
             vendor: text(glow::VENDOR),
             version: text(glow::VERSION),
             glsl_version: text(glow::SHADING_LANGUAGE_VERSION),
             max_texture_size: number(glow::MAX_TEXTURE_SIZE),
-            max_samples: [glow::MAX_SAMPLES, glow::MAX_COLOR_TEXTURE_SAMPLES]
-                .map(number)
-                .into_iter()
-                .min()
-                .unwrap_or(0),
+            max_samples: match has_multisample_textures {
+                true => number(glow::MAX_SAMPLES).min(number(glow::MAX_COLOR_TEXTURE_SAMPLES)),
+                false => 0,
+            },
+            max_samplers: number(glow::MAX_TEXTURE_IMAGE_UNITS) as usize,
             max_anisotropy: if anisotropic { number(glow::MAX_TEXTURE_MAX_ANISOTROPY) as f32 } else { 1.0 },
-            has_rgb565: has("GL_ARB_ES2_compatibility"),
+            has_rgb565: is_es || has("GL_ARB_ES2_compatibility"),
             compressed: listed.into_iter().map(|format| format as u32).chain(announced).collect(),
         }
     }
@@ -92,7 +97,7 @@ impl Driver {
 
     /// As a `#version` line has it, such as 450.
     pub fn glsl_number(&self) -> u32 {
-        let digits: String = self.glsl_version.chars().filter(|c| *c != '.').take(3).collect();
-        digits.parse().unwrap_or(330)
+        let digits: String = self.glsl_version.chars().filter(char::is_ascii_digit).take(3).collect();
+        digits.parse().unwrap_or(if self.api == Api::Gles { 300 } else { 330 })
     }
 }

@@ -4,6 +4,7 @@
 //! That is the condition the `SAFETY` comments call "current".
 #![allow(unsafe_code)]
 
+mod capability;
 mod context;
 mod driver;
 mod framebuffer;
@@ -15,6 +16,7 @@ mod program;
 mod request;
 mod state;
 mod texture;
+mod transfer;
 
 pub use context::Gl;
 pub use driver::Driver;
@@ -28,6 +30,7 @@ pub use state::{Blend, DepthMode, DrawState, Faces};
 pub use texture::{Sampling, TargetFormat, Texture, TextureShape};
 
 use crate::error::{Cause, Error};
+use capability::Capability;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum GlError {
@@ -37,6 +40,8 @@ pub enum GlError {
     NotBundled,
     #[error("a {wanted} driver was asked for, but the one here is {found}; try `--device auto`")]
     WrongDevice { wanted: &'static str, found: String },
+    #[error("{} needs {}, which this OpenGL ES driver lacks; try `--api gl`", .0.purpose(), .0.extension())]
+    Lacks(Capability),
     #[error("the OpenGL driver failed while {doing}: {cause}")]
     Failed { doing: &'static str, cause: String },
 }
@@ -49,7 +54,11 @@ impl GlError {
 
 impl From<GlError> for Error {
     fn from(error: GlError) -> Self {
-        Self::new(if matches!(error, GlError::Failed { .. }) { Cause::Driver } else { Cause::NoDriver }, error)
+        let cause = match error {
+            GlError::Failed { .. } | GlError::Lacks(_) => Cause::Driver,
+            GlError::Unavailable(_) | GlError::NotBundled | GlError::WrongDevice { .. } => Cause::NoDriver,
+        };
+        Self::new(cause, error)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use glow::HasContext;
 
-use super::{Gl, GlError, Rect};
+use super::{Api, Capability, Gl, GlError, Rect};
 
 #[derive(Clone, Copy, Default)]
 pub struct DrawState {
@@ -49,7 +49,10 @@ impl Gl {
         unsafe {
             api.pixel_store_i32(glow::UNPACK_ALIGNMENT, 1);
             api.pixel_store_i32(glow::PACK_ALIGNMENT, 1);
-            api.enable(glow::TEXTURE_CUBE_MAP_SEAMLESS);
+            // In OpenGL ES they always are.
+            if self.driver().api == Api::Gl {
+                api.enable(glow::TEXTURE_CUBE_MAP_SEAMLESS);
+            }
             api.disable(glow::DITHER);
             api.enable(glow::DEPTH_TEST);
             api.depth_func(glow::LEQUAL);
@@ -59,7 +62,15 @@ impl Gl {
     pub(super) fn set_state(&self, state: DrawState) {
         self.switch(glow::CULL_FACE, state.faces.cull_backs);
         self.switch(glow::BLEND, state.blend != Blend::Replace);
-        self.switch(glow::DEPTH_CLAMP, matches!(state.depth, DepthMode::WriteClamped | DepthMode::TestOnlyClamped));
+        if state.blend != Blend::Replace && self.is_drawing_floats().get() {
+            self.require(Capability::FloatBlending);
+        }
+        let clamps = matches!(state.depth, DepthMode::WriteClamped | DepthMode::TestOnlyClamped);
+        if self.has(Capability::DepthClamp) {
+            self.switch(glow::DEPTH_CLAMP, clamps);
+        } else if clamps {
+            self.require(Capability::DepthClamp);
+        }
         let api = self.api();
         // SAFETY: current; no pointers.
         unsafe {

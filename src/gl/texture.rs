@@ -1,10 +1,13 @@
 //! A texture: filled from memory or from a framebuffer, or drawn into.
 
-use glow::{HasContext, PixelUnpackData};
+use std::cell::Cell;
 
-use super::{Gl, GlError, Rect};
+use glow::{HasContext, PixelPackData, PixelUnpackData};
+
+use super::transfer::Transfer;
+use super::{Api, Capability, Gl, GlError, Rect};
 use crate::scene::{Format, MagFilter, MinFilter, Wrap};
-use crate::texture::{Storage, Surface, Texels};
+use crate::texture::{Precision, Storage, Surface, Texels};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TextureShape {
@@ -14,12 +17,29 @@ pub enum TextureShape {
     Multisampled(u32),
 }
 
+impl TextureShape {
+    pub(super) fn gl_target(self) -> u32 {
+        match self {
+            Self::Flat => glow::TEXTURE_2D,
+            Self::Cube => glow::TEXTURE_CUBE_MAP,
+            Self::Layers(_) => glow::TEXTURE_2D_ARRAY,
+            Self::Multisampled(_) => glow::TEXTURE_2D_MULTISAMPLE,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TargetFormat {
     Rgba8,
     Rgba16F,
     Rgba32F,
     R32F,
+}
+
+impl TargetFormat {
+    pub(super) fn is_32_bit(self) -> bool {
+        matches!(self, Self::Rgba32F | Self::R32F)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -40,37 +60,52 @@ pub struct Texture {
     gl: Gl,
     pub(super) handle: glow::Texture,
     pub(super) shape: TextureShape,
+    /// The GL internal format, once it has one.
+    internal: Cell<u32>,
 }
 
 impl Texture {
     pub fn new(gl: &Gl, shape: TextureShape) -> Result<Self, GlError> {
         // SAFETY: current.
         let handle = unsafe { gl.api().create_texture() }.map_err(GlError::creating)?;
-        Ok(Self { gl: gl.clone(), handle, shape })
+        Ok(Self { gl: gl.clone(), handle, shape, internal: Cell::new(0) })
     }
 
     /// A texture to draw into and to read with `texelFetch`.
     pub fn target(gl: &Gl, shape: TextureShape, format: TargetFormat, size: [u32; 2]) -> Result<Self, GlError> {
+        let limit = gl.driver().max_texture_size;
+        if size[0].max(size[1]) > limit {
+            let cause = format!("it needs {}x{} pixels at once, and the limit is {limit} a side", size[0], size[1]);
+            return Err(GlError::Failed { doing: "making room for the picture", cause });
+        }
         let texture = Self::new(gl, shape)?;
         let (api, target, [width, height]) = (gl.api(), texture.bind(0), size.map(|side| side as i32));
-        let internal = match format {
-            TargetFormat::Rgba8 => glow::RGBA8,
-            TargetFormat::Rgba16F => glow::RGBA16F,
-            TargetFormat::Rgba32F => glow::RGBA32F,
-            TargetFormat::R32F => glow::R32F,
-        } as i32;
-        let (rgba, bytes, none) = (glow::RGBA, glow::UNSIGNED_BYTE, PixelUnpackData::Slice(None));
+        let (internal, channels, kind) = match format {
+            TargetFormat::Rgba8 => (glow::RGBA8, glow::RGBA, glow::UNSIGNED_BYTE),
+            TargetFormat::Rgba16F => (glow::RGBA16F, glow::RGBA, glow::FLOAT),
+            TargetFormat::Rgba32F => (glow::RGBA32F, glow::RGBA, glow::FLOAT),
+            TargetFormat::R32F => (glow::R32F, glow::RED, glow::FLOAT),
+        };
+        texture.internal.set(internal);
+        if format != TargetFormat::Rgba8 {
+            gl.require(Capability::FloatTargets);
+        }
+        let (stored, none) = (internal as i32, PixelUnpackData::Slice(None));
         // SAFETY: current; no data is passed.
         unsafe {
             match shape {
+                // OpenGL 3.3 has only the first of these calls, and OpenGL ES only the second.
+                TextureShape::Multisampled(n) if gl.driver().api == Api::Gl => {
+                    api.tex_image_2d_multisample(target, n as i32, stored, width, height, true)
+                }
                 TextureShape::Multisampled(n) => {
-                    api.tex_image_2d_multisample(target, n as i32, internal, width, height, true)
+                    api.tex_storage_2d_multisample(target, n as i32, internal, width, height, true)
                 }
                 TextureShape::Layers(n) => {
-                    api.tex_image_3d(target, 0, internal, width, height, n as i32, 0, rgba, bytes, none)
+                    api.tex_image_3d(target, 0, stored, width, height, n as i32, 0, channels, kind, none)
                 }
                 TextureShape::Flat | TextureShape::Cube => {
-                    api.tex_image_2d(target, 0, internal, width, height, 0, rgba, bytes, none)
+                    api.tex_image_2d(target, 0, stored, width, height, 0, channels, kind, none)
                 }
             }
         }
@@ -85,12 +120,7 @@ impl Texture {
 
     /// Binds it to a unit and gives its GL target.
     pub(super) fn bind(&self, unit: u32) -> u32 {
-        let target = match self.shape {
-            TextureShape::Flat => glow::TEXTURE_2D,
-            TextureShape::Cube => glow::TEXTURE_CUBE_MAP,
-            TextureShape::Layers(_) => glow::TEXTURE_2D_ARRAY,
-            TextureShape::Multisampled(_) => glow::TEXTURE_2D_MULTISAMPLE,
-        };
+        let target = self.shape.gl_target();
         // SAFETY: current; the handle is this object's own.
         unsafe {
             self.gl.api().active_texture(glow::TEXTURE0 + unit);
@@ -105,75 +135,77 @@ impl Texture {
         let target = if self.shape == TextureShape::Cube { glow::TEXTURE_CUBE_MAP_POSITIVE_X + face } else { bound };
         let (internal, swizzle) = self.layout(storage);
         assert!(surface.is_none_or(|surface| surface.size() == size));
-        // SAFETY: current; `transfer_type` checks that the bytes fill the size that GL is told.
+        self.internal.set(internal);
+        if storage == Storage::Shorts {
+            self.gl.require(Capability::SixteenBitTextures);
+        }
+        let transfer = match surface {
+            Some(surface) => Transfer::of(surface, internal, self.gl.driver().api),
+            None => Some(Transfer::blank(internal)),
+        };
+        let stored = internal as i32;
+        // SAFETY: current; a transfer's bytes fill the size that GL is told.
         unsafe {
-            api.tex_parameter_i32_slice(bound, glow::TEXTURE_SWIZZLE_RGBA, &swizzle.map(|source| source as i32));
-            match (surface.map_or(Some(glow::UNSIGNED_BYTE), transfer_type), surface.map(Surface::bytes)) {
-                (None, Some(blocks)) => {
-                    api.compressed_tex_image_2d(
-                        target,
-                        level,
-                        internal as i32,
-                        width,
-                        height,
-                        0,
-                        blocks.len() as i32,
-                        blocks,
-                    );
-                }
-                (kind, bytes) => {
-                    let (kind, data) = (kind.unwrap_or_default(), PixelUnpackData::Slice(bytes));
-                    api.tex_image_2d(target, level, internal as i32, width, height, 0, glow::RGBA, kind, data);
-                }
+            for (channel, source) in (glow::TEXTURE_SWIZZLE_R..).zip(swizzle) {
+                api.tex_parameter_i32(bound, channel, source as i32);
+            }
+            if let Some(Transfer { format, kind, bytes }) = transfer {
+                let data = PixelUnpackData::Slice(bytes.as_deref());
+                api.tex_image_2d(target, level, stored, width, height, 0, format, kind, data);
+            } else if let Some(blocks) = surface.map(Surface::bytes) {
+                api.compressed_tex_image_2d(target, level, stored, width, height, 0, blocks.len() as i32, blocks);
             }
         }
     }
 
-    /// Replaces part of the top level.
-    pub fn update(&self, at: [u32; 2], storage: Storage, surface: &Surface) {
-        let (api, target, bytes) = (self.gl.api(), self.bind(0), surface.bytes());
-        let [x, y, width, height] = [at[0], at[1], surface.width, surface.height].map(|n| n as i32);
-        // SAFETY: current; `transfer_type` checks that the bytes fill the size that GL is told.
+    /// Replaces part of a level.
+    pub fn update(&self, level: u32, at: [u32; 2], surface: &Surface) {
+        let (api, target, internal) = (self.gl.api(), self.bind(0), self.internal.get());
+        let [level, x, y, width, height] = [level, at[0], at[1], surface.width, surface.height].map(|n| n as i32);
+        // SAFETY: current; a transfer's bytes fill the size that GL is told.
         unsafe {
-            if let Some(kind) = transfer_type(surface) {
-                api.tex_sub_image_2d(
-                    target,
-                    0,
-                    x,
-                    y,
-                    width,
-                    height,
-                    glow::RGBA,
-                    kind,
-                    PixelUnpackData::Slice(Some(bytes)),
-                );
+            if let Some(Transfer { format, kind, bytes }) = Transfer::of(surface, internal, self.gl.driver().api) {
+                let data = PixelUnpackData::Slice(bytes.as_deref());
+                api.tex_sub_image_2d(target, level, x, y, width, height, format, kind, data);
             } else {
-                let blocks = glow::CompressedPixelUnpackData::Slice(bytes);
-                api.compressed_tex_sub_image_2d(target, 0, x, y, width, height, self.layout(storage).0, blocks);
+                let blocks = glow::CompressedPixelUnpackData::Slice(surface.bytes());
+                api.compressed_tex_sub_image_2d(target, level, x, y, width, height, internal, blocks);
             }
         }
     }
 
     /// Copies from the bottom-left of the bound framebuffer into `to`.
     pub fn copy_from_framebuffer(&self, level: u32, to: Rect) {
+        // OpenGL ES does not copy between linear and sRGB, or between integers and floats.
+        if self.gl.driver().api == Api::Gles {
+            return self.update(
+                level,
+                [to.x, to.y],
+                &read_bound(&self.gl, to.size(), self.gl.is_drawing_floats().get()),
+            );
+        }
         let (target, [x, y, width, height]) = (self.bind(0), to.signed());
         // SAFETY: current; no pointers.
         unsafe { self.gl.api().copy_tex_sub_image_2d(target, level as i32, x, y, 0, 0, width, height) }
     }
 
-    /// The top level of a flat texture, which has this size.
-    pub fn read_top_level(&self, [width, height]: [u32; 2]) -> Surface {
-        let (api, target) = (self.gl.api(), self.bind(0));
-        let mut bytes = vec![0; 4 * width as usize * height as usize];
-        // SAFETY: current; the size that GL will write is checked against the slice's first.
-        unsafe {
-            let stored = [glow::TEXTURE_WIDTH, glow::TEXTURE_HEIGHT]
-                .map(|side| api.get_tex_level_parameter_i32(target, 0, side));
-            assert_eq!(stored, [width as i32, height as i32]);
-            api.pixel_store_i32(glow::PACK_ROW_LENGTH, 0);
-            api.get_tex_image(target, 0, glow::RGBA, glow::UNSIGNED_BYTE, glow::PixelPackData::Slice(Some(&mut bytes)));
+    /// The top level of a flat texture, which has this size, as bytes.
+    pub fn read_top_level(&self, size: [u32; 2]) -> Result<Surface, GlError> {
+        let (api, holds_floats) = (self.gl.api(), self.internal.get() == glow::RGBA32F);
+        if holds_floats {
+            self.gl.require(Capability::FloatTargets);
         }
-        Surface { width, height, texels: Texels::Bytes(bytes) }
+        // SAFETY: current; the framebuffer is made and deleted here, and the texture is this object's own.
+        let surface = unsafe {
+            let framebuffer = api.create_framebuffer().map_err(GlError::creating)?;
+            let (target, point) = (glow::READ_FRAMEBUFFER, glow::COLOR_ATTACHMENT0);
+            api.bind_framebuffer(target, Some(framebuffer));
+            api.framebuffer_texture_2d(target, point, glow::TEXTURE_2D, Some(self.handle), 0);
+            let surface = read_bound(&self.gl, size, holds_floats);
+            api.delete_framebuffer(framebuffer);
+            surface
+        };
+        Ok(if holds_floats { surface.map(Precision::Byte, |texel| texel) } else { surface })
     }
 
     /// `levels` is how many were defined, so that a short chain is complete; without it the driver makes them.
@@ -193,6 +225,10 @@ impl Texture {
             MinFilter::NearestMipmapLinear => glow::NEAREST_MIPMAP_LINEAR,
             MinFilter::LinearMipmapLinear => glow::LINEAR_MIPMAP_LINEAR,
         };
+        let filters = mag != glow::NEAREST || ![glow::NEAREST, glow::NEAREST_MIPMAP_NEAREST].contains(&min);
+        if self.internal.get() == glow::RGBA32F && (filters || levels.is_none()) {
+            self.gl.require(Capability::FloatFiltering);
+        }
         let anisotropy = sampling.anisotropy.min(self.gl.driver().max_anisotropy);
         // SAFETY: current; no pointers.
         unsafe {
@@ -237,16 +273,27 @@ impl Texture {
     }
 }
 
-/// The GL type of a surface's channels; none for blocks, whose length GL checks itself.
-fn transfer_type(surface: &Surface) -> Option<u32> {
-    let (kind, channels) = match &surface.texels {
-        Texels::Bytes(bytes) => (glow::UNSIGNED_BYTE, bytes.len()),
-        Texels::Shorts(shorts) => (glow::UNSIGNED_SHORT, shorts.len()),
-        Texels::Floats(floats) => (glow::FLOAT, floats.len()),
-        Texels::Blocks(..) => return None,
+/// The bottom-left corner of the framebuffer that is bound for reading.
+fn read_bound(gl: &Gl, [width, height]: [u32; 2], holds_floats: bool) -> Surface {
+    let read = |kind, out: &mut [u8]| {
+        let out = PixelPackData::Slice(Some(out));
+        // SAFETY: current; `out` has four channels of this type for each pixel, and rows are not padded.
+        unsafe {
+            gl.api().pixel_store_i32(glow::PACK_ROW_LENGTH, 0);
+            gl.api().read_pixels(0, 0, width as i32, height as i32, glow::RGBA, kind, out);
+        }
     };
-    assert_eq!(channels, 4 * surface.width as usize * surface.height as usize);
-    Some(kind)
+    let channels = 4 * width as usize * height as usize;
+    let texels = if holds_floats {
+        let mut floats = vec![0.0_f32; channels];
+        read(glow::FLOAT, bytemuck::cast_slice_mut(&mut floats));
+        Texels::Floats(floats)
+    } else {
+        let mut bytes = vec![0; channels];
+        read(glow::UNSIGNED_BYTE, &mut bytes);
+        Texels::Bytes(bytes)
+    };
+    Surface { width, height, texels }
 }
 
 impl Drop for Texture {

@@ -9,12 +9,14 @@ mod source;
 mod tokens;
 mod user;
 mod variant;
+mod version;
 
 pub use defines::{Define, Feature, Flag};
 pub use library::Library;
 pub use source::{ShaderSource, track_includes};
 pub use user::{ShaderRole, UserShader};
 pub use variant::{ShaderKind, Variant};
+pub use version::GlslVersion;
 
 /// A shader file that cannot be used.
 #[derive(Debug, thiserror::Error)]

@@ -1,7 +1,7 @@
 //! A program's variant: which files make it, and the defines that choose its features.
 
 use super::defines::{Define, macro_case};
-use super::{Library, ShaderError, ShaderSource, UserShader, user};
+use super::{GlslVersion, Library, ShaderError, ShaderSource, UserShader, user};
 use crate::scene::{Pass, Shading};
 
 /// A pair of a vertex and a fragment shader.
@@ -81,23 +81,14 @@ impl Variant {
     }
 
     /// The vertex and fragment sources, each round the user's shader for that stage if there is one.
-    /// `newest` is the driver's version of GLSL, such as 450.
+    /// `newest` is the driver's version of GLSL.
     pub fn sources(
         &self,
         library: &Library,
         users: [Option<&UserShader>; 2],
-        newest: u32,
+        newest: GlslVersion,
     ) -> Result<[ShaderSource; 2], ShaderError> {
-        let wanted = users.iter().flatten().map(|user| user.version.min(newest)).fold(330, u32::max);
-        self.sources_for(&format!("{wanted} core"), library, users)
-    }
-
-    fn sources_for(
-        &self,
-        version: &str,
-        library: &Library,
-        users: [Option<&UserShader>; 2],
-    ) -> Result<[ShaderSource; 2], ShaderError> {
+        let version = newest.limited_to(users.iter().flatten().map(|user| user.version).fold(330, u32::max));
         let mut fragment_defines: Vec<String> = self.defines.iter().map(|define| define.text()).collect();
         if let ShaderKind::Surface(pass) = self.kind {
             fragment_defines.push(format!("PASS_{}", macro_case(pass)));
@@ -126,7 +117,7 @@ impl Variant {
 
 /// The preamble, then the user's code, then the built-in file that holds `main`.
 fn stage_source(
-    version: &str,
+    version: GlslVersion,
     defines: &[String],
     user: Option<&UserShader>,
     main_file: &str,
@@ -134,7 +125,7 @@ fn stage_source(
 ) -> Result<ShaderSource, ShaderError> {
     let mut source = user.map(|user| user.source.clone()).unwrap_or_default();
     let mut users_code = std::mem::take(&mut source.lines);
-    source.push(format!("#version {version}"));
+    version.header().into_iter().for_each(|line| source.push(line));
     for define in defines {
         source.push(format!("#define {define}"));
     }
@@ -197,12 +188,12 @@ mod tests {
 
     #[test]
     #[ignore = "needs glslangValidator; .ci/run runs it"]
-    fn every_variant_is_valid_as_330_core_and_as_300_es() {
+    fn every_variant_is_valid_in_both_dialects() {
         let (folder, library) = (tempfile::tempdir().unwrap(), Library::default());
-        for version in ["330 core", "300 es"] {
+        for version in [GlslVersion::Core(330), GlslVersion::Es(300), GlslVersion::Es(310)] {
             let mut validator = std::process::Command::new("glslangValidator");
             for (index, variant) in variants().iter().enumerate() {
-                let sources = variant.sources_for(version, &library, [None, None]).unwrap();
+                let sources = variant.sources(&library, [None, None], version).unwrap();
                 for (source, extension) in sources.iter().zip(["vert", "frag"]) {
                     let path = folder.path().join(format!("{index}.{extension}"));
                     std::fs::write(&path, source.text()).unwrap();
@@ -212,7 +203,7 @@ mod tests {
             let output = validator.output().expect("glslangValidator is not installed");
             let log = String::from_utf8_lossy(&output.stdout);
             let errors: Vec<&str> = log.lines().filter(|line| line.contains("ERROR")).collect();
-            assert!(output.status.success(), "{version}: {errors:?}");
+            assert!(output.status.success(), "{version:?}: {errors:?}");
         }
     }
 }

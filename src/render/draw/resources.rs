@@ -6,8 +6,10 @@ use std::rc::Rc;
 use crate::cache::Cache;
 use crate::error::{Cause, Error, Result};
 use crate::geometry::Mesh;
-use crate::gl::{Blend, Framebuffer, Gl, MeshBuffers, Program, ShaderStage, TargetFormat, Texture, TextureShape};
-use crate::shader::{ShaderSource, Variant};
+use crate::gl::{
+    Api, Blend, Driver, Framebuffer, Gl, MeshBuffers, Program, ShaderStage, TargetFormat, Texture, TextureShape,
+};
+use crate::shader::{GlslVersion, ShaderSource, Variant};
 use crate::stage::{Renderable, Stage};
 use crate::timings::Timings;
 
@@ -151,7 +153,7 @@ impl Resources {
             Some(known) => known,
             None => {
                 let users = users.map(|user| user.map(|asset| &asset.value));
-                let sources = key.variant.sources(&stage.library.value, users, self.gl.driver().glsl_number())?;
+                let sources = key.variant.sources(&stage.library.value, users, newest_glsl(self.gl.driver()))?;
                 let program = compile(&self.gl, &sources)?;
                 if let Some(action) = self.on_cache_miss.take_if(|_| !program.seems_cached) {
                     action();
@@ -161,6 +163,13 @@ impl Resources {
         };
         program.bind();
         Ok(program)
+    }
+}
+
+fn newest_glsl(driver: &Driver) -> GlslVersion {
+    match driver.api {
+        Api::Gl => GlslVersion::Core(driver.glsl_number()),
+        Api::Gles => GlslVersion::Es(driver.glsl_number()),
     }
 }
 

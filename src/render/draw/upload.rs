@@ -51,7 +51,7 @@ impl Uploader<'_> {
         let texture = Texture::new(&self.resources.gl, shape)?;
         self.define_levels(&texture, storage, &asset.value)?;
         self.apply_patches(&texture, storage, &asset.value)?;
-        texture.set_sampling(sampling, finish_mip_chain(&texture, storage, plan));
+        texture.set_sampling(sampling, finish_mip_chain(&texture, storage, plan)?);
         self.resources.gl.check("storing a texture")?;
         Ok(self.resources.textures.insert(asset.id, Rc::new(texture), plan.bytes()))
     }
@@ -92,7 +92,7 @@ impl Uploader<'_> {
     fn apply_patches(&mut self, texture: &Texture, storage: Storage, asset: &TextureAsset) -> Result<()> {
         for patch in &asset.plan.patches {
             match &patch.content {
-                Content::Surface(surface) => texture.update(patch.at, storage, &as_stored(surface, storage)),
+                Content::Surface(surface) => texture.update(0, patch.at, &as_stored(surface, storage)),
                 Content::Scene { number, .. } => {
                     let region = TextureRegion { texture, storage, level: 0, corner: patch.at };
                     (self.render_to_texture)(self.resources, &asset.scenes[*number].0, &region)?;
@@ -114,16 +114,16 @@ fn as_stored(surface: &Surface, storage: Storage) -> Cow<'_, Surface> {
 
 /// Makes the mip levels that had to wait for the top one to be drawn, and gives the number of levels. None leaves them
 /// to the driver.
-fn finish_mip_chain(texture: &Texture, storage: Storage, plan: &TexturePlan) -> Option<usize> {
-    match plan.late_levels {
+fn finish_mip_chain(texture: &Texture, storage: Storage, plan: &TexturePlan) -> Result<Option<usize>> {
+    Ok(match plan.late_levels {
         None => Some(plan.faces[0].len()),
         Some(LateLevels::Driver) => None,
         Some(LateLevels::Bilinear) => {
-            let smaller = bilinear_levels(&texture.read_top_level(plan.faces[0][0].size()));
+            let smaller = bilinear_levels(&texture.read_top_level(plan.faces[0][0].size())?);
             for (surface, level) in smaller.iter().zip(1..) {
                 texture.define(0, level, storage, surface.size(), Some(surface));
             }
             Some(1 + smaller.len())
         }
-    }
+    })
 }

@@ -25,7 +25,6 @@ pub fn draw(
     readback::stream(resources, &frame, &inputs, band_side, &|_, _| Ok(()), sink)
 }
 
-/// Its pixels never leave GL.
 fn render_to_texture(resources: &mut Resources, stage: &Stage, region: &TextureRegion<'_>) -> Result<()> {
     let output = Output { luminance: region.storage.is_luminance(), ..Output::picture(stage, PixelType::Integers) };
     let frame = Frame::upload(resources, stage, output, render_to_texture)?;

@@ -1,6 +1,7 @@
 // Draws an object into a shadow map: its height toward the light, and for the sky what bounces off its far side,
 // as a reflective shadow map does.
 #include "surface.glsl"
+#include "user_holes.glsl"
 
 layout(location = 0) out vec4 tr_output;
 
@@ -48,25 +49,22 @@ float tr_shadow_opacity(vec3 albedo) {
 }
 
 void main() {
-    // Both of these may discard the fragment.
-#ifdef USER_SHADER
-    tr_user_main();
-    tr_alpha_test_enabled = false;
-#endif
     vec3 albedo = clamp(tr_base_color(), 0.0, 1.0);
     // Unlike the depth buffer, this is not clamped where the ground runs out of range.
     vec4 clip = u_projection * vec4(v_position, 1.0);
     float height = 1.0 - clip.z / clip.w;
+    float opacity = tr_shadow_opacity(albedo);
 #if defined(TR_BOUNCE)
-#ifdef TR_TRANSLUCENT
-    if (tr_shadow_opacity(albedo) < tr_stochastic_threshold()) {
-        discard;
-    }
-#endif
     tr_output = vec4(clamp(height, -1e3, 1e3), tr_bounce(albedo));
 #elif defined(TR_TRANSLUCENT)
-    tr_output = vec4(-1e4, height, 0.0, tr_shadow_opacity(albedo));
+    tr_output = vec4(-1e4, height, 0.0, opacity);
 #else
     tr_output = vec4(height, -1e4, 0.0, 0.0);
+#endif
+    tr_apply_user_holes();
+#if defined(TR_BOUNCE) && defined(TR_TRANSLUCENT)
+    if (opacity < tr_stochastic_threshold()) {
+        discard;
+    }
 #endif
 }

@@ -1,15 +1,11 @@
 // The passes that record something other than lit colour. Alpha marks coverage.
 #include "surface.glsl"
+#include "user_holes.glsl"
 #include "occlusion.glsl"
 
 layout(location = 0) out vec4 tr_output;
 
 void main() {
-    // Both of these may discard the fragment.
-#ifdef USER_SHADER
-    tr_user_main();
-    tr_alpha_test_enabled = false;
-#endif
     vec3 value = tr_base_color();
 #if defined(PASS_AO)
     value = vec3(tr_occlusion());
@@ -23,4 +19,5 @@ void main() {
     value = vec3(u_object);
 #endif
     tr_output = vec4(value, 1.0);
+    tr_apply_user_holes();
 }

@@ -7,10 +7,13 @@ layout(location = 0) out vec4 tr_output;
 
 void main() {
 #ifdef TR_DEPTH_PEELING
-    float before = tr_distance_to_layer();
-    if (before < -TR_DEPTH_EPSILON || before > TR_DEPTH_EPSILON + tr_layer_is_last) {
+    // Derivatives need all four fragments of a quad, so only a whole quad may be spared the shading.
+    if (!tr_quad_is_near_layer()) {
         discard;
     }
+#endif
+#ifdef TR_TRANSLUCENT
+    float opacity = tr_opacity();
 #endif
 #ifdef USER_SHADER
     tr_user_main();
@@ -20,6 +23,11 @@ void main() {
 #endif
     tr_output = vec4(tr_expose(color), 1.0);
 #ifdef TR_TRANSLUCENT
-    tr_output *= tr_opacity();
+    tr_output *= opacity;
+#endif
+#ifdef TR_DEPTH_PEELING
+    if (!tr_is_in_layer(tr_distance_to_layer(), TR_DEPTH_EPSILON)) {
+        discard;
+    }
 #endif
 }

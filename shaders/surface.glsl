@@ -100,10 +100,14 @@ vec4 tr_sample(sampler2D map, tr_UvTransform transform) {
 
 #include "model_material.glsl"
 
-// A user's shader has holes only where it asks for them, so the passes that call it turn this off afterwards.
-bool tr_alpha_test_enabled = true;
+// GLSL leaves derivatives undefined once a neighbour has been discarded. So a hole is only noted here, and the loader
+// discards the fragment after `main`.
+bool tr_is_cut_out = false;
+#if defined(CUTOUT) || defined(TR_ALPHA_MASK)
+#define TR_HAS_HOLES
+#endif
 
-// Discards the fragment where the texture is cut out.
+// It also runs the alpha test.
 vec3 tr_base_color() {
     vec3 color = u_material.color;
 #ifdef VERTEX_COLORS
@@ -115,8 +119,8 @@ vec3 tr_base_color() {
 #ifdef TR_COLOR_MAP
     vec4 texel = tr_sample(u_color_map, tr_color_map_uv);
 #ifdef CUTOUT
-    if (tr_alpha_test_enabled && texel.a < tr_cutout) {
-        discard;
+    if (texel.a < tr_cutout) {
+        tr_is_cut_out = true;
     }
 #endif
 #ifdef TEXTURE_MULTIPLIES
@@ -127,8 +131,8 @@ vec3 tr_base_color() {
 #endif
 #ifdef TR_ALPHA_MASK
     // Interpolation may round an alpha of 1 down.
-    if (tr_alpha_test_enabled && tr_model_alpha() < tr_alpha_cutoff * 0.999999) {
-        discard;
+    if (tr_model_alpha() < tr_alpha_cutoff * 0.999999) {
+        tr_is_cut_out = true;
     }
 #endif
     return color;

@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use super::library::File;
 use super::line::{Line, Owner};
-use super::tokens::Directive;
+use super::tokens::{Directive, pieces};
 use super::{Library, ShaderError};
 use crate::input::{Dependencies, folder_of};
 use crate::limits;
 
 /// A file that is included in many branches is written out in each.
 const MAX_LINES: usize = 500_000;
+const PASS_MAIN: &str = "tr_pass_main";
 
 #[derive(Clone, Default)]
 pub struct ShaderSource {
@@ -124,6 +125,17 @@ impl ShaderSource {
         Ok(())
     }
 
+    /// Wraps `main`, so that the holes which `surface.glsl` notes are discarded last, whoever wrote the pass.
+    pub(super) fn discard_holes_last(&mut self) {
+        for line in self.lines.iter_mut().filter(|line| line.owner != Owner::Shader && line.text.contains("main")) {
+            line.text = pieces(&line.text).map(|word| if word == "main" { PASS_MAIN } else { word }).collect();
+        }
+        self.push(format!("void main() {{ {PASS_MAIN}();"));
+        for line in ["#ifdef TR_HAS_HOLES", "if (tr_is_cut_out) discard;", "#endif", "}"] {
+            self.push(line);
+        }
+    }
+
     fn follow_branches(&mut self, line: &str) {
         let directive = Directive::of(line);
         if matches!(directive, Some(Directive::Else | Directive::Endif)) {
@@ -161,7 +173,8 @@ impl ShaderSource {
                 _ => message.to_owned(),
             }
         });
-        traced.collect::<Vec<_>>().join("\n").replace("tr_user_main", "main").replace("tr_frag_coord()", "gl_FragCoord")
+        let text = traced.collect::<Vec<_>>().join("\n");
+        text.replace("tr_user_main", "main").replace(PASS_MAIN, "main").replace("tr_frag_coord()", "gl_FragCoord")
     }
 }
 

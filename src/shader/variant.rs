@@ -105,6 +105,7 @@ impl Variant {
         let [vertex_file, fragment_file] = self.kind.files();
         let mut vertex = stage_source(version, &vertex_defines, users[0], vertex_file, library)?;
         let mut fragment = stage_source(version, &fragment_defines, users[1], fragment_file, library)?;
+        fragment.discard_holes_last();
         // In both stages, so that they go on agreeing.
         for user in users.iter().flatten() {
             user.avoid_name_clashes(&mut vertex);

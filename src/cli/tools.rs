@@ -65,6 +65,7 @@ pub fn info(request: ContextRequest, json: bool) -> Result<()> {
         "driver_reason": reason,
         "max_texture_size": driver.max_texture_size,
         "max_samples": driver.max_samples,
+        "max_samplers": driver.max_samplers,
         "max_anisotropy": driver.max_anisotropy as u32,
         "compressed_formats": driver.compressed_formats(),
     });

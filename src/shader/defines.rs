@@ -106,6 +106,17 @@ impl Define {
             || matches!(self, Self::Feature(AlphaBlend | AlphaMask | MapCoordinates | Strokes))
     }
 
+    /// The samplers that it adds to a surface's fragment shader.
+    pub(super) fn sampler_count(self) -> usize {
+        use Feature::{DepthPeeling, Ibl, ShadowMaps, SkyShadows, Transmission};
+        match self {
+            Self::Feature(SkyShadows) => 3,
+            Self::Map(_) | Self::Shading(Shading::Pbr) | Self::Flag(Flag::Environment | Flag::Ssao) => 1,
+            Self::Feature(DepthPeeling | Ibl | ShadowMaps | Transmission) => 1,
+            _ => 0,
+        }
+    }
+
     /// What follows `#define`.
     pub(super) fn text(self) -> String {
         match self {

@@ -80,6 +80,11 @@ impl Variant {
         self
     }
 
+    /// The most samplers that its built-in code can use.
+    pub fn sampler_count(&self) -> usize {
+        self.defines.iter().map(|define| define.sampler_count()).sum()
+    }
+
     /// The vertex and fragment sources, each round the user's shader for that stage if there is one.
     /// `newest` is the driver's version of GLSL.
     pub fn sources(

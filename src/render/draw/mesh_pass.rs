@@ -7,9 +7,10 @@ use super::draw_call::DrawCall;
 use super::frame::Frame;
 use super::resources::Resources;
 use super::shading_inputs::ShadingInputs;
+use super::uniforms;
 use super::user_uniforms::{self, UniformTable};
+use super::variant::{self, Choice};
 use super::viewpoint::{PassState, Viewpoint};
-use super::{uniforms, variant};
 use crate::error::Result;
 use crate::gl::{DrawState, Program};
 use crate::scene::Pass;
@@ -50,9 +51,13 @@ fn use_program(
     call: &DrawCall<'_>,
     state: PassState<'_>,
 ) -> Result<Rc<Program>> {
-    let mut variant = variant::choose(frame, inputs, call.renderable, state.kind);
-    if let Some((feature, _)) = state.extra {
-        variant = variant.with(feature);
+    let Choice { variant, dropped_maps } =
+        variant::choose(frame, inputs, call.renderable, state, resources.gl.driver());
+    for slot in dropped_maps {
+        let (name, limit) = (slot.name(), resources.gl.driver().max_samplers);
+        resources.warnings.insert(format!(
+            "a material's {name} is left out, because this driver has only {limit} samplers; try `--device software`"
+        ));
     }
     let program = resources.use_program(frame.stage, variant, Some(call.renderable))?;
     uniforms::set_surface(&program, frame, call);

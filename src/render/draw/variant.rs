@@ -4,7 +4,9 @@
 use super::frame::Frame;
 use super::sampling::Coverage;
 use super::shading_inputs::ShadingInputs;
+use super::viewpoint::PassState;
 use crate::geometry::UvMapping;
+use crate::gl::Driver;
 use crate::model::AlphaMode;
 use crate::scene::{ColorSpace, Lobe, MapSlot, Pass, Projection, Shading};
 use crate::shader::{Define, Feature, Flag, ShaderKind, Variant};
@@ -24,13 +26,37 @@ fn shows_normals(renderable: &Renderable, kind: ShaderKind) -> bool {
         || matches!(kind, ShaderKind::Surface(Pass::Normal | Pass::Ao) | ShaderKind::GBuffer | ShaderKind::SkyGuide)
 }
 
-pub fn choose(frame: &Frame<'_>, inputs: &ShadingInputs, renderable: &Renderable, kind: ShaderKind) -> Variant {
-    let mut variant = with_maps(Variant::new(kind), renderable);
-    variant = match is_lit(renderable, kind) {
-        true => with_lighting(variant, frame, inputs, renderable),
-        false => without_lighting(variant, renderable),
+pub struct Choice {
+    pub variant: Variant,
+    /// The maps for which the driver has no sampler left.
+    pub dropped_maps: Vec<MapSlot>,
+}
+
+pub fn choose(
+    frame: &Frame<'_>,
+    inputs: &ShadingInputs,
+    renderable: &Renderable,
+    state: PassState<'_>,
+    driver: &Driver,
+) -> Choice {
+    let mut variant = without_maps(frame, inputs, renderable, state.kind);
+    if let Some((feature, _)) = state.extra {
+        variant = variant.with(feature);
+    }
+    let mut slots: Vec<MapSlot> = renderable.maps.keys().copied().collect();
+    slots.retain(|&slot| reads_map(renderable, slot, state.kind));
+    // OpenGL promises only 16 samplers. The slots are in the order of how much they show, so the last ones give way.
+    let room = driver.max_samplers.saturating_sub(variant.sampler_count() + renderable.uniform_maps.len());
+    let dropped_maps = slots.split_off(room.min(slots.len()));
+    Choice { variant: with_maps(variant, renderable, &slots), dropped_maps }
+}
+
+fn without_maps(frame: &Frame<'_>, inputs: &ShadingInputs, renderable: &Renderable, kind: ShaderKind) -> Variant {
+    let variant = match is_lit(renderable, kind) {
+        true => with_lighting(Variant::new(kind), frame, inputs, renderable),
+        false => without_lighting(Variant::new(kind), renderable),
     };
-    variant = with_alpha(variant, renderable);
+    let variant = with_alpha(variant, renderable);
 
     let (material, mesh) = (&renderable.material, renderable.mesh());
     let shows_color = shows_color(renderable, kind);
@@ -48,19 +74,15 @@ pub fn choose(frame: &Frame<'_>, inputs: &ShadingInputs, renderable: &Renderable
         .with_if(renderable.has_file_colors && !mesh.colors.is_empty() && shows_color, Flag::VertexColors)
 }
 
-fn with_maps(mut variant: Variant, renderable: &Renderable) -> Variant {
-    let (mut reads_a_map, mut has_own_uv_mapping) = (false, false);
-    for (&slot, map) in &renderable.maps {
-        if reads_map(renderable, slot, variant.kind) {
-            let multiplies = slot == MapSlot::Color && renderable.has_file_colors;
-            variant = variant.with(Define::Map(slot)).with_if(multiplies, Flag::TextureMultiplies);
-            reads_a_map = true;
-            has_own_uv_mapping |= map.uv_mapping != UvMapping::default();
-        }
+fn with_maps(mut variant: Variant, renderable: &Renderable, slots: &[MapSlot]) -> Variant {
+    for &slot in slots {
+        let multiplies = slot == MapSlot::Color && renderable.has_file_colors;
+        variant = variant.with(Define::Map(slot)).with_if(multiplies, Flag::TextureMultiplies);
     }
+    let has_own_uv_mapping = slots.iter().any(|slot| renderable.maps[slot].uv_mapping != UvMapping::default());
     let is_anisotropic = renderable.maps.values().any(|map| map.keys.anisotropy.0 > 1.0);
     variant
-        .with_if(is_anisotropic && reads_a_map, Flag::Anisotropic)
+        .with_if(is_anisotropic && !slots.is_empty(), Flag::Anisotropic)
         .with_if(has_own_uv_mapping, Feature::MapCoordinates)
 }
 

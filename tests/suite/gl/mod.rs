@@ -1,3 +1,5 @@
 //! OpenGL drivers.
 
 mod drivers;
+mod es;
+mod minimums;

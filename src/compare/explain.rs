@@ -36,15 +36,33 @@ impl Drivers {
         match (&expected.driver, &actual.driver) {
             (None, _) => Self::ExpectedUnknown,
             (_, None) => Self::ActualUnknown,
+            _ if architecture_change(expected, actual).is_some() => Self::Different,
             (Some(old), Some(new)) if without_cpu(old) == without_cpu(new) => Self::Same,
             _ => Self::Different,
         }
     }
 }
 
+/// Even the width of the CPU's vectors is the same.
+pub fn is_exactly_the_same_driver(expected: &Metadata, actual: &Metadata) -> bool {
+    expected.driver == actual.driver && architecture_change(expected, actual).is_none()
+}
+
 /// llvmpipe's name holds the width of the CPU's vectors.
 fn without_cpu(driver: &str) -> String {
     [128, 256, 512].iter().fold(driver.to_owned(), |name, bits| name.replace(&format!(", {bits} bits"), ""))
+}
+
+/// The two CPU architectures, if they are known to differ. llvmpipe generates other code for each, under one name.
+fn architecture_change<'a>(expected: &'a Metadata, actual: &'a Metadata) -> Option<(&'a str, &'a str)> {
+    architecture(expected).zip(architecture(actual)).filter(|(old, new)| old != new)
+}
+
+fn architecture(metadata: &Metadata) -> Option<&str> {
+    // An older picture does not say, but llvmpipe has vectors this wide only on x86.
+    let driver = metadata.driver.as_deref()?;
+    let has_wide_vectors = driver.contains(", 256 bits") || driver.contains(", 512 bits");
+    metadata.architecture.as_deref().or(has_wide_vectors.then_some("x86_64"))
 }
 
 pub fn changes(expected: &Metadata, actual: &Metadata) -> Changes {
@@ -76,7 +94,10 @@ pub fn changes(expected: &Metadata, actual: &Metadata) -> Changes {
     }
     let drivers = expected.driver.as_ref().zip(actual.driver.as_ref()).filter(|(old, new)| old != new);
     changes.extend(drivers.map(|(old, new)| format!("driver: {old} -> {new}")));
-    let is_only_the_driver = drivers.is_some() && are_scenes_known && inputs.is_empty() && old == new;
+    let architectures = architecture_change(expected, actual);
+    changes.extend(architectures.map(|(old, new)| format!("CPU: {old} -> {new}")));
+    let is_another_driver = drivers.is_some() || architectures.is_some();
+    let is_only_the_driver = is_another_driver && are_scenes_known && inputs.is_empty() && old == new;
 
     Changes { lines: without_controls(&changes), inputs: without_controls(&inputs), is_only_the_driver }
 }
@@ -136,5 +157,32 @@ fn show(value: &Value) -> String {
         Value::String(text) => text.clone(),
         Value::Array(items) => format!("[{}]", items.iter().map(show).collect::<Vec<_>>().join(", ")),
         other => other.to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn llvmpipe(bits: u32, architecture: Option<&str>) -> Metadata {
+        let driver = format!("llvmpipe (LLVM 15.0.6, {bits} bits), 4.5 (Core Profile) Mesa 22.3.6");
+        Metadata { driver: Some(driver), architecture: architecture.map(str::to_owned), ..Metadata::default() }
+    }
+
+    #[test]
+    fn llvmpipe_on_another_architecture_is_another_driver() {
+        let (arm, x86) = (llvmpipe(128, Some("aarch64")), llvmpipe(128, Some("x86_64")));
+        assert_eq!(Drivers::of(&x86, &arm), Drivers::Different);
+        assert_eq!(Drivers::of(&x86, &llvmpipe(256, Some("x86_64"))), Drivers::Same);
+        assert_eq!(changes(&x86, &arm).lines, ["CPU: x86_64 -> aarch64"]);
+        assert!(!is_exactly_the_same_driver(&x86, &arm));
+    }
+
+    #[test]
+    fn a_golden_that_names_no_architecture_is_still_strict_where_it_was_made() {
+        let (arm, x86) = (llvmpipe(128, Some("aarch64")), llvmpipe(256, Some("x86_64")));
+        assert_eq!(Drivers::of(&llvmpipe(256, None), &x86), Drivers::Same);
+        assert_eq!(Drivers::of(&llvmpipe(128, None), &arm), Drivers::Same);
+        assert_eq!(Drivers::of(&llvmpipe(256, None), &arm), Drivers::Different);
     }
 }

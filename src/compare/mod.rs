@@ -19,6 +19,7 @@ mod rule;
 
 pub use case::{Case, Evidence, Keep, Status};
 pub use comparison::{Comparison, compare};
+pub use explain::is_exactly_the_same_driver;
 pub use ignore::Ignore;
 pub use regions::Region;
 pub use rule::Rule;

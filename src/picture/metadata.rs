@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize};
 pub struct Metadata {
     pub scene: Option<String>,
     pub driver: Option<String>,
+    /// The architecture of the CPU that the driver ran on, such as `aarch64`. Releases before 0.3 did not record it.
+    pub architecture: Option<String>,
     /// A line for each texture, model and shader: its CRC-32, a space and its name.
     pub files: Option<String>,
     /// The depth pass's near and far distances.
@@ -28,9 +30,10 @@ pub struct Metadata {
 
 impl Metadata {
     pub const SCENE_KEYWORD: &str = "torus-render:scene";
-    const KEYWORDS: [&str; 7] = [
+    const KEYWORDS: [&str; 8] = [
         Self::SCENE_KEYWORD,
         "torus-render:driver",
+        "torus-render:architecture",
         "torus-render:files",
         "torus-render:depth-range",
         "torus-render:position-range",
@@ -43,6 +46,7 @@ impl Metadata {
         let texts = [
             &self.scene,
             &self.driver,
+            &self.architecture,
             &self.files,
             &self.depth_range,
             &self.position_range,
@@ -78,11 +82,21 @@ impl Metadata {
     }
 
     pub fn from_info(info: &png::Info<'_>) -> Self {
-        let [scene, driver, files, depth_range, position_range, golden_of, golden_path] =
-            Self::KEYWORDS.map(|keyword| {
+        let [scene, driver, architecture, files, depth_range, position_range, golden_of, golden_path] = Self::KEYWORDS
+            .map(|keyword| {
                 let mut chunk = info.utf8_text.iter().find(|chunk| chunk.keyword == keyword)?.clone();
                 chunk.decompress_text().and_then(|()| chunk.get_text()).ok()
             });
-        Self { scene, driver, files, depth_range, position_range, golden_of, golden_path, ..Self::default() }
+        Self {
+            scene,
+            driver,
+            architecture,
+            files,
+            depth_range,
+            position_range,
+            golden_of,
+            golden_path,
+            ..Self::default()
+        }
     }
 }

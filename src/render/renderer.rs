@@ -93,6 +93,7 @@ impl Renderer {
         Metadata {
             scene: Some(stage.scene.to_portable_toml()),
             driver: Some(self.driver().name()),
+            architecture: Some(std::env::consts::ARCH.to_owned()),
             files: list_files(stage),
             depth_range: (pass == Pass::Depth).then(|| format!("{} {}", stage.view.near as f32, stage.view.far as f32)),
             position_range: (pass == Pass::Position).then(|| format!("{} {} {} {side}", centre.x, centre.y, centre.z)),

@@ -17,7 +17,7 @@ use suite::SuiteLocation;
 
 use super::overwrite::{Guard, Inputs, Provenance};
 use super::{Frames, Include, Input, Job, Naming, Plan, Setup, Worker};
-use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status};
+use crate::compare::{Case, Evidence, Ignore, Keep, Rule, Status, is_exactly_the_same_driver};
 use crate::error::{Error, Result};
 use crate::input::{Dependencies, paths};
 use crate::output::{Compression, Destination, png};
@@ -136,7 +136,9 @@ impl Checker {
         let keep = if options.update { Keep::NOTHING } else { Keep::FAILURES };
         let mut case = match golden.exists().then(|| Picture::load(&golden)) {
             Some(Ok(expected)) => match &expected.metadata.driver {
-                Some(driver) if own.same_driver && expected.metadata.driver != actual.metadata.driver => {
+                Some(driver)
+                    if own.same_driver && !is_exactly_the_same_driver(&expected.metadata, &actual.metadata) =>
+                {
                     let driver = driver.replace(char::is_control, " ");
                     Case::new(
                         name,

@@ -55,7 +55,8 @@ impl Driver {
         let renderer = text(glow::RENDERER);
         let software = ["llvmpipe", "softpipe", "swiftshader", "software", "swrast", "basic render"];
         let anisotropic = has("GL_EXT_texture_filter_anisotropic") || has("GL_ARB_texture_filter_anisotropic");
-        let has_multisample_textures = (version.major, version.minor) >= (3, 1);
+        let can_multisample = (version.major, version.minor) >= (3, 1)
+            && !crashes_when_multisampling(std::env::consts::ARCH, &renderer, &text(glow::VERSION));
         Self {
             origin,
             api: if is_es { Api::Gles } else { Api::Gl },
@@ -65,7 +66,7 @@ impl Driver {
             version: text(glow::VERSION),
             glsl_version: text(glow::SHADING_LANGUAGE_VERSION),
             max_texture_size: number(glow::MAX_TEXTURE_SIZE),
-            max_samples: match has_multisample_textures {
+            max_samples: match can_multisample {
                 true => number(glow::MAX_SAMPLES).min(number(glow::MAX_COLOR_TEXTURE_SAMPLES)),
                 false => 0,
             },
@@ -99,5 +100,26 @@ impl Driver {
     pub fn glsl_number(&self) -> u32 {
         let digits: String = self.glsl_version.chars().filter(char::is_ascii_digit).take(3).collect();
         digits.parse().unwrap_or(if self.api == Api::Gles { 300 } else { 330 })
+    }
+}
+
+/// On Arm, the code that llvmpipe 22.3 generates for a multisampled depth test loads from a wrongly relocated address, in
+/// any program. Mesa 25.0 is the oldest in which it is known to work.
+fn crashes_when_multisampling(architecture: &str, renderer: &str, version: &str) -> bool {
+    let release = version.split_once("Mesa ").and_then(|(_, number)| number.split('.').next()?.parse::<u32>().ok());
+    architecture == "aarch64" && renderer.starts_with("llvmpipe") && release.is_some_and(|release| release < 25)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::crashes_when_multisampling as crashes;
+
+    #[test]
+    fn only_an_old_llvmpipe_on_arm_is_kept_from_multisampling() {
+        let (llvmpipe, old) = ("llvmpipe (LLVM 15.0.6, 128 bits)", "4.5 (Core Profile) Mesa 22.3.6");
+        assert!(crashes("aarch64", llvmpipe, old));
+        assert!(!crashes("aarch64", llvmpipe, "4.5 (Core Profile) Mesa 25.0.7-2"));
+        assert!(!crashes("aarch64", "Mali-G52", old));
+        assert!(!crashes("x86_64", llvmpipe, old));
     }
 }

@@ -61,6 +61,8 @@ impl Golden {
             }
         }
         files.retain(|file| file.is_file());
+        // Where the file system ignores case, both spellings of the extension find the one file.
+        files.dedup_by(|a, b| a.as_os_str().eq_ignore_ascii_case(&*b) && input::paths::is_same_file(a, b));
         files
     }
 

@@ -40,8 +40,10 @@ impl Outcome {
 
     #[track_caller]
     pub fn says(self, words: &[&str]) -> Self {
+        // The tests write paths with slashes, and Windows prints them with backslashes.
+        let portable = |text: &str| if cfg!(windows) { text.replace('\\', "/") } else { text.to_owned() };
         for word in words {
-            assert!(self.stderr.contains(word), "no {word:?} in: {}", self.stderr);
+            assert!(portable(&self.stderr).contains(&portable(word)), "no {word:?} in: {}", self.stderr);
         }
         self
     }
@@ -61,6 +63,10 @@ static HAS_GPU: LazyLock<bool> =
 
 /// The core that this thread last ran on, which the scheduler chose among those allowed. Only Linux tells.
 fn current_core() -> Option<String> {
+    // Wine shows the host's /proc too, but has no taskset.
+    if cfg!(windows) {
+        return None;
+    }
     let status = fs::read_to_string("/proc/thread-self/stat").ok()?;
     Some(status.rsplit_once(')')?.1.split_whitespace().nth(36)?.to_owned())
 }

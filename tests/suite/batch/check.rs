@@ -101,6 +101,7 @@ fn a_misspelt_or_misplaced_command_renders_nothing() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_scene_that_holds_on_one_driver_is_skipped_on_another() {
     let sandbox = Sandbox::on_all_cores();
     sandbox.write("a.toml", "image.size = [16, 12]\ncheck.same_driver = true");

@@ -134,7 +134,7 @@ fn a_bad_scene_is_reported_and_the_rest_go_on_unless_told_to_stop() {
     );
     assert_eq!(
         (&lines[0]["output"], &lines[0]["width"], &lines[1]["exit"]),
-        (&json!("all/a.png"), &json!(16), &json!(2))
+        (&json!(std::path::Path::new("all").join("a.png")), &json!(16), &json!(2))
     );
     sandbox.run("in -o some --fail-fast --jobs 1").exits(2);
     assert_eq!(sandbox.files("some"), ["a.png"]);

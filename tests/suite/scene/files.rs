@@ -97,7 +97,8 @@ fn a_slip_is_named_with_its_line_and_its_fix() {
     }
     sandbox.run("--style bmup").exits(2).says(&["--style", "`bump`"]);
     sandbox.run("--set torus.minor_radius").exits(2).says(&["KEY=VALUE"]);
-    sandbox.run("none.toml").exits(2).says(&["none.toml", "no such file"]);
+    let cause = if cfg!(windows) { "file" } else { "no such file" };
+    sandbox.run("none.toml").exits(2).says(&["none.toml", "cannot read the scene", cause]);
 }
 
 #[test]

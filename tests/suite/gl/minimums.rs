@@ -5,31 +5,23 @@ use std::fs;
 use crate::support::*;
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_map_for_which_no_sampler_is_left_is_named_in_a_warning() {
-    let sandbox = Sandbox::new();
-    let limit = sandbox.run("info --json").exits(0).json()[0]["max_samplers"].as_u64().unwrap();
-    sandbox.save("green.png", plain(2, 2, [0, 255, 0, 255]));
-    // The shader's own samplers leave room for one map.
-    let names: Vec<String> = (1..limit).map(|number| format!("map{number}")).collect();
-    let sum: Vec<String> = names.iter().map(|name| format!("texture({name}, v_uv).r")).collect();
-    sandbox.write(
-        "a.frag",
+    let sandbox = Sandbox::new().preloading("few-samplers.c");
+    assert_eq!(sandbox.run("info --json").exits(0).json()[0]["max_samplers"], 16);
+    sandbox.save("a.png", plain(2, 2, [0, 255, 0, 255]));
+    sandbox.write("a.frag", "#include \"lighting.glsl\"\nvoid main() { frag_color = vec4(tr_base_color(), 1); }");
+    let scene = |own_textures: usize| {
+        let uniforms: Vec<String> = (0..own_textures).map(|number| format!("map{number} = 'a.png'")).collect();
         format!(
-            "#include \"lighting.glsl\"\nuniform sampler2D {};\n\
-             void main() {{ frag_color = vec4(tr_base_color() + {}, 1); }}",
-            names.join(", "),
-            sum.join(" + ")
-        ),
-    );
-    let uniforms: Vec<String> = names.iter().map(|name| format!("{name} = 'green.png'")).collect();
-    let scene = format!(
-        "torus = false\nimage.size = [8, 8]\ncamera.eye = [0, -1, 5]\nplane.size = 100\n[plane.material]\n\
-         fragment_shader = 'a.frag'\ntexture = 'green.png'\nemissive = 'red'\nemissive_map = 'green.png'\n\
-         uniforms = {{ {} }}",
-        uniforms.join(", ")
-    );
-    sandbox.pipe("- -o a.png", &scene).exits(0).says(&["emissive_map is left out", "samplers"]);
-    assert_eq!(sandbox.image("a.png")[(4, 4)].0, [0, 255, 0, 255]);
+            "style = 'pbr'\nimage.size = [16, 12]\n[material]\nfragment_shader = 'a.frag'\nuniforms = {{ {} }}\n\
+             texture = 'a.png'\nmetallic_roughness_map = 'a.png'\nocclusion_map = 'a.png'",
+            uniforms.join(", ")
+        )
+    };
+    assert!(!sandbox.pipe("- -o room.png", &scene(10)).exits(0).stderr.contains("left out"));
+    sandbox.pipe("- -o full.png", &scene(11)).exits(0).says(&["occlusion_map is left out", "16 samplers"]);
+    assert_eq!(sandbox.image("full.png"), sandbox.image("room.png"));
 }
 
 /// Draws with `discard` only noted. With `poison`, a derivative beside a discarded fragment is then off by that much.

@@ -38,7 +38,9 @@ fn connect(request: ContextRequest) -> Result<(Connection, Gl), GlError> {
     let open = |origin: DriverOrigin| {
         let opened =
             if origin == DriverOrigin::System { Connection::open(request) } else { Connection::open_bundled(request) };
-        let (connection, native) = opened.map_err(GlError::Unavailable)?;
+        let error =
+            if origin == DriverOrigin::BundledOnRequest { GlError::BundledFailed } else { GlError::Unavailable };
+        let (connection, native) = opened.map_err(error)?;
         Ok((connection, Gl::start(native, origin, request.device)?))
     };
     let may_fall_back = request.device != Preference::Gpu && platform::has_bundled_driver();

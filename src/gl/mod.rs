@@ -38,6 +38,8 @@ pub enum GlError {
     Unavailable(String),
     #[error("the bundled driver was asked for, but only the self-contained packages bring one; try `--driver auto`")]
     NotBundled,
+    #[error("{0}; try `--driver system`")]
+    BundledFailed(String),
     #[error("a {wanted} driver was asked for, but the one here is {found}; try `--device auto`")]
     WrongDevice { wanted: &'static str, found: String },
     #[error("{} needs {}, which this OpenGL ES driver lacks; try `--api gl`", .0.purpose(), .0.extension())]
@@ -56,7 +58,7 @@ impl From<GlError> for Error {
     fn from(error: GlError) -> Self {
         let cause = match error {
             GlError::Failed { .. } | GlError::Lacks(_) => Cause::Driver,
-            GlError::Unavailable(_) | GlError::NotBundled | GlError::WrongDevice { .. } => Cause::NoDriver,
+            _ => Cause::NoDriver,
         };
         Self::new(cause, error)
     }

@@ -131,7 +131,7 @@ fn stage_source(
 ) -> Result<ShaderSource, ShaderError> {
     let mut source = user.map(|user| user.source.clone()).unwrap_or_default();
     let mut users_code = std::mem::take(&mut source.lines);
-    version.header().into_iter().for_each(|line| source.push(line));
+    version.header(&users_code).into_iter().for_each(|line| source.push(line));
     for define in defines {
         source.push(format!("#define {define}"));
     }

@@ -1,5 +1,7 @@
 //! The version of GLSL that a program is compiled as, and the lines that make both dialects behave alike.
 
+use super::line::Line;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GlslVersion {
     /// Such as 330.
@@ -12,6 +14,9 @@ pub enum GlslVersion {
 const ES_EXTENSIONS: [&str; 2] =
     ["GL_EXT_shader_implicit_conversions", "GL_EXT_shader_non_constant_global_initializers"];
 
+/// Desktop GLSL ignores precision, and takes Shadertoy's macro for 0 in an `#if`. A picture must not depend on the API.
+const ES_MACROS: [(&str, &str); 3] = [("lowp", "highp"), ("mediump", "highp"), ("HW_PERFORMANCE", "0")];
+
 impl GlslVersion {
     /// The version to use, on a driver whose newest is this, for code that is written for the desktop version `wanted`.
     pub(super) fn limited_to(self, wanted: u32) -> Self {
@@ -22,8 +27,8 @@ impl GlslVersion {
         }
     }
 
-    /// The first lines of a source.
-    pub(super) fn header(self) -> Vec<String> {
+    /// The first lines of a source, in which `code` follows.
+    pub(super) fn header(self, code: &[Line]) -> Vec<String> {
         let number = match self {
             Self::Core(number) => return vec![format!("#version {number} core")],
             Self::Es(number) => number,
@@ -32,8 +37,16 @@ impl GlslVersion {
         for name in ES_EXTENSIONS {
             lines.extend([format!("#ifdef {name}"), format!("#extension {name} : enable"), "#endif".to_owned()]);
         }
-        // Desktop GLSL ignores these, and a picture must not depend on the API.
-        lines.extend(["#define lowp highp", "#define mediump highp"].map(str::to_owned));
+        for (name, value) in ES_MACROS {
+            if !code.iter().any(|line| defines(line, name)) {
+                lines.push(format!("#define {name} {value}"));
+            }
+        }
         lines
     }
+}
+
+fn defines(line: &Line, name: &str) -> bool {
+    let directive = line.text.trim_start().strip_prefix('#');
+    directive.is_some_and(|directive| directive.split_whitespace().take(2).eq(["define", name]))
 }

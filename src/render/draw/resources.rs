@@ -182,6 +182,8 @@ fn compile(gl: &Gl, [vertex, fragment]: &[ShaderSource; 2]) -> Result<Program> {
             Error::new(Cause::Driver, format!("the driver refused a shader:\n{log}"))
         } else if error.stage.is_none() {
             Error::input(format!("cannot link {}:\n{log}", users_files.join(" and ")))
+        } else if gl.driver().api == Api::Gles {
+            Error::input(format!("cannot compile the shader as GLSL ES:\n{log}"))
         } else {
             Error::input(format!("cannot compile the shader:\n{log}"))
         }

@@ -33,6 +33,7 @@ fn what_needs_a_missing_extension_is_refused_by_its_name_and_the_rest_draws() {
     let sixteen_bits = "material.texture = 'deep.png'";
     let cases = [
         ("GL_EXT_color_buffer_float", "style = 'pbr'"),
+        ("GL_OES_texture_float_linear", "style = 'pbr'"),
         ("GL_EXT_float_blend", "material.opacity = 0.5"),
         ("GL_EXT_texture_norm16", sixteen_bits),
         ("GL_EXT_depth_clamp", "light.direction = [0, 0, -1]\n[shadows]"),
@@ -44,4 +45,23 @@ fn what_needs_a_missing_extension_is_refused_by_its_name_and_the_rest_draws() {
         assert!(!sandbox.path("a.png").exists());
         sandbox.run("--api gles --size 16x12").exits(0);
     }
+}
+
+#[test]
+fn a_shader_may_test_or_define_the_macros_that_es_is_given() {
+    let body =
+        "void mainImage(out vec4 color, vec2 at) {\n#if HW_PERFORMANCE == 0\ncolor = vec4(0, 1, 0, 1);\n#endif\n}";
+    for start in ["", "#define HW_PERFORMANCE 0\n#define mediump\n"] {
+        let sandbox = Sandbox::new();
+        sandbox.write("a.frag", format!("{start}{body}"));
+        sandbox.run("a.frag --api gles --size 4x4 -o a.png").exits(0);
+        assert_eq!(image::open(sandbox.path("a.png")).unwrap().to_rgba8()[(1, 1)].0, [0, 255, 0, 255]);
+    }
+}
+
+#[test]
+fn a_shader_that_es_refuses_is_said_to_be_compiled_as_that() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.frag", "void mainImage(out vec4 color, vec2 at) { color = missing; }");
+    sandbox.run("a.frag --api gles").exits(2).says(&["as GLSL ES", "a.frag:1"]);
 }

@@ -41,15 +41,18 @@ pub struct Pair<T> {
 
 impl<T: Level> Pair<T> {
     pub fn new(old: &[[T; 4]], new: &[[T; 4]], channels: usize, difference: [T; AREA]) -> Self {
-        let planes = |channel| [old, new].map(|pixels| Plane::new(pixels, channel));
-        let channels: Vec<[Plane<T>; 2]> = (0..channels).map(planes).collect();
+        // A plain loop, because an unoptimised build gives each iterator adapter a copy of the planes on the stack.
+        let mut planes = Vec::new();
+        for channel in 0..channels {
+            planes.push([Plane::new(old, channel), Plane::new(new, channel)]);
+        }
         let mut contrast = [T::default(); AREA];
-        for [old, new] in &channels {
+        for [old, new] in &planes {
             for ((out, &old), &new) in contrast.iter_mut().zip(&old.contrast).zip(&new.contrast) {
                 *out = old.min(new).max(*out);
             }
         }
-        Self { channels, contrast, difference }
+        Self { channels: planes, contrast, difference }
     }
 
     /// `amount` counts in full from `floor + slope * contrast` levels past rounding.

@@ -150,13 +150,13 @@ pub struct Run {
 
 #[derive(Args)]
 pub struct ContextOptions {
-    /// Which driver draws [default: auto; for check, software where there is one]
+    /// Whether a GPU or the CPU draws [default: auto; for check, software where there is one]
     #[arg(long)]
     pub device: Option<Preference>,
     /// The kind of context [default: gl, and gles where there is none]
     #[arg(long)]
     pub api: Option<Api>,
-    /// Whose driver draws
+    /// Whether the system's driver draws, or the one that came with the program
     #[arg(long, default_value = "auto", env = "TORUS_RENDER_DRIVER")]
     pub driver: DriverChoice,
 }

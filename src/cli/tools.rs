@@ -10,7 +10,7 @@ use super::scene_options::SceneOptions;
 use crate::batch::Input;
 use crate::batch::overwrite::{Guard, Inputs};
 use crate::error::{Error, Result};
-use crate::gl::{Api, ContextRequest, DriverOrigin, Gl};
+use crate::gl::{Api, ContextRequest, DriverChoice, DriverOrigin, Gl};
 use crate::input;
 use crate::output::{Compression, Destination, FileKind, png};
 use crate::texture::{Image, normal_map, unusable};
@@ -49,10 +49,16 @@ pub fn info(request: ContextRequest, json: bool) -> Result<()> {
     let gl = Gl::open(request)?;
     let driver = gl.driver();
     let (whose, reason) = match &driver.origin {
+        DriverOrigin::System if request.driver == DriverChoice::System => ("system", "it was asked for".to_owned()),
         DriverOrigin::System => ("system", "the system has one, and no other was asked for".to_owned()),
         DriverOrigin::BundledOnRequest => ("bundled", "it was asked for".to_owned()),
         DriverOrigin::BesideProgram => ("bundled", "there is an opengl32.dll beside the program".to_owned()),
         DriverOrigin::BundledAsFallback(cause) => ("bundled", format!("the system has none that will do: {cause}")),
+    };
+    let api_reason = match (request.api, driver.api) {
+        (Some(_), _) => "it was asked for",
+        (None, Api::Gl) => "it is the first choice",
+        (None, Api::Gles) => "the driver has no OpenGL 3.3",
     };
     let facts = serde_json::json!({
         "renderer": driver.renderer,
@@ -61,6 +67,7 @@ pub fn info(request: ContextRequest, json: bool) -> Result<()> {
         "glsl_version": driver.glsl_version,
         "device": if driver.is_software { "software" } else { "gpu" },
         "api": if driver.api == Api::Gles { "gles" } else { "gl" },
+        "api_reason": api_reason,
         "driver": whose,
         "driver_reason": reason,
         "max_texture_size": driver.max_texture_size,

@@ -27,7 +27,7 @@ impl Capability {
             Self::FloatBlending => "blending in floating point",
             Self::FloatFiltering => "filtering a floating-point texture",
             Self::SixteenBitTextures => "a 16-bit texture",
-            Self::DepthClamp => "the shadow of a distant light",
+            Self::DepthClamp => "the shadow of a directional light",
         }
     }
 }

@@ -66,7 +66,12 @@ impl Gl {
             let native = connection.create_context().map_err(GlError::Unavailable)?;
             return Self::start(native, origin.clone(), request.device);
         }
-        let (connection, gl) = connect(request)?;
+        let (connection, gl) = connect(request).map_err(|error| match error {
+            GlError::Unavailable(cause) if request.api.is_some() => {
+                GlError::Unavailable(format!("{cause}. Without `--api`, the other kind is tried too"))
+            }
+            other => other,
+        })?;
         *shared = Some((connection, gl.driver().origin.clone()));
         Ok(gl)
     }
@@ -117,8 +122,12 @@ impl Gl {
         }
     }
 
-    pub(super) fn is_drawing_floats(&self) -> &Cell<bool> {
-        &self.0.is_drawing_floats
+    pub(super) fn is_drawing_floats(&self) -> bool {
+        self.0.is_drawing_floats.get()
+    }
+
+    pub(super) fn set_drawing_floats(&self, is_drawing_floats: bool) {
+        self.0.is_drawing_floats.set(is_drawing_floats);
     }
 
     /// Fails if any call since the last check did.

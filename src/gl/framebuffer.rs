@@ -30,7 +30,7 @@ impl Framebuffer {
             let handle = api.create_framebuffer().map_err(GlError::creating)?;
             let mut made = Self { gl: gl.clone(), handle, depth: None, colors, size, format: formats[0] };
             api.bind_framebuffer(glow::FRAMEBUFFER, Some(handle));
-            gl.is_drawing_floats().set(made.format.is_32_bit());
+            gl.set_drawing_floats(made.format.is_32_bit());
             made.attach(0);
             api.draw_buffers(&(glow::COLOR_ATTACHMENT0..).take(formats.len()).collect::<Vec<_>>());
             if depth {
@@ -75,7 +75,7 @@ impl Framebuffer {
     pub fn bind(&self, layer: u32, area: Rect) {
         // SAFETY: current; the handle is this object's own.
         unsafe { self.gl.api().bind_framebuffer(glow::FRAMEBUFFER, Some(self.handle)) };
-        self.gl.is_drawing_floats().set(self.format.is_32_bit());
+        self.gl.set_drawing_floats(self.format.is_32_bit());
         self.gl.set_viewport(area);
         if matches!(self.colors[0].shape, TextureShape::Layers(2..)) {
             self.attach(layer);

@@ -42,7 +42,7 @@ pub enum GlError {
     BundledFailed(String),
     #[error("a {wanted} driver was asked for, but the one here is {found}; try `--device auto`")]
     WrongDevice { wanted: &'static str, found: String },
-    #[error("{} needs {}, which this OpenGL ES driver lacks; try `--api gl`", .0.purpose(), .0.extension())]
+    #[error("{} needs {}, which this OpenGL ES driver lacks; any with OpenGL 3.3 has it", .0.purpose(), .0.extension())]
     Lacks(Capability),
     #[error("the OpenGL driver failed while {doing}: {cause}")]
     Failed { doing: &'static str, cause: String },

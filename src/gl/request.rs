@@ -39,6 +39,8 @@ pub enum Api {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 pub enum DriverChoice {
     /// The system's if it has one, and otherwise the bundled one
+    // An empty variable in the environment counts as none.
+    #[value(alias = "")]
     Auto,
     /// The system's
     System,

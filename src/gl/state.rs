@@ -62,7 +62,7 @@ impl Gl {
     pub(super) fn set_state(&self, state: DrawState) {
         self.switch(glow::CULL_FACE, state.faces.cull_backs);
         self.switch(glow::BLEND, state.blend != Blend::Replace);
-        if state.blend != Blend::Replace && self.is_drawing_floats().get() {
+        if state.blend != Blend::Replace && self.is_drawing_floats() {
             self.require(Capability::FloatBlending);
         }
         let clamps = matches!(state.depth, DepthMode::WriteClamped | DepthMode::TestOnlyClamped);

@@ -178,11 +178,7 @@ impl Texture {
     pub fn copy_from_framebuffer(&self, level: u32, to: Rect) {
         // OpenGL ES does not copy between linear and sRGB, or between integers and floats.
         if self.gl.driver().api == Api::Gles {
-            return self.update(
-                level,
-                [to.x, to.y],
-                &read_bound(&self.gl, to.size(), self.gl.is_drawing_floats().get()),
-            );
+            return self.update(level, [to.x, to.y], &read_bound(&self.gl, to.size(), self.gl.is_drawing_floats()));
         }
         let (target, [x, y, width, height]) = (self.bind(0), to.signed());
         // SAFETY: current; no pointers.

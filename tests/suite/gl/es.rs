@@ -17,7 +17,9 @@ fn opengl_comes_first_and_es_is_the_fallback() {
     assert_eq!(api(&Sandbox::new(), "--api gles"), "gles");
     let old = Sandbox::new().with(("MESA_GL_VERSION_OVERRIDE", "2.1"));
     assert_eq!(api(&old, ""), "gles");
-    old.run("info --api gl").exits(3).says(&["OpenGL 3.3"]);
+    assert!(old.run("info").text().contains("the driver has no OpenGL 3.3"));
+    old.run("info --api gl").exits(3).says(&["OpenGL 3.3", "Without `--api`"]);
+    assert_eq!(api(&Sandbox::new().with(("TORUS_RENDER_DRIVER", "")), ""), "gl");
 }
 
 #[test]

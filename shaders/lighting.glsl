@@ -15,10 +15,11 @@ float tr_luminance(vec3 light) {
 vec2 tr_ibl_visibility(vec3 N) {
 #if defined(TR_IBL) && defined(TR_SKY_SHADOWS)
     float sky = tr_luminance(tr_sky_diffuse(N)) + 1e-20;
-    tr_SkyShadow shadow = tr_sky_shadow();
-    vec2 light = vec2(min(tr_luminance(tr_shadowed_diffuse(vec3(sky), shadow)), sky), sky);
-    for (int i = LIGHT_COUNT; i < LIGHT_COUNT + TR_SUN_COUNT; i++) {
-        light += vec2(tr_shadow_visibility(i), 1.0) * tr_luminance(u_lights[i].color) * max(dot(N, u_lights[i].position.xyz), 0.0);
+    tr_TracedLight traced = tr_traced_light();
+    vec2 light = vec2(min(tr_luminance(tr_shadowed(vec3(sky), traced.diffuse)), sky), sky);
+    for (int sun = 0; sun < TR_SUN_COUNT; sun++) {
+        int i = LIGHT_COUNT + sun;
+        light += vec2(traced.suns[sun], 1.0) * tr_luminance(u_lights[i].color) * max(dot(N, u_lights[i].position.xyz), 0.0);
     }
     return vec2(min(light.x, tr_occlusion() * light.y), light.y);
 #else

@@ -4,7 +4,7 @@
 #include "lights.glsl"
 #include "occlusion.glsl"
 #include "ibl.glsl"
-#include "sky_shadow.glsl"
+#include "traced_light.glsl"
 
 #ifdef SHADING_PBR
 // The split sum's DFG table, by the square root of N.V and by roughness; see src/ibl/dfg.rs.
@@ -127,24 +127,23 @@ struct tr_IblResponse {
 #include "transmission.glsl"
 
 #ifdef TR_IBL
-vec3 tr_evaluate_ibl(tr_Surface surface, tr_Lobes lobes) {
+vec3 tr_evaluate_ibl(tr_Surface surface, tr_Lobes lobes, tr_TracedLight traced) {
     tr_IblResponse response = tr_IblResponse(surface.diffuse, tr_ibl_specular(surface), surface.specular);
     tr_add_lobes_ibl(lobes, response);
     vec3 diffuse = tr_sky_diffuse(surface.bent_normal);
     vec3 specular = response.specular;
     float ambient_occlusion = tr_occlusion();
 #ifdef TR_SKY_SHADOWS
-    tr_SkyShadow shadow = tr_sky_shadow();
-    diffuse = tr_shadowed_diffuse(diffuse, shadow);
-    specular = specular * shadow.specular_visibility + response.specular_albedo * shadow.specular_bounce;
-    // SSAO and an occlusion map add only what the shadows have not found.
-    ambient_occlusion = min(ambient_occlusion / max(shadow.specular_visibility, 1e-3), 1.0);
+    diffuse = tr_shadowed(diffuse, traced.diffuse);
+    specular = tr_shadowed(specular, traced.specular * vec4(response.specular_albedo, 1.0));
+    // SSAO and an occlusion map add only what the rays have not found.
+    ambient_occlusion = min(ambient_occlusion / max(traced.diffuse.a, 1e-3), 1.0);
 #endif
     vec3 light = ambient_occlusion * (response.diffuse_albedo * diffuse + specular);
     for (int sun = 0; sun < TR_SUN_COUNT; sun++) {
         int i = LIGHT_COUNT + sun;
         vec3 reflected = tr_layered_brdf(surface, lobes, u_lights[i].position.xyz, tr_sun_blur[sun]);
-        light += ambient_occlusion * tr_shadow_visibility(i) * u_lights[i].color * reflected;
+        light += ambient_occlusion * traced.suns[sun] * u_lights[i].color * reflected;
     }
     return light;
 }
@@ -154,17 +153,20 @@ vec3 tr_evaluate_ibl(tr_Surface surface, tr_Lobes lobes) {
 vec3 tr_pbr(vec3 base, vec3 N, float metallic, float roughness) {
     tr_Surface surface = tr_make_surface(base, N, metallic, roughness, tr_dielectric_reflectance());
     tr_Lobes lobes = tr_layer_lobes(surface);
+    tr_TracedLight traced = tr_traced_light();
     vec3 light = vec3(0.0);
 #ifdef TR_TRANSMISSION
     // What would have been scattered goes through instead.
-    light += tr_transmission() * surface.diffuse * tr_refracted_light(surface);
-    surface.diffuse *= 1.0 - tr_transmission();
+    float transmission = tr_transmission();
+    light += transmission * surface.diffuse * traced.transmitted.rgb;
+    tr_background_share = transmission * surface.diffuse * traced.background.rgb;
+    surface.diffuse *= 1.0 - transmission;
 #endif
     for (int i = 0; i < LIGHT_COUNT; i++) {
         light += tr_shadow_visibility(i) * u_lights[i].color * tr_layered_brdf(surface, lobes, tr_to_light(i, v_position), 0.0);
     }
 #ifdef TR_IBL
-    light += tr_evaluate_ibl(surface, lobes);
+    light += tr_evaluate_ibl(surface, lobes, traced);
 #endif
     return light;
 }

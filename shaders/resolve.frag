@@ -14,18 +14,11 @@ uniform highp sampler2DArray u_samples;
 
 // Premultiplied.
 uniform vec4 u_background;
-#ifdef TR_SHIFTED
-// Where in the target the first pixel goes.
-uniform ivec2 tr_shift;
-#endif
 
 layout(location = 0) out vec4 tr_output;
 
 void main() {
     ivec2 corner = ivec2(gl_FragCoord.xy) * SCALE;
-#ifdef TR_SHIFTED
-    corner -= tr_shift;
-#endif
     vec4 color = vec4(0.0);
     for (int cell = 0; cell < SCALE * SCALE; cell++) {
         for (int i = 0; i < SAMPLES; i++) {

@@ -1,9 +1,9 @@
-// The shadows of the lights and suns: shadow maps filtered by PCSS, percentage-closer soft shadows
+// The shadows of the scene's lights: shadow maps filtered by PCSS, percentage-closer soft shadows
 // (Fernando, 2005), with no random numbers.
 #include "surface.glsl"
 
 #ifdef TR_SHADOW_MAPS
-// `ShadowMap` in src/stage/shadows/shadow_maps.rs explains these.
+// `ShadowMap` in src/stage/shadows/maps.rs explains these.
 struct tr_ShadowMap {
     mat4 from_view;
     // 0 is orthographic, 1 perspective and 2 a cube.
@@ -16,7 +16,7 @@ struct tr_ShadowMap {
     float first_tile;
 };
 
-uniform tr_ShadowMap tr_shadow_maps[LIGHT_COUNT + TR_SUN_COUNT + 1];
+uniform tr_ShadowMap tr_shadow_maps[LIGHT_COUNT + 1];
 // Red is the height of the highest opaque caster. Green is that of the highest translucent one, and alpha the opacity
 // of all those together.
 uniform sampler2D tr_shadow_atlas;

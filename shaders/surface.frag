@@ -21,7 +21,11 @@ void main() {
 #else
     vec3 color = tr_shade(tr_base_color(), tr_normal());
 #endif
+#if defined(TR_TRANSMISSION) && defined(SHADING_PBR)
+    tr_output = tr_over_background(tr_expose(color));
+#else
     tr_output = vec4(tr_expose(color), 1.0);
+#endif
 #ifdef TR_TRANSLUCENT
     tr_output *= opacity;
 #endif

@@ -9,9 +9,6 @@ struct tr_UvTransform {
     // For a model's own maps: what t adds to s and s to t, and which of the mesh's sets uv is.
     vec2 shear;
     float set;
-    // For a look-up that passes the sampler by: the smallest mip level, and 1 for an axis that does not repeat.
-    float last_level;
-    vec2 clamps;
 };
 
 // For each map that the material has: u_NAME, tr_NAME_uv, and for a normal map tr_NAME_scale.
@@ -86,14 +83,7 @@ vec4 tr_sample(sampler2D map, tr_UvTransform transform) {
     return tr_sample_anisotropic(map, at, tr_centroid_offset(transform), across, up);
 #else
     float level = 0.5 * log2(max(max(dot(across, across), dot(up, up)), 1e-8));
-#if defined(TR_BOUNCE) && !defined(USER_SHADER) && !defined(CUTOUT) && !defined(TR_ALPHA_MASK) && !defined(TR_TRANSLUCENT)
-    // Bounced light needs only a mean colour. One texel is far less for a CPU driver to compile and to run than eight.
-    int nearest_level = int(clamp(level + 0.5, 0.0, transform.last_level));
-    vec2 inside = clamp(mix(fract(at), at, transform.clamps), 0.0, 0.9999);
-    return texelFetch(map, ivec2(inside * max(floor(size * exp2(-float(nearest_level)) + 0.001), 1.0)), nearest_level);
-#else
     return textureLod(map, at, level);
-#endif
 #endif
 #endif
 }

@@ -1,5 +1,6 @@
 // The vertex stage of every pass that draws objects. The user's own main runs as tr_user_main.
 #include "vertex.glsl"
+#include "capture.glsl"
 #ifdef LIGHT_COUNT
 #include "lights.glsl"
 #endif
@@ -25,5 +26,9 @@ void main() {
     v_diffuse[1] = back.diffuse;
     v_additive[1] = back.additive;
 #endif
+#if defined(TR_CAPTURE_VERTICES) || defined(TR_CAPTURE_COLORS)
+    tr_capture();
+#else
     gl_Position.xy = gl_Position.xy * u_tile.crop.xy + u_tile.crop.zw * gl_Position.w;
+#endif
 }

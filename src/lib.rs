@@ -45,6 +45,7 @@ mod srgb;
 mod stage;
 mod texture;
 mod timings;
+mod trace;
 
 #[doc(hidden)]
 pub use cli::run_command_line;

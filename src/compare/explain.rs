@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use toml::Value;
 
-use crate::picture::Metadata;
+use crate::picture::{Correction, Metadata, Revision};
 use crate::scene;
 
 /// Each dotted key with its value.
@@ -14,7 +14,7 @@ type Keys = BTreeMap<String, String>;
 /// What both pictures tell of, and that differs.
 #[derive(Clone, Debug, Default)]
 pub struct Changes {
-    /// A line for each scene key, each file, and the driver.
+    /// A line for each scene key, each file, each correction of the renderer, and the driver.
     pub lines: Vec<String>,
     /// The keys and files among those that can change a picture.
     pub inputs: Vec<String>,
@@ -92,14 +92,29 @@ pub fn changes(expected: &Metadata, actual: &Metadata) -> Changes {
             inputs.push((*name).to_owned());
         }
     }
+    let corrections = corrections(expected, actual);
+    for correction in &corrections {
+        changes.push(format!("the renderer was corrected: {}", correction.explanation()));
+    }
     let drivers = expected.driver.as_ref().zip(actual.driver.as_ref()).filter(|(old, new)| old != new);
     changes.extend(drivers.map(|(old, new)| format!("driver: {old} -> {new}")));
     let architectures = architecture_change(expected, actual);
     changes.extend(architectures.map(|(old, new)| format!("CPU: {old} -> {new}")));
     let is_another_driver = drivers.is_some() || architectures.is_some();
-    let is_only_the_driver = is_another_driver && are_scenes_known && inputs.is_empty() && old == new;
+    let is_all_else_alike = are_scenes_known && inputs.is_empty() && old == new && corrections.is_empty();
+    let is_only_the_driver = is_another_driver && is_all_else_alike;
 
     Changes { lines: without_controls(&changes), inputs: without_controls(&inputs), is_only_the_driver }
+}
+
+/// Those that the actual picture has had, and the expected one was drawn too early for.
+fn corrections(expected: &Metadata, actual: &Metadata) -> Vec<Correction> {
+    // Without its driver, it is someone else's picture or has lost its text, and its age is unknown.
+    if expected.driver.is_none() {
+        return Vec::new();
+    }
+    let [old, new] = [expected, actual].map(|it| Revision::parse(it.revision.as_deref().unwrap_or_default()));
+    new.corrections_after(&old)
 }
 
 /// Metadata comes from files, and must not be able to drive a terminal.
@@ -176,6 +191,17 @@ mod tests {
         assert_eq!(Drivers::of(&x86, &llvmpipe(256, Some("x86_64"))), Drivers::Same);
         assert_eq!(changes(&x86, &arm).lines, ["CPU: x86_64 -> aarch64"]);
         assert!(!is_exactly_the_same_driver(&x86, &arm));
+    }
+
+    #[test]
+    fn only_a_golden_from_before_a_correction_is_told_of_it() {
+        let drawn = |revision: Option<&str>| Metadata { revision: revision.map(str::to_owned), ..llvmpipe(256, None) };
+        let glass = drawn(Some("1 traced-glass from-a-later-release"));
+        assert_eq!(corrections(&drawn(None), &glass), [Correction::TracedGlass]);
+        // This scene has gained its glass since.
+        assert_eq!(corrections(&drawn(Some("1")), &glass), []);
+        assert_eq!(corrections(&drawn(None), &drawn(Some("1"))), []);
+        assert_eq!(corrections(&Metadata::default(), &glass), []);
     }
 
     #[test]

@@ -5,7 +5,6 @@ mod bounds;
 pub mod mapping;
 mod mesh;
 pub mod normals;
-pub mod simplify;
 pub mod strokes;
 pub mod tangents;
 pub mod torus;

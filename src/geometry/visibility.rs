@@ -10,6 +10,10 @@ use glam::{BVec4A, DMat4, DVec3, UVec2, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4, V
 
 use crate::parallel;
 
+/// The standard rotated grid of four samples, from the pixel's centre.
+pub const ROTATED_GRID: [Vec2; 4] =
+    [Vec2::new(-0.125, -0.375), Vec2::new(0.375, -0.125), Vec2::new(-0.375, 0.125), Vec2::new(0.125, 0.375)];
+
 /// How far from its true place a driver may put a vertex, in pixels. Half is for snapping to 1/256 of one.
 const POSITION_ERROR: f32 = 1.0 / 256.0;
 /// The same for its depth, which runs from 0 to 1.

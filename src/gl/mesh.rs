@@ -4,14 +4,16 @@ use std::rc::Rc;
 
 use glow::HasContext;
 
-use super::{Blend, DrawState, Gl, GlError};
+use super::{DrawState, Gl, GlError};
 use crate::geometry::Mesh;
 
 /// Triangles, over vertices that several such may share.
 pub struct MeshBuffers {
     vertices: Rc<Vertices>,
     indices: Buffer,
-    triangles: usize,
+    index_count: usize,
+    /// Triangles or points, as GL numbers them.
+    primitive: u32,
 }
 
 struct Vertices {
@@ -68,28 +70,33 @@ impl Vertices {
 
 impl MeshBuffers {
     pub fn new(gl: &Gl, mesh: &Mesh) -> Result<Self, GlError> {
-        Self::over(Rc::new(Vertices::new(gl, mesh)?), &mesh.triangles)
+        Self::over(Rc::new(Vertices::new(gl, mesh)?), mesh.triangles.as_flattened(), glow::TRIANGLES)
     }
 
     /// Other triangles over the same vertices.
     pub fn with_triangles(&self, triangles: &[[u32; 3]]) -> Result<Self, GlError> {
-        Self::over(self.vertices.clone(), triangles)
+        Self::over(self.vertices.clone(), triangles.as_flattened(), glow::TRIANGLES)
     }
 
-    fn over(vertices: Rc<Vertices>, triangles: &[[u32; 3]]) -> Result<Self, GlError> {
-        let highest = triangles.as_flattened().iter().copied().max();
-        assert!(highest.is_none_or(|index| (index as usize) < vertices.count), "a triangle indexes past the vertices");
+    /// A point for each of its vertices.
+    pub fn as_points(&self) -> Result<Self, GlError> {
+        Self::over(self.vertices.clone(), &Vec::from_iter(0..self.vertices.count as u32), glow::POINTS)
+    }
+
+    fn over(vertices: Rc<Vertices>, indices: &[u32], primitive: u32) -> Result<Self, GlError> {
+        let highest = indices.iter().copied().max();
+        assert!(highest.is_none_or(|index| (index as usize) < vertices.count), "an index is past the vertices");
         vertices.bind();
-        let indices = Buffer::new(&vertices.gl, glow::ELEMENT_ARRAY_BUFFER, bytemuck::cast_slice(triangles))?;
+        let buffer = Buffer::new(&vertices.gl, glow::ELEMENT_ARRAY_BUFFER, bytemuck::cast_slice(indices))?;
         vertices.gl.check("storing a mesh")?;
-        Ok(Self { vertices, indices, triangles: triangles.len() })
+        Ok(Self { vertices, indices: buffer, index_count: indices.len(), primitive })
     }
 
     pub fn draw(&self, state: DrawState) {
         self.vertices.gl.set_state(state);
         self.vertices.bind();
         let api = self.vertices.gl.api();
-        // SAFETY: current; the index buffer holds this many triangles, checked against every attribute's length.
+        // SAFETY: current; the index buffer holds this many indices, checked against every attribute's length.
         unsafe {
             api.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(self.indices.handle));
             // What a mesh without texture coordinates, tangents or colours reads.
@@ -98,14 +105,14 @@ impl MeshBuffers {
             api.vertex_attrib_4_f32(4, 1.0, 1.0, 1.0, 1.0);
             api.vertex_attrib_4_f32(5, 0.0, 0.0, 0.0, 0.0);
             api.vertex_attrib_4_f32(6, 1.0, 0.0, 0.0, 1.0);
-            api.draw_elements(glow::TRIANGLES, 3 * self.triangles as i32, glow::UNSIGNED_INT, 0);
+            api.draw_elements(self.primitive, self.index_count as i32, glow::UNSIGNED_INT, 0);
         }
     }
 
     /// Draws three vertices that the shader makes from `gl_VertexID`. The mesh must be empty.
-    pub fn draw_screen(&self, blend: Blend) {
+    pub fn draw_screen(&self) {
         assert!(self.vertices.attributes.is_empty());
-        self.vertices.gl.set_state(DrawState { blend, ..DrawState::default() });
+        self.vertices.gl.set_state(DrawState::default());
         self.vertices.bind();
         // SAFETY: current; no attribute is enabled, so nothing is read.
         unsafe { self.vertices.gl.api().draw_arrays(glow::TRIANGLES, 0, 3) }

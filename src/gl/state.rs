@@ -17,7 +17,6 @@ pub enum Blend {
     Replace,
     /// Premultiplied colour over what is there.
     Over,
-    Add,
     /// The greatest of each colour channel, and alpha as in `Over`.
     Max,
 }
@@ -76,7 +75,7 @@ impl Gl {
         unsafe {
             api.front_face(if state.faces.mirrored { glow::CW } else { glow::CCW });
             api.depth_mask(matches!(state.depth, DepthMode::Write | DepthMode::WriteClamped));
-            api.blend_func(glow::ONE, if state.blend == Blend::Add { glow::ONE } else { glow::ONE_MINUS_SRC_ALPHA });
+            api.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
             let for_color = if state.blend == Blend::Max { glow::MAX } else { glow::FUNC_ADD };
             api.blend_equation_separate(for_color, glow::FUNC_ADD);
         }

@@ -3,7 +3,7 @@
 //! A tile's outermost texels lie on the map's own border, where they equal their mirror images. So it needs no
 //! padding, and has no seams on any driver.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec3A, Vec4};
 
 use super::panorama::Panorama;
 use super::quadtree::Quadtree;
@@ -103,11 +103,31 @@ pub fn build(panorama: &Panorama, tree: &Quadtree) -> Surface {
     Surface { width: SIZE[0] as u32, height: SIZE[1] as u32, texels: Texels::Floats(texels.into_flattened()) }
 }
 
+/// What a white, matte surface sends back. This and the next read the atlas as `shaders/ibl.glsl` does.
+pub fn diffuse(atlas: &Surface, normal: Vec3) -> Vec3A {
+    look_up(atlas, TILES[IRRADIANCE], octahedral::encode(normal))
+}
+
+/// The mean radiance under a GGX lobe round a direction.
+pub fn specular(atlas: &Surface, direction: Vec3, alpha: f32) -> Vec3A {
+    let (uv, level) = (octahedral::encode(direction), (alpha.log2() + 8.0).clamp(0.0, 7.999));
+    let below = level as usize;
+    look_up(atlas, TILES[below], uv).lerp(look_up(atlas, TILES[below + 1], uv), level - below as f32)
+}
+
+fn look_up(atlas: &Surface, tile: Tile, uv: Vec2) -> Vec3A {
+    let at = uv * (tile.side - 1) as f32;
+    let [x, y] = at.to_array().map(|at| (at as usize).min(tile.side - 2));
+    let texel = |x: usize, y: usize| Vec3A::from_vec4(atlas.get((tile.x + x) as u32, (tile.y + y) as u32).into());
+    let along = |y: usize| texel(x, y).lerp(texel(x + 1, y), at.x - x as f32);
+    along(y).lerp(along(y + 1), at.y - y as f32)
+}
+
 fn prefiltered(tree: &Quadtree, number: usize) -> OctahedralMap {
     let alpha = 2.0_f32.powi(number as i32 - 8);
     OctahedralMap::from_fn(TILES[number].side, |uv| match number {
         IRRADIANCE => irradiance(tree, octahedral::decode(uv)),
-        _ => specular(tree, octahedral::decode(uv), alpha),
+        _ => convolve_ggx(tree, octahedral::decode(uv), alpha),
     })
 }
 
@@ -116,6 +136,6 @@ fn irradiance(tree: &Quadtree, normal: Vec3) -> Vec3 {
     tree.convolve(normal, 1.0, |cosine| cosine.max(Vec4::ZERO))
 }
 
-fn specular(tree: &Quadtree, normal: Vec3, alpha: f32) -> Vec3 {
+fn convolve_ggx(tree: &Quadtree, normal: Vec3, alpha: f32) -> Vec3 {
     tree.convolve(normal, 1.5 * alpha, |cosine| dfg::ggx_filter_weight(alpha, cosine))
 }

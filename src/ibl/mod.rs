@@ -2,18 +2,18 @@
 //! every driver.
 //!
 //! Small, very bright sources are extracted as `suns`, and drawn like lights. The rest is prefiltered for each
-//! roughness into an `atlas`, which with the `dfg` table makes the split sum. It is also cut into `cells`, each of which
-//! gets a small shadow map.
+//! roughness into an `atlas`, which with the `dfg` table makes the split sum. Rays sample it by its
+//! `distribution`.
 
 pub mod atlas;
-mod cells;
 pub mod dfg;
+mod distribution;
 mod octahedral;
 mod panorama;
 mod quadtree;
 mod suns;
 
-pub use cells::Cell;
+pub use distribution::Distribution;
 use panorama::Panorama;
 pub use panorama::luminance;
 use quadtree::Quadtree;
@@ -25,7 +25,7 @@ use crate::texture::cube::EnvironmentMap;
 /// Directions are in the environment's own space, and amounts are for an intensity of 1.
 pub struct Ibl {
     pub suns: Vec<Sun>,
-    tree: Quadtree,
+    pub distribution: Distribution,
 }
 
 impl Ibl {
@@ -35,10 +35,6 @@ impl Ibl {
         let suns = suns::extract(&mut panorama);
         let tree = Quadtree::new(&panorama);
         let atlas = atlas::build(&panorama, &tree);
-        (Self { suns, tree }, atlas)
-    }
-
-    pub fn cells(&self, count: usize) -> Vec<Cell> {
-        cells::split(&self.tree, count)
+        (Self { suns, distribution: Distribution::new(&tree) }, atlas)
     }
 }

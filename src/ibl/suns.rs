@@ -1,5 +1,5 @@
-//! Finds the small, very bright sources in a panorama. A blurred map would smear them, and a cell's small shadow map
-//! would lose their crisp shadows.
+//! Finds the small, very bright sources in a panorama. A blurred map would smear them, and their crisp shadows need
+//! rays of their own.
 
 use std::f32::consts::PI;
 

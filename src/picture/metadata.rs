@@ -12,6 +12,8 @@ pub struct Metadata {
     pub driver: Option<String>,
     /// The architecture of the CPU that the driver ran on, such as `aarch64`. Releases before 0.3 did not record it.
     pub architecture: Option<String>,
+    /// A [`Revision`](super::Revision), as text.
+    pub revision: Option<String>,
     /// A line for each texture, model and shader: its CRC-32, a space and its name.
     pub files: Option<String>,
     /// The depth pass's near and far distances.
@@ -30,10 +32,11 @@ pub struct Metadata {
 
 impl Metadata {
     pub const SCENE_KEYWORD: &str = "torus-render:scene";
-    const KEYWORDS: [&str; 8] = [
+    const KEYWORDS: [&str; 9] = [
         Self::SCENE_KEYWORD,
         "torus-render:driver",
         "torus-render:architecture",
+        "torus-render:revision",
         "torus-render:files",
         "torus-render:depth-range",
         "torus-render:position-range",
@@ -47,6 +50,7 @@ impl Metadata {
             &self.scene,
             &self.driver,
             &self.architecture,
+            &self.revision,
             &self.files,
             &self.depth_range,
             &self.position_range,
@@ -82,8 +86,8 @@ impl Metadata {
     }
 
     pub fn from_info(info: &png::Info<'_>) -> Self {
-        let [scene, driver, architecture, files, depth_range, position_range, golden_of, golden_path] = Self::KEYWORDS
-            .map(|keyword| {
+        let [scene, driver, architecture, revision, files, depth_range, position_range, golden_of, golden_path] =
+            Self::KEYWORDS.map(|keyword| {
                 let mut chunk = info.utf8_text.iter().find(|chunk| chunk.keyword == keyword)?.clone();
                 chunk.decompress_text().and_then(|()| chunk.get_text()).ok()
             });
@@ -91,6 +95,7 @@ impl Metadata {
             scene,
             driver,
             architecture,
+            revision,
             files,
             depth_range,
             position_range,

@@ -1,6 +1,7 @@
 //! Finished pixels, and the metadata that travels with them.
 
 mod metadata;
+mod revision;
 mod sink;
 
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub use metadata::Metadata;
+pub use revision::{Correction, Revision};
 pub use sink::{Collector, Resumable, Sink};
 
 use crate::error::{Cause, Error, Result};

@@ -8,7 +8,7 @@ use super::pipeline::{self, warm_up};
 use crate::error::Result;
 use crate::gl::{ContextRequest, Device, Driver, Gl};
 use crate::input::Dependencies;
-use crate::picture::{Collector, Metadata, Picture, Shape, Sink};
+use crate::picture::{Collector, Correction, Metadata, Picture, Revision, Shape, Sink};
 use crate::scene::{self, Pass, Scene};
 use crate::stage::{Assets, Stage};
 use crate::timings::Timings;
@@ -94,12 +94,19 @@ impl Renderer {
             scene: Some(stage.scene.to_portable_toml()),
             driver: Some(self.driver().name()),
             architecture: Some(std::env::consts::ARCH.to_owned()),
+            revision: Some(Revision::latest(corrections(stage)).to_string()),
             files: list_files(stage),
             depth_range: (pass == Pass::Depth).then(|| format!("{} {}", stage.view.near as f32, stage.view.far as f32)),
             position_range: (pass == Pass::Position).then(|| format!("{} {} {} {side}", centre.x, centre.y, centre.z)),
             ..Metadata::default()
         }
     }
+}
+
+/// The corrections since the first release that bear on this picture.
+fn corrections(stage: &Stage) -> Vec<Correction> {
+    let all = [(Correction::TracedLight, stage.has_sky_shadows()), (Correction::TracedGlass, stage.has_transmission())];
+    all.into_iter().filter(|&(_, applies)| applies).map(|(correction, _)| correction).collect()
 }
 
 /// A line for each file that the picture is made from, with its checksum.

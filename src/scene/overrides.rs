@@ -57,7 +57,7 @@ impl Override {
         let mut overrides = Vec::new();
         for (table, node) in parse::document(STUDIO, STUDIO_NAME, &Rebase::default())?.entries() {
             // A scene's own floor or shadows replace these whole.
-            if ["plane", "shadows"].contains(&table.as_str()) {
+            if ["plane", "shadows", STUDIO_NAME].contains(&table.as_str()) {
                 overrides.push(Self::new(table, node.clone(), Action::Default)?);
                 continue;
             }

@@ -20,10 +20,16 @@ pub fn tables(mut root: Node) -> Result<Tables, SceneError> {
     {
         root.insert("torus", Node::table(&root.origin));
     }
+    let is_in_studio = root.take(STUDIO_NAME).is_some();
     check_counts(&mut root)?;
     layer_materials(&mut root)?;
     let mut tables = de::read(&root, "").map_err(|error| error.with_key_suggestions(schema::tables_with))?;
     fill_defaults(&mut tables, &root);
+    if let Some(environment) = &mut tables.environment
+        && root.get("environment").and_then(|written| written.get("through_glass")).is_none()
+    {
+        environment.through_glass = !is_in_studio;
+    }
     match validate::tables(&tables) {
         Ok(()) => Ok(tables),
         Err(validate::Violation { key, message }) => Err(SceneError::at(root.origin_of(&key), &key, message)),

@@ -56,6 +56,11 @@ impl Tables {
         self.image.pass == Pass::Color && self.environment.as_ref().is_some_and(|environment| environment.skybox)
     }
 
+    /// Whether glass shows the picture's background where there is nothing behind it, and not the environment.
+    pub fn glass_shows_background(&self) -> bool {
+        self.environment.as_ref().is_none_or(|environment| !environment.through_glass && !environment.skybox)
+    }
+
     pub fn has_pbr(&self) -> bool {
         self.materials().any(|material| material.shading == Shading::Pbr)
     }

@@ -40,12 +40,15 @@ impl Style {
 
 /// The name of the scene that `--studio` stands for.
 pub const STUDIO_NAME: &str = "builtin:studio";
+/// Its last key only marks the scene. That changes the default of `environment.through_glass`, which cannot be set here
+/// without asking for an environment.
 pub const STUDIO: &str = "\
 material.shading = 'pbr'
 image.background = '#f1f1f3'
 camera.fit = 'centered'
 plane = { fit = true, catcher = true }
 shadows = {}
+'builtin:studio' = true
 ";
 
 /// What a plane starts from, in place of the scene's style and material.

@@ -111,6 +111,8 @@ table! {
         rotation: Real = Real(0.0),
         /// Blurs the skybox alone.
         blur: Fraction = Fraction(0.0),
+        /// Whether it is seen through glass. If not, and it has no skybox, glass shows the picture's background.
+        through_glass: bool = true,
     }
 }
 

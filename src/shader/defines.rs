@@ -53,8 +53,10 @@ switches! {
         AlphaBlend,
         /// The model file's alpha is tested against a cutoff.
         AlphaMask,
-        /// A sky map also stores the light that the caster sends on, as a reflective shadow map does.
-        Bounce,
+        /// Each triangle is drawn into a cell of its own.
+        CaptureColors,
+        /// Each vertex is drawn into a texel of its own.
+        CaptureVertices,
         /// Only one translucent layer is drawn.
         DepthPeeling,
         Emissive,
@@ -63,10 +65,9 @@ switches! {
         /// A map has a transform or a set of texture coordinates of its own.
         MapCoordinates,
         ShadowMaps,
-        /// The resolved pixels do not start at the target's corner.
-        Shifted,
         SkyShadows,
         Strokes,
+        TracedLight,
         Translucent,
         TranslucentShadows,
         Transmission,
@@ -101,18 +102,17 @@ switches! {
 impl Define {
     /// Whether the built-in vertex shaders read it, when they light nothing.
     pub(super) fn affects_vertices(self) -> bool {
-        use Feature::{AlphaBlend, AlphaMask, MapCoordinates, Strokes};
+        use Feature::{AlphaBlend, AlphaMask, CaptureVertices, MapCoordinates, Strokes};
         matches!(self, Self::Shading(Shading::Pbr) | Self::Flag(Flag::Linear | Flag::Orthographic))
-            || matches!(self, Self::Feature(AlphaBlend | AlphaMask | MapCoordinates | Strokes))
+            || matches!(self, Self::Feature(AlphaBlend | AlphaMask | CaptureVertices | MapCoordinates | Strokes))
     }
 
     /// The samplers that it adds to a surface's fragment shader.
     pub(super) fn sampler_count(self) -> usize {
-        use Feature::{DepthPeeling, Ibl, ShadowMaps, SkyShadows, Transmission};
+        use Feature::{DepthPeeling, Ibl, ShadowMaps, TracedLight};
         match self {
-            Self::Feature(SkyShadows) => 3,
             Self::Map(_) | Self::Shading(Shading::Pbr) | Self::Flag(Flag::Environment | Flag::Ssao) => 1,
-            Self::Feature(DepthPeeling | Ibl | ShadowMaps | Transmission) => 1,
+            Self::Feature(DepthPeeling | Ibl | ShadowMaps | TracedLight) => 1,
             _ => 0,
         }
     }

@@ -11,13 +11,14 @@ use crate::input::{self, Dependencies};
 const BUILT_IN: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
 /// Names that files had in earlier releases, which users' includes and shader folders may still have.
-const FORMER_NAMES: [(&str, &str); 6] = [
+const FORMER_NAMES: [(&str, &str); 7] = [
     ("coats.glsl", "generated/lobes.glsl"),
     ("glass.glsl", "transmission.glsl"),
     ("layer.frag", "depth_peeling.frag"),
     ("layers.glsl", "depth_peeling.glsl"),
     ("model_maps.glsl", "model_material.glsl"),
     ("sky.glsl", "ibl.glsl"),
+    ("sky_shadow.glsl", "traced_light.glsl"),
 ];
 
 fn present_name(name: &str) -> &str {

@@ -22,10 +22,8 @@ pub enum ShaderKind {
     ShadowCatcher,
     /// Finds the depth of the next translucent layer.
     DepthPeeling,
-    SkyGuide,
-    SkyGather,
-    SkyRatio,
-    SkyBlur,
+    /// Lays a mesh out flat, to read back what its shaders make of it.
+    Capture,
 }
 
 impl ShaderKind {
@@ -42,10 +40,7 @@ impl ShaderKind {
             Self::ShadowCaster => ["surface.vert", "caster.frag"],
             Self::ShadowCatcher => ["surface.vert", "catcher.frag"],
             Self::DepthPeeling => ["surface.vert", "depth_peeling.frag"],
-            Self::SkyGuide => ["surface.vert", "sky_guide.frag"],
-            Self::SkyGather => ["screen.vert", "sky_gather.frag"],
-            Self::SkyRatio => ["screen.vert", "sky_ratio.frag"],
-            Self::SkyBlur => ["screen.vert", "sky_blur.frag"],
+            Self::Capture => ["surface.vert", "capture.frag"],
         }
     }
 
@@ -157,17 +152,17 @@ mod tests {
     fn families() -> Vec<(ShaderKind, Vec<Define>)> {
         use ShaderKind::*;
         let mut families = vec![
+            (Canvas, Vec::new()),
             (Ssao, vec![Samples(64)]),
             (SsaoBlur, vec![Window(4)]),
             (Skybox, vec![Flag::Environment.into(), Suns(1)]),
             (Resolve, vec![Scale(2), Samples(4)]),
         ];
-        families.extend([Canvas, SkyGather, SkyRatio, SkyBlur].map(|kind| (kind, Vec::new())));
         for map in [ToneMap::Neutral, ToneMap::Aces] {
             families.push((Resolve, vec![Scale(1), Samples(4), Feature::Hdr.into(), Define::ToneMap(map)]));
         }
         let data_passes = [Pass::Ao, Pass::Normal, Pass::Position, Pass::Albedo, Pass::Uv, Pass::Mask].map(Surface);
-        for kind in [GBuffer, ShadowCaster, ShadowCatcher, DepthPeeling, SkyGuide].into_iter().chain(data_passes) {
+        for kind in [GBuffer, ShadowCaster, ShadowCatcher, DepthPeeling, Capture].into_iter().chain(data_passes) {
             families.push((kind, vec![Define::Shading(Shading::Phong), Lights(0), Suns(0)]));
         }
         use Shading::*;

@@ -7,7 +7,7 @@ use super::layout::{self, Object, ObjectKind, SceneLayout};
 use super::lights::{self, Lighting};
 use super::loader::{LoadContext, Loader};
 use super::renderable::Renderable;
-use super::shadows::Shadows;
+use super::shadows::ShadowMaps;
 use super::time::FrameTime;
 use super::{framing, materials, model_camera, shadow_catcher};
 use crate::error::Result;
@@ -16,8 +16,6 @@ use crate::input::Dependencies;
 use crate::parallel;
 use crate::scene::{Pass, Scene, Tables};
 
-/// How far a shadow LOD may be from its mesh, in texels of the sky's shadow maps.
-const SHADOW_LOD_ERROR: f64 = 0.5;
 const WHOLE_PICTURE: [f64; 4] = [0.0, 0.0, 1.0, 1.0];
 
 impl Assets {
@@ -71,11 +69,7 @@ fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
     }
 
     let lighting = Lighting::new(tables, &view, loader)?;
-    let shadows = Shadows::new(tables, &layout, &view, &lighting);
-    if let Some(sky_maps) = &shadows.sky {
-        let error = SHADOW_LOD_ERROR * sky_maps.texel;
-        loader.each(&mut renderables, |renderable, loader| add_shadow_lod(renderable, error, loader))?;
-    }
+    let shadow_maps = ShadowMaps::new(tables, &layout, &view, &lighting);
 
     let volumes: Vec<BoundingVolume> = layout.objects.iter().map(Object::volume).collect();
     let is_bounded = stays_within_bounds(tables, &layout, &view, &renderables);
@@ -90,7 +84,7 @@ fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
         shadow_catchers,
         canvas,
         lighting,
-        shadows,
+        shadow_maps,
         time,
         library: context.library.clone(),
         dependencies: loader.dependencies.clone(),
@@ -103,17 +97,4 @@ fn stays_within_bounds(tables: &Tables, layout: &SceneLayout<'_>, view: &View, r
     let has_lines = renderables.iter().any(|renderable| !renderable.is_object() || renderable.mesh().is_strokes);
     let is_off_centre = view.principal_point != glam::DVec2::ZERO;
     !(fills_picture || has_lines || layout.is_displaced() || is_off_centre)
-}
-
-/// Gives it a coarser mesh that is within `error` world units of it, if that is safe and worth while.
-fn add_shadow_lod(renderable: &mut Renderable, error: f64, loader: &mut Loader<'_>) -> Result<()> {
-    const MIN_TRIANGLES: usize = 64;
-    // A shader or an alpha test makes its shape from each vertex and its texture coordinates.
-    let needs_every_vertex = renderable.may_discard() || renderable.mesh().is_strokes;
-    if !needs_every_vertex && renderable.mesh().triangles.len() > MIN_TRIANGLES {
-        let axes = renderable.model_view.matrix3;
-        let stretch = axes.x_axis.length().max(axes.y_axis.length()).max(axes.z_axis.length());
-        renderable.shadow_lod = Some(loader.shadow_lod(&renderable.posed, renderable.mesh, error / stretch)?);
-    }
-    Ok(())
 }

@@ -31,11 +31,6 @@ pub trait MemorySize {
     fn bytes(&self) -> usize;
 }
 
-/// Fewer triangles over a mesh's vertices, for the sky's shadow maps.
-pub struct ShadowLod {
-    pub triangles: Vec<[u32; 3]>,
-}
-
 /// Shared by the threads of one process.
 pub struct Assets {
     shader_folder: Option<PathBuf>,

@@ -8,7 +8,7 @@ use super::assets::Asset;
 use super::camera::View;
 use super::lights::Lighting;
 use super::renderable::Renderable;
-use super::shadows::Shadows;
+use super::shadows::ShadowMaps;
 use super::time::FrameTime;
 use crate::input::Dependencies;
 use crate::scene::{Pass, Scene};
@@ -24,7 +24,7 @@ pub struct Stage {
     /// A shader over the whole picture. A stage that has one has nothing else.
     pub canvas: Option<Renderable>,
     pub lighting: Lighting,
-    pub shadows: Shadows,
+    pub shadow_maps: Option<ShadowMaps>,
     /// The part of the picture that anything can cover: left, bottom, right and top, from 0 to 1.
     pub screen_bounds: [f64; 4],
     /// The lowest and highest corners of the box round all objects.
@@ -51,6 +51,15 @@ impl Stage {
 
     pub fn has_transmission(&self) -> bool {
         self.is_color_pass() && self.renderables.iter().any(|renderable| renderable.material.is_glass())
+    }
+
+    pub fn has_sky_shadows(&self) -> bool {
+        self.is_color_pass() && self.scene.tables.shadows.is_some() && self.lighting.ibl().is_some()
+    }
+
+    /// Whether some of its light is found with rays.
+    pub fn is_traced(&self) -> bool {
+        self.has_sky_shadows() || self.has_transmission()
     }
 
     pub fn has_translucent_shadows(&self) -> bool {

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::assemble;
-use super::assets::{Asset, Assets, MemorySize, ShadowLod};
+use super::assets::{Asset, Assets, MemorySize};
 use super::texture::{IblAsset, TextureAsset, TextureScene};
 use crate::error::{Error, Result};
-use crate::geometry::{BoundingShape, Mesh, simplify, torus};
+use crate::geometry::{BoundingShape, Mesh, torus};
 use crate::ibl::{Ibl, dfg};
 use crate::input::{Confinement, Dependencies, paths};
 use crate::model::PosedModel;
@@ -148,15 +148,6 @@ impl Loader<'_> {
 
     pub fn dfg_table(&mut self) -> Result<Arc<Asset<TextureAsset>>> {
         self.cached("dfg".into(), |_| Ok(TextureAsset::of_table(dfg::table())))
-    }
-
-    /// `error` is in the mesh's own units.
-    pub fn shadow_lod(&mut self, posed: &Asset<PosedModel>, mesh: usize, error: f64) -> Result<Arc<Asset<ShadowLod>>> {
-        // Rounded, so that the frames of an animation share one.
-        let error = ((4.0 * error.log2()).round() / 4.0).exp2() as f32;
-        self.cached(format!("shadow LOD {} {mesh} {error}", posed.id), |_| {
-            Ok(ShadowLod { triangles: simplify::shadow_lod(&posed.value.meshes[mesh], error) })
-        })
     }
 
     fn cached_texture(

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::assets::{MemorySize, ShadowLod};
+use super::assets::MemorySize;
 use super::contents::Stage;
 use super::models::AnimatedBounds;
 use super::texture::{IblAsset, TextureAsset};
@@ -44,12 +44,6 @@ impl MemorySize for TextureAsset {
 impl MemorySize for IblAsset {
     fn bytes(&self) -> usize {
         self.atlas.value.bytes()
-    }
-}
-
-impl MemorySize for ShadowLod {
-    fn bytes(&self) -> usize {
-        size_of_val(&self.triangles[..])
     }
 }
 

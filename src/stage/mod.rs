@@ -21,8 +21,10 @@ mod texture;
 mod time;
 
 pub use assets::{Asset, Assets};
+pub use camera::View;
 pub use contents::Stage;
+pub use lights::{Lighting, PlacedLight};
 pub use references::ReferenceFinder;
 pub use renderable::Renderable;
-pub use shadows::{NO_CASTER, ShadowMaps, ShadowProjection, SkyMap, SkyMaps};
+pub use shadows::{NO_CASTER, ShadowMaps, ShadowProjection};
 pub use texture::{BoundTexture, TextureAsset};

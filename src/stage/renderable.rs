@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::assets::{Asset, ShadowLod};
+use super::assets::Asset;
 use super::camera::View;
 use super::texture::BoundTexture;
 use crate::geometry::{BoundingShape, Mesh, axes};
@@ -33,7 +33,6 @@ pub struct Renderable {
     pub culls_back_faces: bool,
     /// It has no holes, so from anywhere outside only its fronts can be seen.
     pub is_watertight: bool,
-    pub shadow_lod: Option<Arc<Asset<ShadowLod>>>,
     pub maps: BTreeMap<MapSlot, BoundTexture>,
     pub vertex_shader: Option<Arc<Asset<UserShader>>>,
     pub fragment_shader: Option<Arc<Asset<UserShader>>>,
@@ -54,7 +53,6 @@ impl Renderable {
             is_translucent: false,
             culls_back_faces: false,
             is_watertight: false,
-            shadow_lod: None,
             maps: BTreeMap::new(),
             vertex_shader: None,
             fragment_shader: None,
@@ -78,7 +76,7 @@ impl Renderable {
     pub fn make_degenerate(&mut self) {
         let mesh = Mesh { triangles: vec![[0; 3]], is_strokes: self.mesh().is_strokes, ..self.mesh().select(&[0]) };
         let posed = PosedModel::from_mesh(mesh, self.posed.value.bounding_shape.clone());
-        (self.posed, self.mesh, self.shadow_lod) = (Asset::new(posed, Dependencies::default()), 0, None);
+        (self.posed, self.mesh) = (Asset::new(posed, Dependencies::default()), 0);
     }
 
     pub fn all_maps(&self) -> impl Iterator<Item = &BoundTexture> {
@@ -100,6 +98,16 @@ impl Renderable {
 
     /// Its shader may discard fragments, so its shape depends on more than its triangles.
     pub fn may_discard(&self) -> bool {
-        self.material.has_own_shader() || self.material.has_cutout() || self.alpha_mode != AlphaMode::Opaque
+        self.material.has_own_shader() || self.has_alpha_test()
+    }
+
+    /// The alpha of its maps or vertices can make holes in it.
+    pub fn has_alpha_test(&self) -> bool {
+        self.material.has_cutout() || self.alpha_mode != AlphaMode::Opaque
+    }
+
+    /// Its vertex shader does more than place it.
+    pub fn is_shaped_by_shader(&self) -> bool {
+        self.vertex_shader.is_some() || self.mesh().is_strokes
     }
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use glam::{Affine2, Vec2};
+
 use super::assets::Asset;
 use super::contents::Stage;
 use crate::geometry::UvMapping;
@@ -38,6 +40,13 @@ pub struct IblAsset {
     pub atlas: Arc<Asset<TextureAsset>>,
 }
 
+impl IblAsset {
+    /// Those of the atlas.
+    pub fn texels(&self) -> Option<&Surface> {
+        self.atlas.value.plan.faces[0][0].surface()
+    }
+}
+
 /// A texture with its sampler and its texture coordinates.
 pub struct BoundTexture {
     pub asset: Arc<Asset<TextureAsset>>,
@@ -48,5 +57,17 @@ pub struct BoundTexture {
 impl BoundTexture {
     pub fn is_cube(&self) -> bool {
         self.asset.value.plan.faces.len() == 6
+    }
+
+    /// From a mesh's texture coordinates to the stored texels.
+    pub fn uv_transform(&self) -> Affine2 {
+        let mut repeat = Vec2::from(self.keys.repeat.0.map(|number| number.0 as f32));
+        let mut offset = Vec2::from(self.keys.offset.0.map(|number| number.0 as f32));
+        // Flipping t commutes with every wrap mode, so it can be folded in.
+        if self.asset.value.plan.top_down {
+            repeat.y = -repeat.y;
+            offset.y = 1.0 - offset.y;
+        }
+        Affine2::from_scale_angle_translation(repeat, 0.0, offset) * self.uv_mapping.transform
     }
 }

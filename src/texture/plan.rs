@@ -1,5 +1,7 @@
 //! Works out what must be uploaded for a scene's texture: its levels, its patches and their storage.
 
+use std::borrow::Cow;
+
 use super::mipmap::Averaging;
 use super::precision::Precision;
 use super::{Image, Storage, Surface, mipmap, unusable};
@@ -28,6 +30,19 @@ impl Content {
             Self::Surface(surface) => surface.bytes().len(),
             Self::Scene { size: [width, height], .. } => 4 * *width as usize * *height as usize,
         }
+    }
+
+    pub fn surface(&self) -> Option<&Surface> {
+        if let Self::Surface(surface) = self { Some(surface) } else { None }
+    }
+
+    fn decoded(&self) -> Option<Cow<'_, Surface>> {
+        let surface = self.surface()?;
+        Some(if surface.block_format().is_some() {
+            Cow::Owned(surface.clone().decoded())
+        } else {
+            Cow::Borrowed(surface)
+        })
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -111,26 +126,32 @@ impl TexturePlan {
         contents.map(Content::bytes).sum()
     }
 
+    /// Whether some of its texels exist only in GL.
+    pub fn has_scenes(&self) -> bool {
+        let mut contents = self.faces.iter().flatten().chain(self.patches.iter().map(|patch| &patch.content));
+        contents.any(|content| matches!(content, Content::Scene { .. }))
+    }
+
+    /// One level of one face, with its patches and without compression. None if it [has scenes](Self::has_scenes).
+    pub fn texels(&self, face: usize, level: usize) -> Option<Cow<'_, Surface>> {
+        let base = self.faces[face][level].decoded().filter(|_| !self.has_scenes())?;
+        if level > 0 || self.patches.is_empty() {
+            return Some(base);
+        }
+        let decoded: Vec<_> = self.patches.iter().map(|patch| Some((patch.at, patch.content.decoded()?))).collect();
+        let patches: Vec<_> = decoded.iter().rev().flatten().map(|(at, surface)| (*at, &**surface)).collect();
+        let texel = |x, y| patched_texel(&base, &patches, x, y);
+        Some(Cow::Owned(Surface::from_fn(base.width, base.height, base.precision(), texel)))
+    }
+
     /// These are the same on every driver, and llvmpipe takes a tenth of a second to start making its own.
     /// The filter needs the texels here, so a texture with a scene in it gets none.
     pub(super) fn add_box_levels(&mut self, by_alpha: bool) {
-        let mut patches = Vec::new();
-        for PlacedPatch { at, content } in self.patches.iter().rev() {
-            let Content::Surface(surface) = content else { return };
-            patches.push((*at, surface));
-        }
-        for levels in &mut self.faces {
-            let Content::Surface(top) = &levels[0] else { return };
-            let patched = if patches.is_empty() {
-                None
-            } else {
-                Some(Surface::from_fn(top.width, top.height, top.precision(), |x, y| {
-                    patched_texel(top, &patches, x, y)
-                }))
-            };
-            let averaging = Averaging { is_srgb: self.storage.is_srgb(), by_alpha };
-            let smaller = mipmap::smaller_levels(patched.as_ref().unwrap_or(top), averaging);
-            levels.extend(smaller.into_iter().map(|level| Content::Surface(self.storage.convert(level))));
+        let averaging = Averaging { is_srgb: self.storage.is_srgb(), by_alpha };
+        for face in 0..self.faces.len() {
+            let Some(top) = self.texels(face, 0) else { return };
+            let smaller = mipmap::smaller_levels(&top, averaging);
+            self.faces[face].extend(smaller.into_iter().map(|level| Content::Surface(self.storage.convert(level))));
         }
     }
 }

@@ -86,6 +86,7 @@ impl Surface {
     }
 
     /// One texel of a surface that is not compressed.
+    #[inline]
     pub fn get(&self, x: u32, y: u32) -> [f32; 4] {
         let index = y as usize * self.width as usize + x as usize;
         match &self.texels {

@@ -30,14 +30,11 @@ impl<'a> DrawCall<'a> {
 
     /// The same renderable, with other triangles over its vertices.
     pub fn with_triangles(&self, triangles: &[[u32; 3]]) -> Result<Self> {
-        Ok(Self { mesh: Rc::new(self.mesh.with_triangles(triangles)?), triangles: None, ..self.clone() })
+        Ok(self.with_mesh(self.mesh.with_triangles(triangles)?))
     }
 
-    /// The same renderable, with its coarser triangles if it has any.
-    pub fn with_shadow_lod(&self) -> Result<Self> {
-        let Some(lod) = &self.renderable.shadow_lod else { return Ok(self.clone()) };
-        let triangles = &lod.value.triangles;
-        Ok(Self { triangles: Some(triangles), ..self.with_triangles(triangles)? })
+    pub fn with_mesh(&self, mesh: MeshBuffers) -> Self {
+        Self { mesh: Rc::new(mesh), triangles: None, ..self.clone() }
     }
 
     /// `map` is one of the renderable's.

@@ -1,4 +1,4 @@
-//! The GL objects that outlive a picture. None carries state from one picture into the next.
+//! The GL objects and the BVHs that outlive a picture. None carries state from one picture into the next.
 
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
@@ -6,15 +6,15 @@ use std::rc::Rc;
 use crate::cache::Cache;
 use crate::error::{Cause, Error, Result};
 use crate::geometry::Mesh;
-use crate::gl::{
-    Api, Blend, Driver, Framebuffer, Gl, MeshBuffers, Program, ShaderStage, TargetFormat, Texture, TextureShape,
-};
+use crate::gl::{Api, Driver, Framebuffer, Gl, MeshBuffers, Program, ShaderStage, TargetFormat, Texture, TextureShape};
 use crate::shader::{GlslVersion, ShaderSource, Variant};
 use crate::stage::{Renderable, Stage};
 use crate::timings::Timings;
+use crate::trace::BvhCache;
 
 const MESH_BYTES: usize = 256 << 20;
 const TEXTURE_BYTES: usize = 256 << 20;
+const BVH_BYTES: usize = 64 << 20;
 const PROGRAMS: usize = 64;
 
 /// A uniform keeps its value inside its program, so renderables that set different ones must not share it.
@@ -49,6 +49,7 @@ impl RenderTarget {
 pub struct Resources {
     pub gl: Gl,
     pub textures: Cache<u64, Rc<Texture>>,
+    pub bvhs: BvhCache,
     pub warnings: BTreeSet<String>,
     pub timings: Timings,
     /// Memory that pixels were read back into, kept so that it need not be mapped again.
@@ -67,6 +68,7 @@ impl Resources {
             screen: MeshBuffers::new(&gl, &Mesh::default())?,
             gl,
             textures: Cache::new(TEXTURE_BYTES),
+            bvhs: Cache::new(BVH_BYTES),
             warnings: BTreeSet::new(),
             timings: Timings::default(),
             spare_buffers: Vec::new(),
@@ -80,17 +82,14 @@ impl Resources {
     /// Frees what is over the budgets, but nothing that this picture used.
     pub fn end_picture(&mut self) {
         self.textures.end_picture();
+        self.bvhs.end_picture();
         self.programs.end_picture();
         self.meshes.end_picture();
     }
 
     /// Runs the bound program once for each pixel of the viewport.
     pub fn draw_screen(&self) {
-        self.blend_screen(Blend::Replace);
-    }
-
-    pub fn blend_screen(&self, blend: Blend) {
-        self.screen.draw_screen(blend);
+        self.screen.draw_screen();
     }
 
     /// Ends a timed stage that the driver may still be working on.

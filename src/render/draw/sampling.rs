@@ -2,14 +2,10 @@
 
 use glam::Vec2;
 
-use crate::geometry::visibility;
+use crate::geometry::visibility::{self, ROTATED_GRID};
 use crate::gl::{Driver, TextureShape};
 use crate::scene::Samples;
 use crate::stage::Stage;
-
-/// The standard rotated grid of four samples, from the pixel's centre.
-pub const ROTATED_GRID: [Vec2; 4] =
-    [Vec2::new(-0.125, -0.375), Vec2::new(0.375, -0.125), Vec2::new(-0.375, 0.125), Vec2::new(0.125, 0.375)];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Coverage {

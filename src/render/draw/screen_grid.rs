@@ -35,18 +35,7 @@ impl ScreenGrid {
         Self::sized(stage, picture.map(|side| side.div_ceil(factor)), margin)
     }
 
-    /// With half the picture's pixels a side, but no fewer than `least_side` on the shorter one if it has as many.
-    pub fn halved(stage: &Stage, least_side: u32, longest_side: u32, margin: u32) -> Self {
-        let picture = UVec2::from(stage.scene.tables.image.size.0);
-        let shorter = picture.min_element();
-        let size = picture.map(|side| (side * least_side.min(shorter)).div_ceil(shorter));
-        if shorter >= 2 * least_side || size.max_element() > longest_side {
-            return Self::new(stage, 2, longest_side, margin);
-        }
-        Self::sized(stage, size, margin)
-    }
-
-    fn sized(stage: &Stage, size: UVec2, margin: u32) -> Self {
+    pub fn sized(stage: &Stage, size: UVec2, margin: u32) -> Self {
         let picture = UVec2::from(stage.scene.tables.image.size.0);
         Self {
             size: size.into(),
@@ -76,11 +65,10 @@ impl ScreenGrid {
         program.set("u_last_texel", &self.last_texel());
     }
 
-    /// For `sky_guide.glsl` and the passes that include it.
-    pub fn set_guide_uniforms(&self, program: &Program) {
-        program.set("tr_guide_rays", &self.rays());
-        program.set("tr_guide_scale", &self.scale.to_array());
-        program.set("tr_guide_last", &self.last_texel());
+    /// For `traced_light.glsl`.
+    pub fn set_traced_uniforms(&self, program: &Program) {
+        program.set("tr_traced_rays", &self.rays());
+        program.set("tr_traced_scale", &self.scale.to_array());
     }
 
     /// The step of view x and y for each texel, and their values at the first one's centre; in perspective, at depth 1.

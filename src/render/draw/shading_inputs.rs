@@ -5,38 +5,30 @@ use std::rc::Rc;
 use glam::DMat4;
 
 use super::screen_grid::ScreenGrid;
-use crate::gl::{Framebuffer, Program};
+use crate::gl::{Framebuffer, Program, Texture};
 use crate::stage::{ShadowMaps, Stage};
 
 /// Each is there once its pass has run, if the scene has it.
 #[derive(Default)]
 pub struct ShadingInputs {
     pub shadow_atlas: Option<Rc<Framebuffer>>,
-    pub sky_shadow: Option<SkyShadow>,
+    pub traced_light: Option<TracedTexture>,
     pub ambient_occlusion: Option<AmbientOcclusion>,
-    pub transmission: Option<TransmissionBuffer>,
 }
 
-/// How much of the sky each point sees, and the light that bounces onto it.
-pub struct SkyShadow {
+/// A `TracedLight` in GL.
+pub struct TracedTexture {
+    pub texture: Texture,
     pub grid: ScreenGrid,
-    /// The guide image for bilateral upsampling.
-    pub guide: Rc<Framebuffer>,
-    pub shadow: Rc<Framebuffer>,
+    pub layers: u32,
+    /// In each layer.
+    pub planes: u32,
 }
 
 /// SSAO's result.
 pub struct AmbientOcclusion {
     pub grid: ScreenGrid,
     pub map: Rc<Framebuffer>,
-}
-
-/// The picture without its glass, with mip levels for rough glass. Its alpha is coverage.
-pub struct TransmissionBuffer {
-    /// It holds the whole picture, because a ray may bend out of its tile.
-    pub picture: Framebuffer,
-    /// It is copied from the opaque pass, which then draws the picture at once and leaves the glass until after that.
-    pub is_copied_from_opaque_pass: bool,
 }
 
 impl ShadingInputs {
@@ -49,19 +41,15 @@ impl ShadingInputs {
     }
 
     pub(super) fn set_lighting_uniforms(&self, program: &Program, stage: &Stage) {
-        if let (Some(atlas), Some(maps)) = (&self.shadow_atlas, &stage.shadows.lights) {
+        if let (Some(atlas), Some(maps)) = (&self.shadow_atlas, &stage.shadow_maps) {
             program.set_texture("tr_shadow_atlas", &atlas.colors[0]);
             set_shadow_map_uniforms(program, maps);
         }
-        if let (Some(SkyShadow { grid, guide, shadow }), Some(maps)) = (&self.sky_shadow, &stage.shadows.sky) {
-            grid.set_guide_uniforms(program);
-            program.set("tr_sky_unit", &[maps.unit]);
-            program.set_texture("tr_sky_guide", &guide.colors[0]);
-            program.set_texture("tr_sky_factors", &shadow.colors[0]);
-            program.set_texture("tr_sky_specular_bounce", &shadow.colors[1]);
-        }
-        if let Some(transmission) = &self.transmission {
-            program.set_texture("tr_transmission_buffer", &transmission.picture.colors[0]);
+        if let Some(traced) = &self.traced_light {
+            traced.grid.set_traced_uniforms(program);
+            program.set_texture("tr_traced", &traced.texture);
+            program.set("tr_traced_layers", &[traced.layers as f32]);
+            program.set("tr_traced_planes", &[traced.planes as f32]);
         }
     }
 }

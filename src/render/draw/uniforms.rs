@@ -1,14 +1,15 @@
 //! Sets the built-in uniforms of the bound program. Those that it does not read are skipped.
 
-use glam::{Affine2, DMat3, DMat4, DVec3, Vec2};
+use glam::{Affine2, DMat3, DMat4, DVec3};
 
 use super::draw_call::DrawCall;
 use super::frame::{Frame, PixelType};
 use super::viewpoint::Viewpoint;
+use super::working_color;
 use crate::gl::Program;
 use crate::ibl::atlas;
 use crate::model::AlphaMode;
-use crate::scene::{ColorSpace, MapSlot, Wrap};
+use crate::scene::{ColorSpace, MapSlot};
 use crate::stage::{BoundTexture, Renderable, Stage};
 
 /// What every pass that draws a mesh needs.
@@ -22,6 +23,8 @@ pub fn set_lighting(program: &Program, frame: &Frame<'_>) {
     set_lights(program, frame);
     set_environment(program, frame);
     set_exposure(program, frame);
+    let [r, g, b, alpha] = working_color::working_background(frame.tables(), frame.output.pixel_type);
+    program.set("tr_background", &[r, g, b].map(|channel| channel + 1.0 - alpha));
 }
 
 pub fn set_viewpoint(program: &Program, viewpoint: &Viewpoint) {
@@ -97,27 +100,12 @@ fn set_map(program: &Program, call: &DrawCall<'_>, slot: MapSlot, map: &BoundTex
     if let Some(scale) = call.renderable.material.normal_scale(slot) {
         program.set(&format!("tr_{name}_scale"), &scale);
     }
-    let Affine2 { matrix2, translation } = uv_transform(map);
-    let levels = if map.keys.min_filter.uses_mipmaps() { map.asset.value.plan.faces[0].len() } else { 1 };
+    let Affine2 { matrix2, translation } = map.uv_transform();
     let set = |field: &str, values: &[f32]| program.set(&format!("tr_{name}_uv.{field}"), values);
     set("scale", &[matrix2.x_axis.x, matrix2.y_axis.y]);
     set("shift", &translation.to_array());
     set("shear", &[matrix2.y_axis.x, matrix2.x_axis.y]);
     set("set", &[map.uv_mapping.set as f32]);
-    set("last_level", &[levels as f32 - 1.0]);
-    set("clamps", &map.keys.wrap.0.map(|wrap| f32::from(wrap == Wrap::Clamp)));
-}
-
-/// From a mesh's texture coordinates to the stored texels.
-fn uv_transform(map: &BoundTexture) -> Affine2 {
-    let mut repeat = Vec2::from(map.keys.repeat.0.map(|number| number.0 as f32));
-    let mut offset = Vec2::from(map.keys.offset.0.map(|number| number.0 as f32));
-    // Flipping t commutes with every wrap mode, so it can be folded in.
-    if map.asset.value.plan.top_down {
-        repeat.y = -repeat.y;
-        offset.y = 1.0 - offset.y;
-    }
-    Affine2::from_scale_angle_translation(repeat, 0.0, offset) * map.uv_mapping.transform
 }
 
 pub fn set_environment(program: &Program, frame: &Frame<'_>) {

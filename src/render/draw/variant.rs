@@ -22,8 +22,7 @@ fn shows_color(renderable: &Renderable, kind: ShaderKind) -> bool {
 }
 
 fn shows_normals(renderable: &Renderable, kind: ShaderKind) -> bool {
-    is_lit(renderable, kind)
-        || matches!(kind, ShaderKind::Surface(Pass::Normal | Pass::Ao) | ShaderKind::GBuffer | ShaderKind::SkyGuide)
+    is_lit(renderable, kind) || matches!(kind, ShaderKind::Surface(Pass::Normal | Pass::Ao) | ShaderKind::GBuffer)
 }
 
 pub struct Choice {
@@ -88,13 +87,13 @@ fn with_maps(mut variant: Variant, renderable: &Renderable, slots: &[MapSlot]) -
 
 fn reads_map(renderable: &Renderable, slot: MapSlot, kind: ShaderKind) -> bool {
     match slot {
+        // Only rays need it.
+        MapSlot::Thickness => false,
         _ if is_lit(renderable, kind) => true,
         MapSlot::Color | MapSlot::Opacity => shows_color(renderable, kind) || renderable.may_discard(),
         MapSlot::Normal => kind == ShaderKind::Surface(Pass::Normal),
         MapSlot::Occlusion => kind == ShaderKind::Surface(Pass::Ao),
-        MapSlot::MetallicRoughness => matches!(kind, ShaderKind::SkyGuide | ShaderKind::ShadowCaster),
-        MapSlot::Roughness | MapSlot::Glossiness => kind == ShaderKind::SkyGuide,
-        MapSlot::Emissive | MapSlot::Transmission => kind == ShaderKind::ShadowCaster,
+        MapSlot::Transmission => kind == ShaderKind::ShadowCaster,
         _ => false,
     }
 }
@@ -124,6 +123,8 @@ fn with_lighting(mut variant: Variant, frame: &Frame<'_>, inputs: &ShadingInputs
         variant = variant.with_if(material.has_lobe(lobe), Define::Lobe(lobe));
     }
     let has_shadow_maps = inputs.shadow_atlas.is_some() && renderable.is_object();
+    let is_traced = inputs.traced_light.is_some() && renderable.is_object();
+    let has_sky_shadows = is_traced && frame.stage.has_sky_shadows();
     let reflects = material.mirrors() || material.has_own_shader();
     variant
         .with(Define::Shading(material.shading))
@@ -138,5 +139,6 @@ fn with_lighting(mut variant: Variant, frame: &Frame<'_>, inputs: &ShadingInputs
         .with_if(frame.ibl_atlas.is_some(), Feature::Ibl)
         .with_if(has_shadow_maps, Feature::ShadowMaps)
         .with_if(has_shadow_maps && frame.stage.has_translucent_shadows(), Feature::TranslucentShadows)
-        .with_if(inputs.sky_shadow.is_some() && renderable.is_object(), Feature::SkyShadows)
+        .with_if(has_sky_shadows, Feature::SkyShadows)
+        .with_if(has_sky_shadows || is_traced && material.is_glass(), Feature::TracedLight)
 }

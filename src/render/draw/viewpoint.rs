@@ -27,7 +27,8 @@ enum Observer {
     Camera,
     /// It may be inside an object.
     Light,
-    Sky,
+    /// The shader lays the triangles out flat, each facing it.
+    Capture,
 }
 
 impl Viewpoint {
@@ -46,15 +47,15 @@ impl Viewpoint {
         Self { projection, tile_transform, samples, atlas_tile: Some(tile), observer: Observer::Light }
     }
 
-    pub fn sky(projection: DMat4, tile: Rect) -> Self {
-        Self { observer: Observer::Sky, ..Self::light(projection, tile) }
+    pub fn capture(projection: DMat4, size: [u32; 2]) -> Self {
+        Self { observer: Observer::Capture, ..Self::light(projection, Rect::sized(size)) }
     }
 
     pub fn faces(&self, renderable: &Renderable) -> Faces {
         let cull_backs = match self.observer {
             Observer::Camera => renderable.culls_back_faces,
             Observer::Light => false,
-            Observer::Sky => renderable.is_watertight,
+            Observer::Capture => return Faces::default(),
         };
         Faces { cull_backs, mirrored: renderable.is_mirrored() }
     }

@@ -16,13 +16,9 @@ pub fn draw(
         Pass::Depth => Pass::Position,
         pass => pass,
     };
-    let glass_comes_later = inputs.transmission.as_ref().is_some_and(|buffer| buffer.is_copied_from_opaque_pass);
     let mut calls: Vec<&DrawCall<'_>> = frame.draw_calls.iter().collect();
     if pass == Pass::Color {
         calls.retain(|call| !call.renderable.is_translucent);
-    }
-    if glass_comes_later {
-        calls.retain(|call| !call.renderable.material.is_glass());
     }
     mesh_pass::draw(resources, frame, inputs, &calls, &[layer.viewpoint], PassState::opaque(ShaderKind::Surface(pass)))
 }

@@ -1,4 +1,4 @@
-//! The shadow maps of the lights and suns, as tiles of one atlas. `shaders/shadows.glsl` filters them by PCSS.
+//! The shadow maps of the scene's lights, as tiles of one atlas. `shaders/shadows.glsl` filters them by PCSS.
 
 use std::rc::Rc;
 
@@ -10,14 +10,14 @@ use crate::stage::{NO_CASTER, ShadowProjection};
 
 /// The atlas with nothing in it, if the picture has one.
 pub fn allocate(resources: &mut Resources, frame: &Frame<'_>) -> Result<Option<Rc<Framebuffer>>> {
-    let Some(maps) = &frame.stage.shadows.lights else { return Ok(None) };
+    let Some(maps) = &frame.stage.shadow_maps else { return Ok(None) };
     let formats: &[_] =
         if frame.stage.has_translucent_shadows() { &[TargetFormat::Rgba32F] } else { &[TargetFormat::R32F] };
     resources.framebuffer(RenderTarget::with_depth("shadow atlas", formats), maps.atlas_size()).map(Some)
 }
 
 pub fn draw(resources: &mut Resources, frame: &Frame<'_>, inputs: &ShadingInputs) -> Result<Option<Rc<Framebuffer>>> {
-    let (Some(maps), Some(atlas)) = (&frame.stage.shadows.lights, allocate(resources, frame)?) else { return Ok(None) };
+    let (Some(maps), Some(atlas)) = (&frame.stage.shadow_maps, allocate(resources, frame)?) else { return Ok(None) };
     atlas.bind(0, Rect::sized(maps.atlas_size()));
     atlas.clear(&[[NO_CASTER, NO_CASTER, 0.0, 0.0]]);
     let (translucent, opaque): (Vec<_>, Vec<_>) =

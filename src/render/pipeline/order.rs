@@ -6,16 +6,15 @@ use crate::error::Result;
 use crate::gl::Framebuffer;
 use crate::render::draw::{Band, Frame, Resources, SampleLayer, ShadingInputs, working_color};
 use crate::render::passes::{
-    canvas, depth_peeling, opaque, resolve, shadow_catcher, shadow_maps, sky_shadows, skybox, ssao, transmission,
+    canvas, depth_peeling, opaque, resolve, shadow_catcher, shadow_maps, skybox, ssao, traced_light,
 };
 
 /// The passes that run once, over the whole picture. Each can use what those before it have made.
 pub fn draw_prepasses(resources: &mut Resources, frame: &Frame<'_>) -> Result<ShadingInputs> {
     let mut inputs = ShadingInputs::default();
     inputs.shadow_atlas = shadow_maps::draw(resources, frame, &inputs)?;
-    inputs.sky_shadow = sky_shadows::draw(resources, frame, &inputs)?;
+    inputs.traced_light = traced_light::draw(resources, frame, &inputs)?;
     inputs.ambient_occlusion = ssao::draw(resources, frame, &inputs)?;
-    inputs.transmission = transmission::draw_buffer(resources, frame, &inputs)?;
     Ok(inputs)
 }
 
@@ -27,7 +26,6 @@ fn draw_scene(
     layer: &SampleLayer<'_>,
 ) -> Result<()> {
     opaque::draw(resources, frame, inputs, layer)?;
-    transmission::draw_glass(resources, frame, inputs, layer)?;
     skybox::draw(resources, frame, layer)?;
     shadow_catcher::draw(resources, frame, inputs, layer)?;
     depth_peeling::draw(resources, frame, inputs, layer)

@@ -5,7 +5,7 @@ use super::pixels::Converter;
 use crate::error::Result;
 use crate::gl::Framebuffer;
 use crate::picture::Sink;
-use crate::render::draw::{Band, Frame, Resources, ShadingInputs, TILE_SIZE, tiles};
+use crate::render::draw::{Band, Frame, Resources, ShadingInputs, tiles};
 
 /// One band, drawn and read back.
 pub struct FinishedBand<'a> {
@@ -32,9 +32,6 @@ pub fn stream(
     let blank = converter.blank().repeat(width as usize);
     let mut row = blank.clone();
     let mut held = resources.spare_buffers.pop().unwrap_or_default();
-    // Glass may show any part of the tile.
-    let needs_whole_tile = inputs.transmission.as_ref().is_some_and(|buffer| buffer.is_copied_from_opaque_pass);
-    let band_side = if needs_whole_tile { TILE_SIZE } else { band_side };
 
     for _ in area.y + area.height..height {
         sink.row(&blank)?;

@@ -5,12 +5,12 @@
 use super::order;
 use crate::error::Result;
 use crate::render::draw::{Band, Frame, Output, PixelType, Resources, ShadingInputs, tiles};
-use crate::render::passes::{shadow_maps, sky_shadows, ssao, transmission};
+use crate::render::passes::{shadow_maps, ssao, traced_light};
 use crate::stage::Stage;
 
 /// Whether there are prepasses, during which a warm-up could get ahead.
 pub fn can_get_ahead(stage: &Stage) -> bool {
-    stage.shadows.sky.is_some() || stage.shadows.lights.is_some() || stage.scene.tables.ssao.is_some()
+    stage.is_traced() || stage.shadow_maps.is_some() || stage.scene.tables.ssao.is_some()
 }
 
 /// The driver's code depends on the formats of every texture and target, so all of those are made as usual. The textures
@@ -22,9 +22,8 @@ pub fn run(resources: &mut Resources, mut stage: Stage, pixel_type: PixelType) -
     let frame = Frame::upload(resources, &stage, Output::picture(&stage, pixel_type), |_, _, _| Ok(()))?;
     let inputs = ShadingInputs {
         shadow_atlas: shadow_maps::allocate(resources, &frame)?,
-        sky_shadow: sky_shadows::allocate(resources, &frame)?,
+        traced_light: traced_light::allocate(resources, &frame)?,
         ambient_occlusion: ssao::allocate(resources, &frame)?,
-        transmission: transmission::allocate(resources, &frame)?.inspect(transmission::generate_mipmaps),
     };
     let tile = tiles::tiles(frame.area(), frame.pattern.scale, resources.gl.driver())[0][0];
     order::draw_band(resources, &frame, &inputs, Band::whole(tile)).map(drop)

@@ -3,7 +3,6 @@
 use glam::{DAffine3, DMat3, DMat4, DVec3};
 
 use crate::geometry::{BoundingVolume, bounds};
-use crate::scene::ColorSpace;
 use crate::stage::camera::View;
 use crate::stage::layout::{Object, ObjectKind, SceneLayout};
 
@@ -18,31 +17,12 @@ const BORDER: f64 = 2.0;
 /// their window. The ground is still drawn into the maps, but its size costs them no sharpness.
 pub struct Casters<'a> {
     volumes: Vec<&'a BoundingVolume>,
-    pub ground: Option<Ground>,
     /// The middle of their box, in the world.
     pub centre: DVec3,
     /// Half its diagonal.
     pub radius: f64,
     slack: f64,
     pub view_to_world: DAffine3,
-}
-
-#[derive(Clone, Copy)]
-pub struct Ground {
-    pub object: u32,
-    /// In the world, on the side of the other objects.
-    pub normal: DVec3,
-    pub albedo: glam::Vec3,
-}
-
-impl Ground {
-    /// `above` is a point on the side of the other objects.
-    fn new(plane: &Object<'_>, object: u32, above: DVec3) -> Self {
-        let normal = area_vector(plane).normalize();
-        let is_flipped = (above - plane.placement.translation).dot(normal) < 0.0;
-        let albedo = plane.material.color().rgb(ColorSpace::Linear).into();
-        Self { object, normal: if is_flipped { -normal } else { normal }, albedo }
-    }
 }
 
 /// A plane's normal times its area.
@@ -77,10 +57,9 @@ impl<'a> Casters<'a> {
 
         let [low, high] = bounds(&volumes.iter().copied().cloned().collect::<Vec<_>>())?;
         let centre = low.midpoint(high);
-        let ground = ground.map(|index| Ground::new(&objects[index], index as u32 + 1, centre));
         let slack = if layout.is_displaced() { ROOM_FOR_DISPLACEMENT } else { 1.0 };
         let radius = slack * low.distance(high) / 2.0;
-        Some(Self { volumes, ground, centre, radius, slack, view_to_world: view.from_world.inverse() })
+        Some(Self { volumes, centre, radius, slack, view_to_world: view.from_world.inverse() })
     }
 
     fn support(&self, direction: DVec3) -> f64 {

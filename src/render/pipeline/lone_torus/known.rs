@@ -53,6 +53,7 @@ fn known_environment(environment: &Environment) -> Environment {
         faces: environment.faces.clone(),
         source: environment.source.clone(),
         skybox: false,
+        through_glass: environment.through_glass,
         ..Environment::default()
     }
 }

@@ -11,10 +11,10 @@ use silhouette::Silhouette;
 use super::order;
 use super::readback::{self, FinishedBand};
 use crate::error::Result;
+use crate::geometry::visibility::ROTATED_GRID;
 use crate::picture::Sink;
 use crate::render::draw::{
-    DrawCall, Frame, Output, PassState, PixelType, ROTATED_GRID, Resources, SampleLayer, ShadingInputs, mesh_pass,
-    working_color,
+    DrawCall, Frame, Output, PassState, PixelType, Resources, SampleLayer, ShadingInputs, mesh_pass, working_color,
 };
 use crate::scene::{Pass, Samples};
 use crate::shader::ShaderKind;

@@ -1,11 +1,15 @@
-//! The shadow maps of the scene's lights and the sky's suns, as tiles of one atlas. They are filtered by PCSS.
+//! The shadow maps of the scene's lights, as tiles of one atlas. They are filtered by PCSS.
 
 use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4};
 
 use super::casters::{Casters, frame_toward};
-use crate::scene::Quality;
-use crate::stage::lights::PlacedLight;
+use crate::scene::{Pass, Quality, Tables};
+use crate::stage::camera::View;
+use crate::stage::layout::SceneLayout;
+use crate::stage::lights::{Lighting, PlacedLight};
 
+/// The height that a map holds where there is no caster.
+pub const NO_CASTER: f32 = -1e4;
 /// A face of a point light's cube sees this far past 90 degrees, so that a soft filter stays on one face.
 const CUBE_OVERLAP: f64 = 1.3;
 /// In radii of the casters.
@@ -59,21 +63,17 @@ pub struct ShadowMap {
 }
 
 impl ShadowMaps {
-    pub(super) fn new(
-        casters: &Casters<'_>,
-        lights: &[PlacedLight],
-        quality: Quality,
-        picture: [u32; 2],
-    ) -> Option<Self> {
-        if lights.is_empty() {
-            return None;
-        }
+    /// None if the picture has no such shadows. Those of the environment's suns are traced.
+    pub fn new(tables: &Tables, layout: &SceneLayout<'_>, view: &View, lighting: &Lighting) -> Option<Self> {
+        let lights = &lighting.lights[..tables.light.len()];
+        let keys = tables.shadows.as_ref().filter(|_| tables.image.pass == Pass::Color && !lights.is_empty())?;
+        let (casters, picture) = (&Casters::new(layout, view)?, tables.image.size.0);
         let tiles: u32 = lights
             .iter()
             .map(|light| if projection_for(casters, light) == ShadowProjection::Cube { 6 } else { 1 })
             .sum();
         let columns = f64::from(tiles).sqrt().ceil() as u32;
-        let (sharpness, longest_atlas, max_taps) = match quality {
+        let (sharpness, longest_atlas, max_taps) = match keys.quality {
             Quality::Low => (1, 2048, 48),
             Quality::Medium => (2, 4096, 144),
             Quality::High => (4, 8192, 400),

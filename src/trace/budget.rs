@@ -1,0 +1,56 @@
+//! How many rays a picture gets. It depends only on the scene's keys and its materials, so that it holds still in an
+//! animation.
+
+use glam::UVec2;
+
+use super::specular::MIRROR_ROUGHNESS;
+use crate::scene::{Material, Quality, Shading};
+use crate::stage::Stage;
+
+/// So many times more diffuse paths go to a texel where the light has detail.
+pub const MORE_IN_DETAIL: usize = 4;
+
+#[derive(Clone, Copy)]
+pub struct Budget {
+    /// The texels of the result. A large picture has fewer of those than pixels.
+    pub size: [u32; 2],
+    /// In each texel: the diffuse paths, and those of a lobe that shows much. Both are powers of two.
+    pub diffuse_paths: usize,
+    pub specular_paths: usize,
+    pub bounces: usize,
+}
+
+impl Budget {
+    pub fn new(stage: &Stage) -> Self {
+        let tables = &stage.scene.tables;
+        // The diffuse paths that a picture gets in all before any go to detail, and the most texels.
+        let (paths, most_texels, bounces) = match tables.shadows.as_ref().map_or(Quality::Medium, |it| it.quality) {
+            Quality::Low => (1 << 17, 1 << 18, 2),
+            Quality::Medium => (1 << 19, 1 << 19, 4),
+            Quality::High => (1 << 22, 1 << 21, 8),
+        };
+        let is_sharp = stage.renderables.iter().any(|renderable| shows_a_sharp_picture(&renderable.material));
+        let most_texels = if is_sharp { 1 << 21 } else { most_texels };
+
+        let picture = UVec2::from(tables.image.size.0);
+        let mut size = picture;
+        for factor in 2.. {
+            if size.x as usize * size.y as usize <= most_texels && size.max_element() <= 2048 {
+                break;
+            }
+            size = picture.map(|side| side.div_ceil(factor));
+        }
+        let in_each_texel = (paths * 3 / 2 / size.element_product() as usize).clamp(paths >> 18, paths >> 16);
+        let diffuse_paths = 1 << in_each_texel.max(1).ilog2();
+        Self { size: size.into(), diffuse_paths, specular_paths: diffuse_paths.clamp(4, 16), bounces }
+    }
+
+    pub fn most_paths(&self) -> usize {
+        (MORE_IN_DETAIL * self.diffuse_paths).max(self.specular_paths)
+    }
+}
+
+fn shows_a_sharp_picture(material: &Material) -> bool {
+    let is_mirror = material.metallic().0 > 0.5 && (material.roughness().0 as f32) < MIRROR_ROUGHNESS;
+    material.is_glass() || material.shading == Shading::Pbr && is_mirror
+}

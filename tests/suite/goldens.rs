@@ -37,7 +37,7 @@ fn the_lighting_scenes_are_the_same_on_another_rasteriser() {
     let sandbox = examples();
     let check = "check scenes/light --size 64x48 --golden small";
     sandbox.run(&format!("{check} --update")).exits(0);
-    sandbox.with(SOFTPIPE).run(check).exits(0).says(&["15 same"]);
+    sandbox.with(SOFTPIPE).run(check).exits(0).says(&["17 same"]);
 }
 
 #[test]
@@ -76,21 +76,20 @@ fn a_small_edit_to_any_shader_fails_a_golden() {
         ("caster.frag", "1.0 - clip.z / clip.w", "0.5 - clip.z / clip.w", "light/sun"),
         ("catcher.frag", "* fade *", "* fade * 0.9 *", "light/studio"),
         ("exposure.glsl", "color * tr_exposure", "color * tr_exposure * 0.93", "light/maps"),
-        ("layer.frag", "vec4(gl_FragCoord.z)", "vec4(gl_FragCoord.z + 1e-5)", "light/opacity"),
-        ("layers.glsl", "THICKNESS = 3e-7", "THICKNESS = 3e-1", "light/opacity"),
-        ("pbr.glsl", "F0 = dielectric.rgb", "F0 = 1.5 * dielectric.rgb", "light/maps"),
-        ("model_maps.glsl", "root * root *", "1.5 * root * root *", "light/maps"),
-        ("coats.glsl", "albedo * coats.sheen;", "0.7 * albedo * coats.sheen;", "light/finishes"),
-        ("glass.glsl", "0.25 * sum", "0.23 * sum", "light/finishes"),
+        ("depth_peeling.frag", "vec4(gl_FragCoord.z)", "vec4(gl_FragCoord.z + 1e-5)", "light/opacity"),
+        ("depth_peeling.glsl", "TR_DEPTH_EPSILON = 3e-7", "TR_DEPTH_EPSILON = 3e-1", "light/opacity"),
+        ("pbr.glsl", "f0 = dielectric.rgb", "f0 = 1.5 * dielectric.rgb", "light/maps"),
+        ("model_material.glsl", "root * root *", "1.5 * root * root *", "light/maps"),
+        ("lobes/clearcoat.glsl", "= u_material.clearcoat;", "= 0.7 * u_material.clearcoat;", "light/finishes"),
+        ("lobes/sheen.glsl", "= albedo * sheen.color", "= 0.7 * albedo * sheen.color", "light/finishes"),
         ("strokes.glsl", "return radius *", "return 1.3 * radius *", "wireframe"),
-        ("shadows.glsl", "max(map.spread * height,", "max(1.3 * map.spread * height,", "light/sun"),
-        ("sky.glsl", "log2(alpha) + 8.0", "log2(alpha) + 8.5", "light/materials"),
-        ("sky_blur.frag", "factors / total", "0.95 * factors / total", "light/studio"),
-        ("sky_gather.frag", "(1.0 - blocked) * cell.power", "(1.0 - 0.9 * blocked) * cell.power", "light/studio"),
-        ("sky_guide.frag", "-v_position.z,", "-v_position.z * 0.98,", "light/studio"),
-        ("sky_guide.glsl", "vec3(across, -stored.y)", "vec3(across * 1.05, -stored.y)", "light/studio"),
-        ("sky_ratio.frag", "dimming * bounce.rgb", "0.5 * dimming * bounce.rgb", "light/studio"),
-        ("sky_shadow.glsl", "tr_guide_scale - 0.5", "tr_guide_scale + 1.5", "light/studio"),
+        ("shadows.glsl", "max(map.penumbra_scale * height,", "max(1.3 * map.penumbra_scale * height,", "light/sun"),
+        ("ibl.glsl", "log2(alpha) + 8.0", "log2(alpha) + 8.5", "light/materials"),
+        ("traced_light.glsl", "open * traced.a", "open * traced.a * 0.93", "light/studio"),
+        ("transmission.glsl", "clear) * tr_background", "clear) * tr_background * 0.9", "light/glass"),
+        ("capture.frag", "vec4(tr_captured, 1.0)", "vec4(1.05 * tr_captured, 1.0)", "light/own-shaders"),
+        ("capture.glsl", "xyz / gl_Position.w", "xyz / gl_Position.w * 1.05", "light/own-shaders"),
+        ("user_holes.glsl", "    tr_user_main();", "", "light/own-shaders"),
         ("tone_map.glsl", "KNEE = 0.76", "KNEE = 0.6", "light/tone-maps"),
     ];
     edits.sort_unstable();

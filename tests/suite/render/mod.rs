@@ -1,5 +1,7 @@
 //! What the passes draw, mostly against a ray tracer on the CPU.
 
+mod bounce;
+mod glass;
 mod optimisations;
 pub mod oracle;
 mod passes;

@@ -1,0 +1,89 @@
+//! The light that rays find: bounce, enclosed spaces and mirrors.
+
+use image::RgbaImage;
+
+use crate::render::pbr::save_panorama;
+use crate::support::*;
+
+/// A closed cube from -1 to 1, and the same without its top.
+const CUBE: &str = "v -1 -1 -1\nv 1 -1 -1\nv 1 1 -1\nv -1 1 -1\nv -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\n\
+                    f 1 4 3 2\nf 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n";
+const TOP: &str = "f 5 6 7 8\n";
+
+const UNDER_A_WHITE_SKY: &str = "style = 'pbr'\nlight = false\nshadows = {}\nimage.size = [64, 64]\n\
+                                 environment = { source = 'white.hdr', skybox = false }\n";
+
+fn with_boxes() -> Sandbox {
+    let sandbox = Sandbox::new();
+    save_panorama(&sandbox, "white.hdr", 16, |_, _| 1.0);
+    sandbox.write("open.obj", CUBE);
+    sandbox.write("closed.obj", format!("{CUBE}{TOP}"));
+    sandbox
+}
+
+fn mesh(source: &str, keys: &str) -> String {
+    format!("[[mesh]]\nsource = '{source}'\nup = 'z'\n{keys}\n")
+}
+
+#[test]
+fn a_box_that_is_red_outside_stays_grey_inside() {
+    let inside = mesh("open.obj", "material = { color = 'grey', roughness = 1 }");
+    let outside = mesh("open.obj", "scale = 1.05\nposition = [0, 0, -0.05]\nmaterial.color = 'red'");
+    let camera = "camera = { eye = [0, 0, 1.5], target = [0, 0, 0], up = [0, 1, 0], fov = 90 }\n";
+    let picture = with_boxes().render(&format!("{UNDER_A_WHITE_SKY}{camera}{inside}{outside}"), "");
+    assert!(picture.pixels().all(|pixel| pixel[0].abs_diff(pixel[1]) <= 2 && pixel[1] > 10));
+}
+
+const IN_THE_ROOM: &str = "camera = { eye = [0.5, 0.4, 0.3], target = [-1, -1, -1], fov = 80 }\n";
+
+#[test]
+fn a_sealed_room_is_dark_even_in_its_corners() {
+    let room = mesh("closed.obj", "material.color = 'white'");
+    let picture = with_boxes().render(&format!("{UNDER_A_WHITE_SKY}{IN_THE_ROOM}{room}"), "");
+    assert!(worst_difference(&picture, &plain(64, 64, [0, 0, 0, 255])) <= 2);
+}
+
+#[test]
+fn a_glowing_room_is_as_bright_as_the_sum_of_its_bounces() {
+    // Each bounce keeps the albedo, so the walls settle at emission / (1 - albedo). The gloss adds a little.
+    let room = mesh("closed.obj", "material = { color = [0.5, 0.5, 0.5], roughness = 1, emissive = [0.5, 0.5, 0.5] }");
+    let picture = with_boxes().render_floats(&format!("{UNDER_A_WHITE_SKY}{IN_THE_ROOM}{room}"), "");
+    let grey = to_light(0.5);
+    let mean = picture.pixels().map(|pixel| f64::from(pixel[1])).sum::<f64>() / 4096.0;
+    let ratio = mean / (grey / (1.0 - grey));
+    assert!((0.98..1.05).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn a_mirror_shows_the_nearest_thing_in_its_direction() {
+    // Both cubes are behind the camera, and the larger, blue one is the further.
+    let camera = "camera = { eye = [0, 0, 3], target = [0, 0, 0], up = [0, 1, 0], fov = 30 }\n";
+    let mirror = "[plane]\nsize = 6\nstyle = 'pbr'\nmaterial = { color = 'white', metallic = 1, roughness = 0 }\n";
+    let near = mesh("closed.obj", "position = [0, 0, 5]\nmaterial = { color = 'black', emissive = 'red' }");
+    let far = mesh("closed.obj", "position = [0, 0, 14]\nscale = 5\nmaterial = { color = 'black', emissive = 'blue' }");
+    let picture = with_boxes().render(&format!("{UNDER_A_WHITE_SKY}{camera}{mirror}{near}{far}"), "");
+    let [middle, side] = [picture[(32, 32)], picture[(6, 32)]];
+    assert!(middle[0] > 200 && middle[2] < 70 && side[2] > 200 && side[0] < 70, "{middle:?} {side:?}");
+}
+
+#[test]
+fn the_rays_give_the_same_picture_on_any_number_of_cores() {
+    let options = "--studio --size 160x120 --set material.transmission=0.5 --set torus.rotation=[40,0,0]";
+    assert!(Sandbox::new().render("", options) == Sandbox::on_all_cores().render("", options));
+}
+
+#[test]
+fn a_shadow_on_a_flat_floor_has_no_grain() {
+    let options = "--studio --size 200x200 --set camera.elevation=89 --set camera.margin=0.2";
+    let [picture, mask] =
+        ["", "--pass mask --set camera.margin=0.2"].map(|more| render("", &format!("{options} {more}")));
+    let is_floor = |x: u32, y: u32| (x - 4..=x + 4).all(|x| (y - 4..=y + 4).all(|y| mask[(x, y)] == mask[(0, 0)]));
+    let level = |picture: &RgbaImage, x, y| i32::from(picture[(x, y)][1]);
+    let (mut darkest, mut roughest) = (255, 0);
+    for (x, y) in (4..196).flat_map(|y| (4..196).map(move |x| (x, y))).filter(|&(x, y)| is_floor(x, y)) {
+        darkest = darkest.min(level(&picture, x, y));
+        roughest =
+            roughest.max((level(&picture, x - 1, y) + level(&picture, x + 1, y) - 2 * level(&picture, x, y)).abs());
+    }
+    assert!(darkest < 215 && roughest <= 4, "{darkest} {roughest}");
+}

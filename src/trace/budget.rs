@@ -24,10 +24,11 @@ impl Budget {
     pub fn new(stage: &Stage) -> Self {
         let tables = &stage.scene.tables;
         // The diffuse paths that a picture gets in all before any go to detail, and the most texels.
+        // Russian roulette ends most paths early, so the later bounces cost time only between pale surfaces.
         let (paths, most_texels, bounces) = match tables.shadows.as_ref().map_or(Quality::Medium, |it| it.quality) {
-            Quality::Low => (1 << 17, 1 << 18, 2),
-            Quality::Medium => (1 << 19, 1 << 19, 4),
-            Quality::High => (1 << 22, 1 << 21, 8),
+            Quality::Low => (1 << 17, 1 << 18, 4),
+            Quality::Medium => (1 << 19, 1 << 19, 12),
+            Quality::High => (1 << 22, 1 << 21, 24),
         };
         let is_sharp = stage.renderables.iter().any(|renderable| shows_a_sharp_picture(&renderable.material));
         let most_texels = if is_sharp { 1 << 21 } else { most_texels };

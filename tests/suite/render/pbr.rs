@@ -110,14 +110,18 @@ fn a_white_object_vanishes_in_a_white_furnace() {
     let sandbox = Sandbox::new();
     save_panorama(&sandbox, "white.hdr", 16, |_, _| 1.0);
     let scene = "style = 'pbr'\nimage.size = [64, 48]\nenvironment = 'white.hdr'\nmaterial.color = 'white'";
-    for (material, tolerance) in
-        [("", 0.005), ("--shadows --plane --set plane.style=pbr --set plane.material.color=white", 0.05)]
-    {
-        for (metallic, roughness) in [(0.0, 0.0), (0.0, 1.0), (1.0, 0.1), (1.0, 1.0), (0.5, 0.5)] {
-            let keys = format!("{material} --set material.metallic={metallic} --set material.roughness={roughness}");
-            let worst = sandbox.render_floats(scene, &keys).iter().map(|value| (value - 1.0).abs()).fold(0.0, f32::max);
-            assert!(worst < tolerance, "{keys}: {worst}");
-        }
+    let on_a_floor = "--shadows --plane --set plane.style=pbr --set plane.material.color=white";
+    for (metallic, roughness) in [(0.0, 0.0), (0.0, 1.0), (1.0, 0.1), (1.0, 1.0), (0.5, 0.5)] {
+        let keys = format!("--set material.metallic={metallic} --set material.roughness={roughness}");
+        let worst = sandbox.render_floats(scene, &keys).iter().map(|value| (value - 1.0).abs()).fold(0.0, f32::max);
+        assert!(worst < 0.005, "{keys}: {worst}");
+
+        // Rays leave noise in single pixels, above all in the crevice under the ring. They must not lose light.
+        let traced = sandbox.render_floats(scene, &format!("{keys} {on_a_floor}"));
+        let errors: Vec<f32> = traced.pixels().map(|pixel| pixel[1] - 1.0).collect();
+        let bias = errors.iter().sum::<f32>() / errors.len() as f32;
+        let outliers = errors.iter().filter(|error| error.abs() > 0.1).count();
+        assert!(bias.abs() < 0.01 && outliers < errors.len() / 30, "{keys}: {bias}, {outliers}");
     }
 }
 

@@ -109,7 +109,11 @@ fn the_skys_shadow_follows_the_share_of_the_sky_that_is_hidden() {
     save_panorama(&sandbox, "white.hdr", 16, |_, _| 1.0);
     // A black ring sends nothing back.
     let keys = "light = false\nenvironment = { source = 'white.hdr', skybox = false }\nmaterial.color = 'black'";
-    let seen = seen(&sandbox, &scene(keys).replace("ambient = 0", "ambient = 1"));
+    let scene = scene(keys).replace("ambient = 0", "ambient = 1");
+    let open = sandbox.render_floats(&scene, "--set image.color_space=linear");
+    // A lower quality blurs the shadow where the ring touches the floor.
+    let shadowed = sandbox.render_floats(&scene, "--set image.color_space=linear --set shadows.quality=high");
+    let seen = |x, y| f64::from(shadowed[(x, y)][1] / open[(x, y)][1]);
     let mut darkest: f64 = 1.0;
     for (x, y, point) in floor_points(61) {
         let is_open = |at: &DVec2| world().trace(point, at.extend((1.0 - at.length_squared()).sqrt())).is_none();

@@ -39,6 +39,7 @@ mod output;
 mod parallel;
 mod picture;
 mod render;
+mod revision;
 mod scene;
 mod shader;
 mod srgb;

@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 
 use toml::Value;
 
-use crate::picture::{Correction, Metadata, Revision};
+use crate::picture::Metadata;
+use crate::revision::{Correction, Revision};
 use crate::scene;
 
 /// Each dotted key with its value.

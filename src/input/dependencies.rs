@@ -1,12 +1,13 @@
 //! A record of every file that something was made from, and of every look-up, failed ones too.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::Confinement;
+use crate::revision::Correction;
 
 /// What something was made from, and what was amiss there. It is up to date while none of this changes.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +16,8 @@ pub struct Dependencies {
     /// What was found for each folder and name.
     searches: BTreeMap<(PathBuf, String), Option<PathBuf>>,
     pub warnings: Vec<String>,
+    /// The ways in which an earlier release drew these files wrongly.
+    pub corrections: BTreeSet<Correction>,
     /// Holds for every look-up and read through this set.
     pub confinement: Option<Confinement>,
 }
@@ -138,6 +141,7 @@ impl Dependencies {
     pub fn absorb(&mut self, other: &Self) {
         self.files.extend(other.files.clone());
         self.searches.extend(other.searches.clone());
+        self.corrections.extend(&other.corrections);
         for warning in &other.warnings {
             self.warn(warning.clone());
         }

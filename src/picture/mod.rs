@@ -1,7 +1,6 @@
 //! Finished pixels, and the metadata that travels with them.
 
 mod metadata;
-mod revision;
 mod sink;
 
 use std::sync::Arc;
@@ -10,7 +9,6 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub use metadata::Metadata;
-pub use revision::{Correction, Revision};
 pub use sink::{Collector, Resumable, Sink};
 
 use crate::error::{Cause, Error, Result};

@@ -8,7 +8,8 @@ use super::pipeline::{self, warm_up};
 use crate::error::Result;
 use crate::gl::{ContextRequest, Device, Driver, Gl};
 use crate::input::Dependencies;
-use crate::picture::{Collector, Correction, Metadata, Picture, Revision, Shape, Sink};
+use crate::picture::{Collector, Metadata, Picture, Shape, Sink};
+use crate::revision::{Correction, Revision};
 use crate::scene::{self, Pass, Scene};
 use crate::stage::{Assets, Stage};
 use crate::timings::Timings;
@@ -105,8 +106,10 @@ impl Renderer {
 
 /// The corrections since the first release that bear on this picture.
 fn corrections(stage: &Stage) -> Vec<Correction> {
-    let all = [(Correction::TracedLight, stage.has_sky_shadows()), (Correction::TracedGlass, stage.has_transmission())];
-    all.into_iter().filter(|&(_, applies)| applies).map(|(correction, _)| correction).collect()
+    let mut corrections = Vec::from_iter(stage.dependencies.corrections.iter().copied());
+    corrections.extend(stage.has_sky_shadows().then_some(Correction::TracedLight));
+    corrections.extend(stage.has_transmission().then_some(Correction::TracedGlass));
+    corrections
 }
 
 /// A line for each file that the picture is made from, with its checksum.

@@ -1,5 +1,7 @@
 //! Takes a `.gltf` or `.glb` file apart.
 
+use serde_json::Value;
+
 use super::json::{Root, invalid};
 use crate::input::{self, Head};
 
@@ -26,11 +28,35 @@ pub fn json_in_head(head: &Head<'_>) -> Result<Option<Root>, String> {
 fn parse(text: &[u8]) -> Result<Root, String> {
     let text = input::decode(text);
     // Some exporters pad the JSON with zeros rather than spaces.
-    let root: Root = serde_json::from_str(text.trim_end_matches('\0')).map_err(invalid)?;
+    let text = text.trim_end_matches('\0');
+    let root: Root = serde_json::from_str(text).or_else(|error| parse_leniently(text, error)).map_err(invalid)?;
     if root.asset.version.is_empty() || root.asset.version.starts_with('1') {
         return Err(invalid("its `asset.version` is not 2.0"));
     }
     Ok(root)
+}
+
+/// glTF allows two things that the quick parser refuses: a repeated key, of which the last counts, and an integer that is
+/// written as `4.0`. `first_error` is the quick parser's, which has a line number.
+fn parse_leniently(text: &str, first_error: serde_json::Error) -> Result<Root, serde_json::Error> {
+    let mut json: Value = serde_json::from_str(text)?;
+    make_integers(&mut json);
+    serde_json::from_value(json).map_err(|error| {
+        let is_the_same_fault = first_error.to_string().starts_with(&error.to_string());
+        if is_the_same_fault { first_error } else { error }
+    })
+}
+
+fn make_integers(json: &mut Value) {
+    match json {
+        Value::Array(items) => items.iter_mut().for_each(make_integers),
+        Value::Object(entries) => entries.values_mut().for_each(make_integers),
+        _ => {
+            if let Some(number) = json.as_f64().filter(|&number| number == number as i64 as f64) {
+                *json = Value::from(number as i64);
+            }
+        }
+    }
 }
 
 fn word(bytes: &[u8], at: usize) -> Option<usize> {

@@ -50,7 +50,7 @@ impl Clip {
         for channel in &self.channels {
             let (pose, value) = (&mut poses[channel.node], channel.value_at(time));
             match channel.property {
-                TargetPath::Translation => pose.translation = Vec3::from_slice(&value),
+                TargetPath::Translation => pose.translation = Vec3::from_slice(&value).as_dvec3(),
                 TargetPath::Rotation => pose.rotation = Vec4::from_slice(&value).normalize_or(Vec4::W),
                 TargetPath::Scale => pose.scale = Vec3::from_slice(&value),
                 TargetPath::Weights => pose.weights = value,

@@ -1,6 +1,6 @@
 //! The nodes of a model's scene graph.
 
-use glam::{DMat4, Mat4, Vec3, Vec4};
+use glam::{DMat4, DVec3, Mat4, Vec3, Vec4};
 
 #[derive(Clone, Default)]
 pub struct ModelNode {
@@ -16,8 +16,8 @@ pub struct ModelNode {
 #[derive(Clone)]
 pub struct NodePose {
     /// Replaces the next three.
-    pub matrix: Option<Mat4>,
-    pub translation: Vec3,
+    pub matrix: Option<DMat4>,
+    pub translation: DVec3,
     pub rotation: Vec4,
     pub scale: Vec3,
     pub weights: Vec<f32>,
@@ -25,7 +25,7 @@ pub struct NodePose {
 
 impl Default for NodePose {
     fn default() -> Self {
-        Self { matrix: None, translation: Vec3::ZERO, rotation: Vec4::W, scale: Vec3::ONE, weights: Vec::new() }
+        Self { matrix: None, translation: DVec3::ZERO, rotation: Vec4::W, scale: Vec3::ONE, weights: Vec::new() }
     }
 }
 
@@ -38,9 +38,9 @@ impl NodePose {
             Vec4::new(1.0 - y2 * y - z2 * z, x2 * y + z2 * w, x2 * z - y2 * w, 0.0) * self.scale.x,
             Vec4::new(x2 * y - z2 * w, 1.0 - x2 * x - z2 * z, y2 * z + x2 * w, 0.0) * self.scale.y,
             Vec4::new(x2 * z + y2 * w, y2 * z - x2 * w, 1.0 - x2 * x - y2 * y, 0.0) * self.scale.z,
-            self.translation.extend(1.0),
+            Vec4::W,
         );
-        self.matrix.unwrap_or(composed).as_dmat4()
+        self.matrix.unwrap_or(DMat4 { w_axis: self.translation.extend(1.0), ..composed.as_dmat4() })
     }
 }
 

@@ -20,6 +20,7 @@ pub struct Pose {
     pub primitives: Vec<PosedPrimitive>,
     pub cameras: Vec<PlacedCamera>,
     pub may_be_empty: bool,
+    pub has_mirrored_joints: bool,
 }
 
 /// A primitive, with the transforms of the nodes that share it. Without any it is already in the model's space.
@@ -61,7 +62,13 @@ impl Pose {
             };
             cameras.push(PlacedCamera { camera, transform });
         }
-        Self { cameras, may_be_empty: model.may_be_empty, primitives: pose_primitives(model, &poses, &transforms) }
+        let mut joints = model.skins.iter().flatten();
+        Self {
+            cameras,
+            may_be_empty: model.may_be_empty,
+            has_mirrored_joints: joints.any(|joint| (transforms[joint.node] * joint.inverse_bind).determinant() < 0.0),
+            primitives: pose_primitives(model, &poses, &transforms),
+        }
     }
 
     /// In the model's space.

@@ -25,16 +25,25 @@ impl Primitive {
 
     /// `joints` lead from the mesh's space to the model's. A vertex that none of them moves follows `node`.
     pub fn skin(&mut self, joints: &[DMat4], node: &DMat4) {
+        let mut is_mirrored = Vec::with_capacity(self.positions.len());
         for (vertex, position) in self.positions.iter_mut().enumerate() {
             let transform = blend_joints(&self.deformation.influences, vertex, joints).unwrap_or(*node);
             let linear = DMat3::from_mat4(transform);
+            let handedness = linear.determinant().signum() as f32;
+            is_mirrored.push(handedness < 0.0);
 
             *position = transform.transform_point3(*position);
             if let Some(normal) = self.mesh.normals.get_mut(vertex) {
                 *normal = transform_direction(linear.inverse().transpose(), Vec3::from(*normal)).into();
             }
             if let Some(tangent) = self.mesh.tangents.get_mut(vertex) {
-                *tangent = transform_direction(linear, Vec3::from_slice(tangent)).extend(tangent[3]).into();
+                *tangent =
+                    transform_direction(linear, Vec3::from_slice(tangent)).extend(tangent[3] * handedness).into();
+            }
+        }
+        for triangle in &mut self.mesh.triangles {
+            if triangle.iter().all(|&vertex| is_mirrored[vertex as usize]) {
+                triangle.swap(1, 2);
             }
         }
     }

@@ -12,6 +12,7 @@ use crate::geometry::BoundingShape;
 use crate::input;
 use crate::model::PosedModel;
 use crate::model::{ClipTime, LoadOptions, Model, ModelError, Pose, RequiredAttributes, finish};
+use crate::revision::Correction;
 use crate::scene::{Mesh, Pass, Tables};
 
 /// An animation with more frames is framed by this many, evenly spread.
@@ -40,19 +41,19 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
     // Which of its files deserve a warning depends on the scene's folder.
     let key = format!("model {path:?} {wanted:?} {:?}", loader.context.scene.folder);
     if !plays {
-        let posed = loader.cached(format!("{key} {needs:?}"), |loader| {
-            let model = read(&path, wanted, loader)?;
-            guarded(&path, || finish(Pose::new(model, None), needs))
+        let posed = loader.cached(format!("{key} {needs:?}"), |mut loader| {
+            let model = read(&path, wanted, &mut loader)?;
+            pose(&path, model, None, needs, loader)
         })?;
         return Ok(Posed { posed, animated_bounds: None });
     }
 
-    let model = loader.cached(key, |loader| read(&path, wanted, loader))?;
+    let model = loader.cached(key, |mut loader| read(&path, wanted, &mut loader))?;
     let clip = choose_clip(mesh, &model.value, &path, loader)?;
     let start = mesh.time.map_or(0.0, |time| time.0);
     let clip_time = clip.map(|clip| ClipTime { clip, seconds: start + seconds });
-    let posed = loader.cached(format!("pose {} {clip_time:?} {needs:?}", model.id), |_| {
-        guarded(&path, || finish(Pose::new(model.value.clone(), clip_time), needs))
+    let posed = loader.cached(format!("pose {} {clip_time:?} {needs:?}", model.id), |loader| {
+        pose(&path, model.value.clone(), clip_time, needs, loader)
     })?;
     let Some((clip, animation)) = clip.zip(tables.animation.as_ref()) else {
         return Ok(Posed { posed, animated_bounds: None });
@@ -68,9 +69,25 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
     Ok(Posed { posed, animated_bounds: Some(animated_bounds) })
 }
 
-fn read(path: &Path, wanted: LoadOptions<'_>, mut loader: Loader<'_>) -> Result<Model> {
+fn read(path: &Path, wanted: LoadOptions<'_>, loader: &mut Loader<'_>) -> Result<Model> {
     loader.confine_to_model(path);
-    Ok(Model::load(path, wanted, &mut loader)?)
+    Ok(Model::load(path, wanted, loader)?)
+}
+
+fn pose(
+    path: &Path,
+    model: Model,
+    clip_time: Option<ClipTime>,
+    needs: RequiredAttributes,
+    loader: Loader<'_>,
+) -> Result<PosedModel> {
+    guarded(path, || {
+        let pose = Pose::new(model, clip_time);
+        if pose.has_mirrored_joints {
+            loader.dependencies.corrections.insert(Correction::ModelGeometry);
+        }
+        finish(pose, needs)
+    })
 }
 
 fn needs(mesh: &Mesh, tables: &Tables) -> RequiredAttributes {

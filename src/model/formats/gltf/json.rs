@@ -58,8 +58,8 @@ objects! {
     Node {
         children: Vec<usize>,
         mesh: Option<usize>,
-        matrix: Option<[f32; 16]>,
-        translation: [f32; 3],
+        matrix: Option<[f64; 16]>,
+        translation: [f64; 3],
         rotation: Option<[f32; 4]>,
         scale: Option<[f32; 3]>,
         skin: Option<usize>,

@@ -28,6 +28,7 @@ use super::reader::Reader;
 use super::references::track_files;
 use crate::input::Head;
 use crate::model::{FileResolver, LoadOptions, Model, Primitive};
+use crate::revision::Correction;
 
 pub struct Gltf;
 
@@ -72,6 +73,9 @@ fn read_model(
     let variants = root.extensions.variants.variants.iter().map(|variant| variant.name.as_str());
     let variant = options.variant.map(|choice| choice.find("variant", variants)).transpose()?;
 
+    if tree.needs_double_precision() {
+        files.dependencies().corrections.insert(Correction::ModelGeometry);
+    }
     let mut data = Data::new(&root, binary, path, files)?;
     if !unsupported.is_empty() {
         data.warn(&format!("it is drawn without {:.400}, which is not supported", unsupported.join(" and ")));

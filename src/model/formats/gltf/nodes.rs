@@ -79,6 +79,13 @@ impl<'a> Tree<'a> {
             .map(|entry| entry.node)
     }
 
+    /// Whether 32-bit floats would misplace a node.
+    pub fn needs_double_precision(&self) -> bool {
+        let nodes = self.entries.iter().map(|entry| entry.node);
+        let mut numbers = nodes.flat_map(|node| node.translation.iter().chain(node.matrix.iter().flatten()));
+        numbers.any(|&number| with_needed_precision(number) != f64::from(number as f32))
+    }
+
     /// Where one of the file's nodes is among the model's.
     pub fn index_of(&self, node: usize) -> Result<usize, String> {
         item(&self.order, node, "node")?.ok_or_else(|| format!("node {node} is in a cycle, or has two parents"))
@@ -91,8 +98,8 @@ impl<'a> Tree<'a> {
             let of_mesh = mesh.map(|mesh| &self.root.meshes[mesh].weights);
             let weights = node.weights.as_ref().or(of_mesh).into_iter().flatten().take(limits::MORPH_TARGETS);
             let rest = NodePose {
-                matrix: node.matrix.as_ref().map(Mat4::from_cols_array),
-                translation: node.translation.into(),
+                matrix: node.matrix.map(|numbers| DMat4::from_cols_array(&numbers.map(with_needed_precision))),
+                translation: node.translation.map(with_needed_precision).into(),
                 rotation: node.rotation.map_or(Vec4::W, Vec4::from),
                 scale: node.scale.map_or(Vec3::ONE, Vec3::from),
                 weights: weights.copied().collect(),
@@ -135,6 +142,13 @@ impl<'a> Tree<'a> {
     }
 }
 
+/// Nearly every exporter prints 32-bit floats, which come back exactly when they are rounded again. But from about here
+/// on those are coarser than a millimetre, so a file that has more digits means them.
+fn with_needed_precision(number: f64) -> f64 {
+    const FAR: f64 = 8192.0;
+    if number.abs() < FAR { f64::from(number as f32) } else { number }
+}
+
 fn camera(camera: &json::Camera) -> ModelCamera {
     let unstated = json::Frustum::default();
     let (frustum, field_of_view) = match (&camera.perspective, &camera.orthographic) {
@@ -157,7 +171,7 @@ fn instances(node: &json::Node, data: &Data<'_>) -> Result<Vec<DMat4>, String> {
     for index in 0..count {
         let mut pose = NodePose::default();
         if let Some(translations) = &translations {
-            pose.translation = translations.floats(index).into();
+            pose.translation = Vec3::from(translations.floats(index)).as_dvec3();
         }
         if let Some(rotations) = &rotations {
             pose.rotation = Vec4::from(rotations.floats(index)).normalize_or(Vec4::W);

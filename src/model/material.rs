@@ -10,6 +10,9 @@ use crate::input::{Dependencies, ReadError};
 use crate::scene::{MapSlot, Material, Texture};
 use crate::texture::Image;
 
+/// The vertex colour of what has none, in a mesh whose other vertices have.
+pub const UNPAINTED: [f32; 3] = [0.8; 3];
+
 /// The bytes of an image that a model brings along.
 pub struct ModelImage {
     /// No other image ever has it.

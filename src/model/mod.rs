@@ -29,7 +29,7 @@ pub use finish::{RequiredAttributes, finish};
 #[cfg(fuzzing)]
 pub use formats::read_every_material;
 pub use load::track_references;
-pub use material::{AlphaMode, ImagePolicy, ImportedMaterial, ModelImage, TextureInfo};
+pub use material::{AlphaMode, ImagePolicy, ImportedMaterial, ModelImage, TextureInfo, UNPAINTED};
 pub use node::{Joint, ModelNode, NodePose};
 use polygons::Polygons;
 pub use pose::{ClipTime, Pose};

@@ -1,5 +1,7 @@
 //! An OBJ file's faces, and the statements that say how they look.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
 use super::statements::{self, damaged, words};
@@ -20,6 +22,10 @@ pub struct Corner {
 }
 
 impl Corner {
+    pub fn at(position: u32) -> Self {
+        Self { position, uv: ABSENT, normal: ABSENT }
+    }
+
     pub fn uv(&self) -> Option<u32> {
         (self.uv != ABSENT).then_some(self.uv)
     }
@@ -51,7 +57,9 @@ pub struct Faces {
     pub libraries: Vec<String>,
     pub materials: Vec<String>,
     pub has_smoothing: bool,
-    pub has_lines: bool,
+    /// For each material, the two ends of each line, end to end. A point is a line to itself.
+    pub strokes: BTreeMap<Option<usize>, Vec<Corner>>,
+    pub has_curves: bool,
 }
 
 #[derive(Default)]
@@ -90,20 +98,24 @@ impl FaceParser {
             "v" => self.counts[0] += 1,
             "vt" => self.counts[1] += 1,
             "vn" => self.counts[2] += 1,
-            "f" => {
+            "f" | "l" | "p" => {
                 corners.clear();
                 for word in words(rest) {
                     corners.push(self.corner(word).ok_or_else(|| damaged(keyword, rest))?);
                 }
                 if corners.iter().any(|corner| corner.position >= OUT_OF_RANGE) {
-                    return Err(format!("a vertex index is out of range in `f {:.60}`", rest.trim()));
+                    return Err(format!("a vertex index is out of range in `{keyword} {:.60}`", rest.trim()));
                 }
-                self.add_face(corners, polygon);
+                match keyword {
+                    "f" => self.add_face(corners, polygon),
+                    "l" => self.add_strokes(corners.windows(2).flatten()),
+                    _ => self.add_strokes(corners.iter().flat_map(|corner| [corner, corner])),
+                }
             }
             "s" => self.smooth(words(rest).next().unwrap_or_default()),
             "usemtl" => self.use_material(rest.trim()),
             "mtllib" if !rest.is_empty() => self.faces.libraries.push(rest.trim().to_owned()),
-            "l" | "p" | "curv" | "surf" => self.faces.has_lines = true,
+            "curv" | "surf" => self.faces.has_curves = true,
             _ => {}
         }
         Ok(())
@@ -112,11 +124,17 @@ impl FaceParser {
     fn corner(&self, word: &str) -> Option<Corner> {
         let mut indices = [ABSENT; 3];
         for (field, digits) in word.as_bytes().split(|&byte| byte == b'/').enumerate() {
-            if !digits.is_empty() {
+            // Cinema 4D writes 0 for an attribute that a corner lacks.
+            if !digits.is_empty() && (field == 0 || digits != b"0") {
                 *indices.get_mut(field)? = index(digits, *self.counts.get(field)?)?;
             }
         }
         Some(Corner { position: indices[0], uv: indices[1], normal: indices[2] })
+    }
+
+    fn add_strokes<'a>(&mut self, ends: impl Iterator<Item = &'a Corner>) {
+        let ends = ends.map(|corner| Corner::at(corner.position));
+        self.faces.strokes.entry(self.run.material).or_default().extend(ends);
     }
 
     /// `polygon` is only room to work in.

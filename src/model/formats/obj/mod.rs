@@ -13,7 +13,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use back_to_back::FaceSet;
-use faces::{Faces, Run};
+use faces::{Corner, Faces, Run};
 #[cfg(fuzzing)]
 pub use mtl::read_every_material;
 use vertices::Vertices;
@@ -22,6 +22,7 @@ use super::reader::Reader;
 use crate::input::{self, Head};
 use crate::model::{FileResolver, ImportedMaterial, LoadOptions, Model, Polygons, Primitive};
 use crate::parallel;
+use crate::revision::Correction;
 use crate::scene::Sides;
 
 pub struct Obj;
@@ -55,11 +56,19 @@ fn read_primitives(bytes: Vec<u8>, path: &Path, files: &mut dyn FileResolver) ->
     let text = input::decode(&bytes);
     let (vertices, faces) = parallel::join(|| Vertices::read(&text), || Faces::read(&text));
     drop(bytes);
-    let (vertices, Faces { runs, libraries, materials, has_smoothing, has_lines }) = (vertices?, faces?);
-    if has_lines {
-        files.dependencies().warn(format!("{}: its lines, points and curves are left out", path.display()));
+    let (vertices, Faces { runs, libraries, materials, has_smoothing, mut strokes, has_curves }) = (vertices?, faces?);
+    if has_curves {
+        files.dependencies().warn(format!("{}: its free-form curves and surfaces are left out", path.display()));
+    } else if runs.is_empty() && strokes.is_empty() && vertices.count() > 0 {
+        files.dependencies().warn(format!("{}: it has no faces, so its vertices are drawn as points", path.display()));
+        strokes.insert(None, (0..vertices.count() as u32).flat_map(|vertex| [Corner::at(vertex); 2]).collect());
     }
     let bare: Vec<Primitive> = runs.iter().map(|run| vertices.gather(&run.corners)).collect::<Result<_, _>>()?;
+    let mut lines = Vec::new();
+    for (material, ends) in strokes {
+        lines.push((material, gather_strokes(&vertices, &ends)?));
+        files.dependencies().corrections.insert(Correction::ModelGeometry);
+    }
     drop(vertices);
 
     // Without materials, both sides of a back-to-back pair look the same.
@@ -87,7 +96,9 @@ fn read_primitives(bytes: Vec<u8>, path: &Path, files: &mut dyn FileResolver) ->
     let imported: Vec<Arc<ImportedMaterial>> =
         mtl::read(path, &libraries, &materials, files).into_iter().map(Arc::new).collect();
     let mut finished = Vec::new();
-    for ((material, pairing, _), mut primitive) in primitives {
+    let faces = primitives.into_iter().map(|((material, pairing, _), primitive)| (material, pairing, primitive));
+    let lines = lines.into_iter().map(|(material, primitive)| (material, Pairing::Single, primitive));
+    for (material, pairing, mut primitive) in faces.chain(lines) {
         if let Some(number) = material {
             primitive.material = imported[number].clone();
         }
@@ -97,6 +108,14 @@ fn read_primitives(bytes: Vec<u8>, path: &Path, files: &mut dyn FileResolver) ->
         finished.push(primitive);
     }
     Ok(finished)
+}
+
+fn gather_strokes(vertices: &Vertices, ends: &[Corner]) -> Result<Primitive, String> {
+    let mut primitive = vertices.gather(ends)?;
+    for ([from, to], first) in ends.as_chunks().0.iter().zip((0..).step_by(2)) {
+        primitive.strokes.push([first, first + u32::from(from != to)]);
+    }
+    Ok(primitive)
 }
 
 /// Whether the file gives a face again, wound the other way.

@@ -9,7 +9,9 @@ pub fn for_each(text: &str, mut take: impl FnMut(&str, &str) -> Result<(), Strin
         if line.is_empty() {
             continue;
         }
-        if let Some(part) = line.strip_suffix('\\').filter(|_| !line.starts_with('#')) {
+        // In Shift-JIS, GBK and Big5, a backslash after a byte beyond ASCII is the second half of a character.
+        let continued = line.strip_suffix('\\').filter(|part| part.bytes().last().is_none_or(|byte| byte.is_ascii()));
+        if let Some(part) = continued.filter(|_| !line.starts_with('#')) {
             joined.extend([part, " "]);
             continue;
         }
@@ -26,7 +28,9 @@ pub fn for_each(text: &str, mut take: impl FnMut(&str, &str) -> Result<(), Strin
 
 /// The words before any comment.
 pub fn words(rest: &str) -> impl Iterator<Item = &str> {
-    rest[..memchr::memchr(b'#', rest.as_bytes()).unwrap_or(rest.len())].split_ascii_whitespace()
+    // Windows prints a NaN as `1.#QNAN`.
+    let is_comment = |&at: &usize| !(rest[..at].ends_with("1.") && rest[at + 1..].starts_with(['I', 'Q', 'S']));
+    rest[..memchr::memchr_iter(b'#', rest.as_bytes()).find(is_comment).unwrap_or(rest.len())].split_ascii_whitespace()
 }
 
 pub fn damaged(keyword: &str, rest: &str) -> String {

@@ -1,15 +1,16 @@
 //! The positions, colours, texture coordinates and normals that an OBJ file's faces point to.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
 use super::faces::Corner;
 use super::statements::{self, damaged, words};
-use crate::model::Primitive;
+use crate::model::{Primitive, UNPAINTED};
 
 #[derive(Default)]
 pub struct Vertices {
     positions: Vec<DVec3>,
-    colors: Vec<DVec3>,
+    /// It ends with the last position that has a colour.
+    colors: Vec<Option<Vec3>>,
     uvs: Vec<[f32; 2]>,
     normals: Vec<[f32; 3]>,
 }
@@ -48,46 +49,57 @@ impl Vertices {
             _ => return None,
         }
         if count == 6 {
-            self.colors.push(DVec3::new(r, g, b));
+            self.colors.resize(self.positions.len() - 1, None);
+            self.colors.push(Some(DVec3::new(r, g, b).as_vec3()));
         }
         Some(())
     }
 
+    pub fn count(&self) -> usize {
+        self.positions.len()
+    }
+
     /// A primitive with a vertex for each corner, and no faces yet.
     pub fn gather(&self, corners: &[Corner]) -> Result<Primitive, String> {
-        /// Empty if the file has none at all.
-        fn pick<T: Copy>(all: &[T], indices: impl Iterator<Item = u32>, fault: &str) -> Result<Vec<T>, String> {
-            if all.is_empty() {
-                return Ok(Vec::new());
-            }
-            let mut picked = Vec::new();
-            for index in indices {
-                picked.push(*all.get(index as usize).ok_or(fault)?);
-            }
-            Ok(picked)
+        let mut primitive = Primitive::default();
+        for corner in corners {
+            let position = self.positions.get(corner.position as usize);
+            primitive.positions.push(*position.ok_or("a face's vertex index is out of range")?);
         }
-        const OUT_OF_RANGE: &str = "a face's vertex index is out of range";
-        if self.positions.is_empty() {
-            return Err(OUT_OF_RANGE.into());
+        let uvs = pick(&self.uvs, corners.iter().map(Corner::uv));
+        primitive.mesh.uvs = uvs.ok_or("a face's texture coordinate index is out of range")?;
+        let normals = pick(&self.normals, corners.iter().map(Corner::normal));
+        primitive.mesh.normals = normals.ok_or("a face's normal index is out of range")?;
+
+        let colors = corners.iter().map(|corner| self.colors.get(corner.position as usize).copied().flatten());
+        if let Some(brightest) = colors.clone().flatten().map(Vec3::max_element).reduce(f32::max) {
+            let white = if brightest > 1.5 { 255.0 } else { 1.0 };
+            primitive.mesh.colors = colors.map(|color| color.map_or(UNPAINTED, |it| (it / white).into())).collect();
         }
-        let positions = || corners.iter().map(|corner| corner.position);
-        let (uvs, normals) = (corners.iter().filter_map(Corner::uv), corners.iter().filter_map(Corner::normal));
-        let mut primitive =
-            Primitive { positions: pick(&self.positions, positions(), OUT_OF_RANGE)?, ..Primitive::default() };
-        primitive.mesh.uvs = pick(&self.uvs, uvs, "a face's texture coordinate index is out of range")?;
-        primitive.mesh.normals = pick(&self.normals, normals, "a face's normal index is out of range")?;
-        let colors = pick(&self.colors, positions(), "only some of its vertices have colours")?;
-        let scale = if colors.iter().any(|color| color.max_element() > 1.5) { 1.0 / 255.0 } else { 1.0 };
-        primitive.mesh.colors = colors.iter().map(|color| (color * scale).as_vec3().into()).collect();
         Ok(primitive)
     }
+}
+
+/// An attribute for each corner, with zero for a corner that has none. It is empty if none has any, and None if an
+/// index is out of range.
+fn pick<T: Copy + Default>(all: &[T], indices: impl Iterator<Item = Option<u32>> + Clone) -> Option<Vec<T>> {
+    if all.is_empty() || indices.clone().all(|index| index.is_none()) {
+        return Some(Vec::new());
+    }
+    indices.map(|index| index.map_or(Some(T::default()), |index| all.get(index as usize).copied())).collect()
+}
+
+/// Windows prints a NaN or an infinity as `-nan(ind)`, `1.#QNAN`, `-1.#IND00` or `1.#INF00`.
+fn number(word: &str) -> Option<f64> {
+    let is_not_finite = || word.contains(".#") || word.to_ascii_lowercase().contains("nan(");
+    word.parse().ok().or_else(|| is_not_finite().then_some(f64::NAN))
 }
 
 /// The first `N` numbers, padded with zeros, and how many there were.
 fn numbers<const N: usize>(rest: &str) -> Option<([f64; N], usize)> {
     let (mut numbers, mut count) = ([0.0; N], 0);
-    for (number, word) in numbers.iter_mut().zip(words(rest)) {
-        *number = word.parse().ok()?;
+    for (slot, word) in numbers.iter_mut().zip(words(rest)) {
+        *slot = number(word)?;
         count += 1;
     }
     Some((numbers, count))

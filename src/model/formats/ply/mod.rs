@@ -19,6 +19,7 @@ use super::reader::Reader;
 use super::references::{read_up_to, track_files};
 use crate::input::{self, Head};
 use crate::model::{FileResolver, LoadOptions, Model, Primitive, UvMapping};
+use crate::revision::Correction;
 use crate::scene::{MapSlot, Texture};
 
 pub struct Ply;
@@ -43,17 +44,38 @@ impl Reader for Ply {
         options: LoadOptions<'_>,
         files: &mut dyn FileResolver,
     ) -> Result<Model, String> {
-        Model::from_primitives(read_primitives(&bytes, path, files)?, options)
+        let mut primitives = read_primitives(&bytes, path, files)?;
+        if scale_colors_from_bytes(&mut primitives) {
+            files.dependencies().corrections.insert(Correction::ModelColors);
+        }
+        Model::from_primitives(primitives, options)
     }
 
     fn track_references(&self, file: &mut dyn BufRead, path: &Path, files: &mut dyn FileResolver) -> io::Result<()> {
         const MAX_HEADER_BYTES: u64 = 1 << 20;
         let start = read_up_to(file, MAX_HEADER_BYTES)?;
         if let Ok((header, _)) = Header::read(&normalize_encoding(&start)) {
-            track_files(path, &header.textures, files);
+            track_files(path, &texture_names(&header, path), files);
         }
         Ok(())
     }
+}
+
+/// MeshLab writes `<this>` for the model's own name.
+fn texture_names(header: &Header, path: &Path) -> Vec<String> {
+    let own_name = path.file_stem().unwrap_or_default().to_string_lossy();
+    header.textures.iter().map(|name| name.replace("<this>", &own_name)).collect()
+}
+
+/// Some programs write colours from 0 to 255 as floats. Says whether these were such.
+fn scale_colors_from_bytes(primitives: &mut [Primitive]) -> bool {
+    let are_bytes = primitives.iter().flat_map(|it| it.mesh.colors.as_flattened()).any(|&channel| channel > 8.0);
+    if are_bytes {
+        for channel in primitives.iter_mut().flat_map(|it| it.mesh.colors.as_flattened_mut()) {
+            *channel /= 255.0;
+        }
+    }
+    are_bytes
 }
 
 /// Decodes a file that has a byte-order mark or the like before its signature. Any other may be binary, and is left alone.
@@ -75,10 +97,14 @@ fn read_primitives(bytes: &[u8], path: &Path, files: &mut dyn FileResolver) -> R
     let (mut primitive, mut faces) = (Primitive::default(), Faces::default());
     for element in &header.elements {
         if element.name == "vertex" {
-            let has_alpha;
-            (primitive, has_alpha) = vertices::read(element, &mut body)?;
-            if has_alpha {
+            let vertices = vertices::read(element, &mut body)?;
+            primitive = vertices.primitive;
+            if vertices.has_alpha {
                 files.dependencies().warn(format!("{}: its vertices' alpha is left out", path.display()));
+            }
+            if vertices.are_splats {
+                files.dependencies().warn(format!("{}: its Gaussian splats are drawn as points", path.display()));
+                files.dependencies().corrections.insert(Correction::ModelColors);
             }
         } else if !element.properties.is_empty() {
             faces.read(element, &mut body)?;
@@ -96,7 +122,7 @@ fn read_primitives(bytes: &[u8], path: &Path, files: &mut dyn FileResolver) -> R
     let mut images = OptionalImages::default();
     for (&number, primitive) in &mut primitives {
         if !primitive.mesh.uvs.is_empty()
-            && let Some(name) = header.textures.get(number)
+            && let Some(name) = texture_names(&header, path).get(number)
             && let Some(image) = images.get(name, path, files)
         {
             Arc::make_mut(&mut primitive.material).add_map(

@@ -1,5 +1,7 @@
 //! STL: binary, and text through `stl_io`. Facet normals are often wrong, so they are not used.
 
+mod colors;
+
 use std::io::{self, BufRead, Cursor};
 use std::path::Path;
 
@@ -10,6 +12,7 @@ use crate::geometry::weld::{self, Welder};
 use crate::input::{self, Head};
 use crate::model::{FileResolver, LoadOptions, Model, Primitive, primitive};
 use crate::parallel;
+use crate::revision::Correction;
 
 const HEADER: usize = 80;
 /// A normal, three corners and two spare bytes.
@@ -58,9 +61,13 @@ impl Reader for Stl {
         bytes: Vec<u8>,
         _: &Path,
         options: LoadOptions<'_>,
-        _: &mut dyn FileResolver,
+        files: &mut dyn FileResolver,
     ) -> Result<Model, String> {
-        Model::from_primitives(read_primitives(&bytes)?, options)
+        let primitive = read_primitive(&bytes)?;
+        if !primitive.mesh.colors.is_empty() {
+            files.dependencies().corrections.insert(Correction::ModelColors);
+        }
+        Model::from_primitives(vec![primitive], options)
     }
 
     fn track_references(&self, _: &mut dyn BufRead, _: &Path, _: &mut dyn FileResolver) -> io::Result<()> {
@@ -68,17 +75,30 @@ impl Reader for Stl {
     }
 }
 
-fn read_primitives(bytes: &[u8]) -> Result<Vec<Primitive>, String> {
+fn read_primitive(bytes: &[u8]) -> Result<Primitive, String> {
     match Encoding::of(bytes, bytes.len() as u64)? {
         Encoding::Text => {
             let facets = text_facets(&input::decode(bytes))?;
-            Ok(vec![welded(facets.len(), |index| facets[index])])
+            Ok(welded(facets.len(), |index| facets[index]))
         }
         Encoding::Binary { triangles } => {
-            let facets = bytes[HEADER + 4..].as_chunks().0;
-            Ok(vec![welded(triangles, |index| binary_facet(&facets[index]))])
+            let facets = &bytes[HEADER + 4..].as_chunks::<FACET>().0[..triangles];
+            let mut primitive = welded(triangles, |index| binary_facet(&facets[index]));
+            let attributes = facets.iter().map(|&[.., low, high]| u16::from_le_bytes([low, high]));
+            if let Some(colors) = colors::of_facets(&bytes[..HEADER], attributes) {
+                paint(&mut primitive, &colors);
+            }
+            Ok(primitive)
         }
     }
+}
+
+/// Gives each triangle its colour, splitting the vertices between colours.
+fn paint(primitive: &mut Primitive, colors: &[[f32; 3]]) {
+    let mesh = &mut primitive.mesh;
+    mesh.positions = primitive.positions.iter().map(|position| position.as_vec3().into()).collect();
+    mesh.colors = mesh.split_by(|triangle, _| colors[triangle]);
+    primitive.positions = mesh.positions.drain(..).map(|position| Vec3::from(position).as_dvec3()).collect();
 }
 
 /// The count in a binary file's header.

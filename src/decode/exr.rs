@@ -16,23 +16,48 @@ const SAMPLES_PER_BYTE: u64 = 1 << 15;
 /// What lies outside the data window takes no room in the file, so it has a limit of its own: an empty 8K frame of RGBA.
 const MAX_BLANK_SAMPLES: u64 = 8192 * 4320 * 4;
 
-/// The part of the plane that becomes the picture.
-#[derive(Clone, Copy)]
-enum Window {
-    /// The frame, wherever in it the file stores pixels.
-    Display,
-    /// The pixels that the first layer stores.
-    Data,
+/// Which channels hold the colour.
+#[derive(Default, PartialEq)]
+struct ColorLayer {
+    /// The part of the file.
+    part: usize,
+    /// What comes before `R`, `G`, `B`, `A` and `Y` in their names, such as `ViewLayer.Combined.`.
+    prefix: String,
+}
+
+impl ColorLayer {
+    /// The unnamed layer, or else Blender's finished picture, or else the first with a colour.
+    fn find(bytes: &[u8]) -> Result<Self, String> {
+        let mut layers = Vec::new();
+        for (part, header) in MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers.iter().enumerate() {
+            for name in header.channels.list.iter().map(|channel| channel.name.to_string()) {
+                let own_name = name.rsplit('.').next().unwrap_or_default();
+                if ["R", "G", "B"].contains(&own_name) || name == "Y" {
+                    layers.push(Self { part, prefix: name[..name.len() - 1].to_owned() });
+                }
+            }
+        }
+        let best =
+            layers.into_iter().min_by_key(|layer| (!layer.prefix.is_empty(), !layer.prefix.contains("Combined")));
+        best.ok_or_else(|| "none of its layers has the channels R, G and B, or Y".into())
+    }
 }
 
 /// The display window, in which what the file does not store is zero.
 pub fn decode(bytes: &[u8]) -> Result<Picture, String> {
-    decode_window(bytes, Window::Display)
+    decode_layer(bytes, &ColorLayer::default())
 }
 
-/// The first layer's R, G, B and A, or its Y, make the picture. Other channels go into its [`Extras`].
-fn decode_window(bytes: &[u8], window: Window) -> Result<Picture, String> {
-    let frame = checked_frame(bytes, window)?;
+/// Whether its colour is anything but the first, unnamed layer over the whole frame.
+pub fn is_layered_or_cropped(bytes: &[u8]) -> bool {
+    let Ok(meta) = MetaData::read_from_buffered(bytes, false) else { return false };
+    let is_cropped = meta.headers.iter().any(|header| header.data_window() != header.shared_attributes.display_window);
+    is_cropped || ColorLayer::find(bytes).is_ok_and(|layer| layer != ColorLayer::default())
+}
+
+/// That layer's R, G, B and A, or its Y, make the picture. Other channels go into its [`Extras`].
+fn decode_layer(bytes: &[u8], color: &ColorLayer) -> Result<Picture, String> {
+    let frame = checked_frame(bytes)?;
     let [width, height] = sides(frame);
     let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels().all_layers();
     let image = reader.all_attributes().non_parallel().pedantic().from_buffered(Cursor::new(bytes)).map_err(damaged)?;
@@ -43,12 +68,12 @@ fn decode_window(bytes: &[u8], window: Window) -> Result<Picture, String> {
     let mut metadata = Metadata { display_origin: [frame.position.x(), frame.position.y()], ..Metadata::default() };
     for (number, layer) in image.layer_data.iter().enumerate() {
         metadata.has_overscan |= !frame.contains(layer.absolute_bounds());
-        let has_red = layer.channel_data.list.iter().any(|channel| channel.name == *"R");
+        let has_red = layer.channel_data.list.iter().any(|channel| channel.name == *format!("{}R", color.prefix));
         for channel in &layer.channel_data.list {
             let name = channel.name.to_string();
             let samples = place_in_frame(&channel.sample_data, layer.absolute_bounds(), frame);
-            let slots = match name.as_str() {
-                _ if number > 0 => {
+            let slots = match name.strip_prefix(&color.prefix).unwrap_or_default() {
+                _ if number != color.part => {
                     others.push((format!("{name} of layer {}", number + 1), samples));
                     continue;
                 }
@@ -102,9 +127,9 @@ fn place_in_frame(samples: &FlatSamples, data_window: IntegerBounds, frame: Inte
     placed
 }
 
-/// The stored pixels alone, with straight alpha.
+/// Its colour, with straight alpha.
 pub fn raster(bytes: &[u8]) -> Result<Raster, String> {
-    let picture = decode_window(bytes, Window::Data)?;
+    let picture = decode_layer(bytes, &ColorLayer::find(bytes)?)?;
     let (width, height) = (picture.width(), picture.height());
     let mut floats = Vec::with_capacity(4 * width as usize * height as usize);
     for y in 0..height as usize {
@@ -116,13 +141,10 @@ pub fn raster(bytes: &[u8]) -> Result<Raster, String> {
 }
 
 /// Reads only the headers, so that nothing large is allocated for a file that cannot hold it.
-fn checked_frame(bytes: &[u8], window: Window) -> Result<IntegerBounds, String> {
+fn checked_frame(bytes: &[u8]) -> Result<IntegerBounds, String> {
     let headers = MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers;
     let first = headers.first().ok_or("it has no layers")?;
-    let frame = match window {
-        Window::Display => first.shared_attributes.display_window,
-        Window::Data => first.data_window(),
-    };
+    let frame = first.shared_attributes.display_window;
     for [width, height] in headers.iter().map(Header::data_window).chain([frame]).map(sides) {
         limits::check_sides(width, height)?;
     }

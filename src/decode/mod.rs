@@ -1,7 +1,7 @@
 //! From the bytes of a picture file to pixels, for textures and for comparing.
 
 mod exif;
-mod exr;
+pub mod exr;
 pub mod frames;
 mod head;
 mod picture;

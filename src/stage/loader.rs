@@ -14,6 +14,7 @@ use crate::ibl::{Ibl, dfg};
 use crate::input::{Confinement, Dependencies, paths};
 use crate::model::PosedModel;
 use crate::model::{self, ImagePolicy, ModelImage};
+use crate::revision::Correction;
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
 use crate::shader::{Library, ShaderRole, UserShader};
 use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, normal_map, unusable};
@@ -229,14 +230,8 @@ impl TextureSources<'_> {
         let image = self.image(source)?;
         Ok(&self.peeked.insert((source.clone(), image)).1)
     }
-}
 
-fn as_environment(texture: &Texture) -> Environment {
-    Environment { source: Some(texture.source.clone()), ..Environment::default() }
-}
-
-impl Sources for TextureSources<'_> {
-    fn image(&mut self, source: &Source) -> Result<Image> {
+    fn read_image(&mut self, source: &Source) -> Result<Image> {
         if let Some((_, image)) = self.peeked.take_if(|(peeked, _)| peeked == source) {
             return Ok(image);
         }
@@ -253,6 +248,16 @@ impl Sources for TextureSources<'_> {
                 Image::load(&path, self.loader.dependencies).map_err(|cause| unusable(path.display(), cause))
             }
         }
+    }
+}
+
+impl Sources for TextureSources<'_> {
+    fn image(&mut self, source: &Source) -> Result<Image> {
+        let image = self.read_image(source)?;
+        if image.was_misread {
+            self.loader.dependencies.corrections.insert(Correction::Texture);
+        }
+        Ok(image)
     }
 
     fn scene(&mut self, name: &str) -> Result<(usize, [u32; 2])> {
@@ -279,4 +284,8 @@ impl Sources for TextureSources<'_> {
         self.scenes.push(TextureScene(stage));
         Ok((self.scenes.len() - 1, scene.tables.image.size.0))
     }
+}
+
+fn as_environment(texture: &Texture) -> Environment {
+    Environment { source: Some(texture.source.clone()), ..Environment::default() }
 }

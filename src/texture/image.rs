@@ -12,11 +12,13 @@ pub struct Image {
     pub two_channels: bool,
     /// Its file says that it holds linear light, so it is never sRGB-decoded.
     pub is_linear: bool,
+    /// An earlier release read it wrongly.
+    pub was_misread: bool,
 }
 
 impl Image {
     pub(super) fn of(surface: Surface) -> Self {
-        Self { faces: vec![vec![surface]], top_down: true, two_channels: false, is_linear: false }
+        Self { faces: vec![vec![surface]], top_down: true, two_channels: false, is_linear: false, was_misread: false }
     }
 
     pub fn top_level(&self) -> &Surface {

@@ -32,7 +32,10 @@ impl Image {
     fn decode_with(bytes: &[u8], path: &Path, orient: fn(Raster) -> Raster) -> Result<Self, String> {
         match Container::of(bytes) {
             Some(container) => container.decode(bytes),
-            None => Ok(Self::of(Surface::from_raster(orient(decode::decode(bytes, path)?)))),
+            None => {
+                let image = Self::of(Surface::from_raster(orient(decode::decode(bytes, path)?)));
+                Ok(Self { was_misread: decode::exr::is_layered_or_cropped(bytes), ..image })
+            }
         }
     }
 

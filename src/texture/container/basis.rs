@@ -25,3 +25,18 @@ pub fn transcode(file: &ktx2::Reader<&[u8]>, header: &Header) -> Result<Image, S
     }
     Ok(image)
 }
+
+/// Where red and green are, in a file whose data format descriptor says that it has only those two, as a normal map may.
+pub fn two_channel_swizzle(descriptor: &[u8]) -> Option<&'static [u8]> {
+    const ETC1S: u8 = 163;
+    const UASTC: u8 = 166;
+    // The samples begin after 28 bytes. Each has 16, and names its channels in the fourth.
+    let channels = |sample: usize| descriptor.get(28 + 16 * sample + 3).map(|byte| byte & 15);
+    match (*descriptor.get(12)?, channels(0)?, channels(1)) {
+        // RRR and GGG, or RRRG.
+        (ETC1S, 3, Some(4)) | (UASTC, 5, _) => Some(b"ra01"),
+        // RG.
+        (UASTC, 6, _) => Some(b"rg01"),
+        _ => None,
+    }
+}

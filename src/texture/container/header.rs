@@ -67,7 +67,13 @@ impl Header {
             Encoding::Blocks(format) => format.channels() == 2,
             Encoding::Pixels(pixels) => pixels.is_red_green(),
         };
-        Image { faces: vec![Vec::new(); self.faces as usize], top_down: true, two_channels, is_linear: false }
+        Image {
+            faces: vec![Vec::new(); self.faces as usize],
+            top_down: true,
+            two_channels,
+            is_linear: false,
+            was_misread: false,
+        }
     }
 
     /// Adds the next level, whose faces follow one another in `data`.

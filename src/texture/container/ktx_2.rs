@@ -48,11 +48,16 @@ pub fn decode(bytes: &[u8]) -> Result<Image, String> {
         None => basis::transcode(&reader, &header)?,
     };
 
-    let mut image = swizzle(orient(image, value_of(&reader, "KTXorientation")), value_of(&reader, "KTXswizzle"));
+    let descriptor = bytes.get(stated.index.dfd_byte_offset as usize..).unwrap_or_default();
+    let descriptor = descriptor.get(..stated.index.dfd_byte_length as usize).unwrap_or_default();
+    let mut image = orient(image, value_of(&reader, "KTXorientation"));
+    image = match (value_of(&reader, "KTXswizzle"), basis::two_channel_swizzle(descriptor)) {
+        ([], Some(letters)) => Image { was_misread: true, ..swizzle(image, letters) },
+        (letters, _) => swizzle(image, letters),
+    };
 
     // The data format descriptor's third word holds the transfer function and the flags.
-    let descriptor = bytes.get(stated.index.dfd_byte_offset as usize..).and_then(|rest| rest.first_chunk::<16>());
-    if let Some(&[.., transfer, flags]) = descriptor.filter(|_| stated.index.dfd_byte_length >= 16) {
+    if let Some(&[.., transfer, flags]) = descriptor.first_chunk::<16>() {
         image.is_linear = transfer == 1;
         if flags & 1 != 0 {
             image = image.map_texels(srgb::unpremultiply);

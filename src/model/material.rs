@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::FileResolver;
 use crate::geometry::UvMapping;
-use crate::input::{Dependencies, ReadError};
+use crate::input::ReadError;
 use crate::scene::{MapSlot, Material, Texture};
 use crate::texture::Image;
 
@@ -32,8 +33,8 @@ pub enum ImagePolicy {
 }
 
 impl ModelImage {
-    pub fn read(path: PathBuf, policy: ImagePolicy, dependencies: &mut Dependencies) -> Result<Arc<Self>, String> {
-        match dependencies.read_checked(&path, Image::check_head) {
+    pub fn read(path: PathBuf, policy: ImagePolicy, files: &mut dyn FileResolver) -> Result<Arc<Self>, String> {
+        match files.read(&path, Image::check_head) {
             Ok(bytes) => Ok(Self::new(path, Ok(bytes), policy)),
             Err(ReadError::Refused(cause)) => Ok(Self::new(path, Err(cause), policy)),
             Err(ReadError::Unreadable(cause)) => Err(format!("{}: {cause}", path.display())),

@@ -35,6 +35,6 @@ use polygons::Polygons;
 pub use pose::{ClipTime, Pose};
 pub use posed::{MeshInstance, PosedModel};
 pub use primitive::Primitive;
-pub use resolver::{FileResolver, bare_name};
+pub use resolver::{FileResolver, bare_name, search_nearby};
 
 pub use crate::geometry::UvMapping;

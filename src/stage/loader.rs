@@ -210,8 +210,12 @@ impl model::FileResolver for Loader<'_> {
             Ok(path) => return Ok(path),
             Err(missing) => missing,
         };
-        let beside = self.dependencies.find(folder, model::bare_name(name));
-        beside.ok_or_else(|| format!("{missing}{}", self.dependencies.hint()))
+        if let Some(beside) = self.dependencies.find(folder, model::bare_name(name)) {
+            return Ok(beside);
+        }
+        let nearby = model::search_nearby(self, folder, name);
+        self.dependencies.corrections.extend(nearby.is_some().then_some(Correction::ModelColors));
+        nearby.ok_or_else(|| format!("{missing}{}", self.dependencies.hint()))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The images that MTL and PLY files name. One that is missing costs only itself, so it is a warning.
+//! The images that a model names in any format but glTF. One that is missing costs only itself, so it is a warning.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -27,7 +27,7 @@ impl OptionalImages {
         if let Some(known) = self.0.get(&path) {
             return Ok(known.clone());
         }
-        let image = ModelImage::read(path.clone(), ImagePolicy::Lenient, files.dependencies())?;
+        let image = ModelImage::read(path.clone(), ImagePolicy::Lenient, files)?;
         self.0.insert(path, image.clone());
         Ok(image)
     }

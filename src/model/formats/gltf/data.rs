@@ -114,7 +114,7 @@ impl<'a> Data<'a> {
         let path = self.files.find_image(folder_of(self.path), name)?;
         self.files.dependencies().track(&path);
         self.reserve_memory(path.metadata().map_or(0, |file| file.len()))?;
-        ModelImage::read(path, ImagePolicy::Strict, self.files.dependencies())
+        ModelImage::read(path, ImagePolicy::Strict, self.files)
     }
 
     fn buffer(&mut self, uri: &str) -> Result<Vec<u8>, String> {
@@ -122,11 +122,10 @@ impl<'a> Data<'a> {
             Uri::Data(bytes) => return Ok(bytes),
             Uri::File(name) => name,
         };
-        let dependencies = self.files.dependencies();
-        let path = dependencies
-            .find(folder_of(self.path), &name)
-            .ok_or_else(|| format!("cannot find its buffer {name}{}", dependencies.hint()))?;
-        dependencies.read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
+        let Some(path) = self.files.find(folder_of(self.path), &name) else {
+            return Err(format!("cannot find its buffer {name}{}", self.files.dependencies().hint()));
+        };
+        self.files.read(&path, |_| Ok(())).map_err(|cause| format!("{}: {}", path.display(), String::from(cause)))
     }
 }
 

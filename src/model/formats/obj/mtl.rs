@@ -35,7 +35,7 @@ pub fn read(
     paths.dedup();
     let mut found = HashMap::new();
     for path in &paths {
-        match files.dependencies().read(path) {
+        match files.read(path, |_| Ok(())).map_err(String::from) {
             Ok(bytes) => {
                 found.extend(parse(&input::decode(&bytes)).map(|(name, statements)| (name, (statements, path))))
             }
@@ -102,8 +102,7 @@ fn locate(model: &Path, line: &str, files: &mut dyn FileResolver) -> Vec<PathBuf
 
 fn find_library(model: &Path, name: &str, files: &mut dyn FileResolver) -> Option<PathBuf> {
     let name = name.trim_matches('"');
-    let (folder, dependencies) = (folder_of(model), files.dependencies());
-    dependencies.find(folder, name).or_else(|| dependencies.find(folder, bare_name(name)))
+    files.find(folder_of(model), name).or_else(|| files.find(folder_of(model), bare_name(name)))
 }
 
 /// Each keyword, in lower case, and what follows it.

@@ -14,7 +14,10 @@ pub const JOINTS: usize = 16_384;
 pub const MORPH_TARGETS: usize = 4_096;
 /// Each vertex once for every morph target and every set of joints, and each joint, for every node that uses them.
 pub const DEFORMATIONS: u64 = 50_000_000;
-/// What the data of one glTF model, or one level of a KTX or DDS texture, unpacks to.
+/// Levels of elements in an XML file, and elements in one that is held as a tree.
+pub const XML_DEPTH: usize = 512;
+pub const XML_ELEMENTS: usize = 4_000_000;
+/// What an archive, the data of one glTF model, or one level of a KTX or DDS texture, unpacks to.
 pub const UNPACKED_BYTES: u64 = 1 << 30;
 pub const OBJECTS: usize = 1_000;
 pub const LIGHTS: usize = 16;

@@ -1,5 +1,6 @@
-//! Where bytes and text enter: bounded reads, text encodings, and decoders that may panic.
+//! Where bytes and text enter: bounded reads, text encodings, archives, XML, and decoders that may panic.
 
+pub mod archive;
 mod confinement;
 mod dependencies;
 mod file;
@@ -7,6 +8,7 @@ mod folders;
 mod panics;
 pub mod paths;
 mod text;
+pub mod xml;
 
 pub use confinement::{Confinement, Trust};
 pub use dependencies::Dependencies;

@@ -36,7 +36,7 @@ pub struct SceneOptions {
     /// A tangent-space normal map
     #[arg(long, value_name = "FILE")]
     normal_map: Option<String>,
-    /// Draw an OBJ, glTF, GLB, STL or PLY file
+    /// Draw a model: glTF, GLB, FBX, Collada, OBJ, 3MF, PLY, STL, or a zip that holds one
     #[arg(long, value_name = "FILE")]
     model: Vec<String>,
     /// An HDRI panorama that lights `pbr` objects (IBL) and shows in mirrors

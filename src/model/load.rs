@@ -3,8 +3,9 @@
 use std::io::BufRead;
 use std::path::Path;
 
-use super::{FileResolver, LoadOptions, Model, ModelError, formats};
+use super::{FileResolver, LoadOptions, Model, ModelError, formats, zip};
 use crate::input::{self, Head};
+use crate::scene::ModelFormat;
 
 impl Model {
     pub fn load(path: &Path, options: LoadOptions<'_>, files: &mut dyn FileResolver) -> Result<Self, ModelError> {
@@ -19,11 +20,18 @@ impl Model {
         options: LoadOptions<'_>,
         files: &mut dyn FileResolver,
     ) -> Result<Self, String> {
-        formats::detect(&bytes, path)?.read(bytes, path, options, files)?.checked()
+        if ModelFormat::is_archive(path) {
+            return zip::read_model(bytes, path, options, files)?.checked(options);
+        }
+        formats::detect(&bytes, path)?.read(bytes, path, options, files)?.checked(options)
     }
 }
 
 fn check_head(head: &Head<'_>) -> Result<(), String> {
+    if ModelFormat::is_archive(head.path) {
+        // Its directory is at its end.
+        return Ok(());
+    }
     formats::detect(head.bytes, head.path)?.check_head(head)
 }
 

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::FileResolver;
 use crate::geometry::UvMapping;
 use crate::input::ReadError;
-use crate::scene::{MapSlot, Material, Texture};
+use crate::scene::{Fraction, MapSlot, Material, Texture};
 use crate::texture::Image;
 
 /// The vertex colour of what has none, in a mesh whose other vertices have.
@@ -60,6 +60,7 @@ pub struct TextureInfo {
 /// Its colour, the vertex colours and its colour map multiply.
 #[derive(Clone, Default)]
 pub struct ImportedMaterial {
+    pub name: String,
     /// The keys that the file gives, those of its maps among them.
     pub params: Material,
     pub maps: BTreeMap<MapSlot, TextureInfo>,
@@ -85,4 +86,9 @@ impl ImportedMaterial {
         self.params.set_map(slot, Some(keys));
         self.maps.insert(slot, TextureInfo { image, uv_mapping });
     }
+}
+
+/// The GGX roughness whose highlight is as wide as that of a Blinn-Phong exponent.
+pub fn roughness_of_shininess(exponent: f64) -> Fraction {
+    Fraction((2.0 / (exponent.max(0.0) + 2.0)).powf(0.25))
 }

@@ -20,8 +20,9 @@ mod primitive;
 mod resolver;
 mod skinning;
 mod triangulate;
+mod zip;
 
-pub use asset::{LoadOptions, Model};
+pub use asset::{LoadOptions, Model, UpHint};
 pub use camera::{FieldOfView, ModelCamera, PlacedCamera};
 pub use clip::Clip;
 pub use error::ModelError;

@@ -4,6 +4,7 @@ use glam::{DMat4, DVec3, Mat4, Vec3, Vec4};
 
 #[derive(Clone, Default)]
 pub struct ModelNode {
+    pub name: String,
     pub parent: Option<usize>,
     pub rest: NodePose,
     pub mesh: Option<usize>,
@@ -30,6 +31,10 @@ impl Default for NodePose {
 }
 
 impl NodePose {
+    pub fn of_matrix(matrix: DMat4) -> Self {
+        Self { matrix: Some(matrix), ..Self::default() }
+    }
+
     pub fn transform(&self) -> DMat4 {
         // Written out, because glam refuses a quaternion that is not quite of unit length.
         let [x, y, z, w] = self.rotation.to_array();

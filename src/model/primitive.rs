@@ -107,6 +107,12 @@ impl Primitive {
 
     /// Adds a face, which may be concave.
     pub fn add_polygon(&mut self, polygon: &[u32]) -> Result<(), String> {
+        self.add_polygon_with_holes(polygon, &[])
+    }
+
+    /// `holes` says where in `polygon` the corners of each hole begin.
+    #[inline]
+    pub fn add_polygon_with_holes(&mut self, polygon: &[u32], holes: &[u32]) -> Result<(), String> {
         if let &[a, b, c] = polygon {
             self.mesh.triangles.push([a, b, c]);
             return Ok(());
@@ -114,7 +120,7 @@ impl Primitive {
         for &index in polygon {
             self.check_index(index)?;
         }
-        Polygon { positions: &self.positions, indices: polygon }.triangulate(&mut self.mesh.triangles);
+        Polygon { positions: &self.positions, indices: polygon, holes }.triangulate(&mut self.mesh.triangles);
         Ok(())
     }
 

@@ -16,6 +16,8 @@ pub fn fan_triangles(fan: &[u32]) -> impl Iterator<Item = [u32; 3]> {
 pub struct Polygon<'a> {
     pub positions: &'a [DVec3],
     pub indices: &'a [u32],
+    /// Where among those the corners of each hole begin.
+    pub holes: &'a [u32],
 }
 
 impl Polygon<'_> {
@@ -23,7 +25,7 @@ impl Polygon<'_> {
     pub fn triangulate(&self, triangles: &mut Vec<[u32; 3]>) {
         let count_before = triangles.len();
         let normal = self.normal();
-        if !self.is_convex(normal)
+        if !(self.holes.is_empty() && self.is_convex(normal))
             && let Some(normal) = normal.try_normalize()
         {
             self.clip_ears(normal, triangles);
@@ -41,8 +43,9 @@ impl Polygon<'_> {
     /// By Newell's method. Its length is twice the area.
     fn normal(&self) -> DVec3 {
         let mut normal = DVec3::ZERO;
-        for corner in 0..self.indices.len() {
-            normal += self.point(corner).cross(self.point(corner + 1));
+        let outline = self.holes.first().map_or(self.indices.len(), |&start| start as usize);
+        for corner in 0..outline {
+            normal += self.point(corner).cross(self.point((corner + 1) % outline));
         }
         normal
     }
@@ -62,7 +65,7 @@ impl Polygon<'_> {
         let projected =
             (0..self.indices.len()).map(|corner| [self.point(corner).dot(right), self.point(corner).dot(up)]);
         let mut corners: Vec<u32> = Vec::new();
-        earcut::Earcut::new().earcut(projected, &[], &mut corners);
+        earcut::Earcut::new().earcut(projected, self.holes, &mut corners);
         for &[a, b, c] in corners.as_chunks().0 {
             let (a, b, c) = (a as usize, b as usize, c as usize);
             let mut triangle = [self.indices[a], self.indices[b], self.indices[c]];

@@ -24,6 +24,16 @@ impl Color {
         Self::from_bytes([r, g, b, 255])
     }
 
+    /// From linear light. Each channel is clamped.
+    pub fn from_light(light: [f32; 3]) -> Self {
+        Self::from_srgb(light.map(srgb::encode))
+    }
+
+    pub fn from_srgb(channels: [f32; 3]) -> Self {
+        let [r, g, b] = channels.map(|channel| if channel > 0.0 { f64::from(channel.min(1.0)) } else { 0.0 });
+        Self([r, g, b, 1.0])
+    }
+
     fn from_bytes(bytes: [u8; 4]) -> Self {
         Self(bytes.map(|byte| f64::from(byte) / 255.0))
     }

@@ -232,7 +232,7 @@ pub fn source_extensions() -> Vec<&'static str> {
 
 /// The key that names a file of this kind, unless it is a scene itself.
 pub fn key_for(path: &Path) -> Option<&'static str> {
-    if ModelFormat::from_extension(path).is_some() {
+    if ModelFormat::from_extension(path).is_some() || ModelFormat::is_archive(path) {
         Some("mesh.source")
     } else if SHADER_EXTENSIONS.contains(&input::extension(path).as_str()) {
         Some("canvas.source")
@@ -245,9 +245,10 @@ pub fn key_for(path: &Path) -> Option<&'static str> {
 fn advice_for(path: &Path) -> Option<&'static str> {
     match input::extension(path).as_str() {
         _ if !path.is_file() => None,
-        "fbx" | "usd" | "usda" | "usdc" | "usdz" | "dae" | "blend" | "3ds" | "3mf" | "step" | "stp" | "iges"
-        | "abc" => Some("that kind of model is not supported; export it as glTF, GLB, OBJ, STL or PLY"),
-        "zip" | "7z" | "rar" | "gz" => Some("it is an archive; unpack it, and name the model inside"),
+        "usd" | "usda" | "usdc" | "usdz" | "blend" | "3ds" | "step" | "stp" | "iges" | "abc" => {
+            Some("that kind of model is not supported; export it as glTF, FBX, OBJ or STL")
+        }
+        "7z" | "rar" | "gz" => Some("it is an archive other than a zip; unpack it, and name the model inside"),
         _ => None,
     }
 }

@@ -42,7 +42,7 @@ pub use material::{Lobe, MapSlot, Material, Shading, Sides};
 pub use material_table::Role;
 pub use model_format::ModelFormat;
 pub use numbers::{Each, Fraction, Ior, NonNegative, Real, Samples, Vector};
-pub use objects::{Canvas, Mesh, Plane, Torus, UpAxis, rotation};
+pub use objects::{Canvas, Mesh, Plane, Torus, Up, UpAxis, rotation};
 pub use overrides::Override;
 pub use paths::portable;
 pub use print::defaults;

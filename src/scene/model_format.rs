@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::objects::UpAxis;
+use super::objects::{Up, UpAxis};
 use crate::input;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,15 +12,25 @@ pub enum ModelFormat {
     Gltf,
     Stl,
     Ply,
+    Fbx,
+    Collada,
+    ThreeMf,
 }
 
-/// Each format, with its extensions and the axis that is usually up in its files.
+/// Each format, with its extensions and the axis that is usually up in its files. Their readers turn FBX and Collada
+/// models to +Y. Of several models in an archive, the one whose format comes first here is drawn.
 const FORMATS: &[(ModelFormat, &[&str], UpAxis)] = &[
+    (ModelFormat::Gltf, &["gltf", "glb", "vrm"], UpAxis::Y),
+    (ModelFormat::Fbx, &["fbx"], UpAxis::Y),
+    (ModelFormat::Collada, &["dae"], UpAxis::Y),
     (ModelFormat::Obj, &["obj"], UpAxis::Y),
-    (ModelFormat::Gltf, &["gltf", "glb"], UpAxis::Y),
-    (ModelFormat::Stl, &["stl"], UpAxis::Z),
+    (ModelFormat::ThreeMf, &["3mf"], UpAxis::Z),
     (ModelFormat::Ply, &["ply"], UpAxis::Z),
+    (ModelFormat::Stl, &["stl"], UpAxis::Z),
 ];
+
+/// Those of zip archives with a model inside. The last two hold Collada.
+const ARCHIVE_EXTENSIONS: [&str; 3] = ["zip", "zae", "kmz"];
 
 impl ModelFormat {
     pub fn all() -> impl Iterator<Item = Self> {
@@ -30,16 +40,26 @@ impl ModelFormat {
     pub fn from_extension(path: &Path) -> Option<Self> {
         Some(look_up(path)?.0)
     }
+
+    pub fn is_archive(path: &Path) -> bool {
+        ARCHIVE_EXTENSIONS.contains(&input::extension(path).as_str())
+    }
+
+    /// For messages.
+    pub fn listed() -> String {
+        extensions().collect::<Vec<_>>().join(", ")
+    }
 }
 
 pub fn extensions() -> impl Iterator<Item = &'static str> {
-    FORMATS.iter().flat_map(|&(_, extensions, _)| extensions).copied()
+    FORMATS.iter().flat_map(|&(_, extensions, _)| extensions).copied().chain(ARCHIVE_EXTENSIONS)
 }
 
-pub fn default_up_axis(path: &Path) -> UpAxis {
+pub fn default_up(path: &Path) -> Up {
     match look_up(path) {
-        Some((_, up)) => up,
-        None => UpAxis::Y,
+        Some((_, UpAxis::Z)) => Up::Z,
+        None if ModelFormat::is_archive(path) => Up::Auto,
+        _ => Up::Y,
     }
 }
 

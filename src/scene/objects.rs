@@ -70,16 +70,22 @@ impl Torus {
     }
 }
 
-names!(UpAxis { Y, Z });
+names!(Up { Y, Z, Auto });
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UpAxis {
+    Y,
+    Z,
+}
 
 object! {
-    /// A model from an OBJ, glTF, GLB, STL or PLY file.
+    /// A model from a glTF, FBX, Collada, OBJ, 3MF, PLY or STL file, or a zip that holds one.
     Mesh {
         /// The model's file.
         source: String = String::new(),
-        /// The file's up axis: "y" for OBJ and glTF, "z" for STL and PLY.
-        up: Option<UpAxis> = None,
-        /// A glTF animation, by name or by number from 0.
+        /// The file's up axis: "z" for STL, PLY and 3MF, and otherwise "y". "auto" goes by its word or its shape.
+        up: Option<Up> = None,
+        /// An animation, by name or by number from 0. "all" plays them together.
         clip: Option<Choice> = None,
         /// Seconds into the clip, which loops. Without a `clip` it plays the first.
         time: Option<Real> = None,

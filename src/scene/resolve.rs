@@ -139,7 +139,7 @@ fn fill_defaults(tables: &mut Tables, written: &Node) {
         }
     }
     for mesh in &mut tables.mesh {
-        mesh.up.get_or_insert(model_format::default_up_axis(Path::new(&mesh.source)));
+        mesh.up.get_or_insert(model_format::default_up(Path::new(&mesh.source)));
     }
     for light in &mut tables.light {
         if light.direction.is_none() && light.position.is_none() {

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::geometry::{BoundingVolume, bounds};
 use crate::limits;
 use crate::model::PosedModel;
-use crate::scene::{Material, Tables, UpAxis, rotation};
+use crate::scene::{Material, Tables, Up, rotation};
 
 /// A fitted floor's side, in widths of what stands on it.
 const FLOOR_SIZE: f64 = 2.0;
@@ -147,7 +147,7 @@ fn solids<'a>(tables: &'a Tables, seconds: f64, loader: &mut Loader<'_>) -> Resu
             )));
         }
         let upright =
-            if mesh.up == Some(UpAxis::Y) { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
+            if mesh.up == Some(Up::Y) { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
         let from_file = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get());
         let from = |centre: DVec3| from_file * DAffine3::from_translation(centre);
         let animated_bounds = animated_bounds.map(|animated_bounds| {

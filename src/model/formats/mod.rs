@@ -1,5 +1,9 @@
 //! A folder for each model format, each with a [`Reader`]. [`ModelFormat`] lists their extensions.
 
+mod back_to_back;
+mod collada;
+mod corners;
+mod fbx;
 mod gltf;
 mod obj;
 mod optional_images;
@@ -7,6 +11,7 @@ mod ply;
 mod reader;
 mod references;
 mod stl;
+mod three_mf;
 
 use std::path::Path;
 
@@ -22,6 +27,9 @@ fn reader_of(format: ModelFormat) -> &'static dyn Reader {
         ModelFormat::Obj => &obj::Obj,
         ModelFormat::Ply => &ply::Ply,
         ModelFormat::Stl => &stl::Stl,
+        ModelFormat::Fbx => &fbx::Fbx,
+        ModelFormat::Collada => &collada::Collada,
+        ModelFormat::ThreeMf => &three_mf::ThreeMf,
     }
 }
 
@@ -32,6 +40,6 @@ pub fn detect(start: &[u8], path: &Path) -> Result<&'static dyn Reader, String> 
             return Ok(reader);
         }
     }
-    let format = ModelFormat::from_extension(path).ok_or("it is not an OBJ, glTF, GLB, STL or PLY file")?;
-    Ok(reader_of(format))
+    let format = ModelFormat::from_extension(path);
+    format.map(reader_of).ok_or_else(|| format!("it is not in a known format: {}", ModelFormat::listed()))
 }

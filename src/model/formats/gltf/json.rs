@@ -56,6 +56,7 @@ objects! {
         nodes: Vec<usize>,
     }
     Node {
+        name: String,
         children: Vec<usize>,
         mesh: Option<usize>,
         matrix: Option<[f64; 16]>,
@@ -142,6 +143,7 @@ objects! {
         variants: Vec<usize>,
     }
     Material {
+        name: String,
         pbr_metallic_roughness: MetallicRoughness,
         normal_texture: Option<TextureInfo>,
         occlusion_texture: Option<TextureInfo>,

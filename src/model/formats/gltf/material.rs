@@ -7,7 +7,6 @@ use super::json::{self, AlphaModeName, MaterialExtensions, MetallicRoughness, Sp
 use super::maps::{Builder, UvSource};
 use crate::model::{AlphaMode, ImportedMaterial};
 use crate::scene::{Color, Fraction, Ior, MapSlot, Material, NonNegative, Real, Sides};
-use crate::srgb;
 
 /// An index of refraction at which all light is reflected, so that the specular colour alone counts.
 const MIRROR_IOR: Ior = Ior(1e6);
@@ -55,6 +54,7 @@ pub fn read(source: &json::Material, data: &mut Data<'_>) -> Result<MaterialBind
 
     let Builder { mut material, mut uv_sets, .. } = builder;
     let [r, g, b, alpha] = factor.unwrap_or([1.0; 4]);
+    material.name = source.name.clone();
     material.params.color = color([r, g, b]);
     material.params.double_sided = source.double_sided.into();
     material.unlit = extensions.unlit.is_some();
@@ -141,8 +141,7 @@ impl Builder<'_, '_> {
 }
 
 fn color(light: [f32; 3]) -> Option<Color> {
-    let [r, g, b] = light.map(|light| f64::from(srgb::encode(light).clamp(0.0, 1.0)));
-    Some(Color([r, g, b, 1.0]))
+    Some(Color::from_light(light))
 }
 
 fn fraction(number: f32) -> Option<Fraction> {

@@ -27,7 +27,7 @@ use nodes::Tree;
 use super::reader::Reader;
 use super::references::track_files;
 use crate::input::Head;
-use crate::model::{FileResolver, LoadOptions, Model, Primitive};
+use crate::model::{FileResolver, LoadOptions, Model, Primitive, UpHint};
 use crate::revision::Correction;
 
 pub struct Gltf;
@@ -92,6 +92,8 @@ fn read_model(
         clips: animations.map(|animation| animation::read(animation, &tree, &data)).collect::<Result<_, _>>()?,
         cameras: tree.cameras(),
         may_be_empty: true,
+        has_variants: true,
+        up: UpHint::default(),
     })
 }
 

@@ -106,7 +106,8 @@ impl<'a> Tree<'a> {
             };
             data.reserve_memory(size_of_val(&rest.weights[..]) as u64)?;
             let instances = if mesh.is_some() { instances(node, data)? } else { Vec::new() };
-            nodes.push(ModelNode { parent, rest, mesh, skin: node.skin.filter(|_| mesh.is_some()), instances });
+            let skin = node.skin.filter(|_| mesh.is_some());
+            nodes.push(ModelNode { name: node.name.clone(), parent, rest, mesh, skin, instances });
         }
         Ok(nodes)
     }

@@ -1,6 +1,5 @@
 //! Wavefront OBJ. The vertices and the faces are read at the same time, each in its own pass over the text.
 
-mod back_to_back;
 mod faces;
 mod libraries;
 mod mtl;
@@ -12,18 +11,21 @@ use std::io::{self, BufRead};
 use std::path::Path;
 use std::sync::Arc;
 
-use back_to_back::FaceSet;
 use faces::{Corner, Faces, Run};
 #[cfg(fuzzing)]
 pub use mtl::read_every_material;
 use vertices::Vertices;
 
+use super::back_to_back::FaceSet;
 use super::reader::Reader;
 use crate::input::{self, Head};
-use crate::model::{FileResolver, ImportedMaterial, LoadOptions, Model, Polygons, Primitive};
+use crate::model::{FileResolver, ImportedMaterial, LoadOptions, Model, Polygons, Primitive, UpHint};
 use crate::parallel;
 use crate::revision::Correction;
-use crate::scene::Sides;
+use crate::scene::{Sides, UpAxis};
+
+const EXPORTERS: &[(&str, UpAxis)] =
+    &[("blender", UpAxis::Y), ("maya", UpAxis::Y), ("sketchup", UpAxis::Y), ("freecad", UpAxis::Z)];
 
 pub struct Obj;
 
@@ -41,10 +43,11 @@ impl Reader for Obj {
         &self,
         bytes: Vec<u8>,
         path: &Path,
-        options: LoadOptions<'_>,
+        _: LoadOptions<'_>,
         files: &mut dyn FileResolver,
     ) -> Result<Model, String> {
-        Model::from_primitives(read_primitives(bytes, path, files)?, options)
+        let up = UpHint::from_header(&bytes, EXPORTERS, UpAxis::Y);
+        Ok(Model::from_primitives(read_primitives(bytes, path, files)?, up))
     }
 
     fn track_references(&self, file: &mut dyn BufRead, path: &Path, files: &mut dyn FileResolver) -> io::Result<()> {

@@ -134,7 +134,7 @@ struct MaterialReader<'a> {
 
 impl MaterialReader<'_> {
     fn material(&mut self, images: &mut OptionalImages) -> ImportedMaterial {
-        let mut material = ImportedMaterial::default();
+        let mut material = ImportedMaterial { name: self.name.to_owned(), ..ImportedMaterial::default() };
         self.add_maps(&mut material, images);
         let params = &mut material.params;
         // Some exporters write black beside a texture that is meant to show.

@@ -18,9 +18,11 @@ use super::optional_images::OptionalImages;
 use super::reader::Reader;
 use super::references::{read_up_to, track_files};
 use crate::input::{self, Head};
-use crate::model::{FileResolver, LoadOptions, Model, Primitive, UvMapping};
+use crate::model::{FileResolver, LoadOptions, Model, Primitive, UpHint, UvMapping};
 use crate::revision::Correction;
-use crate::scene::{MapSlot, Texture};
+use crate::scene::{MapSlot, Texture, UpAxis};
+
+const EXPORTERS: &[(&str, UpAxis)] = &[("blender", UpAxis::Z), ("zipper", UpAxis::Y), ("cyberware", UpAxis::Y)];
 
 pub struct Ply;
 
@@ -41,14 +43,14 @@ impl Reader for Ply {
         &self,
         bytes: Vec<u8>,
         path: &Path,
-        options: LoadOptions<'_>,
+        _: LoadOptions<'_>,
         files: &mut dyn FileResolver,
     ) -> Result<Model, String> {
         let mut primitives = read_primitives(&bytes, path, files)?;
         if scale_colors_from_bytes(&mut primitives) {
             files.dependencies().corrections.insert(Correction::ModelColors);
         }
-        Model::from_primitives(primitives, options)
+        Ok(Model::from_primitives(primitives, UpHint::from_header(&bytes, EXPORTERS, UpAxis::Z)))
     }
 
     fn track_references(&self, file: &mut dyn BufRead, path: &Path, files: &mut dyn FileResolver) -> io::Result<()> {

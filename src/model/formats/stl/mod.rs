@@ -10,9 +10,10 @@ use glam::Vec3;
 use super::reader::Reader;
 use crate::geometry::weld::{self, Welder};
 use crate::input::{self, Head};
-use crate::model::{FileResolver, LoadOptions, Model, Primitive, primitive};
+use crate::model::{FileResolver, LoadOptions, Model, Primitive, UpHint, primitive};
 use crate::parallel;
 use crate::revision::Correction;
+use crate::scene::UpAxis;
 
 const HEADER: usize = 80;
 /// A normal, three corners and two spare bytes.
@@ -45,6 +46,9 @@ impl Encoding {
     }
 }
 
+const EXPORTERS: &[(&str, UpAxis)] =
+    &[("blender", UpAxis::Z), ("openscad", UpAxis::Z), ("sketchup", UpAxis::Z), ("rhinoceros", UpAxis::Z)];
+
 pub struct Stl;
 
 impl Reader for Stl {
@@ -60,14 +64,14 @@ impl Reader for Stl {
         &self,
         bytes: Vec<u8>,
         _: &Path,
-        options: LoadOptions<'_>,
+        _: LoadOptions<'_>,
         files: &mut dyn FileResolver,
     ) -> Result<Model, String> {
         let primitive = read_primitive(&bytes)?;
         if !primitive.mesh.colors.is_empty() {
             files.dependencies().corrections.insert(Correction::ModelColors);
         }
-        Model::from_primitives(vec![primitive], options)
+        Ok(Model::from_primitives(vec![primitive], UpHint::from_header(&bytes, EXPORTERS, UpAxis::Z)))
     }
 
     fn track_references(&self, _: &mut dyn BufRead, _: &Path, _: &mut dyn FileResolver) -> io::Result<()> {

@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| torus_render::fuzzing::model("nowhere/a.zip", bytes));

@@ -1,6 +1,9 @@
 // A shadow catcher: black, and as opaque as the share of its light that the other objects stop.
 #include "lighting.glsl"
 
+// The share of the picture, on each side, over which the shadow fades out.
+uniform float tr_border_fade;
+
 layout(location = 0) out vec4 tr_output;
 
 void main() {
@@ -19,5 +22,10 @@ void main() {
     float shadow = 1.0 - (light.x + 1e-20) / (light.y + 1e-20);
     // It fades out before the edge, which would otherwise show.
     float fade = 1.0 - smoothstep(0.2, 0.5, distance(v_uv, vec2(0.5)));
+    if (tr_border_fade > 0.0) {
+        vec2 from_border = 0.5 - abs(tr_frag_coord().xy / u_resolution - 0.5);
+        vec2 kept = smoothstep(0.0, tr_border_fade, from_border);
+        fade *= kept.x * kept.y;
+    }
     tr_output = vec4(0.0, 0.0, 0.0, clamp(shadow, 0.0, 1.0) * fade * tr_opacity());
 }

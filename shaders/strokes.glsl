@@ -4,6 +4,19 @@
 #ifdef TR_STROKES
 // Half a line's width; in perspective, at depth 1.
 uniform float tr_line_radius;
+// The same for a point, or 0 to let the points of a cloud touch.
+uniform float tr_point_radius;
+// In a line's radii.
+uniform float tr_stroke_lift;
+
+// Toward the eye, so that a face which the stroke lies on does not hide half of it.
+vec3 tr_stroke_lift_at(vec3 position) {
+#ifdef ORTHOGRAPHIC
+    return vec3(0.0, 0.0, tr_stroke_lift * tr_line_radius);
+#else
+    return -position * min(tr_stroke_lift * tr_line_radius, 0.1);
+#endif
+}
 
 // How far this corner lies from its end of the stroke, across the view.
 vec2 tr_stroke_offset(vec3 end) {
@@ -16,7 +29,7 @@ vec2 tr_stroke_offset(vec3 end) {
 #endif
     int corner = int(a_tangent.w);
     if (corner >= 4) {
-        radius = max(radius, length(along));
+        radius = tr_point_radius > 0.0 ? radius * tr_point_radius / tr_line_radius : max(radius, length(along));
         forward = vec2(1.0, 0.0);
     }
     float longest = max(abs(forward.x), abs(forward.y));

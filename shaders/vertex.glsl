@@ -14,6 +14,7 @@ void tr_emit(vec3 position, vec3 normal) {
     v_tangent = vec4(normalize(linear * a_tangent.xyz), a_tangent.w * mirror);
 #ifdef TR_STROKES
     v_position.xy += tr_stroke_offset(v_position);
+    v_position += tr_stroke_lift_at(v_position);
     v_normal = tr_stroke_normal(u_normal_matrix * normal, tr_to_eye(v_position));
 #endif
 #if defined(TR_ALPHA_BLEND) || defined(TR_ALPHA_MASK)

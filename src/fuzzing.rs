@@ -39,8 +39,10 @@ pub fn model(name: &str, bytes: &[u8]) {
     let _ = input::guard(|| {
         let wanted = LoadOptions { variant: None, clips: true };
         let model = Model::from_bytes(bytes.to_vec(), Path::new(name), wanted, &mut NoFiles::default())?;
-        let clip_time = (!model.clips.is_empty()).then_some(model::ClipTime { clip: 0, seconds: 1.0 });
-        model::finish(model::Pose::new(model, clip_time), model::RequiredAttributes { uvs: true, tangents: true })
+        let clip_time = (!model.clips.is_empty()).then_some(model::ClipTime { clip: None, seconds: 1.0 });
+        let required = model::RequiredAttributes { uvs: true, tangents: true, edges: true };
+        let questions = model::Questions { up: crate::scene::Up::Auto, finds_subject: true };
+        model::finish(model::Pose::new(model, clip_time), required, questions)
     });
 }
 

@@ -17,7 +17,8 @@ Examples:
   torus-render --studio -o out.png
   torus-render --style bump -o out.png
   torus-render scene.toml --set torus.minor_radius=0.8
-  torus-render models/*.glb --studio --size 512x512 -o thumbs
+  torus-render models/*.glb --thumbnail -o thumbs
+  torus-render part.fbx --thumbnail --turntable -o part.gif
   torus-render --style all --size 400x300 --sheet styles.png
   torus-render wave.frag --watch -o wave.png
   torus-render --frames 60 -o spin.apng

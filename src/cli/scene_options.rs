@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::console::{Console, Verbosity};
 use crate::error::{Error, Result};
-use crate::scene::{Override, Style};
+use crate::scene::{Override, STUDIO, Style, THUMBNAIL};
 
 /// What `--plane` adds. It is lit mostly by the ambient term, which is all that SSAO can darken.
 const FLOOR: &str = "{ fit = true, material = { ambient = 0.7, diffuse = 0.25 } }";
@@ -15,6 +15,9 @@ pub struct SceneOptions {
     /// Light it like a product photograph: PBR, studio IBL and soft shadows
     #[arg(long)]
     studio: bool,
+    /// Make a square picture for a catalogue: the studio, with the model upright, framed and exposed
+    #[arg(long)]
+    thumbnail: bool,
     /// gouraud, phong, blinn-phong, texture, stripes, bump, rim, reflect or pbr; `all` draws each but pbr
     #[arg(long, value_name = "NAME")]
     style: Option<String>,
@@ -63,6 +66,9 @@ pub struct SceneOptions {
     /// Animate over this many frames: by default, a full turn
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     frames: Option<String>,
+    /// Orbit the camera once round the objects [default: 90 frames]
+    #[arg(long)]
+    turntable: bool,
     /// The time given to shaders and to a model's animation
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     time: Option<String>,
@@ -127,8 +133,18 @@ impl SceneOptions {
         if self.rim {
             all.push(Override::preset("material", Style::Rim)?);
         }
-        if self.studio {
-            all.extend(Override::studio()?);
+        if self.turntable {
+            for (key, value) in
+                [("animation.orbit", "360"), ("animation.spin", "[0, 0, 0]"), ("animation.frame", "false")]
+            {
+                all.push(Override::set("--turntable", key, value)?);
+            }
+            all.push(Override::default("--turntable", "animation.frames", "90")?);
+        }
+        for (given, scene) in [(self.thumbnail, &THUMBNAIL), (self.studio, &STUDIO)] {
+            if given {
+                all.extend(Override::builtin(scene)?);
+            }
         }
         for pair in &self.set {
             all.push(assignment("--set", pair)?);

@@ -18,6 +18,8 @@ pub struct Mesh {
     pub colors: Vec<[f32; 3]>,
     pub alphas: Vec<f32>,
     pub triangles: Vec<[u32; 3]>,
+    /// The edges of its polygons, if they have been asked for.
+    pub edges: Vec<[u32; 2]>,
     /// Its triangles are points and lines, which the vertex shader widens. See `strokes.rs`.
     pub is_strokes: bool,
 }

@@ -30,13 +30,42 @@ pub fn wireframe(solid: &Mesh) -> Mesh {
     if solid.is_strokes {
         return solid.clone();
     }
-    let mut edges = Vec::with_capacity(3 * solid.triangles.len());
-    for &[a, b, c] in &solid.triangles {
-        for (from, to) in [(a, b), (b, c), (c, a)] {
-            edges.push([from.min(to), from.max(to)]);
-        }
-    }
+    mesh(solid, &edges(solid, &[]), 0.0)
+}
+
+fn sorted([from, to]: [u32; 2]) -> [u32; 2] {
+    [from.min(to), from.max(to)]
+}
+
+fn sides(triangles: &[[u32; 3]]) -> impl Iterator<Item = [u32; 2]> {
+    triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]].map(sorted))
+}
+
+/// Each edge of its triangles once, but for the `diagonals`.
+pub fn edges(solid: &Mesh, diagonals: &[[u32; 2]]) -> Vec<[u32; 2]> {
+    let mut diagonals = diagonals.to_vec();
+    diagonals.sort_unstable();
+    let mut edges = Vec::from_iter(sides(&solid.triangles).filter(|edge| diagonals.binary_search(edge).is_err()));
     edges.sort_unstable();
     edges.dedup();
-    mesh(solid, &edges, 0.0)
+    edges
+}
+
+/// Adds the edges that two of one polygon's triangles share.
+pub fn add_diagonals(polygon: &[[u32; 3]], diagonals: &mut Vec<[u32; 2]>) {
+    if let [first, second] = polygon {
+        // Most are quads, for which this is much quicker.
+        diagonals.extend(sides(&[*first]).filter(|[from, to]| second.contains(from) && second.contains(to)));
+        return;
+    }
+    let mut all = Vec::from_iter(sides(polygon));
+    all.sort_unstable();
+    diagonals.extend(all.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]));
+}
+
+/// The edges of a mesh in which each two triangles make a quad.
+pub fn quad_edges(solid: &Mesh) -> Vec<[u32; 2]> {
+    let mut diagonals = Vec::new();
+    solid.triangles.chunks(2).for_each(|quad| add_diagonals(quad, &mut diagonals));
+    edges(solid, &diagonals)
 }

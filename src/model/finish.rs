@@ -5,6 +5,8 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat4, DVec3, Vec3};
 
 use super::pose::{Pose, PosedPrimitive};
+use super::subject::Region;
+use super::survey::{Questions, Survey};
 use crate::geometry::{BoundingShape, Mesh, mapping, normals, strokes, tangents};
 use crate::model::{MeshInstance, PosedModel, Primitive, UvMapping};
 use crate::parallel;
@@ -15,12 +17,19 @@ use crate::scene::{MapSlot, Sides};
 pub struct RequiredAttributes {
     pub uvs: bool,
     pub tangents: bool,
+    pub edges: bool,
 }
 
-pub fn finish(pose: Pose, required: RequiredAttributes) -> Result<PosedModel, String> {
+pub fn finish(pose: Pose, required: RequiredAttributes, questions: Questions) -> Result<PosedModel, String> {
     let (low, high) = pose.bounds()?;
-    let centre = low.midpoint(high);
-    let size = (high - low).max_element() as f32;
+    let whole = Region { low, high };
+    let Survey { up, subject } = Survey::new(&pose, whole, questions);
+    let framed = subject.unwrap_or(whole);
+    let (centre, size) = (framed.low.midpoint(framed.high), framed.size() as f32);
+    let subject_shape = subject.map(|subject| {
+        let inside = pose.corners().filter(move |&corner| subject.contains(corner));
+        BoundingShape::around(inside.map(|corner| (corner - centre).as_vec3()))
+    });
 
     let completed = parallel::map(pose.primitives, |mut posed| {
         let (origin, placements) = centred_placements(&posed, centre);
@@ -49,7 +58,7 @@ pub fn finish(pose: Pose, required: RequiredAttributes) -> Result<PosedModel, St
     } else {
         BoundingShape::around([-Vec3::ONE, Vec3::ONE].into_iter())
     };
-    Ok(PosedModel { bounding_shape, meshes, instances, centre, cameras: pose.cameras })
+    Ok(PosedModel { bounding_shape, subject_shape, up, meshes, instances, centre, cameras: pose.cameras })
 }
 
 /// The point that a primitive's vertices are to count from, and its placements in a model that counts from `centre`.
@@ -79,6 +88,9 @@ fn complete(primitive: &mut Primitive, origin: DVec3, required: RequiredAttribut
             Arc::make_mut(&mut primitive.material).unlit = true;
         }
         return strokes::mesh(&mesh, &primitive.strokes, size);
+    }
+    if required.edges {
+        mesh.edges = strokes::edges(&mesh, &primitive.diagonals);
     }
     let material = &primitive.material;
     // Normals that are made across gentle edges alone agree with their triangles already.

@@ -19,7 +19,10 @@ mod posed;
 mod primitive;
 mod resolver;
 mod skinning;
+mod subject;
+mod survey;
 mod triangulate;
+mod upright;
 mod zip;
 
 pub use asset::{LoadOptions, Model, UpHint};
@@ -37,5 +40,6 @@ pub use pose::{ClipTime, Pose};
 pub use posed::{MeshInstance, PosedModel};
 pub use primitive::Primitive;
 pub use resolver::{FileResolver, bare_name, search_nearby};
+pub use survey::Questions;
 
 pub use crate::geometry::UvMapping;

@@ -3,7 +3,7 @@
 use glam::{DMat4, DVec3};
 
 use crate::limits;
-use crate::model::{Model, ModelNode, NodePose, PlacedCamera, Primitive};
+use crate::model::{Model, ModelNode, NodePose, PlacedCamera, Primitive, UpHint};
 
 /// Up to this many triangles, each use of a mesh gets a copy with its node's transform applied in 64 bits, so that
 /// made normals and texture coordinates suit that use. Past it, the uses of a mesh share it.
@@ -12,7 +12,8 @@ const MAX_COPIED_TRIANGLES: u64 = 1_000_000;
 /// A moment of one of a model's clips.
 #[derive(Clone, Copy, Debug)]
 pub struct ClipTime {
-    pub clip: usize,
+    /// None for all of them together.
+    pub clip: Option<usize>,
     pub seconds: f64,
 }
 
@@ -21,6 +22,7 @@ pub struct Pose {
     pub cameras: Vec<PlacedCamera>,
     pub may_be_empty: bool,
     pub has_mirrored_joints: bool,
+    pub up: UpHint,
 }
 
 /// A primitive, with the transforms of the nodes that share it. Without any it is already in the model's space.
@@ -48,7 +50,8 @@ impl Pose {
     pub fn new(mut model: Model, clip_time: Option<ClipTime>) -> Self {
         let mut poses: Vec<NodePose> = model.nodes.iter().map(|node| node.rest.clone()).collect();
         if let Some(ClipTime { clip, seconds }) = clip_time {
-            model.clips[clip].apply(seconds, &mut poses);
+            let played = clip.map_or(&model.clips[..], |clip| &model.clips[clip..=clip]);
+            played.iter().for_each(|clip| clip.apply(seconds, &mut poses));
         }
         let mut transforms: Vec<DMat4> = Vec::new();
         for (node, pose) in model.nodes.iter().zip(&poses) {
@@ -66,6 +69,7 @@ impl Pose {
         Self {
             cameras,
             may_be_empty: model.may_be_empty,
+            up: model.up,
             has_mirrored_joints: joints.any(|joint| (transforms[joint.node] * joint.inverse_bind).determinant() < 0.0),
             primitives: pose_primitives(model, &poses, &transforms),
         }
@@ -74,6 +78,24 @@ impl Pose {
     /// In the model's space.
     pub fn corners(&self) -> impl Iterator<Item = DVec3> + Clone {
         self.primitives.iter().flat_map(PosedPrimitive::corners)
+    }
+
+    pub fn triangle_count(&self) -> u64 {
+        self.primitives.iter().map(|posed| posed.primitive.triangles() * posed.transforms().len() as u64).sum()
+    }
+
+    /// Every `stride`th triangle of each primitive, in the model's space. A point or a line is one with no area.
+    pub fn sample(&self, stride: usize) -> Vec<[DVec3; 3]> {
+        let mut sample = Vec::new();
+        for posed in &self.primitives {
+            let Primitive { positions, mesh, strokes, .. } = &posed.primitive;
+            let triangles = mesh.triangles.iter().copied().chain(strokes.iter().map(|&[from, to]| [from, to, to]));
+            for transform in posed.transforms() {
+                let place = |vertex: u32| transform.transform_point3(positions[vertex as usize]);
+                sample.extend(triangles.clone().step_by(stride).map(|triangle| triangle.map(place)));
+            }
+        }
+        sample
     }
 
     /// The lowest and highest corners of the box round it.

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 
 use super::{ImportedMaterial, PlacedCamera};
-use crate::geometry::{BoundingShape, Mesh, strokes};
+use crate::geometry::{BoundingShape, Mesh};
+use crate::scene::UpAxis;
 
 pub struct PosedModel {
     pub meshes: Vec<Mesh>,
@@ -14,6 +15,9 @@ pub struct PosedModel {
     /// The instances count from this point of the file's space, so that a distant model keeps its precision.
     pub centre: DVec3,
     pub bounding_shape: BoundingShape,
+    /// That of the part that is worth framing, if that has been asked for and is not the whole.
+    pub subject_shape: Option<BoundingShape>,
+    pub up: UpAxis,
     pub cameras: Vec<PlacedCamera>,
 }
 
@@ -28,15 +32,26 @@ pub struct MeshInstance {
 impl PosedModel {
     pub fn from_mesh(mesh: Mesh, bounding_shape: BoundingShape) -> Self {
         let instance = MeshInstance { mesh: 0, material: Arc::default(), placement: DAffine3::IDENTITY };
-        Self { meshes: vec![mesh], instances: vec![instance], centre: DVec3::ZERO, bounding_shape, cameras: Vec::new() }
+        Self {
+            meshes: vec![mesh],
+            instances: vec![instance],
+            centre: DVec3::ZERO,
+            bounding_shape,
+            subject_shape: None,
+            up: UpAxis::Z,
+            cameras: Vec::new(),
+        }
     }
 
-    pub fn wireframe(&self) -> Self {
+    /// The same, with another mesh in the place of each.
+    pub fn with_meshes(&self, replacement: impl Fn(&Mesh) -> Mesh) -> Self {
         Self {
-            meshes: self.meshes.iter().map(strokes::wireframe).collect(),
+            meshes: self.meshes.iter().map(replacement).collect(),
             instances: self.instances.clone(),
             centre: self.centre,
             bounding_shape: self.bounding_shape.clone(),
+            subject_shape: self.subject_shape.clone(),
+            up: self.up,
             cameras: self.cameras.clone(),
         }
     }

@@ -7,8 +7,8 @@ use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
 use super::deformation::Deformation;
 use super::triangulate::Polygon;
 use super::{ImportedMaterial, Polygons};
-use crate::geometry::Mesh;
 use crate::geometry::normals::Smoothing;
+use crate::geometry::{Mesh, strokes};
 use crate::scene::NonNegative;
 use crate::{limits, parallel};
 
@@ -21,6 +21,8 @@ pub struct Primitive {
     pub smoothing: Vec<Smoothing>,
     /// Lines, and points as lines from a vertex to itself. A primitive has these or triangles.
     pub strokes: Vec<[u32; 2]>,
+    /// The edges that were added to cut polygons into triangles.
+    pub diagonals: Vec<[u32; 2]>,
     pub deformation: Arc<Deformation>,
     pub material: Arc<ImportedMaterial>,
 }
@@ -53,6 +55,7 @@ impl Primitive {
             mesh: Mesh::default(),
             smoothing: Vec::new(),
             strokes: Vec::new(),
+            diagonals: Vec::new(),
             deformation,
             material,
         }
@@ -120,7 +123,9 @@ impl Primitive {
         for &index in polygon {
             self.check_index(index)?;
         }
+        let first = self.mesh.triangles.len();
         Polygon { positions: &self.positions, indices: polygon, holes }.triangulate(&mut self.mesh.triangles);
+        strokes::add_diagonals(&self.mesh.triangles[first..], &mut self.diagonals);
         Ok(())
     }
 
@@ -140,6 +145,7 @@ impl Primitive {
         self.mesh.alphas.extend(other.mesh.alphas);
         self.smoothing.extend(other.smoothing);
         self.strokes.extend(other.strokes.iter().map(|&[a, b]| [a + offset, b + offset]));
+        self.diagonals.extend(other.diagonals.iter().map(|&[a, b]| [a + offset, b + offset]));
         self.mesh.triangles.extend(other.mesh.triangles.iter().map(|&[a, b, c]| [a + offset, b + offset, c + offset]));
     }
 

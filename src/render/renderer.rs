@@ -109,6 +109,7 @@ fn corrections(stage: &Stage) -> Vec<Correction> {
     let mut corrections = Vec::from_iter(stage.dependencies.corrections.iter().copied());
     corrections.extend(stage.has_sky_shadows().then_some(Correction::TracedLight));
     corrections.extend(stage.has_transmission().then_some(Correction::TracedGlass));
+    corrections.extend(stage.tone_maps_each_surface().then_some(Correction::Unlit));
     corrections
 }
 

@@ -10,7 +10,7 @@ use super::node::Node;
 use super::origin::Origin;
 use super::overrides::{Action, Override};
 use super::paths::Rebase;
-use super::style::{STUDIO, STUDIO_NAME};
+use super::style::BuiltinScene;
 use super::sweep::{self, Sweep};
 use super::{Scene, de, parse, print, resolve};
 use crate::error::Error;
@@ -102,8 +102,8 @@ impl Document {
     fn absorb_base(&mut self, node: &Node, folder: &Path, dependencies: &mut Dependencies) -> Result<(), SceneError> {
         let fail = |message: String| SceneError::at(&node.origin, "extends", message);
         let base = de::read::<String>(node, "extends")?;
-        if base.eq_ignore_ascii_case(STUDIO_NAME) {
-            return self.absorb(STUDIO, STUDIO_NAME, folder, dependencies);
+        if let Some(builtin) = BuiltinScene::named(&base) {
+            return self.absorb(builtin.text, builtin.name, folder, dependencies);
         }
         let base = dependencies.find(folder, &base).unwrap_or_else(|| folder.join(base));
         let base_name = base.display().to_string();

@@ -29,6 +29,12 @@ material_table! {
         double_sided: Sides = Sides::Unstated,
         /// Draws only the edges of the triangles.
         wireframe: bool = false,
+        /// The colour of lines along the edges of its polygons, over its shading.
+        edges: Option<Color> = None,
+        /// The width of a model's points, in pixels.
+        point_size: Option<Positive> = None,
+        /// The base colour of what has none.
+        fallback_color: Option<Color> = None,
     }
     values {
         ambient: NonNegative = NonNegative(0.25),

@@ -50,7 +50,7 @@ pub use reference::Reference;
 pub use resolved::Scene;
 pub use root::Tables;
 pub use schema::json_schema;
-pub use style::Style;
+pub use style::{STUDIO, Style, THUMBNAIL};
 pub use tables::{
     Axes, Camera, Environment, Fit, Image, Kernel, Light, Pass, Projection, Quality, Space, Ssao, ToneMap,
 };

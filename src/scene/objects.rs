@@ -7,7 +7,7 @@ use glam::{DMat3, DVec3};
 use super::choice::Choice;
 use super::macros::{names, table};
 use super::material::{Material, Shading};
-use super::numbers::{Count, Each, NonZero, Positive, Real, Vector};
+use super::numbers::{Count, Each, Margin, NonZero, Positive, Real, Vector};
 use super::style::Style;
 use super::uniform::Uniform;
 use crate::limits;
@@ -103,6 +103,8 @@ object! {
         fit: bool = false,
         /// Makes it unseen, except that shadows on it darken the background.
         catcher: bool = false,
+        /// For a catcher: the share of the picture, on each side, over which its shadow fades out.
+        fade: Margin = Margin(0.0),
     }
 }
 

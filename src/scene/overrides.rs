@@ -5,7 +5,7 @@ use super::node::{Node, Value};
 use super::origin::Origin;
 use super::parse;
 use super::paths::Rebase;
-use super::style::{STUDIO, STUDIO_NAME};
+use super::style::BuiltinScene;
 
 /// One change. File names in it are relative to the current folder.
 #[derive(Clone, Debug)]
@@ -52,12 +52,17 @@ impl Override {
         Self::new(key, parse::value(table, source)?, Action::Add)
     }
 
-    /// The keys of the studio, each of which gives way to the scene's own.
-    pub fn studio() -> Result<Vec<Self>, SceneError> {
+    /// Sets a key to TOML, unless the scene gives it.
+    pub fn default(source: &str, key: &str, value: &str) -> Result<Self, SceneError> {
+        Self::new(key, parse::value(value, source)?, Action::Default)
+    }
+
+    /// The keys of a built-in scene, each of which gives way to the scene's own.
+    pub fn builtin(scene: &BuiltinScene) -> Result<Vec<Self>, SceneError> {
         let mut overrides = Vec::new();
-        for (table, node) in parse::document(STUDIO, STUDIO_NAME, &Rebase::default())?.entries() {
+        for (table, node) in parse::document(scene.text, scene.name, &Rebase::default())?.entries() {
             // A scene's own floor or shadows replace these whole.
-            if ["plane", "shadows", STUDIO_NAME].contains(&table.as_str()) {
+            if table == "plane" || node.entries().is_empty() {
                 overrides.push(Self::new(table, node.clone(), Action::Default)?);
                 continue;
             }

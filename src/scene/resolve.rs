@@ -6,10 +6,10 @@ use super::error::SceneError;
 use super::node::{Node, Value};
 use super::numbers::Vector;
 use super::root::{Tables, VERSION};
-use super::style::{STUDIO_NAME, Style, plane_preset};
+use super::style::{BuiltinScene, STUDIO, Style, THUMBNAIL, plane_preset};
 use super::{
-    Builtin, ColorSpace, Environment, Material, Pass, Samples, Shading, Source, Space, Ssao, ToneMap, de, model_format,
-    schema, validate,
+    Builtin, ColorSpace, Environment, Material, Pass, Samples, Shading, Source, Space, Ssao, ToneMap, Up, de,
+    model_format, schema, validate,
 };
 use crate::limits;
 
@@ -20,10 +20,14 @@ pub fn tables(mut root: Node) -> Result<Tables, SceneError> {
     {
         root.insert("torus", Node::table(&root.origin));
     }
-    let is_in_studio = root.take(STUDIO_NAME).is_some();
+    let is_in_studio = root.take(STUDIO.name).is_some();
+    let is_thumbnail = root.take(THUMBNAIL.name).is_some();
     check_counts(&mut root)?;
     layer_materials(&mut root)?;
     let mut tables = de::read(&root, "").map_err(|error| error.with_key_suggestions(schema::tables_with))?;
+    if is_thumbnail {
+        fill_thumbnail_defaults(&mut tables, &root);
+    }
     fill_defaults(&mut tables, &root);
     if let Some(environment) = &mut tables.environment
         && root.get("environment").and_then(|written| written.get("through_glass")).is_none()
@@ -100,7 +104,7 @@ fn style_of(table: &Node, key: &str) -> Result<Option<Style>, SceneError> {
 fn over_style(style: Style, shared: &Node) -> Result<Node, SceneError> {
     let mut material = style.preset()?;
     let mut shared = shared.clone();
-    let is_studios = shared.get("shading").is_some_and(|shading| &*shading.origin.source == STUDIO_NAME);
+    let is_studios = shared.get("shading").is_some_and(BuiltinScene::gave);
     if is_studios && material.get("shading").is_some() {
         shared.take("shading");
     }
@@ -124,6 +128,17 @@ fn fill_pbr_defaults(tables: &mut Tables, written: &Node) {
     }
 }
 
+fn fill_thumbnail_defaults(tables: &mut Tables, written: &Node) {
+    for mesh in &mut tables.mesh {
+        mesh.up.get_or_insert(Up::Auto);
+    }
+    let camera_key = |key| written.get("camera")?.get(key);
+    if camera_key("auto_angle").is_none() {
+        let is_left_to_us = |key| camera_key(key).is_none_or(BuiltinScene::gave);
+        tables.camera.auto_angle = ["azimuth", "elevation", "up"].into_iter().all(is_left_to_us);
+    }
+}
+
 fn fill_defaults(tables: &mut Tables, written: &Node) {
     if tables.has_pbr() {
         fill_pbr_defaults(tables, written);
@@ -133,7 +148,7 @@ fn fill_defaults(tables: &mut Tables, written: &Node) {
     }
     let tori = tables.torus.iter_mut().map(|torus| &mut torus.material);
     for material in tori.chain(tables.plane.iter_mut().map(|plane| &mut plane.material)).chain([&mut tables.material]) {
-        material.color = Some(material.color());
+        material.color = Some(material.color.or(material.fallback_color).unwrap_or(material.color()));
         if material.shading == Shading::Pbr {
             material.fill_file_values();
         }

@@ -71,7 +71,7 @@ impl Tables {
 
     /// Whether light above white is kept until the picture is finished.
     pub fn is_hdr(&self) -> bool {
-        let is_graded = self.image.exposure.0 != 0.0 || self.tone_map() != ToneMap::None;
+        let is_graded = self.image.exposure.0 != 0.0 || self.image.auto_exposure || self.tone_map() != ToneMap::None;
         self.image.pass == Pass::Color && (self.has_pbr() || is_graded)
     }
 

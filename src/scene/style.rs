@@ -38,18 +38,49 @@ impl Style {
     }
 }
 
-/// The name of the scene that `--studio` stands for.
-pub const STUDIO_NAME: &str = "builtin:studio";
-/// Its last key only marks the scene. That changes the default of `environment.through_glass`, which cannot be set here
-/// without asking for an environment.
-pub const STUDIO: &str = "\
+/// A built-in scene, which an option such as `--studio` stands for and a file can extend.
+pub struct BuiltinScene {
+    pub name: &'static str,
+    /// Keys that are named like a built-in scene only mark it. They change the defaults of keys that cannot be set here
+    /// without asking for an environment or a mesh.
+    pub text: &'static str,
+}
+
+pub const STUDIO: BuiltinScene = BuiltinScene {
+    name: "builtin:studio",
+    text: "\
 material.shading = 'pbr'
 image.background = '#f1f1f3'
 camera.fit = 'centered'
 plane = { fit = true, catcher = true }
 shadows = {}
 'builtin:studio' = true
-";
+",
+};
+
+pub const THUMBNAIL: BuiltinScene = BuiltinScene {
+    name: "builtin:thumbnail",
+    text: "\
+material = { shading = 'pbr', fallback_color = '#93a1b0' }
+image = { size = [512, 512], background = '#f1f1f3', auto_exposure = true }
+camera = { fit = 'subject', azimuth = -58, elevation = 20, fov = 28, margin = 0.08 }
+plane = { fit = true, catcher = true, fade = 0.14 }
+shadows = {}
+'builtin:studio' = true
+'builtin:thumbnail' = true
+",
+};
+
+impl BuiltinScene {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        [&STUDIO, &THUMBNAIL].into_iter().find(|scene| scene.name.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether a value is one of these scenes', and not the user's own.
+    pub fn gave(node: &Node) -> bool {
+        Self::named(&node.origin.source).is_some()
+    }
+}
 
 /// What a plane starts from, in place of the scene's style and material.
 pub fn plane_preset() -> Result<Node, SceneError> {

@@ -24,6 +24,8 @@ table! {
         pass: Pass = Pass::Color,
         /// Each stop doubles the light.
         exposure: Stops = Stops(0.0),
+        /// Lowers the exposure for pale objects, so that they stand out from a white background.
+        auto_exposure: bool = false,
         /// How bright light is brought into range: "neutral" in a scene with a `pbr` object, and otherwise "none".
         tone_map: Option<ToneMap> = None,
         /// The picture's moment in seconds, for shaders and clips. An animation starts from it.
@@ -33,7 +35,7 @@ table! {
 
 names!(Pass { Color, Ao, Depth, Normal, Position, Albedo, Uv, Mask });
 names!(ToneMap { Neutral, Aces, None });
-names!(Fit { Target, Centered });
+names!(Fit { Target, Centered, Subject });
 names!(Quality { Low, Medium, High });
 names!(Projection { Perspective, Orthographic });
 names!(Space { View, World });
@@ -53,7 +55,10 @@ table! {
         /// Without an `eye`: degrees above the horizon.
         elevation: Real = Real(35.0),
         /// Without an `eye`: "target" aims at the target, and "centered" leaves equal margins on opposite sides.
+        /// "subject" does too, and passes over a model's stray geometry or huge ground plane.
         fit: Fit = Fit::Target,
+        /// Without an `eye`: changes the azimuth or the elevation, so that a flat or thin thing is not seen edge on.
+        auto_angle: bool = false,
         /// Without an `eye`: the share of the picture left free on each side.
         margin: Option<Margin> = None,
         /// The vertical field of view in degrees.

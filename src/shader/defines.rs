@@ -59,6 +59,8 @@ switches! {
         CaptureVertices,
         /// Only one translucent layer is drawn.
         DepthPeeling,
+        /// The surface is tone-mapped as it is drawn, and not in the resolve.
+        EarlyToneMap,
         Emissive,
         Hdr,
         Ibl,

@@ -9,7 +9,7 @@ use super::loader::{LoadContext, Loader};
 use super::renderable::Renderable;
 use super::shadows::ShadowMaps;
 use super::time::FrameTime;
-use super::{framing, materials, model_camera, shadow_catcher};
+use super::{exposure, framing, materials, model_camera, shadow_catcher};
 use crate::error::Result;
 use crate::geometry::{BoundingVolume, bounds};
 use crate::input::Dependencies;
@@ -61,6 +61,9 @@ fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
             (ObjectKind::ShadowCatcher, _) => {}
             _ => renderables.extend(materials::load_object(object, number, &view, loader)?),
         }
+        if tables.image.pass == Pass::Color && object.kind != ObjectKind::ShadowCatcher {
+            renderables.extend(materials::load_edges(object, &view, loader)?);
+        }
     }
     let canvas = tables.canvas.as_ref().map(|canvas| materials::load_canvas(canvas, loader)).transpose()?;
     // The axes are a guide for the eye, not a surface to measure.
@@ -79,6 +82,8 @@ fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
         world_bounds: bounds(&layout.swept).unwrap_or_default(),
         ssao_radius: tables.ssao.as_ref().and_then(|ssao| ssao.radius).map_or(layout.ssao_radius(), |r| r.0),
         is_before_far_plane: volumes.iter().all(|volume| view.is_before_far_plane(volume)),
+        exposure: tables.image.exposure.0
+            + if tables.image.auto_exposure { exposure::compensation(&renderables) } else { 0.0 },
         view,
         renderables,
         shadow_catchers,

@@ -32,6 +32,8 @@ pub struct Stage {
     /// The far plane cuts no object.
     pub is_before_far_plane: bool,
     pub ssao_radius: f64,
+    /// In stops: the scene's own, and the automatic part.
+    pub exposure: f64,
     pub time: FrameTime,
     pub library: Arc<Asset<Library>>,
     /// Its textures, models and shaders.
@@ -51,6 +53,11 @@ impl Stage {
 
     pub fn has_transmission(&self) -> bool {
         self.is_color_pass() && self.renderables.iter().any(|renderable| renderable.material.is_glass())
+    }
+
+    /// Some colours must not be tone-mapped, so each of the other surfaces is mapped as it is drawn, and not in the resolve.
+    pub fn tone_maps_each_surface(&self) -> bool {
+        self.scene.tables.is_hdr() && self.renderables.iter().any(|renderable| renderable.has_display_colors)
     }
 
     pub fn has_sky_shadows(&self) -> bool {

@@ -4,6 +4,7 @@ use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3, Vec3};
 
 use super::camera::View;
 use super::layout::{Object, SceneLayout};
+use super::viewing_angle;
 use crate::geometry::{BoundingShape, BoundingVolume};
 use crate::scene::{Camera, Fit, Projection, Tables};
 
@@ -24,7 +25,9 @@ pub fn view(camera: &Camera, tables: &Tables, layout: &SceneLayout<'_>, phase: f
     let (sky_half, centre) = field_of_view(camera, DVec2::new(width, height));
     // What is seen on both sides of the axis.
     let framed_half = sky_half * (1.0 - centre.abs()).max(DVec2::splat(0.05));
-    let axes = orientation(camera, target);
+    let angles =
+        if camera.auto_angle { viewing_angle::choose(camera, layout) } else { [camera.azimuth.0, camera.elevation.0] };
+    let axes = orientation(camera, target, angles);
     let has_fitted_floor = layout.framed.len() < layout.swept.len();
     let fill = match camera.margin {
         Some(margin) => 1.0 - 2.0 * margin.0,
@@ -32,7 +35,7 @@ pub fn view(camera: &Camera, tables: &Tables, layout: &SceneLayout<'_>, phase: f
         None => FILL,
     };
     let mut objects = FramedObjects { volumes: framed, target, axes, fill };
-    if camera.fit == Fit::Centered && camera.eye.is_none() {
+    if camera.fit != Fit::Target && camera.eye.is_none() {
         objects.centre(camera.projection, framed_half);
     }
 
@@ -88,8 +91,9 @@ fn volumes(
 ) -> (Vec<BoundingVolume>, Vec<BoundingVolume>) {
     let mut framed = layout.framed.clone();
     let mut unclipped = layout.swept.clone();
-    // A long animation is framed by only some of its poses.
-    unclipped.extend(layout.objects.iter().filter(|object| object.animated_bounds.is_some()).map(Object::volume));
+    // A long animation is framed by only some of its poses, and a subject is only a part of its model.
+    let reaches_further = |object: &&Object<'_>| object.animated_bounds.is_some() || object.subject_volume().is_some();
+    unclipped.extend(layout.objects.iter().filter(reaches_further).map(Object::volume));
     // The axes run out of the picture rather than make the objects small, but they are never clipped.
     let length = tables.axes.as_ref().map_or(1.0, |axes| axes.length.0);
     let tips = BoundingShape::around(Vec3::AXES.into_iter().chain([Vec3::ZERO]));
@@ -189,11 +193,10 @@ impl FramedObjects {
 }
 
 /// Columns that point right, up and back toward the viewer.
-fn orientation(camera: &Camera, target: DVec3) -> DMat3 {
+fn orientation(camera: &Camera, target: DVec3, azimuth_and_elevation: [f64; 2]) -> DMat3 {
     let up = camera.up.get().normalize();
     let tilt = DQuat::from_rotation_arc(DVec3::Z, up);
-    let [(sin_a, cos_a), (sin_e, cos_e)] =
-        [camera.azimuth, camera.elevation].map(|angle| angle.0.to_radians().sin_cos());
+    let [(sin_a, cos_a), (sin_e, cos_e)] = azimuth_and_elevation.map(|angle| angle.to_radians().sin_cos());
     let (back, right_if_along_up) = match camera.eye {
         Some(eye) => ((eye.get() - target).normalize(), tilt * DVec3::X),
         None => (tilt * DVec3::new(cos_e * cos_a, cos_e * sin_a, sin_e), tilt * DVec3::new(-sin_a, cos_a, 0.0)),

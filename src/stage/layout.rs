@@ -9,10 +9,10 @@ use super::loader::Loader;
 use super::models::{self, Posed};
 use super::time::FrameTime;
 use crate::error::{Error, Result};
-use crate::geometry::{BoundingVolume, bounds};
+use crate::geometry::{BoundingVolume, bounds, strokes};
 use crate::limits;
 use crate::model::PosedModel;
-use crate::scene::{Material, Tables, Up, rotation};
+use crate::scene::{Material, Tables, UpAxis, rotation};
 
 /// A fitted floor's side, in widths of what stands on it.
 const FLOOR_SIZE: f64 = 2.0;
@@ -38,22 +38,29 @@ pub struct Object<'a> {
     pub from_file: DAffine3,
     /// The space that a clip moves it through, before any spin.
     pub animated_bounds: Option<BoundingVolume>,
+    /// A plane's `fade`.
+    pub border_fade: f64,
 }
 
 impl<'a> Object<'a> {
     fn new(kind: ObjectKind, posed: Arc<Asset<PosedModel>>, material: &'a Material, placement: DAffine3) -> Self {
-        Self { posed, material, placement, kind, from_file: placement, animated_bounds: None }
+        Self { posed, material, placement, kind, from_file: placement, animated_bounds: None, border_fade: 0.0 }
     }
 
     pub fn volume(&self) -> BoundingVolume {
         BoundingVolume::Placed(self.posed.value.bounding_shape.clone(), self.placement)
+    }
+
+    /// Without the strays or the ground plane, if it has any that the camera is to pass over.
+    pub fn subject_volume(&self) -> Option<BoundingVolume> {
+        Some(BoundingVolume::Placed(self.posed.value.subject_shape.clone()?, self.placement))
     }
 }
 
 pub struct SceneLayout<'a> {
     /// Tori, then meshes, then planes.
     pub objects: Vec<Object<'a>>,
-    /// For each object, all the space that it sweeps through in the animation.
+    /// For each object, all the space that its subject sweeps through in the animation.
     pub swept: Vec<BoundingVolume>,
     /// The same, without the fitted floors, which may run out of the picture.
     pub framed: Vec<BoundingVolume>,
@@ -81,8 +88,10 @@ impl SceneLayout<'_> {
 
 pub fn arrange<'a>(tables: &'a Tables, time: FrameTime, loader: &mut Loader<'_>) -> Result<SceneLayout<'a>> {
     let mut objects = solids(tables, time.seconds, loader)?;
-    let mut swept: Vec<BoundingVolume> =
-        objects.iter().map(|object| object.animated_bounds.clone().unwrap_or(object.volume())).collect();
+    let mut swept: Vec<BoundingVolume> = objects
+        .iter()
+        .map(|object| object.subject_volume().or(object.animated_bounds.clone()).unwrap_or(object.volume()))
+        .collect();
     let subject = bounds(&swept);
     let solids = objects.len();
 
@@ -115,7 +124,8 @@ pub fn arrange<'a>(tables: &'a Tables, time: FrameTime, loader: &mut Loader<'_>)
         }
         let placement = DAffine3::from_mat3_translation(plane.linear() * size, position);
         let kind = if plane.catcher { ObjectKind::ShadowCatcher } else { ObjectKind::Plane };
-        let object = Object::new(kind, loader.square()?, &plane.material, placement);
+        let object =
+            Object { border_fade: plane.fade.0, ..Object::new(kind, loader.square()?, &plane.material, placement) };
         swept.push(object.volume());
         if !plane.fit || solids == 0 {
             framed.push(object.volume());
@@ -123,7 +133,7 @@ pub fn arrange<'a>(tables: &'a Tables, time: FrameTime, loader: &mut Loader<'_>)
         objects.push(object);
     }
     for object in objects.iter_mut().filter(|object| object.material.wireframe) {
-        object.posed = loader.wireframe(&object.posed)?;
+        object.posed = loader.lines("wireframe", &object.posed, strokes::wireframe)?;
     }
     Ok(SceneLayout { subject: subject.or(bounds(&swept)), objects, swept, framed, solids })
 }
@@ -147,7 +157,7 @@ fn solids<'a>(tables: &'a Tables, seconds: f64, loader: &mut Loader<'_>) -> Resu
             )));
         }
         let upright =
-            if mesh.up == Some(Up::Y) { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
+            if posed.value.up == UpAxis::Y { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
         let from_file = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get());
         let from = |centre: DVec3| from_file * DAffine3::from_translation(centre);
         let animated_bounds = animated_bounds.map(|animated_bounds| {

@@ -77,13 +77,19 @@ impl Loader<'_> {
         })
     }
 
-    pub fn wireframe(&mut self, posed: &Asset<PosedModel>) -> Result<Arc<Asset<PosedModel>>> {
+    /// Lines that `edges_of` makes of each mesh. `kind` names those.
+    pub fn lines(
+        &mut self,
+        kind: &str,
+        posed: &Asset<PosedModel>,
+        edges_of: fn(&Mesh) -> Mesh,
+    ) -> Result<Arc<Asset<PosedModel>>> {
         let triangles = posed.value.triangles();
         if triangles > limits::WIREFRAME_TRIANGLES {
             let limit = limits::WIREFRAME_TRIANGLES;
             return Err(Error::input(format!("a wireframe of {triangles} triangles is past the limit of {limit}")));
         }
-        self.cached(format!("wireframe {}", posed.id), |_| Ok(posed.value.wireframe()))
+        self.cached(format!("{kind} {}", posed.id), |_| Ok(posed.value.with_meshes(edges_of)))
     }
 
     pub fn shader(&mut self, name: &str, role: ShaderRole) -> Result<Arc<Asset<UserShader>>> {

@@ -9,20 +9,23 @@ use super::loader::Loader;
 use super::renderable::Renderable;
 use super::texture::BoundTexture;
 use crate::error::Result;
-use crate::geometry::UvMapping;
+use crate::geometry::{UvMapping, strokes};
 use crate::model::{AlphaMode, ImagePolicy, ImportedMaterial, TextureInfo};
+use crate::revision::Correction;
 use crate::scene::{Canvas, Color, MapSlot, Material, Pass, Role, Shading, Sides, Texture};
 use crate::shader::ShaderRole;
 
 /// One renderable for each mesh instance.
 pub fn load_object(object: &Object<'_>, number: u32, view: &View, loader: &mut Loader<'_>) -> Result<Vec<Renderable>> {
     let instances = &object.posed.value.instances;
+    let has_faces = object.posed.value.meshes.iter().any(|mesh| !mesh.is_strokes);
     let mut renderables = Vec::new();
     for instance in instances {
         let mut renderable = Renderable::new(object.posed.clone(), object.material.clone());
         renderable.mesh = instance.mesh;
         renderable.object = number;
         renderable.model_view = view.from_world * object.placement * instance.placement;
+        renderable.lies_on_faces = has_faces && renderable.mesh().is_strokes;
         inherit(&mut renderable, &instance.material);
         renderables.push(renderable);
     }
@@ -39,6 +42,47 @@ pub fn load_object(object: &Object<'_>, number: u32, view: &View, loader: &mut L
         renderable.is_translucent = renderable.material.is_translucent() || renderable.alpha_mode == AlphaMode::Blend;
         choose_culling(renderable, object, view);
     }
+
+    // The data passes and SSAO do not blend, and would record a surface that nobody can see.
+    let tables = &loader.context.scene.tables;
+    let is_unseen = |it: &Renderable| object.material.opacity.is_none() && it.material.opacity().0 == 0.0;
+    let has_unseen = (tables.image.pass != Pass::Color || tables.ssao.is_some()) && renderables.iter().any(is_unseen);
+    if has_unseen {
+        renderables.retain(|renderable| !is_unseen(renderable));
+    }
+    if has_unseen || renderables.iter().any(|renderable| renderable.lies_on_faces) {
+        loader.dependencies.corrections.insert(Correction::ModelGeometry);
+    }
+    Ok(renderables)
+}
+
+/// The lines of `material.edges`, if the object has that key.
+pub fn load_edges(object: &Object<'_>, view: &View, loader: &mut Loader<'_>) -> Result<Vec<Renderable>> {
+    let Some(color) = object.material.edges.filter(|_| !object.material.wireframe) else { return Ok(Vec::new()) };
+    let lines = loader.lines(
+        "edges",
+        &object.posed,
+        match object.kind {
+            ObjectKind::Model => |mesh| strokes::mesh(mesh, &mesh.edges, 0.0),
+            _ => |mesh| strokes::mesh(mesh, &strokes::quad_edges(mesh), 0.0),
+        },
+    )?;
+    let material = Material {
+        shading: Shading::Unlit,
+        color: Some(color),
+        vertex_shader: object.material.vertex_shader.clone(),
+        uniforms: object.material.vertex_shader.as_ref().and(object.material.uniforms.clone()),
+        ..Material::default()
+    };
+    let mut renderables = Vec::new();
+    for instance in lines.value.instances.iter().filter(|it| !lines.value.meshes[it.mesh].triangles.is_empty()) {
+        let mut renderable = Renderable::new(lines.clone(), material.clone());
+        renderable.mesh = instance.mesh;
+        renderable.model_view = view.from_world * object.placement * instance.placement;
+        (renderable.lies_on_faces, renderable.has_display_colors) = (true, true);
+        load_shaders(&mut renderable, ShaderRole::Fragment, loader)?;
+        renderables.push(renderable);
+    }
     Ok(renderables)
 }
 
@@ -54,7 +98,9 @@ fn inherit(renderable: &mut Renderable, imported: &ImportedMaterial) {
     let is_pbr = renderable.material.shading == Shading::Pbr;
     let mut offered = imported.params.clone();
     // White lines would vanish on a pale background.
-    if imported.is_implied && !(is_pbr && renderable.has_file_colors && !is_strokes) {
+    let takes_implied =
+        is_pbr && renderable.has_file_colors && !is_strokes && renderable.material.fallback_color.is_none();
+    if imported.is_implied && !takes_implied {
         offered = Material { double_sided: offered.double_sided, ..Material::default() };
     }
     for &slot in MapSlot::ALL {
@@ -67,8 +113,10 @@ fn inherit(renderable: &mut Renderable, imported: &ImportedMaterial) {
         if is_coloured && offered.color.is_none() {
             offered.color = Some(Color::WHITE);
         }
+        offered.color = offered.color.or(renderable.material.fallback_color);
         if imported.unlit {
             renderable.material.shading = Shading::Unlit;
+            renderable.has_display_colors = true;
         }
     } else {
         offered.color = None;

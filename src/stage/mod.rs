@@ -5,6 +5,7 @@ mod assemble;
 mod assets;
 mod camera;
 mod contents;
+mod exposure;
 mod framing;
 mod layout;
 mod lights;
@@ -19,6 +20,7 @@ mod shadow_catcher;
 mod shadows;
 mod texture;
 mod time;
+mod viewing_angle;
 
 pub use assets::{Asset, Assets};
 pub use camera::View;

@@ -11,9 +11,11 @@ use crate::error::Result;
 use crate::geometry::BoundingShape;
 use crate::input;
 use crate::model::PosedModel;
-use crate::model::{ClipTime, LoadOptions, Model, ModelError, Pose, RequiredAttributes, finish};
+use crate::model::{
+    ClipTime, FileResolver, LoadOptions, Model, ModelError, Pose, Questions, RequiredAttributes, finish,
+};
 use crate::revision::Correction;
-use crate::scene::{Mesh, Pass, Tables};
+use crate::scene::{Choice, Fit, Mesh, Pass, Tables, Up};
 
 /// An animation with more frames is framed by this many, evenly spread.
 const MAX_FRAMED_POSES: u32 = 180;
@@ -51,17 +53,17 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
     let model = loader.cached(key, |mut loader| read(&path, wanted, &mut loader))?;
     let clip = choose_clip(mesh, &model.value, &path, loader)?;
     let start = mesh.time.map_or(0.0, |time| time.0);
-    let clip_time = clip.map(|clip| ClipTime { clip, seconds: start + seconds });
+    let clip_time = (!model.value.clips.is_empty()).then_some(ClipTime { clip, seconds: start + seconds });
     let posed = loader.cached(format!("pose {} {clip_time:?} {needs:?}", model.id), |loader| {
         pose(&path, model.value.clone(), clip_time, needs, loader)
     })?;
-    let Some((clip, animation)) = clip.zip(tables.animation.as_ref()) else {
+    let Some(animation) = tables.animation.as_ref().filter(|_| clip_time.is_some()) else {
         return Ok(Posed { posed, animated_bounds: None });
     };
 
     let start = start + tables.image.time.map_or(0.0, |time| time.0);
     let (frames, fps) = (animation.frames.0, animation.fps.0);
-    let animated_bounds = loader.cached(format!("range {} {clip} {start} {frames} {fps}", model.id), |_| {
+    let animated_bounds = loader.cached(format!("range {} {clip:?} {start} {frames} {fps}", model.id), |_| {
         let framed = (0..frames).step_by(frames.div_ceil(MAX_FRAMED_POSES) as usize).chain([frames - 1]);
         let clip_times = framed.map(|frame| ClipTime { clip, seconds: start + f64::from(frame) / fps });
         guarded(&path, || animated_bounds(&model.value, clip_times))
@@ -78,7 +80,7 @@ fn pose(
     path: &Path,
     model: Model,
     clip_time: Option<ClipTime>,
-    needs: RequiredAttributes,
+    needs: Needs,
     loader: Loader<'_>,
 ) -> Result<PosedModel> {
     guarded(path, || {
@@ -86,34 +88,46 @@ fn pose(
         if pose.has_mirrored_joints {
             loader.dependencies.corrections.insert(Correction::ModelGeometry);
         }
-        finish(pose, needs)
+        finish(pose, needs.attributes, needs.questions)
     })
 }
 
-fn needs(mesh: &Mesh, tables: &Tables) -> RequiredAttributes {
+/// What is wanted of a pose besides its triangles.
+#[derive(Clone, Copy, Debug)]
+struct Needs {
+    attributes: RequiredAttributes,
+    questions: Questions,
+}
+
+fn needs(mesh: &Mesh, tables: &Tables) -> Needs {
     let material = &mesh.material;
-    RequiredAttributes {
+    let attributes = RequiredAttributes {
         uvs: material.stripes.is_some() || material.maps().next().is_some() || tables.image.pass == Pass::Uv,
         tangents: material.normal_map.is_some() || material.has_own_shader(),
-    }
+        edges: material.edges.is_some(),
+    };
+    let questions = Questions { up: mesh.up.unwrap_or(Up::Auto), finds_subject: tables.camera.fit == Fit::Subject };
+    Needs { attributes, questions }
 }
 
 fn guarded<T>(path: &Path, work: impl FnOnce() -> Result<T, String>) -> Result<T> {
     Ok(input::guard(work).map_err(|cause| ModelError::new(path, cause))?)
 }
 
+/// None stands for all the clips that it has.
 fn choose_clip(mesh: &Mesh, model: &Model, path: &Path, loader: &mut Loader<'_>) -> Result<Option<usize>> {
+    let names = model.clips.iter().map(|clip| clip.name.as_str());
     let clip = match &mesh.clip {
-        Some(choice) => Some(guarded(path, || choice.find("clip", model.clips.iter().map(|clip| clip.name.as_str())))?),
+        Some(Choice::Name(name)) if name == "all" => names.clone().position(|own| own == name),
+        Some(choice) => Some(guarded(path, || choice.find("clip", names))?),
         None => (!model.clips.is_empty()).then_some(0),
     };
-    let mut warn = |message: &str| loader.dependencies.warn(format!("{}: {message}", path.display()));
-    match clip {
-        None if mesh.time.is_some() => warn("it has no clip, so `time` changes nothing"),
-        Some(clip) if model.clips[clip].is_partial => {
-            warn("the clip is played without KHR_animation_pointer, which is not supported");
-        }
-        _ => {}
+    let played = clip.map_or(&model.clips[..], |clip| &model.clips[clip..=clip]);
+    if played.is_empty() && mesh.time.is_some() {
+        loader.warn(path, "it has no clip, so `time` changes nothing");
+    }
+    if played.iter().any(|clip| clip.is_partial) {
+        loader.warn(path, "the clip is played without KHR_animation_pointer, which is not supported");
     }
     Ok(clip)
 }

@@ -19,12 +19,18 @@ pub struct Renderable {
     /// Which of the model's meshes.
     pub mesh: usize,
     pub model_view: DAffine3,
-    /// The object's number, from 1; 0 for the axes.
+    /// The object's number, from 1; 0 for the axes and for edges.
     pub object: u32,
     /// The scene's material, with the model file's own values and maps filled in where they apply.
     pub material: Material,
     /// The colour, vertex colours and colour map are the model file's, and multiply.
     pub has_file_colors: bool,
+    /// It is unlit by its file's word, so its colours are finished ones and are not tone-mapped.
+    pub has_display_colors: bool,
+    /// Its points and lines may lie on faces, and are drawn a little nearer so that they show.
+    pub lies_on_faces: bool,
+    /// For a shadow catcher: the share of the picture, on each side, over which its shadow fades out.
+    pub border_fade: f64,
     /// What the alpha of the model file's vertices and maps does.
     pub alpha_mode: AlphaMode,
     /// It is alpha-blended, by its opacity or by that alpha.
@@ -49,6 +55,9 @@ impl Renderable {
             object: 0,
             has_file_colors: !material.paints(),
             material,
+            has_display_colors: false,
+            lies_on_faces: false,
+            border_fade: 0.0,
             alpha_mode: AlphaMode::Opaque,
             is_translucent: false,
             culls_back_faces: false,
@@ -83,7 +92,7 @@ impl Renderable {
         self.maps.values().chain(self.uniform_maps.values())
     }
 
-    /// The axes are not objects: they cast no shadow and get none.
+    /// The axes and edges are not objects: they cast no shadow and get none.
     pub fn is_object(&self) -> bool {
         self.object > 0
     }

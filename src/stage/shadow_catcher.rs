@@ -14,6 +14,7 @@ pub fn load(object: &Object<'_>, number: u32, view: &View, loader: &mut Loader<'
     for plane in &mut planes {
         // From below it would hide what stands on it.
         plane.culls_back_faces = true;
+        plane.border_fade = object.border_fade;
         // Its opacity only weakens the shadow.
         plane.is_translucent = false;
         // It weighs the lights as the scene's objects do.

@@ -84,7 +84,7 @@ impl<'a> World<'a> {
             first_sun: tables.light.len(),
             has_shadows: tables.shadows.is_some(),
             shows_background: tables.glass_shows_background(),
-            white: (-tables.image.exposure.0).exp2() as f32,
+            white: (-stage.exposure).exp2() as f32,
             from_view,
         }
     }

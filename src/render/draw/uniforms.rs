@@ -12,6 +12,9 @@ use crate::model::AlphaMode;
 use crate::scene::{ColorSpace, MapSlot};
 use crate::stage::{BoundTexture, Renderable, Stage};
 
+/// How far a line on a face is brought toward the eye, in its own radii. That clears a face at a slant of 75 degrees.
+const STROKE_LIFT: f32 = 4.0;
+
 /// What every pass that draws a mesh needs.
 pub fn set_surface(program: &Program, frame: &Frame<'_>, call: &DrawCall<'_>) {
     set_placement(program, frame.stage, call.renderable);
@@ -46,7 +49,11 @@ fn set_placement(program: &Program, stage: &Stage, renderable: &Renderable) {
     if renderable.mesh().is_strokes {
         let height = stage.scene.tables.image.size.0[1];
         program.set("tr_line_radius", &[stage.view.line_radius(1.0, height) as f32]);
+        let point_radius = renderable.material.point_size.map_or(0.0, |pixels| pixels.0 / f64::from(height));
+        program.set("tr_point_radius", &[(point_radius * stage.view.half_size.y) as f32]);
+        program.set("tr_stroke_lift", &[if renderable.lies_on_faces { STROKE_LIFT } else { 0.0 }]);
     }
+    program.set("tr_border_fade", &[renderable.border_fade as f32]);
     program.set("u_object", &[renderable.object as f32]);
     program.set("u_resolution", &stage.scene.tables.image.size.0.map(|side| side as f32));
     program.set("u_time", &[stage.time.seconds as f32]);
@@ -68,7 +75,7 @@ fn set_lights(program: &Program, frame: &Frame<'_>) {
 pub fn set_exposure(program: &Program, frame: &Frame<'_>) {
     let (factor, max_radiance) = match frame.output.pixel_type {
         PixelType::Floats => (1.0, 1e30),
-        PixelType::Integers => (frame.image().exposure.0.exp2() as f32, 60_000.0),
+        PixelType::Integers => (frame.stage.exposure.exp2() as f32, 60_000.0),
     };
     program.set("tr_exposure", &[factor]);
     program.set("tr_max_radiance", &[max_radiance]);

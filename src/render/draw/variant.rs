@@ -5,6 +5,7 @@ use super::frame::Frame;
 use super::sampling::Coverage;
 use super::shading_inputs::ShadingInputs;
 use super::viewpoint::PassState;
+use super::working_color;
 use crate::geometry::UvMapping;
 use crate::gl::Driver;
 use crate::model::AlphaMode;
@@ -121,6 +122,9 @@ fn with_lighting(mut variant: Variant, frame: &Frame<'_>, inputs: &ShadingInputs
     let (tables, material) = (frame.tables(), &renderable.material);
     for &lobe in Lobe::ALL {
         variant = variant.with_if(material.has_lobe(lobe), Define::Lobe(lobe));
+    }
+    if !renderable.has_display_colors {
+        variant = working_color::with_early_tone_map(variant, frame);
     }
     let has_shadow_maps = inputs.shadow_atlas.is_some() && renderable.is_object();
     let is_traced = inputs.traced_light.is_some() && renderable.is_object();

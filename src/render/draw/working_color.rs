@@ -8,6 +8,7 @@ use super::sampling::Coverage;
 use crate::error::Result;
 use crate::gl::{Framebuffer, TargetFormat};
 use crate::scene::{Color, ColorSpace, Image, Pass, Tables};
+use crate::shader::{Define, Feature, Variant};
 
 /// What shows where no object is, in whole bytes.
 pub fn background(image: &Image) -> Color {
@@ -30,6 +31,17 @@ pub fn working_background(tables: &Tables, pixel_type: PixelType) -> [f32; 4] {
     let [r, g, b] = color.rgb(sample_space(tables));
     let alpha = color.0[3] as f32;
     [r * alpha, g * alpha, b * alpha, alpha]
+}
+
+/// Whether the tone map is applied to each surface as it is drawn. Otherwise the resolve applies it.
+pub fn is_tone_mapped_early(frame: &Frame<'_>) -> bool {
+    frame.stage.tone_maps_each_surface() && frame.output.pixel_type == PixelType::Integers
+}
+
+/// For the shader of a surface whose colour is light.
+pub fn with_early_tone_map(variant: Variant, frame: &Frame<'_>) -> Variant {
+    let is_early = is_tone_mapped_early(frame);
+    variant.with_if(is_early, Feature::EarlyToneMap).with_if(is_early, Define::ToneMap(frame.tables().tone_map()))
 }
 
 pub fn is_linear_light(frame: &Frame<'_>) -> bool {

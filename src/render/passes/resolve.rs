@@ -6,6 +6,7 @@ use std::rc::Rc;
 use crate::error::Result;
 use crate::gl::{Framebuffer, Rect, TargetFormat};
 use crate::render::draw::{Coverage, Frame, PixelType, RenderTarget, Resources, working_color};
+use crate::scene::ToneMap;
 use crate::shader::{Define, Feature, Flag, ShaderKind, Variant};
 
 pub fn draw(
@@ -29,7 +30,11 @@ pub fn draw(
         .with_if(is_bytes && background[3] < 1.0, Flag::StraightAlpha)
         .with_if(is_bytes && working_color::is_linear_light(frame), Flag::EncodeSrgb)
         .with_if(is_bytes && tables.is_hdr(), Feature::Hdr)
-        .with(Define::ToneMap(tables.tone_map()))
+        .with(Define::ToneMap(if working_color::is_tone_mapped_early(frame) {
+            ToneMap::None
+        } else {
+            tables.tone_map()
+        }))
         .with_if(frame.output.luminance, Flag::Luminance);
     resolved.bind(0, Rect::sized(size));
     let program = resources.use_program(frame.stage, variant, None)?;

@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec4Swizzles};
 
 use crate::error::Result;
-use crate::render::draw::{Frame, Resources, SampleLayer, uniforms};
+use crate::render::draw::{Frame, Resources, SampleLayer, uniforms, working_color};
 use crate::scene::ColorSpace;
 use crate::shader::{Define, Feature, Flag, ShaderKind, Variant};
 
@@ -19,7 +19,7 @@ pub fn draw(resources: &mut Resources, frame: &Frame<'_>, layer: &SampleLayer<'_
         .with(Define::Suns(suns.len()))
         .with_if(tables.is_hdr(), Feature::Hdr)
         .with_if(tables.image.color_space == ColorSpace::Linear, Flag::Linear);
-    let program = resources.use_program(frame.stage, variant, None)?;
+    let program = resources.use_program(frame.stage, working_color::with_early_tone_map(variant, frame), None)?;
     uniforms::set_environment(&program, frame);
     uniforms::set_exposure(&program, frame);
     program.set("u_blur", &[blur as f32]);

@@ -64,6 +64,8 @@ pub struct ImportedMaterial {
     /// The keys that the file gives, those of its maps among them.
     pub params: Material,
     pub maps: BTreeMap<MapSlot, TextureInfo>,
+    /// Its colour map is laid over the other colours by its alpha, and does not multiply them.
+    pub has_decal: bool,
     pub unlit: bool,
     pub alpha: AlphaMode,
     /// The file gives no material, and this is the one that its format prescribes for physically based shading.

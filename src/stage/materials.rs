@@ -114,6 +114,7 @@ fn inherit(renderable: &mut Renderable, imported: &ImportedMaterial) {
             offered.color = Some(Color::WHITE);
         }
         offered.color = offered.color.or(renderable.material.fallback_color);
+        renderable.has_decal = imported.has_decal;
         if imported.unlit {
             renderable.material.shading = Shading::Unlit;
             renderable.has_display_colors = true;
@@ -142,13 +143,19 @@ fn model_texture<'a>(object: &Object<'_>, imported: &'a ImportedMaterial, slot: 
     imported.maps.get(&slot).filter(|_| object.material.map(slot).is_none())
 }
 
+/// An opaque material shows the colour under any alpha, so alpha must not weight its texture's mip levels.
+fn role_of(slot: MapSlot, imported: &ImportedMaterial) -> Role {
+    let ignores_alpha = imported.alpha == AlphaMode::Opaque && !imported.has_decal;
+    if slot == MapSlot::Color && ignores_alpha { Role::Light } else { slot.role() }
+}
+
 /// Decodes a model's images side by side, into the cache. An error is reported when the image is asked for again.
 fn prefetch_model_images(object: &Object<'_>, renderables: &[Renderable], loader: &mut Loader<'_>) {
     let mut wanted = BTreeMap::new();
     for (renderable, instance) in renderables.iter().zip(&object.posed.value.instances) {
         for (slot, keys) in renderable.material.maps() {
             if let Some(own) = model_texture(object, &instance.material, slot) {
-                wanted.entry((own.image.id, slot.role())).or_insert((keys, &*own.image));
+                wanted.entry((own.image.id, role_of(slot, &instance.material))).or_insert((keys, &*own.image));
             }
         }
     }
@@ -163,8 +170,12 @@ fn load_maps(
 ) -> Result<()> {
     for (slot, keys) in renderable.material.maps().collect::<Vec<_>>() {
         let own = model_texture(object, imported, slot);
-        match loader.texture(&keys, slot.role(), own.map(|own| &*own.image)) {
+        let role = if own.is_some() { role_of(slot, imported) } else { slot.role() };
+        match loader.texture(&keys, role, own.map(|own| &*own.image)) {
             Ok(asset) => {
+                if role != slot.role() && asset.value.has_alpha {
+                    loader.dependencies.corrections.insert(Correction::ModelColors);
+                }
                 let uv_mapping = own.map_or(UvMapping::default(), |own| own.uv_mapping);
                 renderable.maps.insert(slot, BoundTexture { asset, keys, uv_mapping });
             }

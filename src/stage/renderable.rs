@@ -25,6 +25,8 @@ pub struct Renderable {
     pub material: Material,
     /// The colour, vertex colours and colour map are the model file's, and multiply.
     pub has_file_colors: bool,
+    /// The model file's colour map is laid over those colours, as a scene's own is.
+    pub has_decal: bool,
     /// It is unlit by its file's word, so its colours are finished ones and are not tone-mapped.
     pub has_display_colors: bool,
     /// Its points and lines may lie on faces, and are drawn a little nearer so that they show.
@@ -55,6 +57,7 @@ impl Renderable {
             object: 0,
             has_file_colors: !material.paints(),
             material,
+            has_decal: false,
             has_display_colors: false,
             lies_on_faces: false,
             border_fade: 0.0,
@@ -95,6 +98,10 @@ impl Renderable {
     /// The axes and edges are not objects: they cast no shadow and get none.
     pub fn is_object(&self) -> bool {
         self.object > 0
+    }
+
+    pub fn color_map_multiplies(&self) -> bool {
+        self.has_file_colors && !self.has_decal
     }
 
     pub fn is_mirrored(&self) -> bool {

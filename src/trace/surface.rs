@@ -125,7 +125,7 @@ impl<'a> Surface<'a> {
             color = stripes.colors[usize::from((1.0 / 12.0..5.0 / 12.0).contains(&phase))].rgb(*color_space).into();
         }
         match self.texel(MapSlot::Color) {
-            Some(texel) if renderable.has_file_colors => color * Vec3A::from_vec4(texel),
+            Some(texel) if renderable.color_map_multiplies() => color * Vec3A::from_vec4(texel),
             Some(texel) => color.lerp(Vec3A::from_vec4(texel), texel.w.clamp(0.0, 1.0)),
             None => color,
         }

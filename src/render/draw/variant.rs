@@ -76,7 +76,7 @@ fn without_maps(frame: &Frame<'_>, inputs: &ShadingInputs, renderable: &Renderab
 
 fn with_maps(mut variant: Variant, renderable: &Renderable, slots: &[MapSlot]) -> Variant {
     for &slot in slots {
-        let multiplies = slot == MapSlot::Color && renderable.has_file_colors;
+        let multiplies = slot == MapSlot::Color && renderable.color_map_multiplies();
         variant = variant.with(Define::Map(slot)).with_if(multiplies, Flag::TextureMultiplies);
     }
     let has_own_uv_mapping = slots.iter().any(|slot| renderable.maps[slot].uv_mapping != UvMapping::default());

@@ -40,6 +40,9 @@ impl Reader for Fbx {
     ) -> Result<Model, String> {
         let scene = parse(&bytes, LoadOpts { ignore_animation: !options.clips, ..load_options() })?;
         drop(bytes);
+        if scene.meshes.is_empty() && !scene.nurbs_surfaces.is_empty() {
+            return Err("it has only NURBS surfaces, which are not supported; export it as polygons".into());
+        }
         for loss in losses(&scene) {
             files.warn(path, &loss);
         }
@@ -108,7 +111,9 @@ fn losses(scene: &Scene) -> Vec<String> {
     }
     for warning in &scene.metadata.warnings {
         use WarningType::{BadBase64Content, IndexClamped, MissingGeometryData, TruncatedArray};
-        if matches!(warning.type_, BadBase64Content | IndexClamped | MissingGeometryData | TruncatedArray) {
+        let is_loss = matches!(warning.type_, BadBase64Content | IndexClamped | MissingGeometryData | TruncatedArray);
+        // The normals hold the smoothing too.
+        if is_loss && !warning.description.ends_with("Smoothing") {
             losses.push(format!("it is damaged, and may be drawn wrongly: {}", warning.description));
         }
     }
@@ -125,7 +130,10 @@ fn read_nodes(scene: &Scene, options: LoadOptions<'_>, materials: &mut Materials
     let mut triangles = 0;
     for node in &scene.nodes {
         let parent = node.parent.as_ref().map(|parent| parent.element.typed_id as usize);
-        let is_shown = node.visible && !is_coarser_level(node) && parent.is_none_or(|parent| is_visible[parent]);
+        // Before version 6, exporters write a visibility of 0 for what is seen.
+        let is_shown = (node.visible || scene.metadata.version < 6000)
+            && !is_coarser_level(node)
+            && parent.is_none_or(|parent| is_visible[parent]);
         is_visible.push(is_shown);
         let mut own =
             ModelNode { name: name_of(node), parent, rest: pose(&node.local_transform), ..Default::default() };

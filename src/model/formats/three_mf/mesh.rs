@@ -13,7 +13,7 @@ use crate::model::formats::corners::{Corner, PrimitiveBuilder};
 pub struct Finish {
     pub texture: Option<u32>,
     pub alpha: u8,
-    has_color: bool,
+    pub has_color: bool,
 }
 
 impl Finish {
@@ -39,7 +39,9 @@ impl MeshSource<'_> {
             if role != Role::Printed {
                 continue;
             }
-            let looks = self.looks(triangle, volume).ok_or("a triangle names a property that does not exist")?;
+            let looks = self.looks(triangle, volume);
+            losses.extend(looks.is_none().then_some("a triangle names a property that does not exist"));
+            let looks = looks.unwrap_or_default();
             losses.extend(looks[0].is_flattened.then_some("of its layered properties, only the top texture is drawn"));
             let finish = Finish {
                 texture: looks[0].texel.map(|(texture, _)| texture),

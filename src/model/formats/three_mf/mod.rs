@@ -171,7 +171,7 @@ impl<'a> Package<'a> {
     }
 
     fn material(&mut self, part: &Part, finish: Finish) -> Result<ImportedMaterial, String> {
-        let mut material = ImportedMaterial::default();
+        let mut material = ImportedMaterial { has_decal: finish.has_color, ..ImportedMaterial::default() };
         material.params.opacity = Some(Fraction(f64::from(finish.alpha) / 255.0));
         let Some(id) = finish.texture else { return Ok(material) };
         let texture = part.textures.get(&id).ok_or_else(|| format!("it has no texture {id}"))?;

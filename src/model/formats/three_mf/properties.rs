@@ -10,7 +10,7 @@ pub struct Appearance {
     pub color: Option<Color>,
     /// A texture's id, and the place in it.
     pub texel: Option<(u32, [f32; 2])>,
-    /// It has a texture over another layer, of which only that texture is kept.
+    /// It has layers other than colours with a texture over them, and only the top texture of those is kept.
     pub is_flattened: bool,
 }
 
@@ -23,12 +23,13 @@ pub fn appearance(part: &Part, group: u32, entry: u32) -> Option<Appearance> {
     for (number, &group) in groups.iter().enumerate() {
         let over = layer(part, group, entries.get(number).copied().unwrap_or(0))?;
         whole = match (whole.color, over.color) {
+            (_, None) => Appearance { texel: over.texel, is_flattened: whole.texel.is_some(), ..whole },
+            _ if whole.texel.is_some() => Appearance { is_flattened: true, ..whole },
             (Some(Color(under)), Some(Color(over))) => {
                 let blended = DVec4::from(under).lerp(DVec4::from(over).with_w(1.0), over[3]);
                 Appearance { color: Some(Color(blended.into())), ..whole }
             }
-            (None, Some(_)) if whole.texel.is_some() => Appearance { is_flattened: true, ..whole },
-            _ => Appearance { is_flattened: number > 0, ..over },
+            (None, Some(_)) => over,
         };
     }
     Some(whole)

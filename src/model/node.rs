@@ -9,6 +9,8 @@ pub struct ModelNode {
     pub rest: NodePose,
     pub mesh: Option<usize>,
     pub skin: Option<usize>,
+    /// Its file says that it is not the subject, as a slicer does of the objects on its other plates.
+    pub is_aside: bool,
     /// Where its mesh is drawn in its own space; if empty, just once.
     pub instances: Vec<DMat4>,
 }

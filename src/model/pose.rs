@@ -29,6 +29,7 @@ pub struct Pose {
 pub struct PosedPrimitive {
     pub primitive: Primitive,
     pub shared_by: Vec<DMat4>,
+    pub is_aside: bool,
 }
 
 impl PosedPrimitive {
@@ -36,7 +37,7 @@ impl PosedPrimitive {
         if self.shared_by.is_empty() { &[DMat4::IDENTITY] } else { &self.shared_by }
     }
 
-    fn corners(&self) -> impl Iterator<Item = DVec3> + Clone {
+    pub fn corners(&self) -> impl Iterator<Item = DVec3> + Clone {
         self.transforms().iter().flat_map(|transform| self.corners_under(transform))
     }
 
@@ -137,7 +138,7 @@ fn pose_primitives(mut model: Model, poses: &[NodePose], transforms: &[DMat4]) -
             let shared_by: Vec<DMat4> = uses[mesh].drain(..).filter(|each| each.determinant() != 0.0).collect();
             for primitive in std::mem::take(primitives) {
                 if !shared_by.is_empty() {
-                    posed.push(PosedPrimitive { primitive, shared_by: shared_by.clone() });
+                    posed.push(PosedPrimitive { primitive, shared_by: shared_by.clone(), is_aside: false });
                 }
             }
             continue;
@@ -152,7 +153,7 @@ fn pose_primitives(mut model: Model, poses: &[NodePose], transforms: &[DMat4]) -
             } else {
                 primitive = placed(primitive, &placements(node, transform));
             }
-            posed.push(PosedPrimitive { primitive, shared_by: Vec::new() });
+            posed.push(PosedPrimitive { primitive, shared_by: Vec::new(), is_aside: node.is_aside });
         }
     }
     posed

@@ -13,7 +13,7 @@ pub struct Region {
 }
 
 impl Region {
-    fn around(points: impl Iterator<Item = DVec3>) -> Option<Self> {
+    pub fn around(points: impl Iterator<Item = DVec3>) -> Option<Self> {
         let boxes = points.map(|point| Self { low: point, high: point });
         boxes.reduce(|a, b| Self { low: a.low.min(b.low), high: a.high.max(b.high) })
     }

@@ -39,6 +39,11 @@ impl Survey {
         }
         let up = upright::guess(hint, &triangles, stride);
         let standing = subject::without_ground(&triangles, if up == UpAxis::Y { 1 } else { 2 }, bulk.unwrap_or(whole));
-        Self { up, subject: standing.or(bulk).filter(|_| questions.finds_subject) }
+        Self { up, subject: stated_subject(pose).or(standing).or(bulk).filter(|_| questions.finds_subject) }
     }
+}
+
+fn stated_subject(pose: &Pose) -> Option<Region> {
+    pose.primitives.iter().find(|posed| posed.is_aside)?;
+    Region::around(pose.primitives.iter().filter(|posed| !posed.is_aside).flat_map(|posed| posed.corners()))
 }

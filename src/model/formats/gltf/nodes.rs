@@ -107,7 +107,7 @@ impl<'a> Tree<'a> {
             data.reserve_memory(size_of_val(&rest.weights[..]) as u64)?;
             let instances = if mesh.is_some() { instances(node, data)? } else { Vec::new() };
             let skin = node.skin.filter(|_| mesh.is_some());
-            nodes.push(ModelNode { name: node.name.clone(), parent, rest, mesh, skin, instances });
+            nodes.push(ModelNode { name: node.name.clone(), parent, rest, mesh, skin, is_aside: false, instances });
         }
         Ok(nodes)
     }

@@ -165,6 +165,7 @@ impl<'a> Package<'a> {
             parent: Some(used.parent),
             rest: NodePose::of_matrix(used.transform),
             mesh: Some(self.meshes[&key]),
+            is_aside: self.project.is_on_a_later_plate(used.top),
             ..ModelNode::default()
         })?;
         Ok((used, node))

@@ -15,6 +15,8 @@ pub struct Project {
     filaments: Vec<Option<Color>>,
     /// By the id of an object in the main part.
     objects: HashMap<u32, Vec<Volume>>,
+    /// The ids of the objects on the first build plate that has any, if there are plates.
+    first_plate: Vec<u32>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -52,8 +54,13 @@ impl Project {
         if let Some(xml) = read("model_settings.config")?.or(read("Slic3r_PE_model.config")?) {
             let root = Element::parse(&xml[..]).map_err(|cause| format!("the slicer's settings: {cause}"))?;
             project.objects = root.all("object").filter_map(|it| Some((number(it, "id")?, volumes(it)))).collect();
+            project.first_plate = root.all("plate").map(objects_on).find(|ids| !ids.is_empty()).unwrap_or_default();
         }
         Ok(project)
+    }
+
+    pub fn is_on_a_later_plate(&self, object: u32) -> bool {
+        !self.first_plate.is_empty() && !self.first_plate.contains(&object)
     }
 
     pub fn filament(&self, extruder: u8) -> Option<Color> {
@@ -73,6 +80,10 @@ fn number<T: std::str::FromStr>(element: &Element, attribute: &str) -> Option<T>
 
 fn setting<'a>(element: &'a Element, key: &str) -> Option<&'a str> {
     element.all("metadata").find(|entry| entry.attribute("key") == Some(key))?.attribute("value")
+}
+
+fn objects_on(plate: &Element) -> Vec<u32> {
+    plate.all("model_instance").filter_map(|instance| setting(instance, "object_id")?.parse().ok()).collect()
 }
 
 fn volumes(object: &Element) -> Vec<Volume> {

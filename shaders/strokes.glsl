@@ -8,13 +8,15 @@ uniform float tr_line_radius;
 uniform float tr_point_radius;
 // In a line's radii.
 uniform float tr_stroke_lift;
+uniform float tr_near;
 
-// Toward the eye, so that a face which the stroke lies on does not hide half of it.
+// Toward the eye, so that a face which the stroke lies on does not hide half of it. It stops short of the near plane.
 vec3 tr_stroke_lift_at(vec3 position) {
+    float room = 0.9 * max(-position.z - tr_near, 0.0);
 #ifdef ORTHOGRAPHIC
-    return vec3(0.0, 0.0, tr_stroke_lift * tr_line_radius);
+    return vec3(0.0, 0.0, min(tr_stroke_lift * tr_line_radius, room));
 #else
-    return -position * min(tr_stroke_lift * tr_line_radius, 0.1);
+    return -position * min(tr_stroke_lift * tr_line_radius, room / (room + tr_near));
 #endif
 }
 

@@ -5,9 +5,9 @@ use clap::{Arg, Command};
 /// The ids of the options and the commands that stay.
 const USUAL: &[&str] = &[
     "output",
-    "sheet",
     "include",
     "studio",
+    "thumbnail",
     "style",
     "size",
     "background",
@@ -25,7 +25,7 @@ const USUAL_COMMANDS: &[&str] = &["check", "compare", "scene"];
 const EXAMPLES: &str = "\
 Examples:
   torus-render --style bump -o out.png
-  torus-render model.glb --studio -o out.png
+  torus-render model.glb --thumbnail -o out.png
 --help lists every command and option.";
 const MORE: &str = "--help lists every option.";
 

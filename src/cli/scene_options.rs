@@ -15,7 +15,7 @@ pub struct SceneOptions {
     /// Light it like a product photograph: PBR, studio IBL and soft shadows
     #[arg(long)]
     studio: bool,
-    /// Make a square picture for a catalogue: the studio, with the model upright, framed and exposed
+    /// Make a catalogue picture: upright, framed and lit, at 512x512
     #[arg(long)]
     thumbnail: bool,
     /// gouraud, phong, blinn-phong, texture, stripes, bump, rim, reflect or pbr; `all` draws each but pbr

@@ -51,6 +51,7 @@ fn set_placement(program: &Program, stage: &Stage, renderable: &Renderable) {
         program.set("tr_line_radius", &[stage.view.line_radius(1.0, height) as f32]);
         let point_radius = renderable.material.point_size.map_or(0.0, |pixels| pixels.0 / f64::from(height));
         program.set("tr_point_radius", &[(point_radius * stage.view.half_size.y) as f32]);
+        program.set("tr_near", &[stage.view.near as f32]);
         program.set("tr_stroke_lift", &[if renderable.lies_on_faces { STROKE_LIFT } else { 0.0 }]);
     }
     program.set("tr_border_fade", &[renderable.border_fade as f32]);

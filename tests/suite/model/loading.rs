@@ -122,7 +122,7 @@ pub fn from_above(model: &str, side: u32) -> String {
 fn a_cube_looks_the_same_from_every_format_and_keeps_its_edges_hard() {
     let sandbox = Sandbox::on_all_cores();
     let relative: String = triangles()
-        .map(|t| t.map(|[x, y, z]| format!("v {x} {y} {z}\n")).concat() + "f -3 \\\n -2 -1 # a face\nl 1 2 3\n")
+        .map(|t| t.map(|[x, y, z]| format!("v {x} {y} {z}\n")).concat() + "f -3 \\\n -2 -1 # a face\n")
         .collect();
     let files = [
         ("a.obj", cube_obj(0.0).into_bytes()),
@@ -267,7 +267,7 @@ fn a_broken_model_is_refused_with_the_cause() {
         ("a.obj", triangle("f 1 2 3"), "out of range"),
         ("a.obj", triangle("f -1 -2 -3"), "out of range"),
         ("a.obj", triangle("v 0 nan 0\nf 1 2 3"), "not finite"),
-        ("a.obj", triangle("l 1 2"), "no triangles"),
+        ("a.obj", triangle("l 1 3"), "out of range"),
         ("a.obj", triangle("f 1 2 2"), "no triangles"),
         ("a.stl", cube_stl()[..300].to_vec(), "cut off"),
         ("a.ply", cube_ply(true)[..200].to_vec(), "cut off"),
@@ -278,7 +278,7 @@ fn a_broken_model_is_refused_with_the_cause() {
         ("a.gltf", gltf("/accessors/0/count", json!(1_000_000)), "out of range"),
         ("a.gltf", gltf("/accessors/2/count", json!(90_000_000)), "20 million"),
         ("a.gltf", gltf("/nodes/0/children/0", json!(0)), "cycle"),
-        ("a.fbx", vec![1], "not an OBJ"),
+        ("a.blend", vec![1], "not in a known format"),
     ] {
         sandbox.write(name, bytes);
         sandbox.refuses(format!("mesh = '{name}'"), &[name, cause]);

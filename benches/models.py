@@ -3,10 +3,13 @@
 Each file's extension chooses its format. Only the GLB has normals, as is usual for these formats.
 """
 
+import io
 import json
 import math
 import struct
 import sys
+import zipfile
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -86,7 +89,77 @@ def glb(mesh: Mesh) -> bytes:
     return struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks
 
 
-WRITERS: dict[str, Callable[[Mesh], bytes]] = {".stl": stl, ".ply": ply, ".obj": obj, ".glb": glb}
+def three_mf(mesh: Mesh) -> bytes:
+    vertices = "".join(f'<vertex x="{x:.6f}" y="{y:.6f}" z="{z:.6f}"/>\n' for x, y, z in mesh.positions.tolist())
+    triangles = "".join(f'<triangle v1="{a}" v2="{b}" v3="{c}"/>\n' for a, b, c in mesh.triangles.tolist())
+    shape = f'<object id="1"><mesh><vertices>{vertices}</vertices><triangles>{triangles}</triangles></mesh></object>'
+    model = f'<model><resources>{shape}</resources><build><item objectid="1"/></build></model>'
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("3D/3dmodel.model", model)
+    return file.getvalue()
+
+
+def collada(mesh: Mesh) -> bytes:
+    numbers = " ".join(f"{number:.6f}" for number in mesh.positions.ravel().tolist())
+    indices = " ".join(map(str, mesh.triangles.ravel().tolist()))
+    return f"""<COLLADA><library_geometries><geometry id="ring"><mesh>
+        <source id="points"><float_array>{numbers}</float_array></source>
+        <vertices id="vertices"><input semantic="POSITION" source="#points"/></vertices>
+        <triangles><input semantic="VERTEX" source="#vertices" offset="0"/><p>{indices}</p></triangles>
+        </mesh></geometry></library_geometries><library_visual_scenes><visual_scene>
+        <node><instance_geometry url="#ring"/></node></visual_scene></library_visual_scenes></COLLADA>""".encode()
+
+
+@dataclass(frozen=True)
+class FbxNode:
+    name: bytes
+    properties: tuple[bytes, ...] = ()
+    children: tuple["FbxNode", ...] = ()
+
+    def encode(self, start: int) -> bytes:
+        """Each node begins with the place in the file where it ends."""
+        properties = b"".join(self.properties)
+        body = bytes([len(self.name)]) + self.name + properties
+        for child in self.children:
+            body += child.encode(start + 12 + len(body))
+        body += bytes(13 if self.children else 0)
+        return struct.pack("<III", start + 12 + len(body), len(self.properties), len(properties)) + body
+
+
+def fbx(mesh: Mesh) -> bytes:
+    def text(value: bytes) -> bytes:
+        return b"S" + struct.pack("<I", len(value)) + value
+
+    def identity(value: int) -> bytes:
+        return b"L" + struct.pack("<q", value)
+
+    def array(kind: bytes, values: NDArray[np.generic]) -> bytes:
+        packed = zlib.compress(values.tobytes(), 1)
+        return kind + struct.pack("<III", values.size, 1, len(packed)) + packed
+
+    # A polygon's last index is written as its complement.
+    corners = mesh.triangles.astype("<i4") ^ np.array([0, 0, -1], "<i4")
+    vertices = FbxNode(b"Vertices", (array(b"d", mesh.positions.astype("<f8")),))
+    indices = FbxNode(b"PolygonVertexIndex", (array(b"i", corners),))
+    geometry = FbxNode(b"Geometry", (identity(1), text(b"ring\0\1Geometry"), text(b"Mesh")), (vertices, indices))
+    model = FbxNode(b"Model", (identity(2), text(b"ring\0\1Model"), text(b"Mesh")))
+    links = tuple(FbxNode(b"C", (text(b"OO"), identity(child), identity(parent))) for child, parent in [(1, 2), (2, 0)])
+    file = b"Kaydara FBX Binary  \0\x1a\0" + struct.pack("<I", 7400)
+    for node in [FbxNode(b"Objects", children=(geometry, model)), FbxNode(b"Connections", children=links)]:
+        file += node.encode(len(file))
+    return file + bytes(13)
+
+
+WRITERS: dict[str, Callable[[Mesh], bytes]] = {
+    ".stl": stl,
+    ".ply": ply,
+    ".obj": obj,
+    ".glb": glb,
+    ".3mf": three_mf,
+    ".dae": collada,
+    ".fbx": fbx,
+}
 
 
 def main() -> None:

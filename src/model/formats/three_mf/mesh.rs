@@ -31,6 +31,11 @@ impl MeshSource<'_> {
     /// `losses` gets what is not drawn as the file has it.
     pub fn primitives(&self, losses: &mut BTreeSet<&'static str>) -> Result<Vec<(Finish, Primitive)>, String> {
         let positions = &self.object.positions;
+        if self.is_plain() {
+            let mut primitive = Primitive { positions: positions.clone(), ..Primitive::default() };
+            primitive.mesh.triangles = self.object.triangles.iter().map(|triangle| triangle.corners).collect();
+            return Ok(vec![(Finish::PLAIN, primitive)]);
+        }
         let mut builders: BTreeMap<Finish, PrimitiveBuilder> = BTreeMap::new();
         for (number, triangle) in self.object.triangles.iter().enumerate() {
             let volume = self.volumes.iter().find(|volume| volume.triangles.contains(&number));
@@ -65,6 +70,14 @@ impl MeshSource<'_> {
                 .push((Finish::PLAIN, Primitive { positions: positions.clone(), strokes, ..Primitive::default() }));
         }
         Ok(primitives)
+    }
+
+    /// Most meshes have no colours, so their vertices can stay as they are.
+    fn is_plain(&self) -> bool {
+        let has_properties =
+            self.object.property.is_some() || self.object.triangles.iter().any(|it| it.property.is_some());
+        let is_sliced = !self.volumes.is_empty() || self.project.filament(1).is_some();
+        !has_properties && !is_sliced && self.object.beams.is_empty()
     }
 
     /// For each corner. A slicer's paint counts for most, then the format's own properties, and then the filament.

@@ -1,4 +1,4 @@
-// What a shader over the whole picture starts with. src/shader/dialects.rs declares the inputs that it uses.
+// What both stages of a shader over the whole picture start with.
 
 // As PictureTile in interface.glsl.
 struct tr_CanvasTile {

@@ -23,6 +23,11 @@ pub const OBJECTS: usize = 1_000;
 pub const LIGHTS: usize = 16;
 /// Bytes in a scene file, a shader file or a line of `--stream`.
 pub const TEXT_BYTES: u64 = 1 << 20;
+/// Bytes in a Shadertoy export, which may hold many shaders.
+pub const EXPORT_BYTES: u64 = 64 << 20;
+/// The frames that a shader with buffers is run for, and those buffers.
+pub const BUFFER_FRAMES: u32 = 1_000_000;
+pub const BUFFERS: usize = 16;
 /// Levels of `extends`, and of scene textures.
 pub const NESTING: usize = 8;
 /// Levels of shader includes.

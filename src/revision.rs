@@ -14,6 +14,7 @@ pub enum Correction {
     ModelGeometry,
     Texture,
     Unlit,
+    WebGl,
 }
 
 /// Each with its name in a file, the first revision that has it, and what `check` says of it.
@@ -34,6 +35,7 @@ const CORRECTIONS: &[(Correction, &str, u32, &str)] = &[
     ),
     (Correction::Texture, "texture", 1, "since 0.3.0 an EXR's layers and windows, and Basis's two channels, count"),
     (Correction::Unlit, "unlit", 1, "since 0.3.0 a model's unlit colour is not tone-mapped"),
+    (Correction::WebGl, "webgl", 1, "since 0.3.0 a whole-picture shader follows WebGL where GLSL leaves a result open"),
 ];
 
 impl Correction {

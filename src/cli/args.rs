@@ -141,7 +141,10 @@ pub struct Run {
     /// Another folder to search for textures; may be repeated [env: TORUS_RENDER_TEXTURE_DIR]
     #[arg(long, value_name = "DIR")]
     pub texture_dir: Vec<PathBuf>,
-    /// Let a model or a shader read only what lies under its own folder or a --texture-dir
+    /// Another folder to search for a shader's includes; may be repeated
+    #[arg(short = 'I', long, value_name = "DIR")]
+    pub include_dir: Vec<PathBuf>,
+    /// Let a model or a shader read only what lies under its own folder, a --texture-dir or an -I
     #[arg(long)]
     pub confine: bool,
     /// Draw about PIXELS x PIXELS pixels at once; smaller takes less memory. `check` ignores it

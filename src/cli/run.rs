@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::args::Run;
-use super::console::Verbosity;
+use super::console::{Console, Verbosity};
 use crate::batch::{Include, Settings, Setup, Shard, Sharing, Worker, pool};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
@@ -26,9 +26,10 @@ impl Run {
         let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
         let mut textures = self.texture_dir.clone();
         textures.extend(variable("TORUS_RENDER_TEXTURE_DIR").iter().flat_map(std::env::split_paths));
-        Setup::new(Settings {
+        let mut setup = Setup::new(Settings {
             shader_folder: self.shader_dir.clone().map(PathBuf::into_os_string).or(variable("TORUS_RENDER_SHADER_DIR")),
             texture_folders: textures.into_iter().map(PathBuf::into_os_string).collect(),
+            include_folders: self.include_dir.iter().map(|folder| folder.clone().into_os_string()).collect(),
             trust: if self.confine { Trust::Confined } else { Trust::Trusted },
             context: self.context.request(default),
             tile_size: self.tile_size,
@@ -36,7 +37,12 @@ impl Run {
             timeout: self.timeout,
             sharing: Sharing::Alone,
             uses_shader_cache: true,
-        })
+        })?;
+        if !self.quiet {
+            setup.on_progress =
+                |name, done, all| Console::new(Verbosity::Normal).note(format!("{name}: buffer frame {done} of {all}"));
+        }
+        Ok(setup)
     }
 
     /// Runs `work` on every job, and gives `report` the results in order.

@@ -72,6 +72,9 @@ pub struct SceneOptions {
     /// The time given to shaders and to a model's animation
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     time: Option<String>,
+    /// Define a macro for your own shaders; may be repeated
+    #[arg(short = 'D', long, value_name = "NAME[=VALUE]")]
+    define: Vec<String>,
     /// Set any key, as in torus.minor_radius=0.8; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -145,6 +148,10 @@ impl SceneOptions {
             if given {
                 all.extend(Override::builtin(scene)?);
             }
+        }
+        for definition in &self.define {
+            let (name, value) = definition.split_once('=').unwrap_or((definition, "1"));
+            all.push(Override::text("-D", &format!("defines.{name}"), value)?);
         }
         for pair in &self.set {
             all.push(assignment("--set", pair)?);

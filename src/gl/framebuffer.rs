@@ -65,19 +65,26 @@ impl Framebuffer {
                     TextureShape::Layers(_) => {
                         api.framebuffer_texture_layer(glow::FRAMEBUFFER, point, texture, 0, layer as i32)
                     }
+                    TextureShape::Cube => api.framebuffer_texture_2d(
+                        glow::FRAMEBUFFER,
+                        point,
+                        glow::TEXTURE_CUBE_MAP_POSITIVE_X + layer,
+                        texture,
+                        0,
+                    ),
                     _ => api.framebuffer_texture_2d(glow::FRAMEBUFFER, point, color.shape.gl_target(), texture, 0),
                 }
             }
         }
     }
 
-    /// Directs drawing to `area` of one layer.
+    /// Directs drawing to `area` of one layer, or of one face of a cube.
     pub fn bind(&self, layer: u32, area: Rect) {
         // SAFETY: current; the handle is this object's own.
         unsafe { self.gl.api().bind_framebuffer(glow::FRAMEBUFFER, Some(self.handle)) };
         self.gl.set_drawing_floats(self.format.is_32_bit());
         self.gl.set_viewport(area);
-        if matches!(self.colors[0].shape, TextureShape::Layers(2..)) {
+        if matches!(self.colors[0].shape, TextureShape::Layers(2..) | TextureShape::Cube) {
             self.attach(layer);
         }
     }

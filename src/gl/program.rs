@@ -34,7 +34,7 @@ pub enum UniformKind {
     Matrix(usize),
     Sampler2D,
     SamplerCube,
-    /// Of an array, or of samples.
+    /// Of a volume, of an array, or of samples.
     OtherSampler,
     Other,
 }
@@ -208,7 +208,7 @@ fn kind_of(gl_type: u32) -> UniformKind {
         glow::FLOAT_MAT2..=glow::FLOAT_MAT4 => UniformKind::Matrix((2 + gl_type - glow::FLOAT_MAT2) as usize),
         glow::SAMPLER_2D => UniformKind::Sampler2D,
         glow::SAMPLER_CUBE => UniformKind::SamplerCube,
-        glow::SAMPLER_2D_ARRAY | glow::SAMPLER_2D_MULTISAMPLE => UniformKind::OtherSampler,
+        glow::SAMPLER_3D | glow::SAMPLER_2D_ARRAY | glow::SAMPLER_2D_MULTISAMPLE => UniformKind::OtherSampler,
         _ => UniformKind::Other,
     }
 }

@@ -6,13 +6,14 @@ use glow::{HasContext, PixelPackData, PixelUnpackData};
 
 use super::transfer::Transfer;
 use super::{Api, Capability, Gl, GlError, Rect};
-use crate::scene::{Format, MagFilter, MinFilter, Wrap};
-use crate::texture::{Precision, Storage, Surface, Texels};
+use crate::scene::{self, Format, MagFilter, MinFilter, Wrap};
+use crate::texture::{Precision, Storage, Surface, Texels, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TextureShape {
     Flat,
     Cube,
+    Volume,
     Layers(u32),
     Multisampled(u32),
 }
@@ -22,6 +23,7 @@ impl TextureShape {
         match self {
             Self::Flat => glow::TEXTURE_2D,
             Self::Cube => glow::TEXTURE_CUBE_MAP,
+            Self::Volume => glow::TEXTURE_3D,
             Self::Layers(_) => glow::TEXTURE_2D_ARRAY,
             Self::Multisampled(_) => glow::TEXTURE_2D_MULTISAMPLE,
         }
@@ -51,6 +53,10 @@ pub struct Sampling {
 }
 
 impl Sampling {
+    pub fn of(keys: &scene::Texture) -> Self {
+        Self { wrap: keys.wrap.0, mag: keys.mag_filter, min: keys.min_filter, anisotropy: keys.anisotropy.0 as f32 }
+    }
+
     /// Clamped, and linear within and between mip levels.
     pub const TRILINEAR: Self =
         Self { wrap: [Wrap::Clamp; 2], mag: MagFilter::Linear, min: MinFilter::LinearMipmapLinear, anisotropy: 1.0 };
@@ -104,7 +110,22 @@ impl Texture {
                 TextureShape::Layers(n) => {
                     api.tex_image_3d(target, 0, stored, width, height, n as i32, 0, channels, kind, none)
                 }
-                TextureShape::Flat | TextureShape::Cube => {
+                TextureShape::Cube => {
+                    for face in (glow::TEXTURE_CUBE_MAP_POSITIVE_X..).take(6) {
+                        api.tex_image_2d(
+                            face,
+                            0,
+                            stored,
+                            width,
+                            height,
+                            0,
+                            channels,
+                            kind,
+                            PixelUnpackData::Slice(None),
+                        );
+                    }
+                }
+                TextureShape::Flat | TextureShape::Volume => {
                     api.tex_image_2d(target, 0, stored, width, height, 0, channels, kind, none)
                 }
             }
@@ -115,6 +136,29 @@ impl Texture {
             texture.set_sampling(nearest, Some(1));
         }
         gl.check("making room for the picture")?;
+        Ok(texture)
+    }
+
+    pub fn volume(gl: &Gl, volume: &Volume) -> Result<Self, GlError> {
+        assert_eq!(volume.texels.len(), volume.size.iter().product::<u32>() as usize);
+        let texture = Self::new(gl, TextureShape::Volume)?;
+        let (target, [width, height, depth]) = (texture.bind(0), volume.size.map(|side| side as i32));
+        let data = PixelUnpackData::Slice(Some(volume.texels.as_flattened()));
+        // SAFETY: current; the texels were just checked to fill the size that GL is told.
+        unsafe {
+            gl.api().tex_image_3d(
+                target,
+                0,
+                glow::RGBA8 as i32,
+                width,
+                height,
+                depth,
+                0,
+                glow::RGBA,
+                glow::UNSIGNED_BYTE,
+                data,
+            )
+        }
         Ok(texture)
     }
 
@@ -241,6 +285,9 @@ impl Texture {
         unsafe {
             api.tex_parameter_i32(target, glow::TEXTURE_WRAP_S, wrap_s as i32);
             api.tex_parameter_i32(target, glow::TEXTURE_WRAP_T, wrap_t as i32);
+            if self.shape == TextureShape::Volume {
+                api.tex_parameter_i32(target, glow::TEXTURE_WRAP_R, wrap_t as i32);
+            }
             api.tex_parameter_i32(target, glow::TEXTURE_MAG_FILTER, mag as i32);
             api.tex_parameter_i32(target, glow::TEXTURE_MIN_FILTER, min as i32);
             if anisotropy > 1.0 {
@@ -248,7 +295,11 @@ impl Texture {
             }
             match levels {
                 Some(levels) => api.tex_parameter_i32(target, glow::TEXTURE_MAX_LEVEL, levels as i32 - 1),
-                None => api.generate_mipmap(target),
+                None => {
+                    // A target's is 0, and this is the default.
+                    api.tex_parameter_i32(target, glow::TEXTURE_MAX_LEVEL, 1000);
+                    api.generate_mipmap(target);
+                }
             }
         }
     }

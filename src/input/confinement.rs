@@ -68,7 +68,7 @@ impl Confinement {
     pub(super) fn hint(&self) -> &'static str {
         match self.trust {
             Trust::Trusted => "",
-            Trust::Confined => " (with --confine, only the files under its own folder or a --texture-dir count)",
+            Trust::Confined => " (with --confine, only the files under its own folder, a --texture-dir or an -I count)",
         }
     }
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub use metadata::Metadata;
-pub use sink::{Collector, Resumable, Sink};
+pub use sink::{Collector, Resumable, Sink, Watched};
 
 use crate::error::{Cause, Error, Result};
 use crate::srgb;

@@ -8,6 +8,8 @@ pub trait Sink {
     fn begin(&mut self, shape: Shape, metadata: Metadata) -> Result<()>;
     /// From the top down.
     fn row(&mut self, row: &[u8]) -> Result<()>;
+    /// Before the rows, if that takes long: a shader's buffers have been run for `done` of `all` their frames.
+    fn progress(&mut self, _done: u32, _all: u32) {}
 }
 
 /// Gathers a picture in memory.
@@ -66,5 +68,29 @@ impl Sink for Resumable<'_> {
         }
         self.next_row += 1;
         Ok(())
+    }
+
+    fn progress(&mut self, done: u32, all: u32) {
+        self.inner.progress(done, all);
+    }
+}
+
+/// Tells a listener of a picture's progress.
+pub struct Watched<'a> {
+    pub inner: &'a mut dyn Sink,
+    pub listener: &'a dyn Fn(u32, u32),
+}
+
+impl Sink for Watched<'_> {
+    fn begin(&mut self, shape: Shape, metadata: Metadata) -> Result<()> {
+        self.inner.begin(shape, metadata)
+    }
+
+    fn row(&mut self, row: &[u8]) -> Result<()> {
+        self.inner.row(row)
+    }
+
+    fn progress(&mut self, done: u32, all: u32) {
+        (self.listener)(done, all);
     }
 }

@@ -16,6 +16,14 @@ pub enum Choice {
 }
 
 impl Choice {
+    /// Without quotes.
+    pub fn text(&self) -> String {
+        match self {
+            Self::Number(number) => number.to_string(),
+            Self::Name(name) => name.clone(),
+        }
+    }
+
     /// Its place among `names`, which are those of a model's things of one `kind`.
     pub fn find<'a>(&self, kind: &str, names: impl Iterator<Item = &'a str>) -> Result<usize, String> {
         let names: Vec<&str> = names.collect();

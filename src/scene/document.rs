@@ -1,18 +1,19 @@
 //! A scene file with its `extends` chain and overrides merged in: the recipe for one or many pictures.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use super::error::SceneError;
 use super::model_format::{self, ModelFormat};
-use super::node::Node;
+use super::node::{Node, Value};
 use super::origin::Origin;
 use super::overrides::{Action, Override};
 use super::paths::Rebase;
 use super::style::BuiltinScene;
 use super::sweep::{self, Sweep};
-use super::{Scene, de, parse, print, resolve};
+use super::{Scene, de, parse, print, resolve, shadertoy};
 use crate::error::Error;
 use crate::input::{self, Dependencies, folder_of};
 use crate::limits;
@@ -57,7 +58,34 @@ impl Document {
         let source = Override::text(name, key, &file)?;
         document.root.set(&source.path, &source.node)?;
         document.files.push(path.to_owned());
+        if shadertoy::is_export(path) {
+            document.sweep_shaders(path)?;
+        }
         Ok(document)
+    }
+
+    /// An export that holds a list makes a picture for each shader, named by its id if those tell them apart.
+    fn sweep_shaders(&mut self, export: &Path) -> Result<(), SceneError> {
+        // A fault in the file is told when it is drawn.
+        let shaders = shadertoy::load(export, &mut Dependencies::default()).unwrap_or_default();
+        if shaders.len() < 2 {
+            return Ok(());
+        }
+        let ids = BTreeSet::from_iter(shaders.iter().map(|shader| shader.info.id.to_lowercase()));
+        let has_ids = ids.len() == shaders.len() && !ids.contains("");
+        let origin = &self.root.origin;
+        let mut choices = Vec::new();
+        for (number, shader) in shaders.into_iter().enumerate() {
+            choices.push(Node::new(
+                if has_ids { Value::Text(shader.info.id) } else { Value::Number(number as f64) },
+                origin,
+            ));
+        }
+        self.sweep.add(
+            vec!["canvas".into(), "shader".into()],
+            Node::new(Value::List(choices), origin),
+            &Rebase::default(),
+        )
     }
 
     /// Reads a scene that has no file; its paths are relative to the current folder.
@@ -223,7 +251,7 @@ impl Scene {
     }
 }
 
-const SHADER_EXTENSIONS: [&str; 3] = ["frag", "glsl", "fs"];
+const SHADER_EXTENSIONS: [&str; 4] = ["frag", "glsl", "fs", "json"];
 
 /// Those of scenes, models and shaders: of all that a picture can be drawn from.
 pub fn source_extensions() -> Vec<&'static str> {

@@ -3,6 +3,7 @@
 //! `parse` makes an untyped tree of each file, `document` merges those with the command line's overrides,
 //! `resolve` turns the result into the typed tables under `root`, and `validate` checks those against each other.
 
+mod canvas;
 mod check;
 mod choice;
 mod color;
@@ -27,6 +28,7 @@ mod resolve;
 mod resolved;
 mod root;
 mod schema;
+pub mod shadertoy;
 mod style;
 mod sweep;
 mod tables;
@@ -34,6 +36,7 @@ mod texture;
 mod uniform;
 mod validate;
 
+pub use canvas::Canvas;
 pub use check::{IgnoredBox, Metric};
 pub use choice::Choice;
 pub use color::{Color, ColorSpace};
@@ -42,7 +45,7 @@ pub use material::{Lobe, MapSlot, Material, Shading, Sides};
 pub use material_table::Role;
 pub use model_format::ModelFormat;
 pub use numbers::{Each, Fraction, Ior, NonNegative, Real, Samples, Vector};
-pub use objects::{Canvas, Mesh, Plane, Torus, Up, UpAxis, rotation};
+pub use objects::{Mesh, Plane, Torus, Up, UpAxis, rotation};
 pub use overrides::Override;
 pub use paths::portable;
 pub use print::defaults;

@@ -1,15 +1,12 @@
 //! The things that a scene draws.
 
-use std::collections::BTreeMap;
-
 use glam::{DMat3, DVec3};
 
 use super::choice::Choice;
 use super::macros::{names, table};
-use super::material::{Material, Shading};
+use super::material::Material;
 use super::numbers::{Count, Each, Margin, NonZero, Positive, Real, Vector};
 use super::style::Style;
-use super::uniform::Uniform;
 use crate::limits;
 
 /// Declares an object's table: its own keys, then those that every object takes.
@@ -105,22 +102,5 @@ object! {
         catcher: bool = false,
         /// For a catcher: the share of the picture, on each side, over which its shadow fades out.
         fade: Margin = Margin(0.0),
-    }
-}
-
-table! {
-    /// A fragment shader over the whole picture, in place of objects.
-    Canvas {
-        /// A Shadertoy, glslViewer, WebGL or plain GLSL file.
-        source: String = String::new(),
-        /// Values for its uniforms, and its textures.
-        uniforms: Option<BTreeMap<String, Uniform>> = None,
-    }
-}
-
-impl Canvas {
-    pub fn material(&self) -> Material {
-        let (fragment_shader, uniforms) = (Some(self.source.clone()), self.uniforms.clone());
-        Material { shading: Shading::Unlit, fragment_shader, uniforms, ..Material::default() }
     }
 }

@@ -12,10 +12,10 @@ use super::hints;
 use super::material::MapSlot;
 use super::node::{Node, Value, plain_name};
 use super::origin::Origin;
-use super::paths::Rebase;
+use super::paths::{BUFFER, Rebase};
 
 /// Keys whose text, or list of texts, names files.
-const FILE_KEYS: [&str; 5] = ["source", "faces", "mask", "fragment_shader", "vertex_shader"];
+const FILE_KEYS: [&str; 6] = ["source", "common", "faces", "mask", "fragment_shader", "vertex_shader"];
 /// No table has nearly this many keys; merging one that did would take quadratic time.
 const MAX_KEYS: usize = 256;
 /// No key has nearly this many parts; each is a level of recursion.
@@ -60,8 +60,9 @@ pub fn key_path(key: &str, origin: &Origin) -> Result<Vec<String>, SceneError> {
 }
 
 fn canonical_key(parent: &[String], key: &str) -> String {
-    // A uniform's name is GLSL, where case counts.
-    if parent.last().is_some_and(|name| name == "uniforms") { key.to_owned() } else { plain_name(key) }
+    // These hold the user's own names, where case counts.
+    let keeps_case = parent.last().is_some_and(|name| ["uniforms", "defines", "buffers"].contains(&name.as_str()));
+    if keeps_case { key.to_owned() } else { plain_name(key) }
 }
 
 /// Puts `node`, which stands at `path` in a scene, into canonical form.
@@ -81,7 +82,21 @@ pub fn canonical(path: &[String], node: Node, rebase: &Rebase) -> Result<Node, S
         Value::Table(entries) if path != ["sweep"] => Value::Table(canonical_entries(path, entries, rebase)?),
         other => other,
     };
-    Ok(Node { value, origin })
+    let mut node = Node { value, origin };
+    add_buffer_sampling(&mut node);
+    Ok(node)
+}
+
+/// A buffer is read as Shadertoy reads one unless the scene says otherwise: clamped, and without mip levels.
+fn add_buffer_sampling(texture: &mut Node) {
+    if !matches!(texture.get("source"), Some(Node { value: Value::Text(name), .. }) if name.starts_with(BUFFER)) {
+        return;
+    }
+    for (key, value) in [("wrap", "clamp"), ("min_filter", "linear")] {
+        if texture.get(key).is_none() {
+            texture.insert(key, Node::new(Value::Text(value.into()), &texture.origin));
+        }
+    }
 }
 
 /// What a text in a scene stands for.
@@ -94,7 +109,11 @@ enum Text {
 
 fn meaning_of_text(path: &[String], text: &str) -> Text {
     let (key, parent) = key_and_parent(path);
-    if parent == "uniforms" {
+    if parent == "defines" {
+        return Text::Plain;
+    } else if parent == "buffers" {
+        return Text::ShortForSource;
+    } else if parent == "uniforms" {
         let is_color = csscolorparser::parse(text).is_ok();
         return if is_color { Text::Plain } else { Text::ShortForSource };
     }

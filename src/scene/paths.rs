@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use crate::input::paths::canonical;
 
 pub const BUILTIN: &str = "builtin:";
+pub const BUFFER: &str = "buffer:";
 
 /// Rewrites names that are relative to one folder so that they are relative to the scene's.
 #[derive(Default)]
@@ -25,6 +26,7 @@ impl Rebase {
         let is_builtin = name.get(..BUILTIN.len()).is_some_and(|start| start.eq_ignore_ascii_case(BUILTIN));
         match &self.folders {
             _ if is_builtin => name.to_lowercase(),
+            _ if name.starts_with(BUFFER) => name,
             Some((from, to)) if Path::new(&name).is_relative() && !name.is_empty() => relative(&from.join(&name), to),
             _ => name,
         }

@@ -14,7 +14,7 @@ pub enum Reference {
 impl Reference {
     pub(super) fn of_texture(source: &Source) -> Option<Self> {
         match source {
-            Source::Builtin(_) => None,
+            Source::Builtin(_) | Source::Buffer(_) => None,
             Source::File(name) => Some(Self::Image(name.clone())),
             Source::Scene(name) => Some(Self::Scene(name.clone())),
         }

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use super::canvas::Canvas;
 use super::numbers::Count;
-use super::objects::Canvas;
 use super::print;
 use super::reference::Reference;
 use super::root::Tables;
@@ -48,7 +48,8 @@ impl Scene {
             let sources = environment.faces.iter().flatten().chain(&environment.source);
             references.extend(sources.filter_map(Reference::of_texture));
         }
-        let canvas = tables.canvas.as_ref().map(Canvas::material);
+        references.extend(tables.canvas.iter().filter_map(|canvas| canvas.common.clone()).map(Reference::Shader));
+        let canvas = Vec::from_iter(tables.canvas.iter().flat_map(Canvas::materials));
         for material in tables.materials().chain(&canvas) {
             let shaders = material.vertex_shader.iter().chain(&material.fragment_shader);
             references.extend(shaders.cloned().map(Reference::Shader));

@@ -1,15 +1,18 @@
 //! The top level of a scene file.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::marker::PhantomData;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
+use super::canvas::Canvas;
 use super::check::Check;
+use super::choice::Choice;
 use super::macros::table;
 use super::material::{Material, Shading};
 use super::numbers::Count;
-use super::objects::{Canvas, Mesh, Plane, Torus};
+use super::objects::{Mesh, Plane, Torus};
 use super::style::Style;
 use super::tables::{Animation, Axes, Camera, Environment, Image, Light, Pass, Shadows, Ssao, ToneMap};
 
@@ -34,6 +37,8 @@ table! {
         #[schemars(with = "OneOrMany<Plane>")]
         plane: Vec<Plane> = Vec::new(),
         canvas: Option<Canvas> = None,
+        /// Macros for your own shaders: each a whole number, or GLSL in quotes.
+        defines: Option<BTreeMap<String, Choice>> = None,
         axes: Option<Axes> = None,
         camera: Camera = Camera::default(),
         #[schemars(with = "OneOrMany<Light>")]
@@ -45,7 +50,7 @@ table! {
         animation: Option<Animation> = None,
         check: Option<Check> = None,
         /// Keys, each with a list of values; every combination is rendered.
-        #[schemars(with = "Option<std::collections::BTreeMap<String, serde_json::Value>>")]
+        #[schemars(with = "Option<BTreeMap<String, serde_json::Value>>")]
         sweep: Option<bool> = None,
     }
 }
@@ -73,6 +78,11 @@ impl Tables {
     pub fn is_hdr(&self) -> bool {
         let is_graded = self.image.exposure.0 != 0.0 || self.image.auto_exposure || self.tone_map() != ToneMap::None;
         self.image.pass == Pass::Color && (self.has_pbr() || is_graded)
+    }
+
+    /// Each macro's name and its text.
+    pub fn macros(&self) -> Vec<(String, String)> {
+        self.defines.iter().flatten().map(|(name, value)| (name.clone(), value.text())).collect()
     }
 
     /// The material of every object.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use super::error::unknown;
 use super::macros::{names, table};
 use super::numbers::{Anisotropy, Count, Each, Fraction, Real, inline_schema};
-use super::paths::BUILTIN;
+use super::paths::{BUFFER, BUILTIN};
 use crate::{input, limits};
 
 names!(Wrap { Repeat, Clamp, Mirror });
@@ -116,10 +116,41 @@ pub enum Builtin {
     Studs,
     Sky,
     Studio,
+    Noise,
+    SmallNoise,
+    GreyNoise,
+    SmallGreyNoise,
+    BlueNoise,
+    Bayer,
+    Font,
+    Photo,
+    SmallPhoto,
+    Sprites,
+    Keyboard,
+    Silence,
+    Black,
 }
 
-const BUILTINS: [(Builtin, &str); 4] =
-    [(Builtin::Tiles, "tiles"), (Builtin::Studs, "studs"), (Builtin::Sky, "sky"), (Builtin::Studio, "studio")];
+/// In the order of the enum.
+const BUILTINS: [(Builtin, &str); 17] = [
+    (Builtin::Tiles, "tiles"),
+    (Builtin::Studs, "studs"),
+    (Builtin::Sky, "sky"),
+    (Builtin::Studio, "studio"),
+    (Builtin::Noise, "noise"),
+    (Builtin::SmallNoise, "small-noise"),
+    (Builtin::GreyNoise, "grey-noise"),
+    (Builtin::SmallGreyNoise, "small-grey-noise"),
+    (Builtin::BlueNoise, "blue-noise"),
+    (Builtin::Bayer, "bayer"),
+    (Builtin::Font, "font"),
+    (Builtin::Photo, "photo"),
+    (Builtin::SmallPhoto, "small-photo"),
+    (Builtin::Sprites, "sprites"),
+    (Builtin::Keyboard, "keyboard"),
+    (Builtin::Silence, "silence"),
+    (Builtin::Black, "black"),
+];
 
 /// Where texels come from. Names are relative to the scene's folder.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -127,12 +158,15 @@ pub enum Source {
     Builtin(Builtin),
     Scene(String),
     File(String),
+    /// One of a canvas's.
+    Buffer(String),
 }
 
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Builtin(builtin) => write!(f, "{BUILTIN}{}", BUILTINS[*builtin as usize].1),
+            Self::Buffer(name) => write!(f, "{BUFFER}{name}"),
             Self::Scene(name) | Self::File(name) => f.write_str(name),
         }
     }
@@ -150,6 +184,8 @@ impl<'de> Deserialize<'de> for Source {
         if let Some(wanted) = name.strip_prefix(BUILTIN) {
             let found = BUILTINS.iter().find(|(_, name)| *name == wanted).map(|(builtin, _)| Self::Builtin(*builtin));
             found.ok_or_else(|| de::Error::custom(unknown("built-in", wanted, &BUILTINS.map(|(_, name)| name))))
+        } else if let Some(buffer) = name.strip_prefix(BUFFER) {
+            Ok(Self::Buffer(buffer.into()))
         } else if name.is_empty() {
             Err(de::Error::custom("the file name is empty"))
         } else if input::extension(Path::new(&name)) == "toml" {

@@ -1,9 +1,7 @@
 //! The rules that span several keys.
 
-use std::path::Path;
-
-use super::{Camera, Canvas, Environment, Light, Pass, Projection, Source, Tables, Torus, Vector};
-use crate::{input, limits};
+use super::{Camera, Canvas, Environment, Light, Pass, Projection, Tables, Torus, Vector};
+use crate::limits;
 
 /// A key that breaks a rule, and why.
 pub struct Violation {
@@ -120,20 +118,8 @@ fn check_canvas(canvas: &Canvas, tables: &Tables) -> Result<(), Violation> {
             return violation(key, message);
         }
     }
-    for (name, texture) in canvas.material().uniform_textures() {
-        if let Some(message) = unsupported_channel(&texture.source) {
-            return violation(&format!("canvas.uniforms.{name}"), message);
-        }
+    if canvas.buffers.as_ref().is_some_and(|buffers| buffers.len() > limits::BUFFERS) {
+        return violation("canvas.buffers", &format!("there are more than the limit of {}", limits::BUFFERS));
     }
     Ok(())
-}
-
-/// Why a Shadertoy input that is not an image is refused.
-fn unsupported_channel(source: &Source) -> Option<&'static str> {
-    let source = source.to_string().to_lowercase();
-    match input::extension(Path::new(&source)).as_str() {
-        "" if source.rsplit('/').next()?.starts_with("buffer") => Some("feedback buffers are not supported"),
-        "mp3" | "ogg" | "wav" | "flac" => Some("sound is not supported"),
-        _ => None,
-    }
 }

@@ -17,11 +17,28 @@ pub enum Define {
     /// One of Shadertoy's four channels.
     Channel {
         number: usize,
-        is_cube: bool,
+        kind: SamplerKind,
     },
     ToneMap(ToneMap),
     Feature(Feature),
     Flag(Flag),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SamplerKind {
+    Flat,
+    Cube,
+    Volume,
+}
+
+impl SamplerKind {
+    fn glsl_type(self) -> &'static str {
+        match self {
+            Self::Flat => "sampler2D",
+            Self::Cube => "samplerCube",
+            Self::Volume => "sampler3D",
+        }
+    }
 }
 
 /// Declares a kind of define that is only on or off, with a list of them all.
@@ -53,6 +70,8 @@ switches! {
         AlphaBlend,
         /// The model file's alpha is tested against a cutoff.
         AlphaMask,
+        /// A canvas draws into a buffer, which keeps any value.
+        Buffer,
         /// Each triangle is drawn into a cell of its own.
         CaptureColors,
         /// Each vertex is drawn into a texel of its own.
@@ -130,9 +149,7 @@ impl Define {
             Self::Window(pixels) => format!("WINDOW {pixels}"),
             Self::Map(slot) => format!("TR_{}", slot.name().to_uppercase()),
             Self::Lobe(lobe) => format!("TR_{}", macro_case(lobe)),
-            Self::Channel { number, is_cube } => {
-                format!("TR_CHANNEL_{number} {}", if is_cube { "samplerCube" } else { "sampler2D" })
-            }
+            Self::Channel { number, kind } => format!("TR_CHANNEL_{number} {}", kind.glsl_type()),
             Self::ToneMap(map) => format!("TR_TONE_MAP_{}", macro_case(map)),
             Self::Feature(feature) => format!("TR_{}", macro_case(feature)),
             Self::Flag(flag) => macro_case(flag),

@@ -25,28 +25,37 @@ fn present_name(name: &str) -> &str {
     FORMER_NAMES.iter().find(|(former, _)| *former == name).map_or(name, |(_, present)| present)
 }
 
-/// One file of GLSL, without its comments.
+/// One file of GLSL.
 #[derive(Clone)]
 pub struct File {
     /// What messages call it.
     pub name: Arc<str>,
+    /// It is the same by whichever path the file was reached.
+    pub(super) identity: Arc<str>,
+    pub written: Arc<str>,
+    /// The same without its comments.
     pub text: Arc<str>,
     /// Where it was read, unless it is built in.
     pub path: Option<PathBuf>,
 }
 
 impl File {
-    pub fn read(path: &Path, dependencies: &mut Dependencies) -> Result<Vec<u8>, String> {
-        Ok(dependencies.read_checked(path, input::check_text_head)?)
+    pub fn load(path: &Path, dependencies: &mut Dependencies) -> Result<Self, ShaderError> {
+        let bytes = dependencies.read_checked(path, input::check_text_head).map_err(String::from);
+        let text = bytes.and_then(|bytes| input::read_text(&bytes[..]));
+        let text = text.map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
+        let identity = path.canonicalize().unwrap_or_else(|_| path.into()).display().to_string().into();
+        Ok(Self { identity, path: Some(path.into()), ..Self::from_text(&path.display().to_string(), &text) })
     }
 
-    pub fn new(path: &Path, bytes: &[u8]) -> Result<Self, ShaderError> {
-        let text = input::read_text(bytes).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
-        Ok(Self {
-            name: path.display().to_string().into(),
-            text: strip_comments(&text).into(),
-            path: Some(path.into()),
-        })
+    pub fn from_text(name: &str, text: &str) -> Self {
+        Self {
+            name: name.into(),
+            identity: name.into(),
+            written: text.into(),
+            text: strip_comments(text).into(),
+            path: None,
+        }
     }
 }
 
@@ -59,8 +68,7 @@ impl Default for Library {
         let mut files = BTreeMap::new();
         let generated = generated::files();
         for (name, text) in BUILT_IN.iter().copied().chain(generated.iter().map(|(name, text)| (*name, &text[..]))) {
-            let file = File { name: format!("shaders/{name}").into(), text: strip_comments(text).into(), path: None };
-            files.insert(name.to_owned(), file);
+            files.insert(name.to_owned(), File::from_text(&format!("shaders/{name}"), text));
         }
         Self { files }
     }
@@ -84,9 +92,8 @@ impl Library {
         for entry in std::fs::read_dir(folder).map_err(|e| unreadable(folder, input::cause(&e)))?.flatten() {
             let path = entry.path();
             if ["glsl", "vert", "frag"].contains(&input::extension(&path).as_str()) {
-                let bytes = File::read(&path, dependencies).map_err(|cause| unreadable(&path, cause))?;
                 let name = format!("{prefix}{}", entry.file_name().display());
-                self.files.insert(present_name(&name).to_owned(), File::new(&path, &bytes)?);
+                self.files.insert(present_name(&name).to_owned(), File::load(&path, dependencies)?);
             }
         }
         Ok(())
@@ -99,15 +106,6 @@ impl Library {
     /// The files that came from the folder.
     pub fn replacements(&self) -> impl Iterator<Item = (&str, &File)> {
         self.files.iter().filter(|(_, file)| file.path.is_some()).map(|(name, file)| (name.as_str(), file))
-    }
-
-    pub fn includable() -> String {
-        BUILT_IN
-            .iter()
-            .map(|(name, _)| *name)
-            .filter(|name| name.ends_with(".glsl") && !name.contains('/'))
-            .collect::<Vec<_>>()
-            .join(", ")
     }
 }
 

@@ -3,6 +3,7 @@
 mod defines;
 mod dialects;
 mod generated;
+mod includes;
 mod library;
 mod line;
 mod source;
@@ -10,10 +11,12 @@ mod tokens;
 mod user;
 mod variant;
 mod version;
+pub mod webgl;
 
-pub use defines::{Define, Feature, Flag};
-pub use library::Library;
-pub use source::{ShaderSource, track_includes};
+pub use defines::{Define, Feature, Flag, SamplerKind};
+pub use includes::Includes;
+pub use library::{File as ShaderFile, Library};
+pub use source::ShaderSource;
 pub use user::{ShaderRole, UserShader};
 pub use variant::{ShaderKind, Variant};
 pub use version::GlslVersion;

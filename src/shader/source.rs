@@ -1,14 +1,14 @@
 //! One stage's source with its includes written out, remembering where each line came from.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 
+use super::includes::{self, Includes};
 use super::library::File;
 use super::line::{Line, Owner};
 use super::tokens::{Directive, pieces};
+use super::webgl::OWN_PREFIX;
 use super::{Library, ShaderError};
-use crate::input::{Dependencies, folder_of};
 use crate::limits;
 
 /// A file that is included in many branches is written out in each.
@@ -22,15 +22,8 @@ pub struct ShaderSource {
     included: BTreeMap<Arc<str>, Vec<Vec<usize>>>,
     /// The line at which each open branch of the user's conditionals starts.
     branch: Vec<usize>,
-}
-
-/// Tracks a user's shader, and the files that it includes, as far as they can be read.
-pub fn track_includes(path: &Path, library: &Library, dependencies: &mut Dependencies) {
-    if let Ok(bytes) = File::read(path, dependencies)
-        && let Ok(file) = File::new(path, &bytes)
-    {
-        let _ = ShaderSource::default().add(&file, library, Some(dependencies), &mut Vec::new());
-    }
+    /// The text of each file as it was written, for messages.
+    written: BTreeMap<Arc<str>, Arc<str>>,
 }
 
 impl ShaderSource {
@@ -43,16 +36,20 @@ impl ShaderSource {
         self.add(file, library, None, &mut Vec::new())
     }
 
-    /// With a `dependencies`, the file is the user's own, and its includes are sought beside it first.
+    pub(super) fn quote_from(&mut self, file: &File) {
+        self.written.insert(file.name.clone(), file.written.clone());
+    }
+
+    /// With `includes`, the file is the user's own, and what it includes is sought on the disk first.
     pub(super) fn add(
         &mut self,
         file: &File,
         library: &Library,
-        mut dependencies: Option<&mut Dependencies>,
+        mut includes: Option<&mut Includes<'_>>,
         open: &mut Vec<Arc<str>>,
     ) -> Result<(), ShaderError> {
-        let real = file.path.as_ref().and_then(|path| path.canonicalize().ok());
-        let identity: Arc<str> = real.map_or(file.name.clone(), |path| path.display().to_string().into());
+        let identity = file.identity.clone();
+        self.quote_from(file);
         if open.contains(&identity) {
             return Err(ShaderError::AtLine {
                 file: file.name.to_string(),
@@ -72,7 +69,7 @@ impl ShaderSource {
             self.push(format!("#ifndef {guard}"));
             self.push(format!("#define {guard}"));
         }
-        let owner = match (&dependencies, &file.path) {
+        let owner = match (&includes, &file.path) {
             (Some(_), _) => Owner::Shader,
             (None, Some(_)) => Owner::ShaderFolder,
             (None, None) => Owner::Program,
@@ -81,34 +78,30 @@ impl ShaderSource {
         for (text, line) in file.text.lines().zip(1..) {
             let fail = |cause: String| ShaderError::AtLine { file: file.name.to_string(), line, cause };
             let directive = text.trim().strip_prefix('#').unwrap_or_default().trim_start();
-            if let Some(argument) = directive.strip_prefix("include") {
-                let name = argument.trim().trim_matches(['"', '<', '>']);
-                let beside = match (&file.path, &mut dependencies) {
-                    (Some(path), Some(dependencies)) => dependencies.find(folder_of(path), name),
-                    _ => None,
-                };
-                let hint = dependencies.as_ref().map_or("", |dependencies| dependencies.hint());
-                match (beside, &mut dependencies) {
-                    _ if open.len() > limits::INCLUDES => {
-                        return Err(fail(format!("the includes are nested past the limit of {}", limits::INCLUDES)));
+            if let Some(name) = includes::named_in(text) {
+                if open.len() > limits::INCLUDES {
+                    return Err(fail(format!("the includes are nested past the limit of {}", limits::INCLUDES)));
+                } else if self.lines.len() > MAX_LINES {
+                    return Err(fail(format!("its includes are past the limit of {MAX_LINES} lines")));
+                }
+                let on_disk = includes.as_mut().and_then(|includes| includes.locate(name, file));
+                match (on_disk, &mut includes, library.get(name)) {
+                    (Some(path), Some(includes), _) => {
+                        let included =
+                            File::load(&path, includes.dependencies).map_err(|error| fail(error.to_string()))?;
+                        self.add(&included, library, Some(includes), open)?;
                     }
-                    _ if self.lines.len() > MAX_LINES => {
-                        return Err(fail(format!("its includes are past the limit of {MAX_LINES} lines")));
-                    }
-                    (None, _) if library.get(name).is_none() && !self.branch.is_empty() => {
-                        let origin = Some((file.name.clone(), line));
-                        self.lines.push(Line { text: format!("#error cannot find {name}{hint}"), origin, owner });
-                    }
-                    (Some(path), Some(dependencies)) => {
-                        let bytes = File::read(&path, dependencies)
-                            .map_err(|cause| fail(format!("cannot include {name}: {cause}")))?;
-                        self.add(&File::new(&path, &bytes)?, library, Some(dependencies), open)?;
-                    }
-                    _ => {
-                        let missing = || {
-                            fail(format!("cannot find {name} beside this file or in {}{hint}", Library::includable()))
-                        };
-                        self.add(library.get(name).ok_or_else(missing)?, library, None, open)?;
+                    (.., Some(built_in)) => self.add(built_in, library, None, open)?,
+                    (_, includes, None) => {
+                        let missing = includes.as_ref().map_or(format!("cannot find {name}"), |it| it.missing(name));
+                        if self.branch.is_empty() {
+                            return Err(fail(missing));
+                        }
+                        self.lines.push(Line {
+                            text: format!("#error {missing}"),
+                            origin: Some((file.name.clone(), line)),
+                            owner,
+                        });
                     }
                 }
             } else if (owner == Owner::Shader || !text.trim().is_empty()) && !directive.starts_with("version") {
@@ -167,13 +160,14 @@ impl ShaderSource {
                 .rfind(|line| line.is_users() && is_spill && !line.text.trim().is_empty())
                 .or(upto.iter().rfind(|line| line.origin.is_some()));
             match line {
-                Some(Line { origin: Some((file, line)), text, .. }) => {
-                    format!("{file}:{line}: {message}\n    {}", text.trim())
+                Some(Line { origin: Some((file, line)), .. }) => {
+                    let written = self.written.get(file).and_then(|text| text.lines().nth(line.wrapping_sub(1)));
+                    format!("{file}:{line}: {message}\n    {}", written.unwrap_or_default().trim())
                 }
                 _ => message.to_owned(),
             }
         });
-        let text = traced.collect::<Vec<_>>().join("\n");
+        let text = traced.collect::<Vec<_>>().join("\n").replace(OWN_PREFIX, "");
         text.replace("tr_user_main", "main").replace(PASS_MAIN, "main").replace("tr_frag_coord()", "gl_FragCoord")
     }
 }

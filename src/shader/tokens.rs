@@ -117,10 +117,6 @@ impl Code {
         self.tokens.iter().filter(|token| token.text == word).count()
     }
 
-    pub fn line_of(&self, token: usize) -> &Line {
-        &self.lines[self.tokens[token].line]
-    }
-
     /// Whether this token is the `#` of a directive.
     pub fn starts_directive(&self, at: usize) -> bool {
         self.text(at) == "#"

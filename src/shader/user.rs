@@ -5,14 +5,16 @@ use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::includes::Includes;
 use super::library::File;
 use super::line::{Line, Owner};
 use super::tokens::{Code, Directive, pieces};
+use super::webgl::Translation;
 use super::{Library, ShaderError, ShaderSource, dialects};
-use crate::input::Dependencies;
 
 /// Marks where a fragment shader declares an input. It stands in the same branch of any conditional.
 const INPUT_MARK: &str = "#pragma tr_input ";
+const VARYINGS: &str = "v_position, v_normal, v_uv, v_tangent and v_color";
 /// Capitalised names that the manual promises.
 const DOCUMENTED: [&str; 1] = ["LIGHT_COUNT"];
 
@@ -21,8 +23,6 @@ const DOCUMENTED: [&str; 1] = ["LIGHT_COUNT"];
 pub enum ShaderRole {
     Vertex,
     Fragment,
-    /// A fragment shader over the whole picture.
-    Canvas,
 }
 
 pub struct UserShader {
@@ -39,29 +39,26 @@ pub struct UserShader {
 }
 
 impl UserShader {
+    /// A material's.
     pub fn load(
         path: &Path,
         role: ShaderRole,
-        library: &Library,
-        dependencies: &mut Dependencies,
+        defines: &[(String, String)],
+        mut includes: Includes<'_>,
     ) -> Result<Self, ShaderError> {
-        let bytes =
-            File::read(path, dependencies).map_err(|cause| ShaderError::Unreadable { path: path.into(), cause })?;
-        let file = File::new(path, &bytes)?;
+        let (file, library) = (File::load(path, includes.dependencies)?, includes.library);
         let mut source = ShaderSource::default();
-        let interface = match role {
-            ShaderRole::Vertex => "vertex.glsl",
-            ShaderRole::Fragment => "interface.glsl",
-            ShaderRole::Canvas => "canvas.glsl",
-        };
+        let interface = if role == ShaderRole::Vertex { "vertex.glsl" } else { "interface.glsl" };
         source.add_built_in(interface, library)?;
         let provided = global_names(&source);
         let preamble = source.lines.len();
-        source.add(&file, library, Some(dependencies), &mut Vec::new())?;
+        for (name, value) in defines {
+            source.lines.push(Line { owner: Owner::Shader, ..Line::added(format!("#define {name} {value}")) });
+        }
+        source.add(&file, library, Some(&mut includes), &mut Vec::new())?;
         let mut code = Code::new(source.lines.split_off(preamble));
 
-        let has_image_function = role == ShaderRole::Canvas && code.count("mainImage") > 0;
-        check_entry_point(&code, role, has_image_function, path)?;
+        check_entry_point(&code, path)?;
         let is_capitalised = |name: &&str| name.len() > 2 && name.starts_with(|c: char| c.is_ascii_uppercase());
         let is_free = |name: &&str| !DOCUMENTED.contains(name) && !name.starts_with("TR_") && !name.starts_with("GL_");
         let declarations = code.declarations();
@@ -76,24 +73,13 @@ impl UserShader {
         if dialects::modernise(&mut code, role != ShaderRole::Vertex) {
             source.add_built_in("legacy.glsl", library)?;
         }
-        if role == ShaderRole::Canvas {
-            dialects::missing_uniforms(&code).into_iter().for_each(|declaration| source.push(declaration));
-            dialects::start_at_zero(&mut code);
-        }
-        if adapt_declarations(&mut code, role, &provided) || has_image_function {
+        if adapt_declarations(&mut code, role, &provided) {
             source.push("vec4 frag_color = vec4(0.0);");
         }
-        mark_main(&mut code);
 
         let mut lines = code.into_lines();
         let extensions = hoist_extensions(&mut lines, &macros);
         source.lines.append(&mut lines);
-        if has_image_function {
-            let wrapper = "void tr_user_main() { mainImage(frag_color, tr_frag_coord().xy); }";
-            for line in ["#ifndef TR_HAS_MAIN", wrapper, "#undef TR_USER_OUTPUT", "#endif"] {
-                source.push(line);
-            }
-        }
         // The built-in code that follows must not be changed by them.
         macros.iter().for_each(|name| source.push(format!("#undef {name}")));
         for line in ["#ifndef TR_USER_OUTPUT", "#define TR_USER_OUTPUT frag_color", "#endif"] {
@@ -101,10 +87,28 @@ impl UserShader {
         }
         source.push("#define USER_SHADER");
         source.push("#define USER_OUTPUT TR_USER_OUTPUT");
-        let version_line =
-            file.text.lines().find(|line| line.trim_start().starts_with('#') && line.contains("version"));
+        let is_version = |line: &&str| {
+            line.trim_start().strip_prefix('#').is_some_and(|rest| rest.trim_start().starts_with("version"))
+        };
+        let version_line = file.text.lines().find(is_version);
         let version = version_line.map_or(330, dialects::desktop_version);
         Ok(Self { source, extensions, version, cube_samplers, capitalised_names })
+    }
+
+    /// One over the whole picture.
+    pub fn from_translation(translation: &Translation, library: &Library) -> Result<Self, ShaderError> {
+        let mut source = ShaderSource::default();
+        source.add_built_in("canvas_fragment.glsl", library)?;
+        source.lines.extend(translation.lines.iter().cloned());
+        translation.files.iter().for_each(|file| source.quote_from(file));
+        source.push("#define USER_SHADER");
+        // GLSL ES 3.00 has the packing functions, which desktop GLSL gained later.
+        let packing =
+            ["#ifdef GL_ARB_shading_language_packing", "#extension GL_ARB_shading_language_packing : enable", "#endif"];
+        let extensions =
+            packing.map(String::from).into_iter().chain(translation.extensions.clone()).map(Line::added).collect();
+        let cube_samplers = translation.cube_samplers.clone();
+        Ok(Self { source, extensions, version: translation.version, cube_samplers, capitalised_names: BTreeSet::new() })
     }
 
     pub fn declares_cube(&self, sampler: &str) -> bool {
@@ -125,13 +129,13 @@ impl UserShader {
 }
 
 /// Has the driver refuse a fragment shader's input that nothing writes, which some drivers would fill with anything.
-pub(super) fn refuse_unwritten_inputs(fragment: &mut ShaderSource, vertex: &ShaderSource, built_in: &str) {
+pub(super) fn refuse_unwritten_inputs(fragment: &mut ShaderSource, vertex: &ShaderSource) {
     let written = LazyCell::new(|| global_names(vertex));
     for line in &mut fragment.lines {
         if let Some(name) = line.text.strip_prefix(INPUT_MARK) {
             line.text = match written.iter().any(|known| known == name) {
                 true => String::new(),
-                false => format!("#error no vertex shader writes `{name}`; the built-in inputs are {built_in}"),
+                false => format!("#error no vertex shader writes `{name}`; the built-in inputs are {VARYINGS}"),
             };
         }
     }
@@ -144,19 +148,11 @@ fn global_names(source: &ShaderSource) -> Vec<String> {
     declarations.iter().flat_map(|each| &each.variables).map(|(name, _)| code.text(*name).to_owned()).collect()
 }
 
-fn check_entry_point(code: &Code, role: ShaderRole, has_image_function: bool, path: &Path) -> Result<(), ShaderError> {
-    if let Some((at, what)) = dialects::unsupported(code).filter(|_| role == ShaderRole::Canvas) {
-        let (file, line) = code.line_of(at).origin.clone().unwrap_or_default();
-        let cause = format!("`{}`: {what} not supported; each picture is drawn by itself", code.text(at));
-        return Err(ShaderError::AtLine { file: file.to_string(), line, cause });
-    }
-    let cause = match role {
-        _ if has_image_function || code.count("main") > 0 => return Ok(()),
-        ShaderRole::Canvas => "it has no `void main()` and no `mainImage`",
-        _ if code.count("mainImage") > 0 => {
-            "it has no `void main()`; give a Shadertoy shader as an argument, or as `canvas`"
-        }
-        _ => "it has no `void main()`",
+fn check_entry_point(code: &Code, path: &Path) -> Result<(), ShaderError> {
+    let cause = match (code.count("main"), code.count("mainImage")) {
+        (1.., _) => return Ok(()),
+        (0, 1..) => "it has no `void main()`; give a Shadertoy shader as an argument, or as `canvas`",
+        (0, 0) => "it has no `void main()`",
     };
     Err(ShaderError::AtLine { file: path.display().to_string(), line: 1, cause: cause.into() })
 }
@@ -188,15 +184,6 @@ fn adapt_declarations(code: &mut Code, role: ShaderRole, provided: &[String]) ->
         code.tokens[declaration.tokens[declaration.tokens.len() - 1]].text += &after;
     }
     role != ShaderRole::Vertex && (!has_output || has_optional_output || names_frag_color)
-}
-
-/// Defines `TR_HAS_MAIN` in whichever branch has a `main`.
-fn mark_main(code: &mut Code) {
-    for at in 1..code.tokens.len() {
-        if code.text(at) == "tr_user_main" && code.text(at - 1) == "void" && code.tokens[at - 1].directive.is_none() {
-            code.tokens[at - 1].text = "\n#define TR_HAS_MAIN\nvoid".into();
-        }
-    }
 }
 
 /// Takes the `#extension` lines out, and gives them with a copy of the directives that decide whether they count.

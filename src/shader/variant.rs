@@ -43,14 +43,6 @@ impl ShaderKind {
             Self::Capture => ["surface.vert", "capture.frag"],
         }
     }
-
-    /// For a message about a fragment shader's input.
-    fn varyings(self) -> &'static str {
-        match self {
-            Self::Canvas => "v_texcoord, v_uv, vUv, vTexCoord, v_position, v_normal and v_color",
-            _ => "v_position, v_normal, v_uv, v_tangent and v_color",
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -111,7 +103,7 @@ impl Variant {
             user.avoid_name_clashes(&mut vertex);
             user.avoid_name_clashes(&mut fragment);
         }
-        user::refuse_unwritten_inputs(&mut fragment, &vertex, self.kind.varyings());
+        user::refuse_unwritten_inputs(&mut fragment, &vertex);
         Ok([vertex, fragment])
     }
 }
@@ -133,7 +125,7 @@ fn stage_source(
     if let Some(user) = user {
         source.lines.extend(user.extensions.clone());
     }
-    for kind in ["float", "int", "sampler2D", "samplerCube"] {
+    for kind in ["float", "int", "sampler2D", "sampler3D", "samplerCube"] {
         source.push(format!("precision highp {kind};"));
     }
     source.lines.append(&mut users_code);

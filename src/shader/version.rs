@@ -14,8 +14,8 @@ pub enum GlslVersion {
 const ES_EXTENSIONS: [&str; 2] =
     ["GL_EXT_shader_implicit_conversions", "GL_EXT_shader_non_constant_global_initializers"];
 
-/// Desktop GLSL ignores precision, and takes Shadertoy's macro for 0 in an `#if`. A picture must not depend on the API.
-const ES_MACROS: [(&str, &str); 3] = [("lowp", "highp"), ("mediump", "highp"), ("HW_PERFORMANCE", "0")];
+/// Desktop GLSL ignores precision. A picture must not depend on the API.
+const ES_MACROS: [(&str, &str); 2] = [("lowp", "highp"), ("mediump", "highp")];
 
 impl GlslVersion {
     /// The version to use, on a driver whose newest is this, for code that is written for the desktop version `wanted`.

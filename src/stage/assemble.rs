@@ -9,7 +9,7 @@ use super::loader::{LoadContext, Loader};
 use super::renderable::Renderable;
 use super::shadows::ShadowMaps;
 use super::time::FrameTime;
-use super::{exposure, framing, materials, model_camera, shadow_catcher};
+use super::{canvas, exposure, framing, materials, model_camera, shadow_catcher};
 use crate::error::Result;
 use crate::geometry::{BoundingVolume, bounds};
 use crate::input::Dependencies;
@@ -65,7 +65,10 @@ fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
             renderables.extend(materials::load_edges(object, &view, loader)?);
         }
     }
-    let canvas = tables.canvas.as_ref().map(|canvas| materials::load_canvas(canvas, loader)).transpose()?;
+    let (canvas, time) = match &tables.canvas {
+        Some(keys) => canvas::load(keys, time, loader)?,
+        None => (Vec::new(), time),
+    };
     // The axes are a guide for the eye, not a surface to measure.
     if let (Some(axes), Pass::Color | Pass::Albedo) = (&tables.axes, tables.image.pass) {
         renderables.push(Renderable::axes(axes, &view, tables.image.size.0[1]));

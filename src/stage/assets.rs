@@ -35,19 +35,25 @@ pub trait MemorySize {
 pub struct Assets {
     shader_folder: Option<PathBuf>,
     pub texture_folders: Vec<PathBuf>,
+    pub(super) include_folders: Vec<PathBuf>,
     pub(super) trust: Trust,
     cache: Mutex<Cache<String, Arc<dyn Any + Send + Sync>>>,
 }
 
 impl Default for Assets {
     fn default() -> Self {
-        Self::new(None, Vec::new(), Trust::Trusted)
+        Self::new(None, Vec::new(), Vec::new(), Trust::Trusted)
     }
 }
 
 impl Assets {
-    pub fn new(shader_folder: Option<PathBuf>, texture_folders: Vec<PathBuf>, trust: Trust) -> Self {
-        Self { shader_folder, texture_folders, trust, cache: Mutex::new(Cache::new(BUDGET_BYTES)) }
+    pub fn new(
+        shader_folder: Option<PathBuf>,
+        texture_folders: Vec<PathBuf>,
+        include_folders: Vec<PathBuf>,
+        trust: Trust,
+    ) -> Self {
+        Self { shader_folder, texture_folders, include_folders, trust, cache: Mutex::new(Cache::new(BUDGET_BYTES)) }
     }
 
     /// The built-in shaders, with those that the shader folder holds now in their place.

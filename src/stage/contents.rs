@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::assets::Asset;
 use super::camera::View;
+use super::canvas::CanvasPass;
 use super::lights::Lighting;
 use super::renderable::Renderable;
 use super::shadows::ShadowMaps;
@@ -21,8 +22,8 @@ pub struct Stage {
     pub renderables: Vec<Renderable>,
     /// Planes of which only the shadows on them are seen.
     pub shadow_catchers: Vec<Renderable>,
-    /// A shader over the whole picture. A stage that has one has nothing else.
-    pub canvas: Option<Renderable>,
+    /// The passes of a shader over the whole picture, with its image last. A stage that has any has nothing else.
+    pub canvas: Vec<CanvasPass>,
     pub lighting: Lighting,
     pub shadow_maps: Option<ShadowMaps>,
     /// The part of the picture that anything can cover: left, bottom, right and top, from 0 to 1.
@@ -43,7 +44,7 @@ pub struct Stage {
 impl Stage {
     /// Of every kind.
     pub fn all_renderables(&self) -> impl Iterator<Item = &Renderable> {
-        self.renderables.iter().chain(&self.shadow_catchers).chain(&self.canvas)
+        self.renderables.iter().chain(&self.shadow_catchers).chain(self.canvas.iter().map(|pass| &pass.renderable))
     }
 
     /// The data passes record every surface as it is, so only the colour pass has any.
@@ -75,13 +76,13 @@ impl Stage {
 
     /// Whether a sample can be partly transparent.
     pub fn has_alpha_blending(&self) -> bool {
-        let has_clear_canvas = self.canvas.is_some() && self.scene.tables.image.background.0[3] < 1.0;
+        let has_clear_canvas = !self.canvas.is_empty() && self.scene.tables.image.background.0[3] < 1.0;
         self.has_translucent_surfaces() || !self.shadow_catchers.is_empty() || has_clear_canvas
     }
 
     /// MSAA shades once for each pixel. That will not do for depth peeling, or to smooth what a canvas draws.
     pub fn needs_supersampling(&self) -> bool {
-        self.has_translucent_surfaces() || self.canvas.is_some()
+        self.has_translucent_surfaces() || !self.canvas.is_empty()
     }
 
     fn is_color_pass(&self) -> bool {

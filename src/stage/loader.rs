@@ -16,7 +16,7 @@ use crate::model::PosedModel;
 use crate::model::{self, ImagePolicy, ModelImage};
 use crate::revision::Correction;
 use crate::scene::{ColorSpace, Document, Each, Environment, Fraction, Real, Role, Scene, Source, Texture, Torus};
-use crate::shader::{Library, ShaderRole, UserShader};
+use crate::shader::{Includes, Library, ShaderRole, UserShader};
 use crate::texture::{Image, Sources, TextureError, TexturePlan, cube, normal_map, unusable};
 use crate::{limits, parallel};
 
@@ -94,11 +94,16 @@ impl Loader<'_> {
 
     pub fn shader(&mut self, name: &str, role: ShaderRole) -> Result<Arc<Asset<UserShader>>> {
         let path = self.beside_scene(name);
-        let library = self.context.library;
-        self.cached(format!("shader {path:?} {role:?} {}", library.id), |mut loader| {
+        let (library, defines) = (self.context.library, self.context.scene.tables.macros());
+        self.cached(format!("shader {path:?} {role:?} {defines:?} {}", library.id), |mut loader| {
             loader.confine_to_shader(&path);
-            Ok(UserShader::load(&path, role, &library.value, loader.dependencies)?)
+            Ok(UserShader::load(&path, role, &defines, loader.includes())?)
         })
+    }
+
+    pub fn includes(&mut self) -> Includes<'_> {
+        let LoadContext { assets, library, .. } = self.context;
+        Includes { library: &library.value, folders: &assets.include_folders, dependencies: self.dependencies }
     }
 
     /// `embedded` is a model's own image.
@@ -135,6 +140,26 @@ impl Loader<'_> {
         self.cached_texture(format!("uniform cube {spec:?}"), None, |linear, sources| {
             cube::plan(&as_environment(spec), linear, sources)
         })
+    }
+
+    /// For a Shadertoy channel, which says by itself whether it is decoded from sRGB.
+    pub fn channel_texture(&mut self, spec: &Texture, is_srgb: bool) -> Result<Arc<Asset<TextureAsset>>> {
+        self.cached_texture(format!("channel {spec:?} {is_srgb}"), None, |_, sources| {
+            TexturePlan::new(spec, Role::Uniform, is_srgb, sources)
+        })
+    }
+
+    /// The same for a cube. Without `faces`, its source is a panorama.
+    pub fn channel_cube(
+        &mut self,
+        spec: &Texture,
+        faces: Option<[Source; 6]>,
+        is_srgb: bool,
+    ) -> Result<Arc<Asset<TextureAsset>>> {
+        let key = format!("channel cube {spec:?} {faces:?} {is_srgb}");
+        let environment =
+            if faces.is_some() { Environment { faces, ..Environment::default() } } else { as_environment(spec) };
+        self.cached_texture(key, None, |_, sources| cube::plan(&environment, is_srgb, sources))
     }
 
     pub fn environment(&mut self, environment: &Environment) -> Result<Arc<Asset<TextureAsset>>> {
@@ -182,7 +207,11 @@ impl Loader<'_> {
     /// The same for a shader and its includes.
     pub fn confine_to_shader(&mut self, shader: &Path) {
         let assets = self.context.assets;
-        self.dependencies.confinement = Confinement::of_shader(shader, assets.trust, &assets.texture_folders);
+        self.dependencies.confinement = Confinement::of_shader(
+            shader,
+            assets.trust,
+            &[&assets.texture_folders[..], &assets.include_folders].concat(),
+        );
     }
 
     pub fn beside_scene(&mut self, name: &str) -> PathBuf {
@@ -253,6 +282,7 @@ impl TextureSources<'_> {
                 Ok(if may_be_heights { normal_map::convert_if_height_map(image) } else { image })
             }
             (None, Source::Builtin(builtin)) => Image::builtin(*builtin).map_err(|cause| unusable(source, cause)),
+            (None, Source::Buffer(_)) => Err(unusable(source, "only the uniforms of a canvas can read a buffer")),
             (None, Source::File(name) | Source::Scene(name)) => {
                 let path = self.loader.find_texture(&self.loader.context.scene.folder, name)?;
                 Image::load(&path, self.loader.dependencies).map_err(|cause| unusable(path.display(), cause))

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::geometry::{UvMapping, strokes};
 use crate::model::{AlphaMode, ImagePolicy, ImportedMaterial, TextureInfo};
 use crate::revision::Correction;
-use crate::scene::{Canvas, Color, MapSlot, Material, Pass, Role, Shading, Sides, Texture};
+use crate::scene::{Color, MapSlot, Material, Pass, Role, Shading, Sides, Texture};
 use crate::shader::ShaderRole;
 
 /// One renderable for each mesh instance.
@@ -37,7 +37,7 @@ pub fn load_object(object: &Object<'_>, number: u32, view: &View, loader: &mut L
             loader.dependencies.warn("the classic styles do not show a model's metal or glass; --studio does".into());
         }
         load_maps(renderable, object, imported, loader)?;
-        load_shaders(renderable, ShaderRole::Fragment, loader)?;
+        load_shaders(renderable, loader)?;
         renderable.alpha_mode = effective_alpha_mode(renderable, imported);
         renderable.is_translucent = renderable.material.is_translucent() || renderable.alpha_mode == AlphaMode::Blend;
         choose_culling(renderable, object, view);
@@ -80,16 +80,10 @@ pub fn load_edges(object: &Object<'_>, view: &View, loader: &mut Loader<'_>) -> 
         renderable.mesh = instance.mesh;
         renderable.model_view = view.from_world * object.placement * instance.placement;
         (renderable.lies_on_faces, renderable.has_display_colors) = (true, true);
-        load_shaders(&mut renderable, ShaderRole::Fragment, loader)?;
+        load_shaders(&mut renderable, loader)?;
         renderables.push(renderable);
     }
     Ok(renderables)
-}
-
-pub fn load_canvas(canvas: &Canvas, loader: &mut Loader<'_>) -> Result<Renderable> {
-    let mut renderable = Renderable::new(loader.square()?, canvas.material());
-    load_shaders(&mut renderable, ShaderRole::Canvas, loader)?;
-    Ok(renderable)
 }
 
 /// Fills in what the scene leaves to the model's file.
@@ -194,15 +188,19 @@ fn load_maps(
 }
 
 /// The user's own shaders, and their textures.
-fn load_shaders(renderable: &mut Renderable, fragment_role: ShaderRole, loader: &mut Loader<'_>) -> Result<()> {
+fn load_shaders(renderable: &mut Renderable, loader: &mut Loader<'_>) -> Result<()> {
     let material = &renderable.material;
     if let Some(name) = &material.vertex_shader {
         renderable.vertex_shader = Some(loader.shader(name, ShaderRole::Vertex)?);
     }
     if let Some(name) = &material.fragment_shader {
-        renderable.fragment_shader = Some(loader.shader(name, fragment_role)?);
+        renderable.fragment_shader = Some(loader.shader(name, ShaderRole::Fragment)?);
     }
-    for (name, keys) in material.uniform_textures() {
+    load_uniform_textures(renderable, loader)
+}
+
+pub fn load_uniform_textures(renderable: &mut Renderable, loader: &mut Loader<'_>) -> Result<()> {
+    for (name, keys) in renderable.material.uniform_textures() {
         let mut shaders = renderable.vertex_shader.iter().chain(&renderable.fragment_shader);
         let asset = match shaders.any(|shader| shader.value.declares_cube(name)) {
             true => loader.uniform_cube(keys)?,

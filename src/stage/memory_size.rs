@@ -3,13 +3,16 @@
 use std::collections::BTreeMap;
 
 use super::assets::MemorySize;
+use super::canvas::TranslatedShader;
 use super::contents::Stage;
 use super::models::AnimatedBounds;
 use super::texture::{IblAsset, TextureAsset};
 use crate::geometry::BoundingShape;
 use crate::model::Model;
 use crate::model::PosedModel;
-use crate::shader::{Library, UserShader};
+use crate::scene::shadertoy;
+use crate::shader::{Library, ShaderFile, UserShader};
+use crate::texture::Volume;
 
 impl MemorySize for PosedModel {
     fn bytes(&self) -> usize {
@@ -72,6 +75,31 @@ impl MemorySize for Library {
 impl MemorySize for UserShader {
     fn bytes(&self) -> usize {
         0
+    }
+}
+
+impl MemorySize for ShaderFile {
+    fn bytes(&self) -> usize {
+        self.written.len() + self.text.len()
+    }
+}
+
+impl MemorySize for TranslatedShader {
+    fn bytes(&self) -> usize {
+        // The shader has a copy of them.
+        2 * self.translation.lines.iter().map(|line| line.text.len()).sum::<usize>()
+    }
+}
+
+impl MemorySize for Vec<shadertoy::Shader> {
+    fn bytes(&self) -> usize {
+        self.iter().flat_map(|shader| &shader.renderpass).map(|pass| pass.code.len()).sum()
+    }
+}
+
+impl MemorySize for Volume {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.texels[..])
     }
 }
 

@@ -4,6 +4,7 @@
 mod assemble;
 mod assets;
 mod camera;
+mod canvas;
 mod contents;
 mod exposure;
 mod framing;
@@ -24,9 +25,11 @@ mod viewing_angle;
 
 pub use assets::{Asset, Assets};
 pub use camera::View;
+pub use canvas::{CanvasPass, Target};
 pub use contents::Stage;
 pub use lights::{Lighting, PlacedLight};
 pub use references::ReferenceFinder;
 pub use renderable::Renderable;
 pub use shadows::{NO_CASTER, ShadowMaps, ShadowProjection};
 pub use texture::{BoundTexture, TextureAsset};
+pub use time::FrameTime;

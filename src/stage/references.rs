@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::assets::{Asset, Assets};
+use super::canvas;
 use super::loader::{LoadContext, Loader};
 use crate::input::{self, Dependencies, folder_of};
 use crate::model;
-use crate::scene::{Document, Reference, Scene, key_for};
-use crate::shader::{self, Library};
+use crate::scene::{Document, Reference, Scene, key_for, shadertoy};
+use crate::shader::Library;
 
 pub struct ReferenceFinder<'a> {
     assets: &'a Assets,
@@ -90,7 +91,11 @@ impl<'a> ReferenceFinder<'a> {
                 let path = loader.beside_scene(name);
                 if self.visit(&path) {
                     loader.confine_to_shader(&path);
-                    shader::track_includes(&path, &self.library.value, loader.dependencies);
+                    if shadertoy::is_export(&path) {
+                        canvas::track_references(&path, &mut loader)
+                    } else {
+                        loader.includes().track(&path)
+                    }
                 }
             }
             Reference::Image(name) => {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::container::Container;
-use super::{Image, Surface, studio};
+use super::{Image, Surface, stand_ins, studio};
 use crate::decode::{self, Raster};
 use crate::input::{Dependencies, Head};
 use crate::scene::Builtin;
@@ -40,12 +40,25 @@ impl Image {
     }
 
     pub fn builtin(builtin: Builtin) -> Result<Self, String> {
-        let bytes: &[u8] = match builtin {
-            Builtin::Tiles => include_bytes!("../../textures/tiles.png"),
-            Builtin::Studs => include_bytes!("../../textures/studs.png"),
-            Builtin::Sky => include_bytes!("../../textures/sky.png"),
-            Builtin::Studio => return Ok(Self::of(studio::panorama())),
-        };
-        Self::decode(bytes, Path::new(""))
+        let decode = |bytes: &[u8]| Self::decode(bytes, Path::new(""));
+        Ok(Self::of(match builtin {
+            Builtin::Tiles => return decode(include_bytes!("../../textures/tiles.png")),
+            Builtin::Studs => return decode(include_bytes!("../../textures/studs.png")),
+            Builtin::Sky => return decode(include_bytes!("../../textures/sky.png")),
+            Builtin::Studio => studio::panorama(),
+            Builtin::Noise => stand_ins::noise(256),
+            Builtin::SmallNoise => stand_ins::noise(64),
+            Builtin::GreyNoise => stand_ins::grey_noise(256),
+            Builtin::SmallGreyNoise => stand_ins::grey_noise(64),
+            Builtin::BlueNoise => stand_ins::blue_noise(),
+            Builtin::Bayer => stand_ins::bayer(),
+            Builtin::Font => stand_ins::font(),
+            Builtin::Photo => stand_ins::photo(1024),
+            Builtin::SmallPhoto => stand_ins::photo(512),
+            Builtin::Sprites => stand_ins::sprites(),
+            Builtin::Keyboard => stand_ins::black(256, 3),
+            Builtin::Silence => stand_ins::silence(),
+            Builtin::Black => stand_ins::black(1, 1),
+        }))
     }
 }

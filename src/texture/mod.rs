@@ -11,9 +11,11 @@ mod mipmap;
 pub mod normal_map;
 mod plan;
 mod precision;
+mod stand_ins;
 mod storage;
 mod studio;
 mod surface;
+mod volume;
 
 pub use blocks::BlockFormat;
 pub use error::{TextureError, unusable};
@@ -23,3 +25,4 @@ pub use plan::{Content, LateLevels, Sources, TexturePlan};
 pub use precision::Precision;
 pub use storage::Storage;
 pub use surface::{Surface, Texels};
+pub use volume::Volume;

@@ -23,7 +23,7 @@ impl LocalRenderer {
 
     /// The first time, the scene's files load while the driver starts.
     pub fn draw(&mut self, scene: &Scene, pixel_type: PixelType, sink: &mut dyn Sink) -> Result<Report> {
-        let Setup { settings, assets } = &self.setup;
+        let Setup { settings, assets, .. } = &self.setup;
         let mut timings = Timings::new(settings.timings);
         let mut dependencies = Dependencies::default();
         let (renderer, stage) = match &mut self.renderer {

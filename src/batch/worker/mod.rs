@@ -20,7 +20,7 @@ pub use settings::{Report, Settings, Setup, Sharing};
 
 use crate::error::{Cause, Error, Result};
 use crate::input;
-use crate::picture::{Collector, Picture, Resumable, Sink};
+use crate::picture::{Collector, Picture, Resumable, Sink, Watched};
 use crate::render::PixelType;
 use crate::scene::Scene;
 
@@ -51,6 +51,8 @@ impl Worker {
     }
 
     pub fn draw(&mut self, scene: &Scene, pixel_type: PixelType, sink: &mut dyn Sink) -> Result<Report> {
+        let on_progress = self.setup.on_progress;
+        let sink = &mut Watched { inner: sink, listener: &|done, all| on_progress(&scene.name, done, all) };
         let mut report = match self.take_process(scene) {
             Ok(process) => self.draw_in(process, scene, pixel_type, sink)?,
             Err(_) if self.setup.settings.timeout.is_none() => self.local.draw(scene, pixel_type, sink)?,

@@ -145,6 +145,7 @@ impl Pipes {
                     row = vec![0; shape.row_bytes()];
                     taken = sink.begin(shape, *metadata);
                 }
+                Reply::Progress(done, all) => sink.progress(done, all),
                 Reply::Done(report) => return Ok(taken.map(|()| report)),
                 Reply::Failed(cause, message) => return Ok(Err(Error::new(cause, message))),
                 Reply::Ready => return Err(io::ErrorKind::InvalidData.into()),

@@ -43,6 +43,7 @@ pub enum Reply {
     /// The worker has started, and will end when the main process does.
     Ready,
     Begin(Shape, Box<Metadata>),
+    Progress(u32, u32),
     Done(Report),
     Failed(Cause, String),
 }

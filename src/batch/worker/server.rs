@@ -63,4 +63,9 @@ impl Sink for Pipe {
     fn row(&mut self, row: &[u8]) -> Result<()> {
         protocol::send_row(&mut self.out, row, &mut self.above).map_err(|_| Error::closed_pipe())
     }
+
+    fn progress(&mut self, done: u32, all: u32) {
+        // A closed pipe is noticed at the first row.
+        let _ = protocol::send(&mut self.out, &Reply::Progress(done, all));
+    }
 }

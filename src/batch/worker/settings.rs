@@ -19,6 +19,8 @@ use crate::timings::Timings;
 pub struct Settings {
     pub shader_folder: Option<OsString>,
     pub texture_folders: Vec<OsString>,
+    #[serde(default)]
+    pub include_folders: Vec<OsString>,
     pub trust: Trust,
     pub context: ContextRequest,
     pub tile_size: u32,
@@ -75,17 +77,21 @@ impl Sharing {
 pub struct Setup {
     pub(super) settings: Settings,
     pub assets: Arc<Assets>,
+    /// Gets a scene's name, and how many of how many frames its buffers have been run for.
+    pub on_progress: fn(&str, u32, u32),
 }
 
 impl Setup {
     pub fn new(settings: Settings) -> Result<Self> {
-        let texture_folders = settings.texture_folders.iter().map(PathBuf::from).collect();
-        let assets = Assets::new(settings.shader_folder.as_ref().map(PathBuf::from), texture_folders, settings.trust);
+        let [textures, includes] =
+            [&settings.texture_folders, &settings.include_folders].map(|all| all.iter().map(PathBuf::from).collect());
+        let assets =
+            Assets::new(settings.shader_folder.as_ref().map(PathBuf::from), textures, includes, settings.trust);
         // A shader folder that cannot be read is told once, and not for each picture.
         if settings.shader_folder.is_some() {
             assets.library(&mut Dependencies::default())?;
         }
-        Ok(Self { settings, assets: Arc::new(assets) })
+        Ok(Self { settings, assets: Arc::new(assets), on_progress: |_, _, _| {} })
     }
 
     /// Undoes `--tile-size`, whose bands are rounded differently.

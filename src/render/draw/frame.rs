@@ -40,7 +40,8 @@ pub struct Frame<'a> {
     /// The objects and the axes, in the stage's order.
     pub draw_calls: Vec<DrawCall<'a>>,
     pub shadow_catchers: Vec<DrawCall<'a>>,
-    pub canvas: Option<DrawCall<'a>>,
+    /// One for each of the stage's.
+    pub canvas: Vec<DrawCall<'a>>,
     pub environment_cube: Option<Rc<Texture>>,
     pub ibl_atlas: Option<Rc<Texture>>,
     pub dfg_table: Option<Rc<Texture>>,
@@ -64,7 +65,7 @@ impl<'a> Frame<'a> {
             stage,
             draw_calls: draw_calls(uploader, &stage.renderables)?,
             shadow_catchers: draw_calls(uploader, &stage.shadow_catchers)?,
-            canvas: draw_calls(uploader, stage.canvas.as_slice())?.pop(),
+            canvas: stage.canvas.iter().map(|pass| DrawCall::new(uploader, &pass.renderable)).collect::<Result<_>>()?,
             environment_cube: cube.map(|cube| uploader.cube(cube)).transpose()?,
             ibl_atlas: lighting.ibl().map(|(_, ibl)| uploader.table(&ibl.atlas)).transpose()?,
             dfg_table: lighting.dfg_table.as_ref().map(|table| uploader.table(table)).transpose()?,

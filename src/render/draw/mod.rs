@@ -2,6 +2,7 @@
 
 mod culling;
 mod draw_call;
+mod feedback;
 mod frame;
 pub mod mesh_pass;
 mod resources;
@@ -17,6 +18,7 @@ mod viewpoint;
 pub mod working_color;
 
 pub use draw_call::DrawCall;
+pub use feedback::{DoubleBuffer, FeedbackBuffers};
 pub use frame::{Frame, Output, PixelType};
 pub use resources::{RenderTarget, Resources};
 pub use sampling::Coverage;

@@ -1,8 +1,9 @@
-//! The GL objects and the BVHs that outlive a picture. None carries state from one picture into the next.
+//! The GL objects and the BVHs that outlive a picture. No picture depends on what they hold.
 
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
+use super::feedback::FeedbackBuffers;
 use crate::cache::Cache;
 use crate::error::{Cause, Error, Result};
 use crate::geometry::Mesh;
@@ -50,6 +51,8 @@ pub struct Resources {
     pub gl: Gl,
     pub textures: Cache<u64, Rc<Texture>>,
     pub bvhs: BvhCache,
+    /// Those of the last shader that had any. An animation goes on from them.
+    pub feedback: Option<FeedbackBuffers>,
     pub warnings: BTreeSet<String>,
     pub timings: Timings,
     /// Memory that pixels were read back into, kept so that it need not be mapped again.
@@ -69,6 +72,7 @@ impl Resources {
             gl,
             textures: Cache::new(TEXTURE_BYTES),
             bvhs: Cache::new(BVH_BYTES),
+            feedback: None,
             warnings: BTreeSet::new(),
             timings: Timings::default(),
             spare_buffers: Vec::new(),

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use glam::DMat4;
 
+use super::feedback::FeedbackBuffers;
 use super::screen_grid::ScreenGrid;
 use crate::gl::{Framebuffer, Program, Texture};
 use crate::stage::{ShadowMaps, Stage};
@@ -14,6 +15,7 @@ pub struct ShadingInputs {
     pub shadow_atlas: Option<Rc<Framebuffer>>,
     pub traced_light: Option<TracedTexture>,
     pub ambient_occlusion: Option<AmbientOcclusion>,
+    pub feedback: Option<FeedbackBuffers>,
 }
 
 /// A `TracedLight` in GL.

@@ -27,8 +27,7 @@ pub struct Uploader<'a> {
 
 impl Uploader<'_> {
     pub fn map(&mut self, BoundTexture { asset, keys, .. }: &BoundTexture) -> Result<Rc<Texture>> {
-        let anisotropy = keys.anisotropy.0 as f32;
-        self.texture(asset, Sampling { wrap: keys.wrap.0, mag: keys.mag_filter, min: keys.min_filter, anisotropy })
+        self.texture(asset, Sampling::of(keys))
     }
 
     pub fn cube(&mut self, asset: &Asset<TextureAsset>) -> Result<Rc<Texture>> {

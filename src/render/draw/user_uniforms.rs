@@ -35,31 +35,37 @@ const BUILT_IN: [&str; 18] = [
 /// The scene's table that gives the uniforms.
 pub struct UniformTable<'a> {
     pub key: &'static str,
-    /// Ends the message about a sampler that it does not give.
-    pub sampler_hint: &'static str,
+    /// Other passes get the same uniforms, so it is no fault if this one does not use them all.
+    pub is_shared: bool,
     /// The uniforms that the pass has set itself.
     pub supplied: &'a [String],
 }
 
 impl UniformTable<'_> {
-    pub const MATERIAL: Self = Self { key: "material.uniforms", sampler_hint: "", supplied: &[] };
+    pub const MATERIAL: Self = Self { key: "material.uniforms", is_shared: false, supplied: &[] };
 }
 
 /// Returns warnings about the uniforms that only one side knows.
 pub fn set(program: &Program, frame: &Frame<'_>, call: &DrawCall<'_>, table: &UniformTable<'_>) -> Result<Vec<String>> {
-    let mut warnings = set_given(program, call, frame.image().color_space, table.key)?;
+    let mut warnings = set_given(program, call, frame.image().color_space, table)?;
     if call.renderable.material.has_own_shader() {
         warnings.extend(check_the_rest(program, &call.renderable.material, table)?);
     }
     Ok(warnings.into_iter().map(|warning| format!("{}: {warning}", frame.stage.scene.name)).collect())
 }
 
-fn set_given(program: &Program, call: &DrawCall<'_>, space: ColorSpace, table: &str) -> Result<Vec<String>> {
+fn set_given(
+    program: &Program,
+    call: &DrawCall<'_>,
+    space: ColorSpace,
+    table: &UniformTable<'_>,
+) -> Result<Vec<String>> {
+    let UniformTable { key: table, is_shared, .. } = table;
     let mut warnings = Vec::new();
     let mut textures = 0;
     for (name, value) in call.renderable.material.uniforms.iter().flatten() {
         let Some((_, kind, length)) = program.uniforms().find(|(found, ..)| found == name) else {
-            warnings.push(format!("{table}.{name}: the shader does not use this uniform"));
+            warnings.extend((!is_shared).then(|| format!("{table}.{name}: the shader does not use this uniform")));
             continue;
         };
         let map = call.renderable.uniform_maps.get(name);
@@ -82,7 +88,7 @@ fn set_given(program: &Program, call: &DrawCall<'_>, space: ColorSpace, table: &
 
 /// Goes through the shader's uniforms that the table does not give.
 fn check_the_rest(program: &Program, material: &Material, table: &UniformTable<'_>) -> Result<Vec<String>> {
-    let UniformTable { key, sampler_hint, supplied } = table;
+    let UniformTable { key, supplied, .. } = table;
     let mut warnings = Vec::new();
     for (name, kind, _) in program.uniforms() {
         if name.starts_with("tr_") || material.uniforms.as_ref().is_some_and(|given| given.contains_key(name)) {
@@ -90,9 +96,9 @@ fn check_the_rest(program: &Program, material: &Material, table: &UniformTable<'
         }
         // An unset sampler would read whatever texture happens to be bound.
         if program.lacks_texture(name) || kind == UniformKind::Other {
-            return Err(Error::input(format!("the shader reads `{name}`, but {key} does not give it{sampler_hint}")));
+            return Err(Error::input(format!("the shader reads `{name}`, but {key} does not give it")));
         }
-        let is_sampler = matches!(kind, UniformKind::Sampler2D | UniformKind::SamplerCube);
+        let is_sampler = matches!(kind, UniformKind::Sampler2D | UniformKind::SamplerCube | UniformKind::OtherSampler);
         if !is_sampler && !is_built_in(name) && !supplied.iter().any(|input| input == name) {
             warnings.push(format!("the shader's uniform `{name}` is not in {key}, so it keeps its initial value"));
         }

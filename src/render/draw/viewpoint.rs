@@ -102,6 +102,11 @@ impl<'a> SampleLayer<'a> {
         Self { framebuffer, band, viewpoint: Viewpoint::camera(frame, tile_transform, samples), number, scale }
     }
 
+    /// Of its band's layers.
+    pub fn is_first(&self) -> bool {
+        self.number == 0
+    }
+
     pub fn bind(&self, gl: &Gl) {
         self.band.bind(gl, self.framebuffer, self.number, self.scale);
     }

@@ -9,9 +9,15 @@ use crate::render::passes::{
     canvas, depth_peeling, opaque, resolve, shadow_catcher, shadow_maps, skybox, ssao, traced_light,
 };
 
-/// The passes that run once, over the whole picture. Each can use what those before it have made.
-pub fn draw_prepasses(resources: &mut Resources, frame: &Frame<'_>) -> Result<ShadingInputs> {
-    let mut inputs = ShadingInputs::default();
+/// The passes that run once, over the whole picture. Each can use what those before it have made. `progress`
+/// hears of a canvas's buffers.
+pub fn draw_prepasses(
+    resources: &mut Resources,
+    frame: &Frame<'_>,
+    progress: &mut dyn FnMut(u32, u32),
+) -> Result<ShadingInputs> {
+    let mut inputs =
+        ShadingInputs { feedback: canvas::run_buffers(resources, frame, progress)?, ..ShadingInputs::default() };
     inputs.shadow_atlas = shadow_maps::draw(resources, frame, &inputs)?;
     inputs.traced_light = traced_light::draw(resources, frame, &inputs)?;
     inputs.ambient_occlusion = ssao::draw(resources, frame, &inputs)?;
@@ -43,9 +49,10 @@ pub fn draw_band(
         let layer = SampleLayer::new(frame, &samples, band, number, offset);
         layer.bind(&resources.gl);
         samples.clear(&[working_color::clear_color(frame)]);
-        match &frame.canvas {
-            Some(canvas) => canvas::draw(resources, frame, canvas, &layer)?,
-            None => draw_scene(resources, frame, inputs, &layer)?,
+        if frame.canvas.is_empty() {
+            draw_scene(resources, frame, inputs, &layer)?;
+        } else {
+            canvas::draw(resources, frame, inputs, &layer)?;
         }
     }
     resources.lap("draw");

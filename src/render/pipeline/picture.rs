@@ -21,14 +21,16 @@ pub fn draw(
         return torus.draw(resources, frame, band_side, sink);
     }
     let frame = Frame::upload(resources, stage, Output::picture(stage, pixel_type), render_to_texture)?;
-    let inputs = order::draw_prepasses(resources, &frame)?;
-    readback::stream(resources, &frame, &inputs, band_side, &|_, _| Ok(()), sink)
+    let inputs = order::draw_prepasses(resources, &frame, &mut |done, all| sink.progress(done, all))?;
+    readback::stream(resources, &frame, &inputs, band_side, &|_, _| Ok(()), sink)?;
+    resources.feedback = inputs.feedback;
+    Ok(())
 }
 
 fn render_to_texture(resources: &mut Resources, stage: &Stage, region: &TextureRegion<'_>) -> Result<()> {
     let output = Output { luminance: region.storage.is_luminance(), ..Output::picture(stage, PixelType::Integers) };
     let frame = Frame::upload(resources, stage, output, render_to_texture)?;
-    let inputs = order::draw_prepasses(resources, &frame)?;
+    let inputs = order::draw_prepasses(resources, &frame, &mut |_, _| {})?;
     let whole = Rect::sized(frame.image().size.0);
     for tile in tiles::tiles(whole, frame.pattern.scale, resources.gl.driver()).concat() {
         order::draw_band(resources, &frame, &inputs, Band::whole(tile))

@@ -24,6 +24,7 @@ pub fn run(resources: &mut Resources, mut stage: Stage, pixel_type: PixelType) -
         shadow_atlas: shadow_maps::allocate(resources, &frame)?,
         traced_light: traced_light::allocate(resources, &frame)?,
         ambient_occlusion: ssao::allocate(resources, &frame)?,
+        feedback: None,
     };
     let tile = tiles::tiles(frame.area(), frame.pattern.scale, resources.gl.driver())[0][0];
     order::draw_band(resources, &frame, &inputs, Band::whole(tile)).map(drop)

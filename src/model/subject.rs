@@ -71,7 +71,8 @@ pub fn without_ground(triangles: &[[DVec3; 3]], up: usize, whole: Region) -> Opt
     let is_ground = |&&[a, b, c]: &&[DVec3; 3]| {
         let is_level = (a[up] - b[up]).abs().max((a[up] - c[up]).abs()) < hair;
         let is_wide = (b - a).cross(c - a).length() > 1e-4 * whole.size().powi(2);
-        is_level && is_wide && a[up] < whole.low[up] + 0.05 * whole.size()
+        // A slab that is any thicker is a product, such as a phone or a circuit board.
+        is_level && is_wide && a[up] < whole.low[up] + 0.011 * whole.size()
     };
     let mut heights = Vec::from_iter(triangles.iter().filter(is_ground).map(|corners| corners[0][up]));
     heights.sort_by(f64::total_cmp);

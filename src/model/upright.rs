@@ -29,7 +29,7 @@ struct SurfacePoint {
 pub fn guess(hint: UpHint, triangles: &[[DVec3; 3]], stride: usize) -> UpAxis {
     let (favourite, head_start) = match hint {
         UpHint::Stated(axis) => return axis,
-        UpHint::Exporter(axis) => (axis, 1.0),
+        UpHint::Exporter(axis) => (axis, 0.7),
         UpHint::Format(axis) => (axis, 0.25),
     };
     let shape = Shape::new(triangles, stride as f64);

@@ -18,10 +18,12 @@ pub fn read_model(
 ) -> Result<Model, String> {
     let mut archive = Archive::open(bytes)?;
     // Sketchfab packs the author's own archive inside its own.
-    let inner = archive.entries().find(|entry| is_visible(entry) && ModelFormat::is_archive(Path::new(&entry.name)));
-    if let Some(inner) = inner.filter(|_| models_in(&archive).is_empty()) {
-        let (name, bytes) = (inner.name.clone(), inner.read()?);
-        archive.mount(&name, bytes).map_err(|cause| format!("{name}: {cause}"))?;
+    if models_in(&archive).is_empty() {
+        let inner =
+            archive.entries().filter(|entry| is_visible(entry) && ModelFormat::is_archive(Path::new(&entry.name)));
+        for (name, bytes) in Vec::from_iter(inner.map(|entry| (entry.name.clone(), entry.read()))) {
+            bytes.and_then(|bytes| archive.mount(&name, bytes)).map_err(|cause| format!("{name}: {cause}"))?;
+        }
     }
 
     let models = models_in(&archive);
@@ -29,8 +31,10 @@ pub fn read_model(
         models.first().ok_or_else(|| format!("it holds no model in a known format: {}", ModelFormat::listed()))?;
     // One model often comes in several formats.
     let names = BTreeSet::from_iter(models.iter().map(|entry| stem(&entry.name)));
-    if names.len() > 1 {
-        files.warn(path, &format!("it holds {} models, of which only {} is drawn", names.len(), chosen.name));
+    let format_of = |entry: &Entry| input::extension(Path::new(&entry.name));
+    let count = names.len().max(models.iter().filter(|entry| format_of(entry) == format_of(chosen)).count());
+    if count > 1 {
+        files.warn(path, &format!("it holds {count} models, of which only {} is drawn", chosen.name));
     }
     let mut inside = ArchiveFiles { archive: &archive, path, dependencies: files.dependencies(), bytes_read: 0 };
     let inner_path = path.join(&chosen.name);
@@ -74,6 +78,12 @@ impl ArchiveFiles<'_> {
     fn name_inside(&self, path: &Path) -> Option<String> {
         Some(path.strip_prefix(self.path).ok()?.to_string_lossy().into_owned())
     }
+
+    /// Of the entries that are wanted, the one that shares the most folders with `folder`.
+    fn nearest(&self, folder: &Path, is_wanted: impl Fn(&Entry) -> bool) -> Option<PathBuf> {
+        let paths = self.archive.entries().filter(|entry| is_wanted(entry)).map(|entry| self.path.join(&entry.name));
+        paths.min_by_key(|path| Reverse(input::paths::common_folder(path, folder).components().count()))
+    }
 }
 
 impl FileResolver for ArchiveFiles<'_> {
@@ -83,17 +93,17 @@ impl FileResolver for ArchiveFiles<'_> {
 
     fn find(&mut self, folder: &Path, name: &str) -> Option<PathBuf> {
         let at_its_place = self.archive.find(&self.name_inside(folder)?, name);
-        let has_the_name = |entry: &&Entry| bare_name(&entry.name).to_lowercase() == bare_name(name).to_lowercase();
-        Some(self.path.join(&at_its_place.or_else(|| self.archive.entries().find(has_the_name))?.name))
+        let has_the_name = |entry: &Entry| bare_name(&entry.name).to_lowercase() == bare_name(name).to_lowercase();
+        at_its_place.map(|entry| self.path.join(&entry.name)).or_else(|| self.nearest(folder, has_the_name))
     }
 
     fn find_image(&mut self, folder: &Path, name: &str) -> Result<PathBuf, String> {
-        let is_converted = |entry: &&Entry| {
+        let is_converted = |entry: &Entry| {
             let is_image =
                 ["png", "jpg", "jpeg", "webp", "tga"].contains(&input::extension(Path::new(&entry.name)).as_str());
             is_image && stem(&entry.name) == stem(name)
         };
-        let converted = self.archive.entries().find(is_converted).map(|entry| self.path.join(&entry.name));
+        let converted = self.nearest(folder, is_converted);
         self.find(folder, name).or(converted).ok_or_else(|| format!("cannot find {name} in the archive"))
     }
 

@@ -123,8 +123,11 @@ fn choose_clip(mesh: &Mesh, model: &Model, path: &Path, loader: &mut Loader<'_>)
         None => (!model.clips.is_empty()).then_some(0),
     };
     let played = clip.map_or(&model.clips[..], |clip| &model.clips[clip..=clip]);
-    if played.is_empty() && mesh.time.is_some() {
-        loader.warn(path, "it has no clip, so `time` changes nothing");
+    if played.is_empty() && (mesh.time.is_some() || mesh.clip.is_some()) {
+        loader.warn(
+            path,
+            &format!("it has no clip, so `{}` changes nothing", if mesh.clip.is_some() { "clip" } else { "time" }),
+        );
     }
     if played.iter().any(|clip| clip.is_partial) {
         loader.warn(path, "the clip is played without KHR_animation_pointer, which is not supported");

@@ -36,7 +36,9 @@ fn a_zipped_model_finds_its_textures_as_download_sites_lay_them_out() {
     let source = [("source/a.obj", SQUARE), ("source/a.mtl", library), ("__MACOSX/source/._a.glb", b"?")];
     let flat = zip(&[&source[..], &[("textures/leaf.png", &png(GREEN))]].concat());
     let nested = zip(&[("source/a.zip", &zip(&source)), ("textures/leaf.png", &png(GREEN))]);
-    for archive in [flat, nested] {
+    let other = png([0, 0, 255, 255]);
+    let namesakes = zip(&[&source[..], &[("other/leaf.png", &other), ("source/maps/leaf.png", &png(GREEN))]].concat());
+    for archive in [flat, nested, namesakes] {
         let sandbox = Sandbox::new();
         sandbox.write("a.zip", archive);
         assert_eq!(sandbox.render(&from_above("a.zip", 8), "")[(4, 4)].0, GREEN);

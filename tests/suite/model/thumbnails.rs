@@ -57,6 +57,8 @@ fn a_stray_triangle_or_a_huge_ground_does_not_shrink_the_subject() {
     ] {
         assert!(top(&format!("{}{more}", boxes(&[CUBE]))).abs_diff(alone) < 30, "{more}");
     }
+    let phone = boxes(&[[[-75., 0., -36.], [75., 7., 36.]], [[50., 7., 10.], [70., 9., 30.]]]);
+    assert!(thumbnail(&phone, "--pass mask") == thumbnail(&phone, "--pass mask --set camera.fit=centered"));
 }
 
 #[test]

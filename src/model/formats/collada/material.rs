@@ -80,7 +80,7 @@ impl<'a> Materials<'a> {
         }
         // SketchUp gives its lines a constant shading whose only colour is the transparent one.
         if shading.name == "constant" && params.emissive_map.is_none() {
-            params.color = params.emissive.take().or(self.color(shading, "transparent"));
+            params.color = params.color.or(params.emissive.take()).or(self.color(shading, "transparent"));
             material.unlit = true;
         }
         Some(material)

@@ -10,6 +10,7 @@ use super::geometry::{self, MeshReader};
 use super::material::Materials;
 use super::skin::{self, Skin};
 use crate::input::xml::Element;
+use crate::limits;
 use crate::model::deformation::Deformation;
 use crate::model::formats::back_to_back::FaceSet;
 use crate::model::formats::corners::PrimitiveBuilder;
@@ -31,10 +32,20 @@ pub fn read<'a>(document: &'a Document<'a>, materials: Materials<'a>) -> Result<
     };
     let top = reader.add_node(scene, None, to_metres_with_y_up(root))?;
     let mut pending = vec![(scene, top)];
+    // A node is read again for each use of it, so that work needs a bound of its own.
+    let (mut transforms, mut elements_read) = (HashMap::new(), 0);
     while let Some((element, index)) = pending.pop() {
+        elements_read += element.children.len();
+        if elements_read > limits::XML_ELEMENTS {
+            return Err(format!(
+                "its nodes are used so often that they pass the limit of {} elements",
+                limits::XML_ELEMENTS
+            ));
+        }
         for child in &element.children {
             if let Some(node) = reader.read_child(child, index)? {
-                pending.push((node, reader.add_node(node, Some(index), transform(node))?));
+                let matrix = *transforms.entry(std::ptr::from_ref(node)).or_insert_with(|| transform(node));
+                pending.push((node, reader.add_node(node, Some(index), matrix)?));
             }
         }
     }

@@ -99,8 +99,14 @@ struct Use<'a> {
     object: u32,
     transform: DMat4,
     parent: usize,
-    /// The object of the build item that it lies in.
-    top: u32,
+    item: BuildItem,
+}
+
+/// The one that an object lies in.
+#[derive(Clone, Copy)]
+struct BuildItem {
+    object: u32,
+    is_on_a_later_plate: bool,
 }
 
 impl<'a> Package<'a> {
@@ -116,13 +122,22 @@ impl<'a> Package<'a> {
             return Ok(known.clone());
         }
         let part = Rc::new(entry.reader().and_then(Part::read).map_err(|cause| format!("{}: {cause}", entry.name))?);
+        if self.parts.values().any(|other| other.metres_per_unit != part.metres_per_unit) {
+            self.losses.insert("its parts differ in their units, and all are drawn in those of the main one");
+        }
         self.parts.insert(&entry.name, part.clone());
         Ok(part)
     }
 
-    fn use_of(&self, component: &Component, in_part: &'a Entry, parent: usize, top: u32) -> Result<Use<'a>, String> {
+    fn use_of(
+        &self,
+        component: &Component,
+        in_part: &'a Entry,
+        parent: usize,
+        item: BuildItem,
+    ) -> Result<Use<'a>, String> {
         let part = component.path.as_ref().map_or(Ok(in_part), |path| self.entry(path))?;
-        Ok(Use { part, object: component.object, transform: component.transform, parent, top })
+        Ok(Use { part, object: component.object, transform: component.transform, parent, item })
     }
 
     fn read_build(&mut self, main_name: &str) -> Result<(), String> {
@@ -132,12 +147,16 @@ impl<'a> Package<'a> {
         let root = self.model.add_node(ModelNode { rest, ..ModelNode::default() })?;
         // Each is made a node as soon as it is listed, so that the limit on nodes bounds the list too.
         let mut pending = Vec::new();
-        for item in &main.items {
-            pending.push(self.add_object(self.use_of(item, entry, root, item.object)?)?);
+        let mut copies: HashMap<u32, u32> = HashMap::new();
+        for component in &main.items {
+            let (object, copy) = (component.object, copies.entry(component.object).or_default());
+            let item = BuildItem { object, is_on_a_later_plate: self.project.is_on_a_later_plate(object, *copy) };
+            *copy += 1;
+            pending.push(self.add_object(self.use_of(component, entry, root, item)?)?);
         }
         while let Some((used, node)) = pending.pop() {
             for component in &self.part(used.part)?.objects[&used.object].components {
-                pending.push(self.add_object(self.use_of(component, used.part, node, used.top)?)?);
+                pending.push(self.add_object(self.use_of(component, used.part, node, used.item)?)?);
             }
         }
         Ok(())
@@ -147,7 +166,7 @@ impl<'a> Package<'a> {
     fn add_object(&mut self, used: Use<'a>) -> Result<(Use<'a>, usize), String> {
         let part = self.part(used.part)?;
         let object = part.objects.get(&used.object).ok_or_else(|| format!("it has no object {}", used.object))?;
-        let key = (used.part.name.as_str(), used.object, self.project.volumes_in(used.top, used.object));
+        let key = (used.part.name.as_str(), used.object, self.project.volumes_in(used.item.object, used.object));
         if !self.meshes.contains_key(&key) {
             self.triangles += object.triangles.len() as u64;
             primitive::check_count(self.triangles)?;
@@ -165,7 +184,7 @@ impl<'a> Package<'a> {
             parent: Some(used.parent),
             rest: NodePose::of_matrix(used.transform),
             mesh: Some(self.meshes[&key]),
-            is_aside: self.project.is_on_a_later_plate(used.top),
+            is_aside: used.item.is_on_a_later_plate,
             ..ModelNode::default()
         })?;
         Ok((used, node))

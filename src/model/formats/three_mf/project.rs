@@ -15,8 +15,8 @@ pub struct Project {
     filaments: Vec<Option<Color>>,
     /// By the id of an object in the main part.
     objects: HashMap<u32, Vec<Volume>>,
-    /// The ids of the objects on the first build plate that has any, if there are plates.
-    first_plate: Vec<u32>,
+    /// What is on the first build plate that has anything, if there are plates: an object's id, and which of its copies.
+    first_plate: Vec<(u32, u32)>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -59,8 +59,8 @@ impl Project {
         Ok(project)
     }
 
-    pub fn is_on_a_later_plate(&self, object: u32) -> bool {
-        !self.first_plate.is_empty() && !self.first_plate.contains(&object)
+    pub fn is_on_a_later_plate(&self, object: u32, copy: u32) -> bool {
+        !self.first_plate.is_empty() && !self.first_plate.contains(&(object, copy))
     }
 
     pub fn filament(&self, extruder: u8) -> Option<Color> {
@@ -82,8 +82,12 @@ fn setting<'a>(element: &'a Element, key: &str) -> Option<&'a str> {
     element.all("metadata").find(|entry| entry.attribute("key") == Some(key))?.attribute("value")
 }
 
-fn objects_on(plate: &Element) -> Vec<u32> {
-    plate.all("model_instance").filter_map(|instance| setting(instance, "object_id")?.parse().ok()).collect()
+fn objects_on(plate: &Element) -> Vec<(u32, u32)> {
+    let id = |instance, key| setting(instance, key)?.parse().ok();
+    plate
+        .all("model_instance")
+        .filter_map(|it| Some((id(it, "object_id")?, id(it, "instance_id").unwrap_or(0))))
+        .collect()
 }
 
 fn volumes(object: &Element) -> Vec<Volume> {
@@ -102,6 +106,9 @@ fn volumes(object: &Element) -> Vec<Volume> {
             role,
             extruder: extruder_of(volume).or(extruder_of(object)).unwrap_or(1),
         });
+    }
+    if let Some(extruder) = extruder_of(object).filter(|_| volumes.is_empty()) {
+        volumes.push(Volume { component: None, triangles: 0..=usize::MAX, role: Role::Printed, extruder });
     }
     volumes
 }

@@ -52,8 +52,8 @@ fn what_needs_a_missing_extension_is_refused_by_its_name_and_the_rest_draws() {
 #[test]
 fn a_shader_may_test_or_define_the_macros_that_es_is_given() {
     let body =
-        "void mainImage(out vec4 color, vec2 at) {\n#if HW_PERFORMANCE == 0\ncolor = vec4(0, 1, 0, 1);\n#endif\n}";
-    for start in ["", "#define HW_PERFORMANCE 0\n#define mediump\n"] {
+        "void mainImage(out vec4 color, vec2 at) {\n#if HW_PERFORMANCE == 1\ncolor = vec4(0, 1, 0, 1);\n#endif\n}";
+    for start in ["", "#define HW_PERFORMANCE 1\n#define mediump\n"] {
         let sandbox = Sandbox::new();
         sandbox.write("a.frag", format!("{start}{body}"));
         sandbox.run("a.frag --api gles --size 4x4 -o a.png").exits(0);

@@ -70,7 +70,8 @@ fn a_channel_is_an_image_a_scene_or_a_cube_map() {
     sandbox.write("inner.toml", "image.size = [4, 4]");
     assert!(sandbox.render(SCENE, "--set canvas.uniforms.iChannel2=t.png") == noise(4, 4, 1));
     assert!(sandbox.render(SCENE, "--set canvas.uniforms.iChannel2=inner.toml") == render("", "--size 4x4"));
-    sandbox.refuses(SCENE, &["iChannel2", "canvas.uniforms"]);
+    sandbox.run("a.frag --size 4x4").exits(0).says(&["warning", "iChannel2", "black"]);
+    assert_eq!(sandbox.image("a.png")[(1, 1)].0, [0, 0, 0, 255]);
 
     sandbox.write("a.frag", "uniform sampler2D texture; uniform vec2 textureResolution;\nvoid main() { gl_FragColor = texture2D(texture, gl_FragCoord.xy / textureResolution); }");
     assert!(sandbox.render(SCENE, "--set canvas.uniforms.texture=t.png") == noise(4, 4, 1));
@@ -82,14 +83,11 @@ fn a_channel_is_an_image_a_scene_or_a_cube_map() {
 }
 
 #[test]
-fn what_one_picture_cannot_give_is_refused_by_name() {
-    let feedback = "uniform sampler2D u_buffer0;\nvoid main() { gl_FragColor = texture2D(u_buffer0, vec2(0)); }";
-    with_shader(feedback).refuses(SCENE, &["a.frag:1", "u_buffer0", "feedback"]);
+fn what_a_canvas_cannot_give_is_refused_by_name() {
     with_shader("vec2 mainSound(int s, float t) { return vec2(0); }").refuses(SCENE, &["mainSound", "sound"]);
     with_shader("\n\nvoid mainImage(out vec4 o, vec2 p) { o = oops; }").refuses(SCENE, &["a.frag:3", "oops"]);
     let sandbox = shadertoy("texture(iChannel0, p)");
-    sandbox.run("a.frag --set canvas.uniforms.iChannel0=BufferA").exits(2).says(&["iChannel0", "feedback"]);
-    sandbox.run("a.frag --set canvas.uniforms.iChannel0=song.mp3").exits(2).says(&["sound"]);
+    sandbox.run("a.frag --set canvas.uniforms.iChannel0=buffer:A").exits(2).says(&["iChannel0", "no buffer A"]);
     sandbox.run("a.frag --plane").exits(2).says(&["plane", "canvas"]);
     sandbox.run("a.frag --pass depth").exits(2).says(&["pass", "canvas"]);
 }

@@ -23,7 +23,7 @@ pub struct CanvasPass {
     /// For each sampler that reads a pass: the number of that pass, and the sampling.
     pub buffers: BTreeMap<String, (usize, Texture)>,
     pub volumes: BTreeMap<String, (Arc<Asset<Volume>>, Texture)>,
-    /// The channels that it reads, and that have been given nothing.
+    /// The samplers that have been given nothing.
     pub unbound: Vec<String>,
     pub has_loops: bool,
     pub may_discard: bool,
@@ -91,7 +91,7 @@ impl CanvasPass {
         for name in translation.samplers.iter().filter(|name| !pass.uniforms.contains_key(*name)) {
             if let Some(medium) = pass.media.get(name) {
                 loaded.add_medium(name, medium, loader)?;
-            } else if name.starts_with("iChannel") {
+            } else {
                 let (keys, is_srgb) =
                     (Texture { source: Source::Builtin(Builtin::Black), ..Texture::default() }, false);
                 let is_cube = translation.cube_samplers.contains(name);

@@ -44,6 +44,13 @@ TR_SMOOTHSTEP(vec2)
 TR_SMOOTHSTEP(vec3)
 TR_SMOOTHSTEP(vec4)
 
+// Reads a variable before the rest of its expression changes it.
+int tr_read_now(int value) { return value; }
+float tr_read_now(float value) { return value; }
+vec2 tr_read_now(vec2 value) { return value; }
+vec3 tr_read_now(vec3 value) { return value; }
+vec4 tr_read_now(vec4 value) { return value; }
+
 vec4 tr_with_alpha(vec3 color) {
     return vec4(color, 1.0);
 }

@@ -47,14 +47,19 @@ impl Translator {
 
     /// An opening bracket, its expressions, and the closing one.
     pub fn brackets(&mut self) -> Result<Vec<Type>, Fault> {
+        let is_constructor = Type::built_in(self.previous()).is_some();
+        let was_in_constructor = std::mem::replace(&mut self.is_in_constructor, is_constructor);
         self.copy();
         let types = self.nested(Self::expressions)?;
+        self.is_in_constructor = was_in_constructor;
         _ = self.accept(")") || self.accept("]") || self.accept("}");
         Ok(types)
     }
 
     /// A name or a bracket, with the fields and the indices after it. Any other token is copied by itself.
     pub fn operand(&mut self) -> Result<Operand, Fault> {
+        let (start, is_changed_later) = (self.out.len(), self.is_changed_later());
+        let follows_bracket_or_comma = ["(", ","].contains(&self.previous());
         let mut operand = if self.is_name(0) {
             self.name()?
         } else if ["(", "{"].contains(&self.peek(0)) {
@@ -67,9 +72,13 @@ impl Translator {
             operand = match self.peek(0) {
                 "." if self.is_name(1) => self.field(operand),
                 "[" => self.nested(|translator| translator.index(operand))?,
-                _ => return Ok(operand),
+                _ => break,
             };
         }
+        if is_changed_later {
+            self.read_now(start, follows_bracket_or_comma);
+        }
+        Ok(operand)
     }
 
     fn name(&mut self) -> Result<Operand, Fault> {

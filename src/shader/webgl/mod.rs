@@ -6,6 +6,7 @@
 mod builtins;
 mod condition;
 mod declarations;
+mod evaluation_order;
 mod expressions;
 mod lexer;
 mod macros;

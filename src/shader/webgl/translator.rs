@@ -59,6 +59,8 @@ pub struct Translator {
     pub findings: Findings,
     /// The expression may have to be constant, so it cannot call a function of ours.
     pub is_in_constant: bool,
+    /// The innermost brackets are those of a constructor, such as `vec2(`.
+    pub is_in_constructor: bool,
 }
 
 impl Translator {
@@ -66,12 +68,17 @@ impl Translator {
         // A picture must not depend on the API, and desktop GLSL computes everything in full precision.
         tokens.retain(|token| !["lowp", "mediump", "highp"].contains(&&*token.text));
         let (out, findings) = (Vec::new(), Findings::default());
-        Self { tokens, at: 0, depth: 0, scopes: vec![HashMap::new()], out, findings, is_in_constant: false }
+        Self { tokens, at: 0, depth: 0, scopes: vec![HashMap::new()], out, findings, is_in_constant: false, is_in_constructor: false }
     }
 
     /// The token so many after the next one. It is empty past the end.
     pub fn peek(&self, ahead: usize) -> &str {
         self.tokens.get(self.at + ahead).map_or("", |token| &token.text)
+    }
+
+    /// The token that was taken last.
+    pub fn previous(&self) -> &str {
+        self.at.checked_sub(1).map_or("", |at| &self.tokens[at].text)
     }
 
     pub fn is_name(&self, ahead: usize) -> bool {

@@ -3,6 +3,8 @@
 #include "user_holes.glsl"
 #include "occlusion.glsl"
 
+uniform float tr_part;
+
 layout(location = 0) out vec4 tr_output;
 
 void main() {
@@ -17,6 +19,8 @@ void main() {
     value = vec3(v_uv, 0.0);
 #elif defined(PASS_MASK)
     value = vec3(u_object);
+#elif defined(PASS_PART)
+    value = vec3(tr_part);
 #endif
     tr_output = vec4(value, 1.0);
     tr_apply_user_holes();

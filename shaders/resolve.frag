@@ -14,6 +14,11 @@ uniform highp sampler2DArray u_samples;
 
 // Premultiplied.
 uniform vec4 u_background;
+#ifdef TR_BACKDROP
+uniform sampler2D tr_backdrop;
+// From a pixel of the framebuffer.
+uniform mat3 tr_backdrop_uv;
+#endif
 
 layout(location = 0) out vec4 tr_output;
 
@@ -31,6 +36,10 @@ void main() {
         }
     }
     color /= float(SCALE * SCALE * SAMPLES);
+#ifdef TR_BACKDROP
+    vec4 backdrop = texture(tr_backdrop, (tr_backdrop_uv * vec3(gl_FragCoord.xy, 1.0)).xy);
+    color += (1.0 - color.a) * backdrop.a * vec4(backdrop.rgb, 1.0);
+#endif
     color += (1.0 - color.a) * u_background;
 #ifdef STRAIGHT_ALPHA
     color.rgb /= max(color.a, 1e-6);

@@ -17,6 +17,7 @@ use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::output::sheet::{Cell, Grid};
 use crate::output::{Destination, FileKind, png};
+use crate::picture::{Camera, Part};
 use crate::timings::Timings;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -38,6 +39,9 @@ pub struct Record {
     sweep: BTreeMap<String, String>,
     width: Option<u32>,
     height: Option<u32>,
+    camera: Option<Camera>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    parts: Vec<Part>,
     pub warnings: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
@@ -56,6 +60,8 @@ impl Record {
             sweep: job.iter().flat_map(|job| job.labels()).collect(),
             width: size.map(|size| size[0]),
             height: size.map(|size| size[1]),
+            camera: result.ok().and_then(|done| done.report.camera),
+            parts: result.map_or(Vec::new(), |done| done.report.parts.clone()),
             warnings: result.map_or(Vec::new(), |done| done.report.warnings.clone()),
             error: result.err().map(Error::to_string),
             exit: result.err().map_or(0, |error| Exit::from(error) as u8),

@@ -60,7 +60,7 @@ pub struct SceneOptions {
     /// Put a floor under the objects
     #[arg(long)]
     plane: bool,
-    /// The pass (AOV) to write: color, ao, depth, normal, position, albedo, uv or mask
+    /// The pass (AOV) to write: color, ao, depth, depth_mm, normal, view_normal, position, albedo, uv, mask or part
     #[arg(long, value_name = "NAME")]
     pass: Option<String>,
     /// Animate over this many frames: by default, a full turn

@@ -24,7 +24,7 @@ impl Scale {
     pub fn of_picture(picture: &Picture) -> Self {
         match stated_pass(picture) {
             // A normal map is filtered no more finely than this.
-            Some(Pass::Normal) => Self::Step(1.0 / 256.0),
+            Some(Pass::Normal | Pass::ViewNormal) => Self::Step(1.0 / 256.0),
             Some(pass) if pass.is_measured() => Self::of_measurement(picture),
             _ => Self::Light,
         }

@@ -33,15 +33,15 @@ pub fn finish(pose: Pose, required: RequiredAttributes, questions: Questions) ->
 
     let completed = parallel::map(pose.primitives, |mut posed| {
         let (origin, placements) = centred_placements(&posed, centre);
-        (complete(&mut posed.primitive, origin, required, size), posed.primitive.material, placements)
+        (complete(&mut posed.primitive, origin, required, size), posed.primitive.material, placements, posed.nodes)
     });
     let (mut meshes, mut instances) = (Vec::new(), Vec::new());
-    for (mesh, material, placements) in completed {
+    for (mesh, material, placements, nodes) in completed {
         if mesh.triangles.is_empty() {
             continue;
         }
-        for placement in placements {
-            instances.push(MeshInstance { mesh: meshes.len(), material: material.clone(), placement });
+        for (placement, node) in placements.into_iter().zip(nodes) {
+            instances.push(MeshInstance { mesh: meshes.len(), node, material: material.clone(), placement });
         }
         meshes.push(mesh);
     }

@@ -34,7 +34,7 @@ pub use finish::{RequiredAttributes, finish};
 pub use formats::read_every_material;
 pub use load::track_references;
 pub use material::{AlphaMode, ImagePolicy, ImportedMaterial, ModelImage, TextureInfo, UNPAINTED};
-pub use node::{Joint, ModelNode, NodePose};
+pub use node::{Joint, ModelNode, NodeLabel, NodePose};
 use polygons::Polygons;
 pub use pose::{ClipTime, Pose};
 pub use posed::{MeshInstance, PosedModel};

@@ -1,5 +1,7 @@
 //! The nodes of a model's scene graph.
 
+use std::sync::Arc;
+
 use glam::{DMat4, DVec3, Mat4, Vec3, Vec4};
 
 #[derive(Clone, Default)]
@@ -56,4 +58,11 @@ pub struct Joint {
     pub node: usize,
     /// From the mesh's space to the joint's, at rest.
     pub inverse_bind: DMat4,
+}
+
+/// Which node a posed mesh came from.
+#[derive(Clone, Default)]
+pub struct NodeLabel {
+    pub index: usize,
+    pub name: Arc<str>,
 }

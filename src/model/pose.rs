@@ -3,7 +3,7 @@
 use glam::{DMat4, DVec3};
 
 use crate::limits;
-use crate::model::{Model, ModelNode, NodePose, PlacedCamera, Primitive, UpHint};
+use crate::model::{Model, ModelNode, NodeLabel, NodePose, PlacedCamera, Primitive, UpHint};
 
 /// Up to this many triangles, each use of a mesh gets a copy with its node's transform applied in 64 bits, so that
 /// made normals and texture coordinates suit that use. Past it, the uses of a mesh share it.
@@ -29,6 +29,8 @@ pub struct Pose {
 pub struct PosedPrimitive {
     pub primitive: Primitive,
     pub shared_by: Vec<DMat4>,
+    /// One for each of those, or else its own.
+    pub nodes: Vec<NodeLabel>,
     pub is_aside: bool,
 }
 
@@ -121,24 +123,33 @@ impl Pose {
 /// `transforms` lead from each node's space to the model's.
 fn pose_primitives(mut model: Model, poses: &[NodePose], transforms: &[DMat4]) -> Vec<PosedPrimitive> {
     let may_copy = model.triangles() <= MAX_COPIED_TRIANGLES;
-    let mut uses: Vec<Vec<DMat4>> = vec![Vec::new(); model.meshes.len()];
-    for (node, transform) in model.nodes.iter().zip(transforms) {
+    let label = |index: usize| NodeLabel { index, name: model.nodes[index].name.as_str().into() };
+    let mut uses: Vec<Vec<(DMat4, usize)>> = vec![Vec::new(); model.meshes.len()];
+    for (index, node) in model.nodes.iter().enumerate() {
         if let Some(mesh) = node.mesh {
-            uses[mesh].extend(placements(node, transform));
+            uses[mesh].extend(placements(node, &transforms[index]).into_iter().map(|placement| (placement, index)));
         }
     }
 
     let mut posed = Vec::new();
-    for ((node, pose), transform) in model.nodes.iter().zip(poses).zip(transforms) {
+    for (index, node) in model.nodes.iter().enumerate() {
+        let (pose, transform) = (&poses[index], &transforms[index]);
         let Some(mesh) = node.mesh else { continue };
         let primitives = &mut model.meshes[mesh];
         let is_used_again = uses[mesh].len() > 1;
         if is_used_again && !may_copy && primitives.iter().all(|primitive| primitive.deformation.is_empty()) {
             // A node that is scaled to nothing shows nothing.
-            let shared_by: Vec<DMat4> = uses[mesh].drain(..).filter(|each| each.determinant() != 0.0).collect();
+            let shown = uses[mesh].drain(..).filter(|(each, _)| each.determinant() != 0.0);
+            let (shared_by, nodes): (Vec<DMat4>, Vec<NodeLabel>) =
+                shown.map(|(each, node)| (each, label(node))).unzip();
             for primitive in std::mem::take(primitives) {
                 if !shared_by.is_empty() {
-                    posed.push(PosedPrimitive { primitive, shared_by: shared_by.clone(), is_aside: false });
+                    posed.push(PosedPrimitive {
+                        primitive,
+                        shared_by: shared_by.clone(),
+                        nodes: nodes.clone(),
+                        is_aside: false,
+                    });
                 }
             }
             continue;
@@ -153,7 +164,12 @@ fn pose_primitives(mut model: Model, poses: &[NodePose], transforms: &[DMat4]) -
             } else {
                 primitive = placed(primitive, &placements(node, transform));
             }
-            posed.push(PosedPrimitive { primitive, shared_by: Vec::new(), is_aside: node.is_aside });
+            posed.push(PosedPrimitive {
+                primitive,
+                shared_by: Vec::new(),
+                nodes: vec![label(index)],
+                is_aside: node.is_aside,
+            });
         }
     }
     posed

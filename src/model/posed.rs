@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
+use super::node::NodeLabel;
 use super::{ImportedMaterial, PlacedCamera};
 use crate::geometry::{BoundingShape, Mesh};
 use crate::scene::UpAxis;
@@ -25,13 +26,19 @@ pub struct PosedModel {
 #[derive(Clone)]
 pub struct MeshInstance {
     pub mesh: usize,
+    pub node: NodeLabel,
     pub material: Arc<ImportedMaterial>,
     pub placement: DAffine3,
 }
 
 impl PosedModel {
     pub fn from_mesh(mesh: Mesh, bounding_shape: BoundingShape) -> Self {
-        let instance = MeshInstance { mesh: 0, material: Arc::default(), placement: DAffine3::IDENTITY };
+        let instance = MeshInstance {
+            mesh: 0,
+            node: NodeLabel::default(),
+            material: Arc::default(),
+            placement: DAffine3::IDENTITY,
+        };
         Self {
             meshes: vec![mesh],
             instances: vec![instance],

@@ -1,5 +1,6 @@
 //! Finished pixels, and the metadata that travels with them.
 
+mod details;
 mod metadata;
 mod sink;
 
@@ -8,6 +9,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use details::{Camera, Details, Part};
 pub use metadata::Metadata;
 pub use sink::{Collector, Resumable, Sink, Watched};
 
@@ -77,6 +79,7 @@ pub struct Picture {
     pub(crate) data: Vec<u8>,
     pub(crate) metadata: Metadata,
     pub(crate) extras: Extras,
+    pub(crate) details: Details,
 }
 
 /// What a file holds besides its first picture.
@@ -138,7 +141,13 @@ impl Picture {
     }
 
     pub(crate) fn new(width: u32, height: u32, layout: Layout, data: Vec<u8>) -> Self {
-        Self { shape: Shape { width, height, layout }, data, metadata: Metadata::default(), extras: Extras::Nothing }
+        Self {
+            shape: Shape { width, height, layout },
+            data,
+            metadata: Metadata::default(),
+            extras: Extras::Nothing,
+            details: Details::default(),
+        }
     }
 
     pub(crate) fn from_floats(width: u32, height: u32, pixels: &[[f32; 4]]) -> Self {

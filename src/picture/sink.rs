@@ -1,6 +1,6 @@
 //! Where a picture's rows go as they are drawn.
 
-use super::{Extras, Layout, Metadata, Picture, Shape};
+use super::{Layout, Metadata, Picture, Shape};
 use crate::error::Result;
 
 /// Takes a picture as it is finished.
@@ -27,7 +27,7 @@ impl Sink for Collector {
     fn begin(&mut self, shape: Shape, metadata: Metadata) -> Result<()> {
         let mut data = Vec::new();
         data.try_reserve_exact(shape.bytes()).map_err(|_| shape.out_of_memory())?;
-        self.picture = Picture { shape, data, metadata, extras: Extras::Nothing };
+        self.picture = Picture { metadata, ..Picture::new(shape.width, shape.height, shape.layout, data) };
         Ok(())
     }
 

@@ -82,6 +82,9 @@ object! {
         source: String = String::new(),
         /// The file's up axis: "z" for STL, PLY and 3MF, and otherwise "y". "auto" goes by its word or its shape.
         up: Option<Up> = None,
+        /// Centres its box on the origin and scales the longest side to 1, before `scale`, `rotation` and `position`.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        normalize: bool = false,
         /// An animation, by name or by number from 0. "all" plays them together.
         clip: Option<Choice> = None,
         /// Seconds into the clip, which loops. Without a `clip` it plays the first.

@@ -15,7 +15,7 @@ use super::origin::Origin;
 use super::paths::{BUFFER, Rebase};
 
 /// Keys whose text, or list of texts, names files.
-const FILE_KEYS: [&str; 6] = ["source", "common", "faces", "mask", "fragment_shader", "vertex_shader"];
+const FILE_KEYS: [&str; 7] = ["backdrop", "source", "common", "faces", "mask", "fragment_shader", "vertex_shader"];
 /// No table has nearly this many keys; merging one that did would take quadratic time.
 const MAX_KEYS: usize = 256;
 /// No key has nearly this many parts; each is a level of recursion.

@@ -44,6 +44,7 @@ impl Scene {
     pub(crate) fn references(&self) -> Vec<Reference> {
         let tables = &self.tables;
         let mut references: Vec<Reference> = tables.mesh.iter().map(|it| Reference::Model(it.source.clone())).collect();
+        references.extend(tables.image.backdrop.iter().filter_map(Reference::of_texture));
         if let Some(environment) = &tables.environment {
             let sources = environment.faces.iter().flatten().chain(&environment.source);
             references.extend(sources.filter_map(Reference::of_texture));

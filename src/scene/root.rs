@@ -9,6 +9,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use super::canvas::Canvas;
 use super::check::Check;
 use super::choice::Choice;
+use super::color::ColorSpace;
 use super::macros::table;
 use super::material::{Material, Shading};
 use super::numbers::Count;
@@ -58,12 +59,13 @@ table! {
 impl Tables {
     /// Whether the environment is drawn behind the objects.
     pub fn has_sky(&self) -> bool {
-        self.image.pass == Pass::Color && self.environment.as_ref().is_some_and(|environment| environment.skybox)
+        let has_skybox = self.environment.as_ref().is_some_and(|environment| environment.skybox);
+        self.image.pass == Pass::Color && has_skybox && self.image.backdrop.is_none()
     }
 
     /// Whether glass shows the picture's background where there is nothing behind it, and not the environment.
     pub fn glass_shows_background(&self) -> bool {
-        self.environment.as_ref().is_none_or(|environment| !environment.through_glass && !environment.skybox)
+        self.environment.as_ref().is_none_or(|environment| !environment.through_glass && !self.has_sky())
     }
 
     pub fn has_pbr(&self) -> bool {
@@ -78,6 +80,11 @@ impl Tables {
     pub fn is_hdr(&self) -> bool {
         let is_graded = self.image.exposure.0 != 0.0 || self.image.auto_exposure || self.tone_map() != ToneMap::None;
         self.image.pass == Pass::Color && (self.has_pbr() || is_graded)
+    }
+
+    /// The space that samples are stored and averaged in.
+    pub fn sample_space(&self) -> ColorSpace {
+        if self.is_hdr() { ColorSpace::Linear } else { self.image.color_space }
     }
 
     /// Each macro's name and its text.

@@ -1,5 +1,7 @@
 //! The tables that describe the picture as a whole. Doc comments here become the JSON Schema's descriptions.
 
+use glam::{DMat4, DVec3};
+
 use super::choice::Choice;
 use super::color::{Color, ColorSpace};
 use super::macros::{names, table};
@@ -18,6 +20,8 @@ table! {
         samples: Samples = Samples::Four,
         /// A colour, or "transparent".
         background: Color = Color::hex(0x333333),
+        /// An image behind the objects, cropped to fill the picture. It is neither exposed nor tone-mapped.
+        backdrop: Option<Source> = None,
         /// "linear" decodes sRGB, then lights, filters and resolves in linear light.
         color_space: ColorSpace = ColorSpace::Display,
         /// What each pixel records.
@@ -33,9 +37,24 @@ table! {
     }
 }
 
-names!(Pass { Color, Ao, Depth, Normal, Position, Albedo, Uv, Mask });
+names!(Pass {
+    Color,
+    Ao,
+    Depth,
+    #[serde(rename = "depth_mm")]
+    DepthMm,
+    Normal,
+    #[serde(rename = "view_normal")]
+    ViewNormal,
+    Position,
+    Albedo,
+    Uv,
+    Mask,
+    Part,
+});
 names!(ToneMap { Neutral, Aces, None });
-names!(Fit { Target, Centered, Subject });
+names!(Fit { Target, Centered, Subject, Sphere });
+names!(Convention { Opengl, Opencv });
 names!(Quality { Low, Medium, High });
 names!(Projection { Perspective, Orthographic });
 names!(Space { View, World });
@@ -56,6 +75,7 @@ table! {
         elevation: Real = Real(35.0),
         /// Without an `eye`: "target" aims at the target, and "centered" leaves equal margins on opposite sides.
         /// "subject" does too, and passes over a model's stray geometry or huge ground plane.
+        /// "sphere" frames the ball round the objects, so that the distance and the clip planes are the same from every side.
         fit: Fit = Fit::Target,
         /// Without an `eye`: changes the azimuth or the elevation, so that a flat or thin thing is not seen edge on.
         auto_angle: bool = false,
@@ -74,6 +94,12 @@ table! {
         from_model: Option<Choice> = None,
         /// [fx, fy, cx, cy] in pixels, as OpenCV has them, in place of `fov`.
         intrinsics: Option<[Real; 4]> = None,
+        /// Camera to world, by rows, in place of `eye`, `target` and `up`.
+        matrix: Option<[[Real; 4]; 4]> = None,
+        /// That of the `matrix`: "opengl" looks down -Z with +Y up, and "opencv" down +Z with +Y down.
+        convention: Convention = Convention::Opengl,
+        /// Without an `eye`: how far the camera is from the target; fitted unless given.
+        distance: Option<Positive> = None,
     }
 }
 
@@ -158,6 +184,17 @@ table! {
         orbit: Real = Real(0.0),
         /// Frames a second, in APNG and GIF files and for `u_time`.
         fps: Rate = Rate(30.0),
+    }
+}
+
+impl Camera {
+    /// The `matrix`, in OpenGL's convention.
+    pub fn to_world(&self) -> Option<DMat4> {
+        let matrix = DMat4::from_cols_array_2d(&self.matrix?.map(|row| row.map(|number| number.0))).transpose();
+        Some(match self.convention {
+            Convention::Opengl => matrix,
+            Convention::Opencv => matrix * DMat4::from_scale(DVec3::new(1.0, -1.0, -1.0)),
+        })
     }
 }
 

@@ -1,5 +1,7 @@
 //! The rules that span several keys.
 
+use glam::{DMat3, DMat4, DVec4};
+
 use super::{Camera, Canvas, Environment, Light, Pass, Projection, Tables, Torus, Vector};
 use crate::limits;
 
@@ -67,6 +69,16 @@ fn check_camera(camera: &Camera, tables: &Tables) -> Result<(), Violation> {
     if camera.from_model.is_some() && tables.mesh.is_empty() {
         return violation("camera.from_model", "the scene has no mesh");
     }
+    let is_placed = camera.eye.is_some() || camera.from_model.is_some();
+    if camera.distance.is_some() && (is_placed || camera.matrix.is_some()) {
+        return violation("camera.distance", "`eye`, `matrix` or `from_model` has placed the camera already");
+    }
+    if let Some(matrix) = camera.to_world() {
+        if is_placed || camera.target.is_some() {
+            return violation("camera.matrix", "it places the camera; remove `eye`, `target` and `from_model`");
+        }
+        check_rigid(matrix)?;
+    }
     if let Some([fx, fy, ..]) = camera.intrinsics {
         if fx.0.min(fy.0) < 1e-3 {
             return violation("camera.intrinsics", "in [fx, fy, cx, cy], fx and fy must be greater than 0");
@@ -76,6 +88,22 @@ fn check_camera(camera: &Camera, tables: &Tables) -> Result<(), Violation> {
         }
     }
     Ok(())
+}
+
+fn check_rigid(matrix: DMat4) -> Result<(), Violation> {
+    /// Enough for a matrix that was printed with three decimals.
+    const TOLERANCE: f64 = 3e-3;
+    let turn = DMat3::from_mat4(matrix);
+    let fault = if !matrix.row(3).abs_diff_eq(DVec4::W, TOLERANCE) {
+        "its last row is not [0, 0, 0, 1]; it is written by rows, with the position in the last column"
+    } else if !(turn.transpose() * turn).abs_diff_eq(DMat3::IDENTITY, TOLERANCE) {
+        "it scales or shears"
+    } else if turn.determinant() < 0.0 {
+        "it mirrors"
+    } else {
+        return Ok(());
+    };
+    violation("camera.matrix", &format!("it must be a rigid motion (a rotation and a translation), but {fault}"))
 }
 
 fn check_light(light: &Light, key: &str) -> Result<(), Violation> {
@@ -99,6 +127,11 @@ fn check_canvas(canvas: &Canvas, tables: &Tables) -> Result<(), Violation> {
     let rules = [
         (canvas.source.is_empty(), "canvas", "it needs a `source`: the shader's file"),
         (tables.image.pass != Pass::Color, "image.pass", "a canvas has only the color pass"),
+        (
+            tables.image.backdrop.is_some() && tables.image.background.0[3] == 1.0,
+            "image.backdrop",
+            "it shows through a canvas only if the background is transparent",
+        ),
         (!tables.torus.is_empty(), "torus", ALONE),
         (!tables.mesh.is_empty(), "mesh", ALONE),
         (!tables.plane.is_empty(), "plane", ALONE),

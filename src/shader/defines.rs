@@ -70,6 +70,8 @@ switches! {
         AlphaBlend,
         /// The model file's alpha is tested against a cutoff.
         AlphaMask,
+        /// The resolve puts an image behind the objects.
+        Backdrop,
         /// A canvas draws into a buffer, which keeps any value.
         Buffer,
         /// Each triangle is drawn into a cell of its own.

@@ -153,7 +153,8 @@ mod tests {
         for map in [ToneMap::Neutral, ToneMap::Aces] {
             families.push((Resolve, vec![Scale(1), Samples(4), Feature::Hdr.into(), Define::ToneMap(map)]));
         }
-        let data_passes = [Pass::Ao, Pass::Normal, Pass::Position, Pass::Albedo, Pass::Uv, Pass::Mask].map(Surface);
+        let data_passes =
+            [Pass::Ao, Pass::Normal, Pass::Position, Pass::Albedo, Pass::Uv, Pass::Mask, Pass::Part].map(Surface);
         for kind in [GBuffer, ShadowCaster, ShadowCatcher, DepthPeeling, Capture].into_iter().chain(data_passes) {
             families.push((kind, vec![Define::Shading(Shading::Phong), Lights(0), Suns(0)]));
         }

@@ -9,7 +9,7 @@ use super::loader::{LoadContext, Loader};
 use super::renderable::Renderable;
 use super::shadows::ShadowMaps;
 use super::time::FrameTime;
-use super::{canvas, exposure, framing, materials, model_camera, shadow_catcher};
+use super::{backdrop, canvas, exposure, framing, materials, model_camera, parts, shadow_catcher};
 use crate::error::Result;
 use crate::geometry::{BoundingVolume, bounds};
 use crate::input::Dependencies;
@@ -17,6 +17,8 @@ use crate::parallel;
 use crate::scene::{Pass, Scene, Tables};
 
 const WHOLE_PICTURE: [f64; 4] = [0.0, 0.0, 1.0, 1.0];
+/// What sixteen bits hold, in world units.
+const DEEPEST_MILLIMETRES: f64 = 65.535;
 
 impl Assets {
     /// `dependencies` gets every file that was read or looked for, even if this fails.
@@ -43,10 +45,13 @@ fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
         true => parallel::join(|| layout::arrange(tables, time, loader), || lights::prefetch(context)).0?,
         false => layout::arrange(tables, time, loader)?,
     };
-    let view = match &tables.camera.from_model {
-        Some(choice) => model_camera::view(choice, tables, &layout, time.phase)?,
-        None => framing::view(&tables.camera, tables, &layout, time.phase),
-    };
+    let view = view(tables, &layout, time)?;
+    if tables.image.pass == Pass::DepthMm && view.far > DEEPEST_MILLIMETRES {
+        loader.dependencies.warn(format!(
+            "{}: in a PNG, depth_mm is 0 beyond {DEEPEST_MILLIMETRES} units; try `mesh.normalize`, `mesh.scale` or an EXR",
+            context.scene.name
+        ));
+    }
 
     let (mut renderables, mut shadow_catchers) = (Vec::new(), Vec::new());
     for (object, number) in layout.objects.iter().zip(1..) {
@@ -65,6 +70,7 @@ fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
             renderables.extend(materials::load_edges(object, &view, loader)?);
         }
     }
+    let parts = if tables.image.pass == Pass::Part { parts::number(&mut renderables) } else { Vec::new() };
     let (canvas, time) = match &tables.canvas {
         Some(keys) => canvas::load(keys, time, loader)?,
         None => (Vec::new(), time),
@@ -74,6 +80,7 @@ fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
         renderables.push(Renderable::axes(axes, &view, tables.image.size.0[1]));
     }
 
+    let backdrop = backdrop::load(loader)?;
     let lighting = Lighting::new(tables, &view, loader)?;
     let shadow_maps = ShadowMaps::new(tables, &layout, &view, &lighting);
 
@@ -91,6 +98,8 @@ fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
         renderables,
         shadow_catchers,
         canvas,
+        parts,
+        backdrop,
         lighting,
         shadow_maps,
         time,
@@ -99,9 +108,16 @@ fn assemble(loader: &mut Loader<'_>) -> Result<Stage> {
     })
 }
 
+fn view(tables: &Tables, layout: &SceneLayout<'_>, time: FrameTime) -> Result<View> {
+    match &tables.camera.from_model {
+        Some(choice) => model_camera::view(choice, tables, layout, time.phase),
+        None => Ok(framing::view(&tables.camera, tables, layout, time.phase)),
+    }
+}
+
 /// Whether the objects' bounding volumes tell which pixels can be drawn.
 fn stays_within_bounds(tables: &Tables, layout: &SceneLayout<'_>, view: &View, renderables: &[Renderable]) -> bool {
-    let fills_picture = tables.has_sky() || tables.canvas.is_some();
+    let fills_picture = tables.has_sky() || tables.canvas.is_some() || tables.image.backdrop.is_some();
     let has_lines = renderables.iter().any(|renderable| !renderable.is_object() || renderable.mesh().is_strokes);
     let is_off_centre = view.principal_point != glam::DVec2::ZERO;
     !(fills_picture || has_lines || layout.is_displaced() || is_off_centre)

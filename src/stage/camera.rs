@@ -3,6 +3,7 @@
 use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4};
 
 use crate::geometry::BoundingVolume;
+use crate::picture::Camera;
 use crate::scene::Projection;
 
 pub struct View {
@@ -35,6 +36,23 @@ impl View {
             DVec4::new(0.0 - self.principal_point.x, 0.0 - self.principal_point.y, z.x, z.y),
             DVec4::new(0.0, 0.0, w.x, w.y),
         )
+    }
+
+    /// As other programs take it, for a picture of this size.
+    pub fn describe(&self, size: [u32; 2]) -> Camera {
+        let half_picture = DVec2::from(size.map(f64::from)) / 2.0;
+        let focal = half_picture / self.half_size;
+        let centre = half_picture * (1.0 + self.principal_point * DVec2::new(1.0, -1.0)) - 0.5;
+        let is_perspective = self.projection_kind == Projection::Perspective;
+        // The driver gets no more digits, and without them the planes of equally distant views are equal.
+        let [near, far] = [self.near, self.far].map(|distance| f64::from(distance as f32));
+        Camera {
+            matrix: rows(self.from_world.inverse()),
+            intrinsics: is_perspective.then_some([focal.x, focal.y, centre.x, centre.y]),
+            height: (!is_perspective).then_some(2.0 * self.half_size.y),
+            near,
+            far,
+        }
     }
 
     /// Half the view's height at a depth.
@@ -94,4 +112,9 @@ impl View {
             Projection::Orthographic => self.support(volume, side) <= edge * half_size,
         }
     }
+}
+
+pub fn rows(transform: DAffine3) -> [[f64; 4]; 4] {
+    // Adding zero turns -0 into 0.
+    DMat4::from(transform).transpose().to_cols_array_2d().map(|row| row.map(|number| number + 0.0))
 }

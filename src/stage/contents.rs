@@ -10,8 +10,10 @@ use super::canvas::CanvasPass;
 use super::lights::Lighting;
 use super::renderable::Renderable;
 use super::shadows::ShadowMaps;
+use super::texture::BoundTexture;
 use super::time::FrameTime;
 use crate::input::Dependencies;
+use crate::picture::{Camera, Part};
 use crate::scene::{Pass, Scene};
 use crate::shader::Library;
 
@@ -24,6 +26,9 @@ pub struct Stage {
     pub shadow_catchers: Vec<Renderable>,
     /// The passes of a shader over the whole picture, with its image last. A stage that has any has nothing else.
     pub canvas: Vec<CanvasPass>,
+    /// In the `part` pass: what its numbers stand for.
+    pub parts: Vec<Part>,
+    pub backdrop: Option<BoundTexture>,
     pub lighting: Lighting,
     pub shadow_maps: Option<ShadowMaps>,
     /// The part of the picture that anything can cover: left, bottom, right and top, from 0 to 1.
@@ -42,6 +47,11 @@ pub struct Stage {
 }
 
 impl Stage {
+    /// A canvas has none.
+    pub fn camera(&self) -> Option<Camera> {
+        self.canvas.is_empty().then(|| self.view.describe(self.scene.tables.image.size.0))
+    }
+
     /// Of every kind.
     pub fn all_renderables(&self) -> impl Iterator<Item = &Renderable> {
         self.renderables.iter().chain(&self.shadow_catchers).chain(self.canvas.iter().map(|pass| &pass.renderable))

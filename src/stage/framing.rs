@@ -1,6 +1,6 @@
 //! Places the camera and its clip planes, so that the objects fill the picture in every frame.
 
-use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3, Vec3};
+use glam::{DAffine3, DMat3, DMat4, DQuat, DVec2, DVec3, Vec3};
 
 use super::camera::View;
 use super::layout::{Object, SceneLayout};
@@ -18,7 +18,12 @@ const DISPLACEMENT: f64 = 1.0;
 pub fn view(camera: &Camera, tables: &Tables, layout: &SceneLayout<'_>, phase: f64) -> View {
     let target = camera.target.map_or_else(|| layout.centre(), |target| target.get());
     let orbit = tables.animation.as_ref().map_or(0.0, |animation| animation.orbit.0);
-    let (framed, unclipped) = volumes(tables, layout, target, orbit);
+    let (mut framed, mut unclipped) = volumes(tables, layout, target, orbit);
+    // The cameras of a data set get one depth range in this way, if they are equally far from the objects.
+    let frames_sphere = camera.fit == Fit::Sphere || camera.matrix.is_some();
+    if frames_sphere {
+        framed.iter_mut().chain(&mut unclipped).for_each(|volume| *volume = volume.swept(target, None));
+    }
 
     let [width, height] = tables.image.size.0.map(f64::from);
     let aspect = DVec2::new(width / height, 1.0);
@@ -27,7 +32,8 @@ pub fn view(camera: &Camera, tables: &Tables, layout: &SceneLayout<'_>, phase: f
     let framed_half = sky_half * (1.0 - centre.abs()).max(DVec2::splat(0.05));
     let angles =
         if camera.auto_angle { viewing_angle::choose(camera, layout) } else { [camera.azimuth.0, camera.elevation.0] };
-    let axes = orientation(camera, target, angles);
+    let given = camera.to_world();
+    let axes = given.map_or_else(|| orientation(camera, target, angles), exact_rotation);
     let has_fitted_floor = layout.framed.len() < layout.swept.len();
     let fill = match camera.margin {
         Some(margin) => 1.0 - 2.0 * margin.0,
@@ -35,7 +41,7 @@ pub fn view(camera: &Camera, tables: &Tables, layout: &SceneLayout<'_>, phase: f
         None => FILL,
     };
     let mut objects = FramedObjects { volumes: framed, target, axes, fill };
-    if camera.fit != Fit::Target && camera.eye.is_none() {
+    if camera.fit != Fit::Target && camera.eye.is_none() && !frames_sphere {
         objects.centre(camera.projection, framed_half);
     }
 
@@ -45,9 +51,11 @@ pub fn view(camera: &Camera, tables: &Tables, layout: &SceneLayout<'_>, phase: f
         (Projection::Orthographic, Some(height)) => aspect * (height.0 / 2.0),
         (Projection::Orthographic, None) => aspect * half_height,
     };
-    let eye = match camera.eye {
-        Some(eye) => eye.get(),
-        None => {
+    let eye = match (given, camera.eye, camera.distance) {
+        (Some(matrix), ..) => matrix.w_axis.truncate(),
+        (_, Some(eye), _) => eye.get(),
+        (.., Some(distance)) => objects.target + axes.z_axis * distance.0,
+        (None, None, None) => {
             let clearance = half_height * if camera.projection == Projection::Orthographic { 2.0 } else { 1e-3 };
             let in_front_of_all = objects.support(axes.z_axis) + clearance;
             objects.target + axes.z_axis * objects.distance(framed_half).max(in_front_of_all)
@@ -203,6 +211,13 @@ fn orientation(camera: &Camera, target: DVec3, azimuth_and_elevation: [f64; 2]) 
     };
     let right = up.cross(back);
     let right = if right.length() > 1e-9 { right.normalize() } else { right_if_along_up };
+    DMat3::from_cols(right, back.cross(right), back)
+}
+
+/// A matrix that was printed with few digits is not quite a rotation.
+fn exact_rotation(matrix: DMat4) -> DMat3 {
+    let back = matrix.z_axis.truncate().normalize();
+    let right = matrix.y_axis.truncate().cross(back).normalize();
     DMat3::from_cols(right, back.cross(right), back)
 }
 

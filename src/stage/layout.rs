@@ -9,7 +9,7 @@ use super::loader::Loader;
 use super::models::{self, Posed};
 use super::time::FrameTime;
 use crate::error::{Error, Result};
-use crate::geometry::{BoundingVolume, bounds, strokes};
+use crate::geometry::{BoundingShape, BoundingVolume, bounds, strokes};
 use crate::limits;
 use crate::model::PosedModel;
 use crate::scene::{Material, Tables, UpAxis, rotation};
@@ -158,7 +158,13 @@ fn solids<'a>(tables: &'a Tables, seconds: f64, loader: &mut Loader<'_>) -> Resu
         }
         let upright =
             if posed.value.up == UpAxis::Y { DMat3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y) } else { DMat3::IDENTITY };
-        let from_file = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get());
+        let mut from_file = DAffine3::from_mat3_translation(mesh.linear() * upright, mesh.position.get());
+        if mesh.normalize {
+            from_file *= match &animated_bounds {
+                Some(whole_clip) => normalization(&whole_clip.value.bounding_shape, whole_clip.value.centre),
+                None => normalization(&posed.value.bounding_shape, posed.value.centre),
+            };
+        }
         let from = |centre: DVec3| from_file * DAffine3::from_translation(centre);
         let animated_bounds = animated_bounds.map(|animated_bounds| {
             BoundingVolume::Placed(animated_bounds.value.bounding_shape.clone(), from(animated_bounds.value.centre))
@@ -171,4 +177,11 @@ fn solids<'a>(tables: &'a Tables, seconds: f64, loader: &mut Loader<'_>) -> Resu
         });
     }
     Ok(objects)
+}
+
+/// Brings a shape that counts from `centre` to the origin, with a longest side of 1.
+fn normalization(shape: &BoundingShape, centre: DVec3) -> DAffine3 {
+    let [low, high] = bounds(&[BoundingVolume::Placed(shape.clone(), DAffine3::IDENTITY)]).unwrap_or_default();
+    let scale = DAffine3::from_scale(DVec3::splat((high - low).max_element().recip()));
+    scale * DAffine3::from_translation(-centre - low.midpoint(high))
 }

@@ -20,10 +20,11 @@ pub fn load_object(object: &Object<'_>, number: u32, view: &View, loader: &mut L
     let instances = &object.posed.value.instances;
     let has_faces = object.posed.value.meshes.iter().any(|mesh| !mesh.is_strokes);
     let mut renderables = Vec::new();
-    for instance in instances {
+    for (index, instance) in instances.iter().enumerate() {
         let mut renderable = Renderable::new(object.posed.clone(), object.material.clone());
         renderable.mesh = instance.mesh;
         renderable.object = number;
+        renderable.instance = index;
         renderable.model_view = view.from_world * object.placement * instance.placement;
         renderable.lies_on_faces = has_faces && renderable.mesh().is_strokes;
         inherit(&mut renderable, &instance.material);

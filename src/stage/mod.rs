@@ -3,6 +3,7 @@
 
 mod assemble;
 mod assets;
+mod backdrop;
 mod camera;
 mod canvas;
 mod contents;
@@ -15,6 +16,7 @@ mod materials;
 mod memory_size;
 mod model_camera;
 mod models;
+mod parts;
 mod references;
 mod renderable;
 mod shadow_catcher;

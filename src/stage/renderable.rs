@@ -21,6 +21,10 @@ pub struct Renderable {
     pub model_view: DAffine3,
     /// The object's number, from 1; 0 for the axes and for edges.
     pub object: u32,
+    /// Which of the model's instances.
+    pub instance: usize,
+    /// Its number in the `part` pass.
+    pub part: u32,
     /// The scene's material, with the model file's own values and maps filled in where they apply.
     pub material: Material,
     /// The colour, vertex colours and colour map are the model file's, and multiply.
@@ -55,6 +59,8 @@ impl Renderable {
             mesh: 0,
             model_view: DAffine3::IDENTITY,
             object: 0,
+            instance: 0,
+            part: 0,
             has_file_colors: !material.paints(),
             material,
             has_decal: false,

@@ -50,6 +50,8 @@ impl LocalRenderer {
             warnings: dependencies.warnings.into_iter().chain(warnings).collect(),
             timings: std::mem::take(renderer.timings()),
             gpu: (!renderer.driver().is_software).then(|| renderer.driver().renderer.clone()),
+            camera: stage.camera(),
+            parts: stage.parts,
         })
     }
 }

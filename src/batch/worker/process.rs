@@ -146,7 +146,7 @@ impl Pipes {
                     taken = sink.begin(shape, *metadata);
                 }
                 Reply::Progress(done, all) => sink.progress(done, all),
-                Reply::Done(report) => return Ok(taken.map(|()| report)),
+                Reply::Done(report) => return Ok(taken.map(|()| *report)),
                 Reply::Failed(cause, message) => return Ok(Err(Error::new(cause, message))),
                 Reply::Ready => return Err(io::ErrorKind::InvalidData.into()),
             }

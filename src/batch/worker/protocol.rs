@@ -44,7 +44,7 @@ pub enum Reply {
     Ready,
     Begin(Shape, Box<Metadata>),
     Progress(u32, u32),
-    Done(Report),
+    Done(Box<Report>),
     Failed(Cause, String),
 }
 

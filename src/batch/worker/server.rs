@@ -22,7 +22,7 @@ pub fn serve() -> io::Result<()> {
     let mut renderer = Setup::new(settings).map(|setup| LocalRenderer::new(&setup));
     while let Some(request) = inbox.next()? {
         let reply = match draw(&mut renderer, &request, &mut pipe) {
-            Ok(report) => Reply::Done(report),
+            Ok(report) => Reply::Done(Box::new(report)),
             Err(error) => Reply::Failed(error.cause, error.to_string()),
         };
         protocol::send(&mut pipe.out, &reply)?;

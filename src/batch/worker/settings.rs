@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::gl::ContextRequest;
 use crate::input::{Dependencies, Trust};
 use crate::parallel;
+use crate::picture::{Camera, Part};
 use crate::stage::Assets;
 use crate::timings::Timings;
 
@@ -108,10 +109,16 @@ pub struct Report {
     pub timings: Timings,
     /// The name of the GPU that drew, if one did.
     pub gpu: Option<String>,
+    pub camera: Option<Camera>,
+    pub parts: Vec<Part>,
 }
 
 impl Report {
+    /// The camera and the parts stay those of the first.
     pub fn absorb(&mut self, other: Self) {
+        if self.camera.is_none() {
+            (self.camera, self.parts) = (other.camera, other.parts);
+        }
         self.timings.absorb(&other.timings);
         for warning in other.warnings {
             if !self.warnings.contains(&warning) {

@@ -42,6 +42,7 @@ pub struct Frame<'a> {
     pub shadow_catchers: Vec<DrawCall<'a>>,
     /// One for each of the stage's.
     pub canvas: Vec<DrawCall<'a>>,
+    pub backdrop: Option<Rc<Texture>>,
     pub environment_cube: Option<Rc<Texture>>,
     pub ibl_atlas: Option<Rc<Texture>>,
     pub dfg_table: Option<Rc<Texture>>,
@@ -66,6 +67,7 @@ impl<'a> Frame<'a> {
             draw_calls: draw_calls(uploader, &stage.renderables)?,
             shadow_catchers: draw_calls(uploader, &stage.shadow_catchers)?,
             canvas: stage.canvas.iter().map(|pass| DrawCall::new(uploader, &pass.renderable)).collect::<Result<_>>()?,
+            backdrop: stage.backdrop.as_ref().map(|image| uploader.map(image)).transpose()?,
             environment_cube: cube.map(|cube| uploader.cube(cube)).transpose()?,
             ibl_atlas: lighting.ibl().map(|(_, ibl)| uploader.table(&ibl.atlas)).transpose()?,
             dfg_table: lighting.dfg_table.as_ref().map(|table| uploader.table(table)).transpose()?,

@@ -56,6 +56,7 @@ fn set_placement(program: &Program, stage: &Stage, renderable: &Renderable) {
     }
     program.set("tr_border_fade", &[renderable.border_fade as f32]);
     program.set("u_object", &[renderable.object as f32]);
+    program.set("tr_part", &[renderable.part as f32]);
     program.set("u_resolution", &stage.scene.tables.image.size.0.map(|side| side as f32));
     program.set("u_time", &[stage.time.seconds as f32]);
     program.set("u_phase", &[stage.time.phase as f32]);

@@ -16,19 +16,14 @@ pub fn background(image: &Image) -> Color {
     Color(if bytes[3] == 0 { [0.0; 4] } else { bytes.map(|byte| f64::from(byte) / 255.0) })
 }
 
-/// The space that samples are stored and averaged in.
-pub fn sample_space(tables: &Tables) -> ColorSpace {
-    if tables.is_hdr() { ColorSpace::Linear } else { tables.image.color_space }
-}
-
-/// The background in that space, premultiplied.
+/// The background in the samples' space, premultiplied.
 pub fn working_background(tables: &Tables, pixel_type: PixelType) -> [f32; 4] {
     if tables.image.pass == Pass::Ao && pixel_type == PixelType::Floats {
         // Unoccluded, with zero coverage.
         return [1.0, 1.0, 1.0, 0.0];
     }
     let color = background(&tables.image);
-    let [r, g, b] = color.rgb(sample_space(tables));
+    let [r, g, b] = color.rgb(tables.sample_space());
     let alpha = color.0[3] as f32;
     [r * alpha, g * alpha, b * alpha, alpha]
 }
@@ -45,7 +40,7 @@ pub fn with_early_tone_map(variant: Variant, frame: &Frame<'_>) -> Variant {
 }
 
 pub fn is_linear_light(frame: &Frame<'_>) -> bool {
-    sample_space(frame.tables()) == ColorSpace::Linear && frame.image().pass != Pass::Ao
+    frame.tables().sample_space() == ColorSpace::Linear && frame.image().pass != Pass::Ao
 }
 
 /// One sample of display colour is already the finished pixel.
@@ -53,6 +48,7 @@ pub fn needs_no_resolve(frame: &Frame<'_>) -> bool {
     frame.pattern.coverage == Coverage::Centre
         && sample_format(frame) == [TargetFormat::Rgba8]
         && !frame.output.luminance
+        && frame.backdrop.is_none()
 }
 
 fn sample_format(frame: &Frame<'_>) -> &'static [TargetFormat] {

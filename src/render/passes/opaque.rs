@@ -12,8 +12,9 @@ pub fn draw(
     layer: &SampleLayer<'_>,
 ) -> Result<()> {
     let pass = match frame.image().pass {
-        // Depth is worked out from the position.
-        Pass::Depth => Pass::Position,
+        // These are worked out from what another pass draws.
+        Pass::Depth | Pass::DepthMm => Pass::Position,
+        Pass::ViewNormal => Pass::Normal,
         pass => pass,
     };
     let mut calls: Vec<&DrawCall<'_>> = frame.draw_calls.iter().collect();

@@ -3,9 +3,11 @@
 
 use std::rc::Rc;
 
+use glam::{Affine2, Mat3, UVec2};
+
 use crate::error::Result;
 use crate::gl::{Framebuffer, Rect, TargetFormat};
-use crate::render::draw::{Coverage, Frame, PixelType, RenderTarget, Resources, working_color};
+use crate::render::draw::{Band, Coverage, Frame, PixelType, RenderTarget, Resources, working_color};
 use crate::scene::ToneMap;
 use crate::shader::{Define, Feature, Flag, ShaderKind, Variant};
 
@@ -13,11 +15,12 @@ pub fn draw(
     resources: &mut Resources,
     frame: &Frame<'_>,
     samples: Rc<Framebuffer>,
-    size: [u32; 2],
+    band: Band,
 ) -> Result<Rc<Framebuffer>> {
     if working_color::needs_no_resolve(frame) || frame.image().pass.is_measured() {
         return Ok(samples);
     }
+    let size = band.size(1);
     let is_bytes = frame.output.pixel_type == PixelType::Integers;
     let formats: &[TargetFormat] = if is_bytes { &[TargetFormat::Rgba8] } else { &[TargetFormat::Rgba32F] };
     let resolved = resources.framebuffer(RenderTarget::color_only("resolved", formats), size)?;
@@ -35,11 +38,19 @@ pub fn draw(
         } else {
             tables.tone_map()
         }))
+        .with_if(frame.backdrop.is_some(), Feature::Backdrop)
         .with_if(frame.output.luminance, Flag::Luminance);
     resolved.bind(0, Rect::sized(size));
     let program = resources.use_program(frame.stage, variant, None)?;
     program.set_texture("u_samples", &samples.colors[0]);
     program.set("u_background", &background);
+    if let Some((texture, backdrop)) = frame.backdrop.as_ref().zip(frame.stage.backdrop.as_ref()) {
+        let picture = UVec2::from(frame.image().size.0).as_vec2();
+        let corner = UVec2::new(band.area().x, band.area().y).as_vec2();
+        let to_uv = backdrop.uv_transform() * Affine2::from_scale(picture.recip()) * Affine2::from_translation(corner);
+        program.set_texture("tr_backdrop", texture);
+        program.set("tr_backdrop_uv", &Mat3::from(to_uv).to_cols_array());
+    }
     resources.draw_screen();
     Ok(resolved)
 }

@@ -56,7 +56,7 @@ pub fn draw_band(
         }
     }
     resources.lap("draw");
-    let finished = resolve::draw(resources, frame, samples, band.size(1))?;
+    let finished = resolve::draw(resources, frame, samples, band)?;
     resources.lap("resolve");
     Ok(finished)
 }

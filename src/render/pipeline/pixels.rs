@@ -12,8 +12,8 @@ pub fn layout(image: &Image, pixel_type: PixelType) -> Layout {
     match image.pass {
         _ if pixel_type == PixelType::Floats => Layout::Float,
         Pass::Ao => Layout::Grey8,
-        Pass::Depth => Layout::Grey16,
-        Pass::Mask => Layout::Rgb8,
+        Pass::Depth | Pass::DepthMm => Layout::Grey16,
+        Pass::Mask | Pass::Part => Layout::Rgb8,
         _ if image.background.bytes()[3] == 255 => Layout::Rgb8,
         _ => Layout::Rgba8,
     }
@@ -91,10 +91,7 @@ impl<'a> Converter<'a> {
 
     /// A premultiplied colour of the space that the shaders compute in, as the linear light that an EXR holds.
     fn to_light(&self, [r, g, b, alpha]: [f32; 4]) -> [f32; 4] {
-        if working_color::sample_space(&self.stage.scene.tables) == ColorSpace::Linear
-            || self.image.pass == Pass::Ao
-            || alpha == 0.0
-        {
+        if self.stage.scene.tables.sample_space() == ColorSpace::Linear || self.image.pass == Pass::Ao || alpha == 0.0 {
             return [r, g, b, alpha];
         }
         let [r, g, b] = [r, g, b].map(|value| srgb::decode(value / alpha) * alpha);
@@ -105,6 +102,7 @@ impl<'a> Converter<'a> {
     fn measure(&self, drawn: DVec3) -> DVec3 {
         match self.image.pass {
             Pass::Depth => DVec3::splat(-drawn.z),
+            Pass::DepthMm => DVec3::splat(-1000.0 * drawn.z),
             Pass::Normal => self.to_world.transform_vector3(drawn),
             Pass::Position => self.to_world.transform_point3(drawn),
             _ => drawn,
@@ -121,8 +119,13 @@ impl<'a> Converter<'a> {
                 let reversed_depth = ((view.far - value.x) / (view.far - view.near)).clamp(0.0, 1.0);
                 return out.copy_from_slice(&((1.0 + 65534.0 * reversed_depth).round() as u16).to_be_bytes());
             }
-            Pass::Mask => return out.copy_from_slice(&mask_color(value.x.round() as u32)),
-            Pass::Normal => 0.5 + 0.5 * value,
+            Pass::DepthMm => {
+                // RGB-D tools take 0 for no reading.
+                let millimetres = u16::try_from(value.x.round() as i64).unwrap_or(0);
+                return out.copy_from_slice(&millimetres.to_be_bytes());
+            }
+            Pass::Mask | Pass::Part => return out.copy_from_slice(&mask_color(value.x.round() as u32)),
+            Pass::Normal | Pass::ViewNormal => 0.5 + 0.5 * value,
             Pass::Position => {
                 let (centre, side) = position_range(self.stage);
                 0.5 + (value - centre) / side

@@ -68,7 +68,16 @@ impl Translator {
         // A picture must not depend on the API, and desktop GLSL computes everything in full precision.
         tokens.retain(|token| !["lowp", "mediump", "highp"].contains(&&*token.text));
         let (out, findings) = (Vec::new(), Findings::default());
-        Self { tokens, at: 0, depth: 0, scopes: vec![HashMap::new()], out, findings, is_in_constant: false, is_in_constructor: false }
+        Self {
+            tokens,
+            at: 0,
+            depth: 0,
+            scopes: vec![HashMap::new()],
+            out,
+            findings,
+            is_in_constant: false,
+            is_in_constructor: false,
+        }
     }
 
     /// The token so many after the next one. It is empty past the end.

@@ -25,6 +25,8 @@ pub const LIGHTS: usize = 16;
 pub const TEXT_BYTES: u64 = 1 << 20;
 /// Bytes in a Shadertoy export, which may hold many shaders.
 pub const EXPORT_BYTES: u64 = 64 << 20;
+/// Of a `transforms.json`.
+pub const CAMERAS_BYTES: u64 = 256 << 20;
 /// The frames that a shader with buffers is run for, and those buffers.
 pub const BUFFER_FRAMES: u32 = 1_000_000;
 pub const BUFFERS: usize = 16;

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf, is_separator};
 
+use super::views::ViewName;
 use crate::error::{Error, Result};
 use crate::input;
 use crate::output::{Destination, FileKind};
@@ -10,6 +11,9 @@ use crate::output::{Destination, FileKind};
 /// What tells one picture from the others.
 pub struct NameParts<'a> {
     pub name: &'a Path,
+    pub view: Option<&'a ViewName>,
+    /// Its views go into a folder of its name.
+    pub has_own_folder: bool,
     /// Each swept key with its value.
     pub labels: &'a [(String, String)],
     /// The frame, and how many there are.
@@ -54,6 +58,11 @@ impl Naming {
         matches!(self, Self::Exactly(Destination::Stdout))
     }
 
+    /// Where several pictures go, unless a pattern says.
+    pub fn folder(&self) -> Option<&Path> {
+        if let Self::Folder(folder) | Self::Either(folder) = self { Some(folder) } else { None }
+    }
+
     pub fn kind(&self) -> FileKind {
         match self {
             Self::Exactly(Destination::File(path)) => FileKind::of(path),
@@ -78,13 +87,24 @@ impl Naming {
 impl NameParts<'_> {
     /// `name-value-value-0007.png`, under the scene's sub-folders.
     pub fn file_name(&self) -> PathBuf {
-        let mut name = self.name.as_os_str().to_owned();
+        let mut name = self.stem().into_os_string();
         for part in self.labels.iter().map(|(_, value)| sanitize(value)).chain(self.frame.map(|_| self.frame_number()))
         {
             name.push(format!("-{part}"));
         }
         name.push(".png");
         name.into()
+    }
+
+    fn stem(&self) -> PathBuf {
+        let folder = if self.has_own_folder { self.name } else { Path::new("") };
+        match self.view {
+            None => self.name.to_owned(),
+            Some(ViewName::Path(path)) => folder.join(path),
+            Some(ViewName::Number(number)) => {
+                folder.join(format!("{}-{number}", self.name.file_name().unwrap_or_default().display()))
+            }
+        }
     }
 
     fn frame_number(&self) -> String {
@@ -105,10 +125,12 @@ impl NameParts<'_> {
             path.push(before);
             match (wanted.as_str(), &whole[..], &ending[..]) {
                 ("name", ..) => path.push(self.name),
+                ("view", ..) if let Some(view) = self.view => path.push(view.as_path()),
                 ("frame", ..) => path.push(self.frame_number()),
                 (_, [(_, value)], _) | (_, [], [(_, value)]) => path.push(sanitize(value)),
                 _ => {
-                    let keys: String = self.labels.iter().map(|(key, _)| format!(", {{{key}}}")).collect();
+                    let keys = self.labels.iter().map(|(key, _)| key.as_str()).chain(self.view.map(|_| "view"));
+                    let keys: String = keys.map(|key| format!(", {{{key}}}")).collect();
                     return Err(fail(format!(
                         "{{{field}}} is not one of {{name}}, {{frame}}{keys} for {}",
                         self.name.display()

@@ -8,6 +8,7 @@ use super::Include;
 use super::clashes::Clashes;
 use super::naming::{NameParts, Naming};
 use super::source::{Input, SceneSource};
+use super::views::{View, Views};
 use crate::error::{Error, Result};
 use crate::output::{Destination, FileKind};
 use crate::scene::{Document, Override, Scene};
@@ -17,6 +18,9 @@ use crate::scene::{Document, Override, Scene};
 pub struct Job {
     pub source: Arc<SceneSource>,
     combination: usize,
+    pub view: Option<Arc<View>>,
+    /// The run has several scenes, so the views of each go into a folder of their own.
+    pub(super) has_own_folder: bool,
     /// The frame and how many there are, unless it is a still or the file holds them all.
     pub frame: Option<(u32, u32)>,
     /// None when the scene is bad, or when only a sheet is made.
@@ -27,7 +31,16 @@ pub struct Job {
 
 impl Job {
     pub fn scene(&self) -> Result<Scene> {
-        Ok(self.source.document()?.scene(self.combination)?.at_frame(self.frame.map(|(frame, _)| frame)))
+        let document = self.source.document()?;
+        let scene = match &self.view {
+            Some(view) => view.scene(document.into_owned(), self.combination)?,
+            None => document.scene(self.combination)?,
+        };
+        Ok(scene.at_frame(self.frame.map(|(frame, _)| frame)))
+    }
+
+    pub fn view_name(&self) -> Option<String> {
+        self.view.as_ref().map(|view| view.name.as_path().display().to_string())
     }
 
     /// Each swept key with its value.
@@ -42,7 +55,12 @@ impl Job {
 
     /// Its picture's name inside a folder.
     pub fn file_name(&self) -> PathBuf {
-        NameParts { name: &self.source.name, labels: &self.labels(), frame: self.frame }.file_name()
+        self.name_parts(&self.labels()).file_name()
+    }
+
+    fn name_parts<'a>(&'a self, labels: &'a [(String, String)]) -> NameParts<'a> {
+        let view = self.view.as_ref().map(|view| &view.name);
+        NameParts { name: &self.source.name, view, has_own_folder: self.has_own_folder, labels, frame: self.frame }
     }
 
     fn document(&self) -> Option<&Document> {
@@ -57,7 +75,8 @@ impl Job {
     fn describe(&self) -> String {
         let labels = self.labels().into_iter().map(|(key, value)| format!(" with {key} = {value}"));
         let frame = self.frame.map(|(frame, _)| format!(" at frame {frame}"));
-        [self.source.label()].into_iter().chain(labels).chain(frame).collect()
+        let view = self.view_name().map(|view| format!(" from view {view}"));
+        [self.source.label()].into_iter().chain(view).chain(labels).chain(frame).collect()
     }
 }
 
@@ -114,7 +133,15 @@ impl Plan {
         }
         let source = Arc::new(source);
         for (combination, count) in frame_counts.into_iter().enumerate() {
-            let job = |frame| Job { source: source.clone(), combination, frame, destination: None, input };
+            let job = |frame| Job {
+                source: source.clone(),
+                combination,
+                view: None,
+                has_own_folder: false,
+                frame,
+                destination: None,
+                input,
+            };
             match count {
                 Some(count) if frames == Frames::OneJobEach => {
                     self.jobs.extend((0..count).map(|frame| job(Some((frame, count)))))
@@ -122,6 +149,34 @@ impl Plan {
                 _ => self.jobs.push(job(None)),
             }
         }
+    }
+
+    /// Draws each picture from each of these views, if there are any.
+    pub fn add_views(&mut self, views: &Views) -> Result<()> {
+        if views.list.is_empty() {
+            return Ok(());
+        }
+        let scenes = Vec::from_iter(self.jobs.chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source)));
+        let has_own_folder = self.has_folder || scenes.len() > 1;
+        let mut all = Vec::new();
+        for jobs in scenes {
+            let Ok(document) = jobs[0].source.document() else {
+                all.extend_from_slice(jobs);
+                continue;
+            };
+            document.check_count((jobs.len() * views.list.len()) as u64)?;
+            if let Some(key) = document.first_swept(&views.list[0].overrides) {
+                return Err(Error::input(format!(
+                    "{}: {key} cannot be swept, since each view sets it",
+                    jobs[0].source.label()
+                )));
+            }
+            for view in &views.list {
+                all.extend(jobs.iter().map(|job| Job { view: Some(view.clone()), has_own_folder, ..job.clone() }));
+            }
+        }
+        self.jobs = all;
+        Ok(())
     }
 
     /// Names every file. `naming` is asked with the job's input.
@@ -158,8 +213,8 @@ impl Plan {
         let is_scene = |job: &Job| !job.source.path().is_some_and(Document::is_made_for);
         let is_alone = matches!(&self.jobs[..], [only] if is_scene(only)) && !self.has_folder;
         for job in self.jobs.iter_mut().filter(|job| !job.is_bad()) {
-            let parts = NameParts { name: &job.source.name, labels: &job.labels(), frame: job.frame };
-            job.destination = Some(naming(job.input).destination(&parts, is_alone)?);
+            let is_alone = is_alone && job.view.is_none();
+            job.destination = Some(naming(job.input).destination(&job.name_parts(&job.labels()), is_alone)?);
         }
         Ok(())
     }

@@ -36,7 +36,8 @@ pub struct Done {
 pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions, guard: &Guard) -> Result<Done> {
     let scene = job.scene()?;
     let existing = job.destination.as_ref().and_then(Destination::path).and_then(|path| path.metadata().ok());
-    let skipped = options.skip_existing && existing.is_some_and(|file| file.is_file() && file.len() > 0);
+    let is_there = existing.is_some_and(|file| file.is_file() && file.len() > 0);
+    let skipped = options.skip_existing && is_there && !is_view_of_another_scene(job, &scene);
     match &job.destination {
         Some(destination) if skipped => guard.allow_skipping(destination)?,
         Some(destination) => guard.allow(destination)?,
@@ -80,6 +81,12 @@ pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions, guard: &Guard
     }
     done.report.timings.lap("write");
     Ok(done)
+}
+
+/// Such a picture must not be kept, because `transforms.json` would be wrong about it.
+fn is_view_of_another_scene(job: &Job, scene: &Scene) -> bool {
+    let Some(path) = job.path().filter(|_| job.view.is_some()) else { return false };
+    Metadata::from_png_file(path).scene.is_some_and(|stored| stored != scene.to_portable_toml())
 }
 
 /// Encodes rows as they come, so that a picture of any size needs little memory.
@@ -140,6 +147,7 @@ fn caption(job: &Job) -> Vec<String> {
             Some(last) => format!("{last} = {value}"),
         });
     }
+    lines.extend(job.view_name().map(|view| format!("view {view}")));
     lines.extend(job.frame.map(|(frame, _)| format!("frame {frame}")));
     if lines.is_empty() || matches!(job.source.input, super::Input::Path(_)) {
         lines.insert(0, job.source.name.display().to_string());

@@ -19,6 +19,7 @@ Examples:
   torus-render scene.toml --set torus.minor_radius=0.8
   torus-render models/*.glb --thumbnail -o thumbs
   torus-render part.fbx --thumbnail --turntable -o part.gif
+  torus-render chair.glb --studio --views 100 -o chair
   torus-render --style all --size 400x300 --sheet styles.png
   torus-render wave.frag --watch -o wave.png
   torus-render --frames 60 -o spin.apng
@@ -94,6 +95,13 @@ pub struct Render {
     /// Keep the pictures that already exist, to resume a run
     #[arg(long, help_heading = "Output")]
     pub skip_existing: bool,
+    /// Draw N views from above and all round, and write their cameras to transforms.json
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=crate::limits::PICTURES as i64))]
+    #[arg(conflicts_with_all = ["cameras", "stream", "watch"], help_heading = "Output")]
+    pub views: Option<u32>,
+    /// Draw the views of a NeRF or nerfstudio transforms.json
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["stream", "watch"], help_heading = "Output")]
+    pub cameras: Option<PathBuf>,
     #[command(flatten)]
     pub scene: SceneOptions,
     #[command(flatten)]

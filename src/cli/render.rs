@@ -12,7 +12,7 @@ use super::console::Console;
 use super::exit::Exit;
 use crate::batch::overwrite::{Guard, Inputs};
 use crate::batch::render::{self, Done, OutputOptions};
-use crate::batch::{Frames, Input, Job, Naming, Plan, Setup, Sharing, Worker, pool};
+use crate::batch::{DataSets, Frames, Input, Job, Naming, Plan, Setup, Sharing, Views, Worker, pool};
 use crate::error::{Error, Result};
 use crate::gl::Preference;
 use crate::output::sheet::{Cell, Grid};
@@ -36,6 +36,8 @@ pub struct Record {
     scene: Option<String>,
     pub output: Option<String>,
     frame: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    view: Option<String>,
     sweep: BTreeMap<String, String>,
     width: Option<u32>,
     height: Option<u32>,
@@ -57,6 +59,7 @@ impl Record {
             scene: job.map(|job| job.source.label()),
             output: job.and_then(|job| job.destination.as_ref()).map(Destination::to_string),
             frame: job.and_then(|job| job.frame).map(|(frame, _)| frame),
+            view: job.and_then(Job::view_name),
             sweep: job.iter().flat_map(|job| job.labels()).collect(),
             width: size.map(|size| size[0]),
             height: size.map(|size| size[1]),
@@ -76,12 +79,22 @@ pub struct Batch {
     /// Of the sheet, if one is wanted.
     grid: Option<Grid>,
     pub guard: Guard,
+    data_sets: DataSets,
 }
 
 impl Render {
     pub fn options(&self, naming: &Naming) -> OutputOptions {
         let (compression, skip_existing) = (self.compression, self.skip_existing);
         OutputOptions { kind: naming.kind(), compression, metadata: !self.no_metadata, skip_existing, sheet: None }
+    }
+
+    fn views(&self) -> Result<Views> {
+        let views = match &self.cameras {
+            Some(file) => Views::read(file, self.scene.size.is_some())?,
+            None => Views::spread(self.views.unwrap_or(0))?,
+        };
+        Console::new(self.run.verbosity()).warnings(&views.warnings);
+        Ok(views)
     }
 
     pub fn plan(&self, naming: &Naming, sheet: Option<&Destination>, setup: &Setup) -> Result<Batch> {
@@ -94,6 +107,8 @@ impl Render {
         }
         let mut plan =
             Plan::new(inputs, &self.run.include(), &self.scene.overrides()?, Frames::for_file(naming.kind()))?;
+        let views = self.views()?;
+        plan.add_views(&views)?;
         if sheet.is_none() || self.output.is_some() {
             plan.name(|_| naming)?;
         }
@@ -116,10 +131,11 @@ impl Render {
                 )));
             }
         }
+        let data_sets = DataSets::new(&plan.jobs, &views, naming)?;
         let columns = plan.row_length();
         let jobs = self.run.shard().select(plan.jobs);
         let grid = sheet.map(|_| Grid::new(jobs.len(), columns)).transpose()?;
-        Ok(Batch { jobs, grid, guard })
+        Ok(Batch { jobs, grid, guard, data_sets })
     }
 }
 
@@ -179,16 +195,14 @@ impl Progress<'_> {
     }
 }
 
-fn run_job(
-    args: &Render,
-    worker: &mut Worker,
-    job: &Job,
-    options: OutputOptions,
-    guard: &Guard,
-) -> ControlFlow<Result<Done>, Result<Done>> {
-    match render::run(worker, job, options, guard) {
-        Err(error) if args.run.stops_after_failure(Some(&error)) => ControlFlow::Break(Err(error)),
-        result => ControlFlow::Continue(result),
+impl Batch {
+    fn run_job(&self, worker: &mut Worker, job: &Job, options: OutputOptions, setup: &Setup) -> Result<Done> {
+        let mut done = render::run(worker, job, options, &self.guard)?;
+        if job.view.is_some() && done.report.camera.is_none() {
+            done.report.camera = Some(setup.assets.placement(&job.scene()?)?.camera);
+        }
+        self.data_sets.write_once(job, &setup.assets)?;
+        Ok(done)
     }
 }
 
@@ -198,7 +212,8 @@ pub fn run(args: &Render) -> Result<Exit> {
     let naming = Naming::new(args.output.as_deref())?;
     let sheet = args.sheet.as_deref().map(Destination::new);
     let setup = args.run.setup(Preference::Auto)?;
-    let Batch { jobs, grid, guard } = args.plan(&naming, sheet.as_ref(), &setup)?;
+    let batch = args.plan(&naming, sheet.as_ref(), &setup)?;
+    let (jobs, grid) = (&batch.jobs, batch.grid);
     let options = OutputOptions { sheet: grid, ..args.options(&naming) };
     timings.lap("plan");
 
@@ -213,13 +228,16 @@ pub fn run(args: &Render) -> Result<Exit> {
         json_failure: None,
     };
     progress.console.start_progress(jobs.len());
-    let work = |worker: &mut Worker, job: &Job| run_job(args, worker, job, options, &guard);
+    let work = |worker: &mut Worker, job: &Job| match batch.run_job(worker, job, options, &setup) {
+        Err(error) if args.run.stops_after_failure(Some(&error)) => ControlFlow::Break(Err(error)),
+        result => ControlFlow::Continue(result),
+    };
     let report = |job: &Job, result| progress.add(job, result);
     if naming.is_stdout() {
         // One worker keeps the frames in order.
-        pool::run(&jobs, 1, || Worker::new(&setup, Sharing::among(1)), work, report);
+        pool::run(jobs, 1, || Worker::new(&setup, Sharing::among(1)), work, report);
     } else {
-        args.run.run_jobs(&setup, &jobs, work, report);
+        args.run.run_jobs(&setup, jobs, work, report);
     }
     progress.console.finish(&progress.timings);
     if let Some(error) = &progress.json_failure {

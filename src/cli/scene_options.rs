@@ -23,7 +23,7 @@ pub struct SceneOptions {
     style: Option<String>,
     /// The picture's size [default: 1024x768]
     #[arg(long, value_name = "WxH", allow_hyphen_values = true)]
-    size: Option<String>,
+    pub size: Option<String>,
     /// Anti-aliasing (MSAA) samples in each pixel: 1, 4 or 16 [default: 4]
     #[arg(long, value_name = "N")]
     samples: Option<String>,

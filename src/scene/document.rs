@@ -211,6 +211,12 @@ impl Document {
         self.sweep.axes.iter().any(|axis| axis.path[0] == table)
     }
 
+    /// The first of these keys that it sweeps.
+    pub fn first_swept(&self, overrides: &[Override]) -> Option<String> {
+        let is_swept = |path: &&Vec<String>| self.sweep.axes.iter().any(|axis| axis.path == **path);
+        overrides.iter().map(|it| &it.path).find(is_swept).map(|path| path.join("."))
+    }
+
     /// How many values the last swept key has, when there are several keys.
     pub fn row_length(&self) -> Option<usize> {
         self.sweep.axes.get(1..)?.last().map(|axis| axis.values.len())

@@ -1,7 +1,7 @@
 //! Makes a [`Stage`]: places the objects, fits the camera, and loads the materials and the lights.
 
 use super::assets::Assets;
-use super::camera::View;
+use super::camera::{View, rows};
 use super::contents::Stage;
 use super::layout::{self, Object, ObjectKind, SceneLayout};
 use super::lights::{self, Lighting};
@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::geometry::{BoundingVolume, bounds};
 use crate::input::Dependencies;
 use crate::parallel;
+use crate::picture::Camera;
 use crate::scene::{Pass, Scene, Tables};
 
 const WHOLE_PICTURE: [f64; 4] = [0.0, 0.0, 1.0, 1.0];
@@ -28,6 +29,28 @@ impl Assets {
         self.end_picture();
         stage
     }
+
+    /// Where the camera and the model would stand. It loads no textures and no lights.
+    pub fn placement(&self, scene: &Scene) -> Result<Placement> {
+        let dependencies = &mut Dependencies::default();
+        let library = self.library(dependencies)?;
+        let context = LoadContext { assets: self, library: &library, scene, outer: &[] };
+        let (tables, time) = (&scene.tables, FrameTime::of(&scene.tables));
+        let layout = layout::arrange(tables, time, &mut Loader { context, dependencies });
+        self.end_picture();
+        let layout = layout?;
+        let mut models = layout.objects.iter().filter(|object| object.kind == ObjectKind::Model);
+        Ok(Placement {
+            camera: view(tables, &layout, time)?.describe(tables.image.size.0),
+            model_matrix: models.next().map(|model| rows(model.from_file)),
+        })
+    }
+}
+
+pub struct Placement {
+    pub camera: Camera,
+    /// From the first model's file to the world, by rows.
+    pub model_matrix: Option<[[f64; 4]; 4]>,
 }
 
 pub(super) fn stage(context: LoadContext<'_>, dependencies: &mut Dependencies) -> Result<Stage> {

@@ -69,7 +69,8 @@ impl<'a> Preprocessor<'a> {
             let is_active = open.last().is_none_or(|conditional| conditional.is_in_taken_branch);
             match &line[..] {
                 [hash, directive, rest @ ..] if hash.is("#") => {
-                    if !self.follow_conditional(directive, rest, &mut open, is_active)? && is_active {
+                    let is_conditional = self.follow_conditional(directive, rest, &mut open, is_active)?;
+                    if !is_conditional && is_active {
                         self.obey(directive, rest, depth)?;
                     }
                 }

@@ -19,6 +19,22 @@
 //! # }
 //! ```
 //!
+//! A model's depth, with the camera that was fitted to it:
+//!
+//! ```
+//! use torus_render::{Device, Renderer, Scene};
+//!
+//! # fn main() -> Result<(), torus_render::Error> {
+//! let mut scene = Scene::load("scenes/assets/temple.obj")?;
+//! scene.set("image.pass", "depth")?;
+//! let picture = Renderer::new(Device::Auto)?.render_floats(&scene)?;
+//! picture.warnings().iter().for_each(|warning| eprintln!("{warning}"));
+//! let (depths, camera) = (picture.to_rgba32f().unwrap(), picture.camera().unwrap());
+//! assert!(depths.iter().any(|&depth| f64::from(depth) > camera.near));
+//! # Ok(())
+//! # }
+//! ```
+//!
 //! What this page lists keeps working in later releases.
 
 mod batch;
@@ -50,9 +66,9 @@ mod trace;
 
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use compare::{Comparison, Region, Rule, compare};
+pub use compare::{Comparison, Region, Rule, compare, diff};
 pub use error::{Error, ErrorKind};
 pub use gl::Device;
-pub use picture::Picture;
+pub use picture::{Camera, Part, Picture};
 pub use render::Renderer;
 pub use scene::{Metric, Scene};

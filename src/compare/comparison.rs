@@ -98,6 +98,17 @@ pub fn compare(expected: &Picture, actual: &Picture, rule: Rule) -> Comparison {
     measure(expected, actual, rule, None).0
 }
 
+/// A picture of where two pictures differ: the one that `compare --diff` writes.
+pub fn diff(expected: &Picture, actual: &Picture, rule: Rule) -> Picture {
+    match measure(expected, actual, rule, None) {
+        (comparison, Some(worst)) => {
+            let [expected, actual] = worst.shown();
+            super::diff::draw(&expected, &actual, Some(&worst.error_map), &comparison.regions, None)
+        }
+        (comparison, None) => super::diff::draw(expected, actual, None, &comparison.regions, None),
+    }
+}
+
 /// Also gives the part that scored worst, unless the pictures cannot be scored.
 pub(super) fn measure<'a>(
     expected: &'a Picture,

@@ -18,7 +18,7 @@ pub mod report;
 mod rule;
 
 pub use case::{Case, Evidence, Keep, Status};
-pub use comparison::{Comparison, compare};
+pub use comparison::{Comparison, compare, diff};
 pub use explain::is_exactly_the_same_driver;
 pub use ignore::Ignore;
 pub use regions::Region;

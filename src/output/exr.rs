@@ -1,11 +1,13 @@
 //! OpenEXR, for true float values.
 
 use std::io::{self, Cursor};
+use std::path::Path;
 
 use exr::prelude::{AnyChannel, AnyChannels, AttributeValue, Encoding, FlatSamples, Image, Text, WritableImage};
 
 use super::{Destination, OutputError};
-use crate::picture::{Metadata, Picture};
+use crate::error::Error;
+use crate::picture::{Layout, Metadata, Picture};
 
 /// `picture` holds floats. They become 32-bit R, G, B and A channels, and with `has_z` red is also the Z channel.
 pub fn save(picture: &Picture, has_z: bool, destination: &Destination) -> Result<(), OutputError> {
@@ -29,4 +31,15 @@ pub fn save(picture: &Picture, has_z: bool, destination: &Destination) -> Result
     let mut bytes = Cursor::new(Vec::new());
     image.write().to_buffered(&mut bytes).map_err(|error| destination.failed(io::Error::other(error)))?;
     destination.write(bytes.get_ref())
+}
+
+impl Picture {
+    /// Writes a float picture as an EXR, in the way that [`Self::save`] writes a PNG.
+    pub fn save_exr(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        if self.shape.layout != Layout::Float {
+            return Err(Error::input(format!("{}: only a float picture can be an EXR", path.display())));
+        }
+        Ok(save(self, false, &Destination::File(path.to_owned()))?)
+    }
 }

@@ -14,7 +14,7 @@ pub use metadata::Metadata;
 pub use sink::{Collector, Resumable, Sink, Watched};
 
 use crate::error::{Cause, Error, Result};
-use crate::srgb;
+use crate::{limits, srgb};
 
 /// How one pixel is stored. Sixteen-bit channels are big-endian, as in PNG; floats are native, linear and
 /// premultiplied, as in EXR.
@@ -125,6 +125,50 @@ impl Picture {
             self.read_rgba(y, 0, row);
         }
         pixels.into_flattened()
+    }
+
+    /// The pixels of a float picture or an EXR, four numbers each, row by row from the top. Any other picture has none.
+    pub fn to_rgba32f(&self) -> Option<Vec<f32>> {
+        (self.shape.layout == Layout::Float).then(|| bytemuck::pod_collect_to_vec(&self.data))
+    }
+
+    /// The opposite of [`Self::to_rgba8`].
+    pub fn from_rgba8(width: u32, height: u32, pixels: Vec<u8>) -> Result<Self> {
+        Self::checked(Self::new(width, height, Layout::Rgba8, pixels))
+    }
+
+    /// The opposite of [`Self::to_rgba32f`].
+    pub fn from_rgba32f(width: u32, height: u32, pixels: &[f32]) -> Result<Self> {
+        Self::checked(Self::new(width, height, Layout::Float, bytemuck::cast_slice(pixels).to_vec()))
+    }
+
+    fn checked(self) -> Result<Self> {
+        let [width, height] = self.size();
+        if ![width, height].iter().all(|side| (1..=limits::SIDE).contains(side)) {
+            return Err(Error::input(format!(
+                "a picture of {width}x{height}: each side must be 1 to {}",
+                limits::SIDE
+            )));
+        }
+        if self.data.len() != self.shape.bytes() {
+            return Err(Error::input(format!("a picture of {width}x{height} needs four numbers for each pixel")));
+        }
+        Ok(self)
+    }
+
+    /// What the command line would have warned of while drawing it. A picture from a file has none.
+    pub fn warnings(&self) -> &[String] {
+        &self.details.warnings
+    }
+
+    /// The camera that it was just drawn with. A picture from a file, or of a whole-picture shader, has none.
+    pub fn camera(&self) -> Option<&Camera> {
+        self.details.camera.as_ref()
+    }
+
+    /// What the numbers stand for, in a picture of the `part` pass that was just drawn.
+    pub fn parts(&self) -> &[Part] {
+        &self.details.parts
     }
 
     /// The encoders make copies of a picture, and abort the process if there is no memory for those. This fails first.

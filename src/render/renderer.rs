@@ -8,7 +8,7 @@ use super::pipeline::{self, warm_up};
 use crate::error::Result;
 use crate::gl::{ContextRequest, Device, Driver, Gl};
 use crate::input::Dependencies;
-use crate::picture::{Collector, Metadata, Picture, Shape, Sink};
+use crate::picture::{Collector, Details, Metadata, Picture, Shape, Sink};
 use crate::revision::{Correction, Revision};
 use crate::scene::{self, Pass, Scene};
 use crate::stage::{Assets, Stage};
@@ -40,11 +40,22 @@ impl Renderer {
         Self::open(device.into(), Arc::default(), TILE_SIZE)
     }
 
-    /// Draws one picture. Its PNG will carry the scene.
+    /// Draws one picture. Its PNG will carry the scene. [`Picture::warnings`] says what could not be drawn.
     pub fn render(&mut self, scene: &Scene) -> Result<Picture> {
-        let mut collector = Collector::default();
-        self.draw(&self.assets.stage(scene, &mut Dependencies::default())?, PixelType::Integers, &mut collector)?;
-        Ok(collector.picture)
+        self.picture(scene, PixelType::Integers)
+    }
+
+    /// The same with the true values of its pass, as an EXR holds them. [`Picture::to_rgba32f`] gives those.
+    pub fn render_floats(&mut self, scene: &Scene) -> Result<Picture> {
+        self.picture(scene, PixelType::Floats)
+    }
+
+    fn picture(&mut self, scene: &Scene, pixel_type: PixelType) -> Result<Picture> {
+        let (mut collector, mut dependencies) = (Collector::default(), Dependencies::default());
+        let stage = self.assets.stage(scene, &mut dependencies)?;
+        let of_drawing = self.draw(&stage, pixel_type, &mut collector)?;
+        let warnings = dependencies.warnings.into_iter().chain(of_drawing).collect();
+        Ok(Picture { details: Details { camera: stage.camera(), parts: stage.parts, warnings }, ..collector.picture })
     }
 
     pub(crate) fn open(request: ContextRequest, assets: Arc<Assets>, tile_size: u32) -> Result<Self> {

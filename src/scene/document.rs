@@ -14,7 +14,6 @@ use super::paths::Rebase;
 use super::style::BuiltinScene;
 use super::sweep::{self, Sweep};
 use super::{Scene, de, parse, print, resolve, shadertoy};
-use crate::error::Error;
 use crate::input::{self, Dependencies, folder_of};
 use crate::limits;
 use crate::picture::Metadata;
@@ -52,7 +51,7 @@ impl Document {
     }
 
     /// The scene that draws just this model or shader.
-    fn of_file(path: &Path, name: &str, key: &str) -> Result<Self, SceneError> {
+    pub(super) fn of_file(path: &Path, name: &str, key: &str) -> Result<Self, SceneError> {
         let mut document = Self::empty(name, folder_of(path));
         let file = path.file_name().unwrap_or_default().to_string_lossy();
         let source = Override::text(name, key, &file)?;
@@ -223,37 +222,32 @@ impl Document {
     }
 
     pub fn scene(&self, combination: usize) -> Result<Scene, SceneError> {
+        let (folder, name) = (self.folder.clone(), self.name.clone());
+        Ok(Scene { tables: resolve::tables(self.keys(combination)?)?, folder, name, written: None, model_bytes: None })
+    }
+
+    /// Those of one combination, with no default filled in.
+    pub(super) fn keys(&self, combination: usize) -> Result<Node, SceneError> {
         self.combinations()?;
         let mut root = self.root.clone();
         for (axis, node) in self.sweep.choices(combination) {
             root.set(&axis.path, node)?;
         }
-        Ok(Scene { tables: resolve::tables(root)?, folder: self.folder.clone(), name: self.name.clone() })
+        Ok(root)
+    }
+
+    /// The document that a scene was made from, if the scene has kept its keys.
+    pub(super) fn of_scene(scene: &Scene) -> Result<Self, SceneError> {
+        match &scene.written {
+            Some(keys) => Ok(Self { root: Node::clone(keys), ..Self::empty(&scene.name, &scene.folder) }),
+            None => Self::parse(&scene.to_toml(), &scene.name, &scene.folder),
+        }
     }
 
     /// The whole document as one file, with every default filled in.
     pub fn to_toml(&self) -> Result<String, SceneError> {
         let table = print::table(&self.scene(0)?.tables);
         Ok(print::text(&print::with_sweep(table, &self.root, &self.sweep)))
-    }
-}
-
-impl Scene {
-    /// Reads a scene file, or the scene inside a PNG that this crate wrote.
-    ///
-    /// A `[sweep]` gives its first combination, and an `[animation]` its `frame` or else its first.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Document::load(path.as_ref())?.scene(0)?)
-    }
-
-    /// Reads a scene from TOML text. File names in it are relative to the current folder.
-    pub fn from_toml(text: &str) -> Result<Self, Error> {
-        Ok(Document::from_reader(text.as_bytes(), "<scene>")?.scene(0)?)
-    }
-
-    /// Reads back what [`Self::to_toml`] wrote, however long.
-    pub(crate) fn from_printed(text: &str, name: &str, folder: &Path) -> Result<Self, Error> {
-        Ok(Document::parse(text, name, folder)?.scene(0)?)
     }
 }
 

@@ -3,6 +3,7 @@
 //! `parse` makes an untyped tree of each file, `document` merges those with the command line's overrides,
 //! `resolve` turns the result into the typed tables under `root`, and `validate` checks those against each other.
 
+mod api;
 mod canvas;
 mod check;
 mod choice;

@@ -1,8 +1,10 @@
 //! A scene with every default filled in: what the renderer is given.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::canvas::Canvas;
+use super::node::Node;
 use super::numbers::Count;
 use super::print;
 use super::reference::Reference;
@@ -16,6 +18,23 @@ pub struct Scene {
     pub(crate) folder: PathBuf,
     /// What messages call it.
     pub(crate) name: String,
+    /// Its keys with no default filled in, which is what a change must start from.
+    pub(super) written: Option<Arc<Node>>,
+    pub(crate) model_bytes: Option<Arc<ModelBytes>>,
+}
+
+/// A model's file that is only in memory.
+pub struct ModelBytes {
+    /// What its mesh calls it.
+    pub source: String,
+    pub hash: u64,
+    pub bytes: Vec<u8>,
+}
+
+impl std::fmt::Debug for ModelBytes {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "ModelBytes({})", self.source)
+    }
 }
 
 impl Scene {

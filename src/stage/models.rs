@@ -40,17 +40,20 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
     let needs = needs(mesh, tables);
     let plays = mesh.clip.is_some() || mesh.time.is_some() || tables.image.time.is_some();
     let wanted = LoadOptions { variant: mesh.variant.as_ref(), clips: plays };
+    let in_memory = loader.context.scene.model_bytes.as_deref().filter(|model| model.source == mesh.source);
+    let read = |loader: &mut Loader<'_>| read(&path, in_memory.map(|model| &model.bytes[..]), wanted, loader);
     // Which of its files deserve a warning depends on the scene's folder.
-    let key = format!("model {path:?} {wanted:?} {:?}", loader.context.scene.folder);
+    let key =
+        format!("model {path:?} {:?} {wanted:?} {:?}", in_memory.map(|model| model.hash), loader.context.scene.folder);
     if !plays {
         let posed = loader.cached(format!("{key} {needs:?}"), |mut loader| {
-            let model = read(&path, wanted, &mut loader)?;
+            let model = read(&mut loader)?;
             pose(&path, model, None, needs, loader)
         })?;
         return Ok(Posed { posed, animated_bounds: None });
     }
 
-    let model = loader.cached(key, |mut loader| read(&path, wanted, &mut loader))?;
+    let model = loader.cached(key, |mut loader| read(&mut loader))?;
     let clip = choose_clip(mesh, &model.value, &path, loader)?;
     let start = mesh.time.map_or(0.0, |time| time.0);
     let clip_time = (!model.value.clips.is_empty()).then_some(ClipTime { clip, seconds: start + seconds });
@@ -71,9 +74,12 @@ pub fn load(mesh: &Mesh, seconds: f64, loader: &mut Loader<'_>) -> Result<Posed>
     Ok(Posed { posed, animated_bounds: Some(animated_bounds) })
 }
 
-fn read(path: &Path, wanted: LoadOptions<'_>, loader: &mut Loader<'_>) -> Result<Model> {
+fn read(path: &Path, bytes: Option<&[u8]>, wanted: LoadOptions<'_>, loader: &mut Loader<'_>) -> Result<Model> {
     loader.confine_to_model(path);
-    Ok(Model::load(path, wanted, loader)?)
+    match bytes {
+        Some(bytes) => guarded(path, || Model::from_bytes(bytes.to_vec(), path, wanted, loader)),
+        None => Ok(Model::load(path, wanted, loader)?),
+    }
 }
 
 fn pose(

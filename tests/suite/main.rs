@@ -12,6 +12,7 @@ mod gl;
 mod goldens;
 mod input;
 mod layers;
+mod library;
 mod model;
 mod output;
 mod properties;

@@ -4,4 +4,5 @@ mod caches;
 mod check;
 mod jobs;
 mod overwrite;
+mod views;
 mod workers;

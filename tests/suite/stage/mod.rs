@@ -1,3 +1,4 @@
 //! From a scene to what is drawn.
 
 mod camera;
+mod data_keys;

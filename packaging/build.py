@@ -28,6 +28,7 @@ from wheels import Wheel
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target" / "packaging"
 PACKAGE = tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 NAME, VERSION = PACKAGE["name"], PACKAGE["version"]
 BUNDLED_NAME = f"{NAME}-bundled"
 # Where src/gl/platform/linux/bundled.rs looks, from the folder above the program's.
@@ -127,6 +128,8 @@ def compile_program(target: str) -> bytes:
 
 def small_wheel(target: str, program: Path, licences: list[Path]) -> Wheel:
     fields = [f"Summary: {PACKAGE['description']}", f"Keywords: {','.join(PACKAGE['keywords'])}"]
+    fields += [f"Requires-Python: {PROJECT['requires-python']}"]
+    fields += [f"Requires-Dist: {name}" for name in PROJECT["dependencies"]]
     return Wheel(
         name=NAME,
         version=VERSION,
@@ -134,6 +137,8 @@ def small_wheel(target: str, program: Path, licences: list[Path]) -> Wheel:
         fields=[*fields, "Classifier: Environment :: Console", f"License-Expression: {PACKAGE['license']}"],
         readme=(ROOT / "README.md").read_text(),
         program=program,
+        package=ROOT / "python" / "torus_render",
+        entry_points=PROJECT["entry-points"],
         licences=licences,
         data={},
     )

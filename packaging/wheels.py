@@ -1,4 +1,4 @@
-"""Writes a wheel that holds a program and its files, and no Python code."""
+"""Writes a wheel that holds a program, its files, and a package of pure Python."""
 
 import base64
 import hashlib
@@ -21,6 +21,10 @@ class Wheel:
     fields: list[str]
     readme: str
     program: Path
+    # The folder of the Python package.
+    package: Path
+    # By group, and then by name.
+    entry_points: dict[str, dict[str, str]]
     licences: list[Path]
     # Each is installed at its key, counted from the folder above the program's.
     data: dict[str, Path]
@@ -39,11 +43,20 @@ class Wheel:
         lines += ["Description-Content-Type: text/markdown", "", self.readme]
         return "\n".join(lines)
 
+    def entry_points_text(self) -> str:
+        lines = []
+        for group, points in self.entry_points.items():
+            lines += [f"[{group}]", *(f"{name} = {target}" for name, target in points.items()), ""]
+        return "\n".join(lines)
+
     def contents(self) -> dict[str, bytes]:
         data, info = f"{self.stem}.data", f"{self.stem}.dist-info"
         files = {f"{data}/scripts/{self.program.name}": self.program.read_bytes()}
         files |= {f"{data}/data/{place}": file.read_bytes() for place, file in self.data.items()}
         files |= {f"{info}/licenses/{file.name}": file.read_bytes() for file in self.licences}
+        for file in [*sorted(self.package.glob("*.py")), self.package / "py.typed"]:
+            files[f"{self.package.name}/{file.name}"] = file.read_bytes()
+        files[f"{info}/entry_points.txt"] = self.entry_points_text().encode()
         files[f"{info}/METADATA"] = self.metadata().encode()
         files[f"{info}/WHEEL"] = f"Wheel-Version: 1.0\nRoot-Is-Purelib: false\nTag: {self.tag}\n".encode()
         record = "".join(record_line(name, contents) for name, contents in files.items())

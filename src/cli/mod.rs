@@ -5,6 +5,7 @@ mod brief;
 mod console;
 mod escape;
 mod exit;
+mod python;
 mod render;
 mod run;
 mod scene_options;
@@ -78,6 +79,10 @@ fn run_internal_command() -> Option<Result<Exit>> {
         server::COMMAND => {
             ignore_interrupts();
             server::serve().map_err(|_| Error::closed_pipe())
+        }
+        python::COMMAND => {
+            ignore_interrupts();
+            python::serve().map_err(|_| Error::closed_pipe())
         }
         warm_up::COMMAND => warm_up::serve(),
         _ => return None,

@@ -14,6 +14,7 @@ pub mod warm_up;
 
 use std::path::Path;
 
+pub use child::Inbox;
 use local::LocalRenderer;
 use process::{Failure, WorkerProcess};
 pub use settings::{Report, Settings, Setup, Sharing};

@@ -46,6 +46,7 @@ TR_SMOOTHSTEP(vec4)
 
 // Reads a variable before the rest of its expression changes it.
 int tr_read_now(int value) { return value; }
+uint tr_read_now(uint value) { return value; }
 float tr_read_now(float value) { return value; }
 vec2 tr_read_now(vec2 value) { return value; }
 vec3 tr_read_now(vec3 value) { return value; }

@@ -9,7 +9,7 @@ use super::types::Type;
 const CHANGES: [&str; 13] = ["=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "++", "--"];
 const STEPS: [&str; 2] = ["++", "--"];
 /// Those for which there is a `tr_read_now`.
-const TYPES: [&str; 5] = ["int", "float", "vec2", "vec3", "vec4"];
+const TYPES: [&str; 6] = ["int", "uint", "float", "vec2", "vec3", "vec4"];
 /// In tokens.
 const LOOK_AHEAD: usize = 200;
 
@@ -25,15 +25,19 @@ impl Translator {
         }
         let rest = (1..LOOK_AHEAD).take_while(|&ahead| ![";", "{", "}", ""].contains(&self.peek(ahead)));
         rest.filter(|&ahead| self.peek(ahead) == name).any(|ahead| {
-            let after_swizzle = if self.peek(ahead + 1) == "." { ahead + 3 } else { ahead + 1 };
-            CHANGES.contains(&self.peek(after_swizzle)) || STEPS.contains(&self.peek(ahead - 1))
+            let length = match self.peek(ahead + 1) {
+                "." => 3,
+                "[" => 4,
+                _ => 1,
+            };
+            CHANGES.contains(&self.peek(ahead + length)) || STEPS.contains(&self.peek(ahead - 1))
         })
     }
 
     /// Wraps the operand that was written from `start` on, unless it is, or may be, written to.
     pub fn read_now(&mut self, start: usize, follows_bracket_or_comma: bool) {
         let is_whole_argument = follows_bracket_or_comma && [",", ")"].contains(&self.peek(0));
-        let may_be_out_parameter = is_whole_argument && !self.is_in_constructor;
+        let may_be_out_parameter = is_whole_argument && !self.is_in_built_in_call;
         if !may_be_out_parameter && !CHANGES.contains(&self.peek(0)) && self.peek(0) != "(" {
             self.out[start].0.insert_str(0, "tr_read_now(");
             self.write(")");

@@ -47,11 +47,13 @@ impl Translator {
 
     /// An opening bracket, its expressions, and the closing one.
     pub fn brackets(&mut self) -> Result<Vec<Type>, Fault> {
-        let is_constructor = Type::built_in(self.previous()).is_some();
-        let was_in_constructor = std::mem::replace(&mut self.is_in_constructor, is_constructor);
+        let callee = self.previous();
+        let is_built_in_call = Type::built_in(callee).is_some() || !builtins::signatures(callee).is_empty();
+        let is_built_in_call = is_built_in_call && self.look_up(callee).is_none();
+        let was_in_built_in_call = std::mem::replace(&mut self.is_in_built_in_call, is_built_in_call);
         self.copy();
         let types = self.nested(Self::expressions)?;
-        self.is_in_constructor = was_in_constructor;
+        self.is_in_built_in_call = was_in_built_in_call;
         _ = self.accept(")") || self.accept("]") || self.accept("}");
         Ok(types)
     }

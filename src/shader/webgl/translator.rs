@@ -59,8 +59,8 @@ pub struct Translator {
     pub findings: Findings,
     /// The expression may have to be constant, so it cannot call a function of ours.
     pub is_in_constant: bool,
-    /// The innermost brackets are those of a constructor, such as `vec2(`.
-    pub is_in_constructor: bool,
+    /// The innermost brackets are those of a constructor or a built-in function that has no `out` parameter.
+    pub is_in_built_in_call: bool,
 }
 
 impl Translator {
@@ -76,7 +76,7 @@ impl Translator {
             out,
             findings,
             is_in_constant: false,
-            is_in_constructor: false,
+            is_in_built_in_call: false,
         }
     }
 

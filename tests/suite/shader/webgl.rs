@@ -27,6 +27,7 @@ fn what_webgl_defines_holds_on_both_apis() {
             "float a = float(one); vec3 v = vec3(a, 2. * a, a = 5.); float b = a + ++a;",
             "v == vec3(1, 2, 5) && b == 11.",
         ),
+        ("", "float a = float(one); vec2 v = vec2(a);", "min(a, a = 8.) == 1. && vec2(v.x, v[0] = 8.).x == 1."),
         ("", "", "unpackHalf2x16(packHalf2x16(vec2(one, 0.5))) == vec2(1, 0.5)"),
         (
             "float packed = 1., tr_frag_data = 2., tr_user_main = 3., backbuffer = 4.;",

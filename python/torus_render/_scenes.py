@@ -46,6 +46,8 @@ def base(scene: Scene) -> dict[str, str]:
         return {"toml": "\n".join(lines)}
     if isinstance(scene, str) and is_toml(scene):
         return {"toml": scene}
+    if not isinstance(scene, str | os.PathLike):
+        raise TypeError(f"a scene is a path, TOML, a dict or torus_render.Mesh(vertices, faces), not {type(scene)}")
     return {"path": os.fspath(scene)}
 
 
@@ -55,7 +57,7 @@ def is_toml(text: str) -> bool:
 
 
 def to_toml(value: object) -> str:
-    """`None` turns a key off, as `false` does."""
+    """`None` stands for `false`, which turns a table off."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, os.PathLike):

@@ -3,7 +3,7 @@
 //! The cameras are worked out from the scenes, and not gathered from the pictures. So every shard and every resumed run
 //! writes the same whole file.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -19,9 +19,12 @@ use crate::stage::Assets;
 
 const FILE_NAME: &str = "transforms.json";
 
-/// Those that are still to be written, by the names of their scenes.
 #[derive(Default)]
-pub struct DataSets(Mutex<HashMap<PathBuf, DataSet>>);
+pub struct DataSets {
+    /// By the names of their scenes.
+    unwritten: Mutex<HashMap<PathBuf, DataSet>>,
+    pub warnings: Vec<String>,
+}
 
 struct DataSet {
     file: PathBuf,
@@ -31,31 +34,36 @@ struct DataSet {
 impl DataSets {
     /// `jobs` are those of all shards. It refuses to write over someone else's data set.
     pub fn new(jobs: &[Job], views: &Views, naming: &Naming) -> Result<Self> {
-        let photographs: HashSet<PathBuf> = views.photographs.iter().flat_map(|path| paths::canonical(path)).collect();
         let jobs = Vec::from_iter(jobs.iter().filter(|job| job.view.is_some() && job.path().is_some()).cloned());
-        let is_photograph = |path: &&Path| paths::canonical(path).is_ok_and(|real| photographs.contains(&real));
-        if let Some(path) = jobs.iter().filter_map(Job::path).find(is_photograph) {
+        let is_named = |path: &&Path| paths::canonical(path).is_ok_and(|real| views.pictures.contains(&real));
+        if let Some(path) = jobs.iter().filter_map(Job::path).find(is_named) {
             return Err(refusal(path, "one of the pictures that --cameras names"));
         }
 
-        let mut sets = HashMap::new();
+        let (mut sets, mut warnings) = (HashMap::new(), Vec::new());
         for jobs in jobs.chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source)) {
             let file = file_for(jobs, naming);
             if views.file.as_ref().is_some_and(|input| paths::is_same_file(input, &file)) {
                 continue;
             }
-            if file.exists() && !Transforms::read(&file).is_ok_and(|old| old.is_ours()) {
-                return Err(refusal(&file, "from another program"));
+            if file.exists() {
+                let old = Transforms::read(&file).ok().filter(Transforms::is_ours);
+                let mut dropped = old.ok_or_else(|| refusal(&file, "from another program"))?.pictures(&file);
+                jobs.iter().filter_map(Job::path).flat_map(paths::canonical).for_each(|path| _ = dropped.remove(&path));
+                if !dropped.is_empty() {
+                    let count = dropped.len();
+                    warnings.push(format!("{} will no longer list {count} earlier pictures", file.display()));
+                }
             }
             sets.insert(jobs[0].source.name.clone(), DataSet { file, jobs: jobs.to_vec() });
         }
-        Ok(Self(Mutex::new(sets)))
+        Ok(Self { unwritten: Mutex::new(sets), warnings })
     }
 
     /// Writes the file of a job's scene, the first time that it is asked to. The job must have been drawn, which shows
     /// that its models can be loaded within the limits of time and memory.
     pub fn write_once(&self, job: &Job, assets: &Assets) -> Result<()> {
-        let set = self.0.lock().unwrap_or_else(PoisonError::into_inner).remove(&job.source.name);
+        let set = self.unwritten.lock().unwrap_or_else(PoisonError::into_inner).remove(&job.source.name);
         let Some(set) = set else { return Ok(()) };
         let text = format!("{:#}\n", serde_json::json!(set.transforms(assets)));
         Ok(Destination::File(set.file).write(text.as_bytes())?)

@@ -1,5 +1,7 @@
 //! Draws one job and writes its file.
 
+use std::path::Path;
+
 use super::overwrite::Guard;
 use super::worker::Report;
 use super::{Job, Worker};
@@ -37,7 +39,7 @@ pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions, guard: &Guard
     let scene = job.scene()?;
     let existing = job.destination.as_ref().and_then(Destination::path).and_then(|path| path.metadata().ok());
     let is_there = existing.is_some_and(|file| file.is_file() && file.len() > 0);
-    let skipped = options.skip_existing && is_there && !is_view_of_another_scene(job, &scene);
+    let skipped = options.skip_existing && is_there && !is_outdated_view(job, &scene);
     match &job.destination {
         Some(destination) if skipped => guard.allow_skipping(destination)?,
         Some(destination) => guard.allow(destination)?,
@@ -84,9 +86,11 @@ pub fn run(worker: &mut Worker, job: &Job, options: OutputOptions, guard: &Guard
 }
 
 /// Such a picture must not be kept, because `transforms.json` would be wrong about it.
-fn is_view_of_another_scene(job: &Job, scene: &Scene) -> bool {
+fn is_outdated_view(job: &Job, scene: &Scene) -> bool {
     let Some(path) = job.path().filter(|_| job.view.is_some()) else { return false };
-    Metadata::from_png_file(path).scene.is_some_and(|stored| stored != scene.to_portable_toml())
+    let modified = |file: &Path| file.metadata().and_then(|file| file.modified()).ok();
+    scene.named_files().iter().any(|file| modified(file) > modified(path))
+        || Metadata::from_png_file(path).scene.is_some_and(|stored| stored != scene.to_portable_toml())
 }
 
 /// Encodes rows as they come, so that a picture of any size needs little memory.

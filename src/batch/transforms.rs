@@ -1,14 +1,14 @@
 //! `transforms.json`, as NeRF and nerfstudio have it. There the middle of the picture is (w/2, h/2), where a scene's
 //! `intrinsics` count from the centre of the first pixel.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
-use crate::input::{self, Head};
+use crate::input::{self, Head, paths};
 use crate::limits;
 use crate::picture::Camera;
 
@@ -33,10 +33,12 @@ pub struct Frame {
     #[serde(default)]
     pub file_path: String,
     /// Sixteen-bit millimetres, which is what nerfstudio expects here.
-    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub depth_file_path: Option<String>,
+    #[serde(skip_serializing)]
+    pub mask_path: Option<String>,
     /// The file of each pass.
-    #[serde(skip_deserializing)]
+    #[serde(default)]
     pub passes: BTreeMap<String, String>,
     pub transform_matrix: Vec<[f64; 4]>,
     #[serde(flatten)]
@@ -60,6 +62,19 @@ impl Transforms {
 
     pub fn is_ours(&self) -> bool {
         self.generator == GENERATOR
+    }
+
+    /// The existing pictures that it names, with symlinks resolved. `file` is where it lies.
+    pub fn pictures(&self, file: &Path) -> HashSet<PathBuf> {
+        let mut pictures = HashSet::new();
+        for frame in &self.frames {
+            let others = frame.depth_file_path.iter().chain(&frame.mask_path).chain(frame.passes.values());
+            // NeRF's own files leave out the extension.
+            for name in [&frame.file_path, &format!("{}.png", frame.file_path)].into_iter().chain(others) {
+                pictures.extend(paths::canonical(&input::folder_of(file).join(name)));
+            }
+        }
+        pictures
     }
 
     /// Moves to the top what all the frames agree on. nerfstudio reads a frame's own key only if the top lacks it.
@@ -112,7 +127,7 @@ impl Lens {
 
     /// With the keys that it lacks taken from `shared`.
     pub fn or(&self, shared: &Self) -> Self {
-        let plain = shared.0.iter().chain(&self.0).filter(|(_, value)| value.is_number() || value.is_string());
+        let plain = shared.0.iter().chain(&self.0).filter(|(_, value)| !value.is_array() && !value.is_object());
         Self(plain.map(|(key, value)| (key.clone(), value.clone())).collect())
     }
 
@@ -132,6 +147,9 @@ impl Lens {
         let model = self.0.get("camera_model").and_then(Value::as_str).unwrap_or("PINHOLE");
         if !["PINHOLE", "SIMPLE_PINHOLE", "OPENCV", "FULL_OPENCV", "RADIAL", "SIMPLE_RADIAL"].contains(&model) {
             return Err(format!("its camera_model is {model}, and only a pinhole camera can be drawn"));
+        }
+        if self.0.get("is_fisheye").is_some_and(|value| *value == true) {
+            return Err("it is a fisheye, and only a pinhole camera can be drawn".into());
         }
         if ["fl_x", "camera_angle_x", "orthographic_height"].iter().all(|key| self.number(key).is_none()) {
             return Err("it needs a number for `fl_x` or `camera_angle_x`".into());

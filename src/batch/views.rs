@@ -1,5 +1,6 @@
 //! The cameras that `--views` and `--cameras` add to every scene of a run.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -7,7 +8,6 @@ use serde_json::{Value, json};
 
 use super::transforms::{Lens, Transforms};
 use crate::error::{Error, Result};
-use crate::input::folder_of;
 use crate::scene::{Document, Override, Scene};
 
 #[derive(Default)]
@@ -15,8 +15,8 @@ pub struct Views {
     pub list: Vec<Arc<View>>,
     /// The file that they were read from.
     pub file: Option<PathBuf>,
-    /// The pictures that this file names, unless we drew those.
-    pub photographs: Vec<PathBuf>,
+    /// The pictures that this file names, with symlinks resolved.
+    pub pictures: HashSet<PathBuf>,
     pub warnings: Vec<String>,
 }
 
@@ -61,7 +61,7 @@ impl Views {
     /// With `keeps_size` the pictures have the scene's size, and not the file's.
     pub fn read(path: &Path, keeps_size: bool) -> Result<Self> {
         let transforms = Transforms::read(path)?;
-        let mut views = Self { file: Some(path.to_owned()), ..Self::default() };
+        let mut views = Self { file: Some(path.to_owned()), pictures: transforms.pictures(path), ..Self::default() };
         for (number, frame) in transforms.frames.iter().enumerate() {
             let source = format!("{}: frame {number}", path.display());
             let fail = |cause: String| Error::input(format!("{source}: {cause}"));
@@ -83,10 +83,6 @@ impl Views {
             }
             let name = ViewName::Path(frame.name().unwrap_or_else(|| format!("{number:04}").into()));
             views.list.push(Arc::new(View { name, overrides: overrides(&source, &keys)?, lens: Some(lens), source }));
-            if !transforms.is_ours() {
-                let endings = ["", ".png"].map(|ending| format!("{}{ending}", frame.file_path));
-                views.photographs.extend(endings.map(|name| folder_of(path).join(name)));
-            }
         }
         Ok(views)
     }

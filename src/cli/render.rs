@@ -132,6 +132,7 @@ impl Render {
             }
         }
         let data_sets = DataSets::new(&plan.jobs, &views, naming)?;
+        Console::new(self.run.verbosity()).warnings(&data_sets.warnings);
         let columns = plan.row_length();
         let jobs = self.run.shard().select(plan.jobs);
         let grid = sheet.map(|_| Grid::new(jobs.len(), columns)).transpose()?;

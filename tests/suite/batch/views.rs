@@ -91,7 +91,21 @@ fn another_programs_cameras_are_read_and_its_files_are_kept() {
 
     sandbox.write("set/train/r_0.png", "a photograph");
     sandbox.run("--cameras set/transforms.json -o set").exits(2).says(&["r_0.png", "written over"]);
+    sandbox.run("--cameras out/transforms.json --pass part -o out").exits(2).says(&["r_0.png", "written over"]);
+    sandbox.run("--views 1 --size 8x8 -o out").exits(0).says(&["no longer list 2"]);
     sandbox.run("--views 2 -o set").exits(2).says(&["transforms.json", "another program"]);
     sandbox.write("bad.json", json!({"frames": [{"transform_matrix": matrix}]}).to_string());
     sandbox.run("--cameras bad.json").exits(2).says(&["bad.json: frame 0", "fl_x"]);
+}
+
+#[test]
+fn a_view_that_is_older_than_its_model_is_not_kept() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 1\nf 1 2 3");
+    let status = || sandbox.run("a.obj --views 1 --size 8x8 --skip-existing --json -o out").json()[0]["status"].clone();
+    assert_eq!([status(), status()], ["ok", "skipped"]);
+    let picture = std::fs::File::options().write(true).open(sandbox.path("out/a-0000.png")).unwrap();
+    picture.set_modified(std::time::UNIX_EPOCH).unwrap();
+    drop(picture);
+    assert_eq!(status(), "ok");
 }

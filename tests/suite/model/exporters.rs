@@ -107,7 +107,7 @@ fn stl_facets_have_colours_in_both_conventions() {
         let mut file = header.to_vec();
         file.resize(80, b' ');
         file.extend(1_u32.to_le_bytes());
-        file.extend(bytemuck::cast_slice(&[0_f32, 0., 1., -1., -1., 0., 1., -1., 0., 0., 1., 0.]));
+        file.extend_from_slice(bytemuck::cast_slice(&[0_f32, 0., 1., -1., -1., 0., 1., -1., 0., 0., 1., 0.]));
         file.extend(bits.to_le_bytes());
         assert_eq!(draw("a.stl", file, "")[(20, 20)].0, expected);
     }

@@ -109,14 +109,14 @@ fn it_needs_no_home_and_no_display() {
 fn a_newcomers_near_misses_are_told_the_way() {
     let sandbox = Sandbox::on_all_cores();
     sandbox.write("download/car.obj", crate::model::loading::cube_obj(0.0));
-    sandbox.write("car.fbx", b"Kaydara FBX Binary  \0");
-    sandbox.write("car.zip", b"PK\x03\x04");
+    sandbox.write("car.blend", b"BLENDER-v402\0");
+    sandbox.write("car.rar", b"Rar!\x1a\x07\0");
     sandbox.run("download").exits(2).says(&["download/car.obj", "--include '*.obj'"]);
-    sandbox.run("car.fbx").exits(2).says(&["car.fbx", "export it as glTF"]);
-    sandbox.run("car.zip").exits(2).says(&["car.zip", "unpack it"]);
+    sandbox.run("car.blend").exits(2).says(&["car.blend", "export it as glTF"]);
+    sandbox.run("car.rar").exits(2).says(&["car.rar", "unpack it"]);
     sandbox.run("--set azimuth=30").exits(2).says(&["`camera.azimuth`"]);
     sandbox.run("--set uniforms.speed=2").exits(2).says(&["`canvas.uniforms` or `material.uniforms`"]);
     sandbox.run("--frames 2 -o spin.mp4").exits(2).says(&["ffmpeg"]);
-    sandbox.write("scene.fbx", "image.size = [8, 8]");
-    sandbox.run("scene.fbx").exits(0);
+    sandbox.write("scene.blend", "image.size = [8, 8]");
+    sandbox.run("scene.blend").exits(0);
 }

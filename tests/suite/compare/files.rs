@@ -120,13 +120,14 @@ fn an_exr_is_compared_as_its_display_window_shows_it() {
 }
 
 #[test]
-fn an_exr_texture_is_its_stored_pixels_wherever_they_lie() {
+fn an_exr_texture_has_its_stored_pixels_where_its_display_window_shows_them() {
     let sandbox = Sandbox::on_all_cores();
     let data = IntegerBounds::new((5, 6), (8, 8));
     write_windowed_exr(&sandbox, "a.exr", data, data, [6, 7]);
     write_windowed_exr(&sandbox, "b.exr", IntegerBounds::new((0, 0), (30, 20)), data, [6, 7]);
-    let [a, b] = ["a", "b"].map(|name| sandbox.render(&card([8, 8], &format!("source = '{name}.exr'")), ""));
-    assert!(a == b && a[(0, 0)] != a[(2, 2)]);
+    let [a, b] = [("a", [8, 8]), ("b", [30, 20])]
+        .map(|(name, size)| sandbox.render(&card(size, &format!("source = '{name}.exr'")), ""));
+    assert!(a == image::imageops::crop_imm(&b, 5, 6, 8, 8).to_image() && a[(0, 0)] != a[(2, 2)]);
 }
 
 #[test]

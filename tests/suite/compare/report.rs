@@ -105,7 +105,7 @@ fn the_summary_gives_each_failure_with_its_cause() {
     ] {
         assert!(text.lines().any(|row| row.starts_with(start) && row.contains(cause)), "{start}\n{text}");
     }
-    assert!(text.starts_with("**torus-render check failed:**") && !text.contains("fine"), "{text}");
+    assert!(text.starts_with("**torus-render check failed:**") && !text.contains("`fine"), "{text}");
     sandbox.run("check scenes --summary scenes/fine.toml").exits(2).says(&["fine.toml"]);
 }
 

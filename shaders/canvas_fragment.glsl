@@ -37,12 +37,13 @@ float tr_smoothstep(float low, float high, float x) {
     return low == high ? float(x > low) : smoothstep(low, high, x);
 }
 
-#define TR_SMOOTHSTEP(T) \
-    T tr_smoothstep(T low, T high, T x) { return mix(smoothstep(low, high, x), T(greaterThan(x, low)), equal(low, high)); } \
-    T tr_smoothstep(float low, float high, T x) { return tr_smoothstep(T(low), T(high), x); }
-TR_SMOOTHSTEP(vec2)
-TR_SMOOTHSTEP(vec3)
-TR_SMOOTHSTEP(vec4)
+#define TR_STEP_OR_SMOOTH(T) mix(smoothstep(low, high, x), T(greaterThan(x, low)), equal(low, high))
+vec2 tr_smoothstep(vec2 low, vec2 high, vec2 x) { return TR_STEP_OR_SMOOTH(vec2); }
+vec3 tr_smoothstep(vec3 low, vec3 high, vec3 x) { return TR_STEP_OR_SMOOTH(vec3); }
+vec4 tr_smoothstep(vec4 low, vec4 high, vec4 x) { return TR_STEP_OR_SMOOTH(vec4); }
+vec2 tr_smoothstep(float low, float high, vec2 x) { return tr_smoothstep(vec2(low), vec2(high), x); }
+vec3 tr_smoothstep(float low, float high, vec3 x) { return tr_smoothstep(vec3(low), vec3(high), x); }
+vec4 tr_smoothstep(float low, float high, vec4 x) { return tr_smoothstep(vec4(low), vec4(high), x); }
 
 // Reads a variable before the rest of its expression changes it.
 int tr_read_now(int value) { return value; }

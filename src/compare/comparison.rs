@@ -141,7 +141,9 @@ pub(super) fn measure<'a>(
     comparison.part = worst.part.clone();
     comparison.differs = worst.differs;
     comparison.fallback = falls_back.then_some(drivers);
-    if !comparison.is_same() {
+    if comparison.is_same() {
+        comparison.changes.forget_corrections();
+    } else {
         comparison.regions = regions::find(&worst.error_map);
     }
     (comparison, Some(worst))

@@ -23,6 +23,16 @@ pub struct Changes {
     pub is_only_the_driver: bool,
 }
 
+/// How the line for a correction begins.
+const CORRECTED: &str = "the renderer was corrected";
+
+impl Changes {
+    /// A correction only may have changed a picture of its kind. For one that passes, it is no news.
+    pub fn forget_corrections(&mut self) {
+        self.lines.retain(|line| !line.starts_with(CORRECTED));
+    }
+}
+
 /// What two pictures tell of the drivers that drew them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Drivers {
@@ -95,7 +105,7 @@ pub fn changes(expected: &Metadata, actual: &Metadata) -> Changes {
     }
     let corrections = corrections(expected, actual);
     for correction in &corrections {
-        changes.push(format!("the renderer was corrected: {}", correction.explanation()));
+        changes.push(format!("{CORRECTED}: {}", correction.explanation()));
     }
     let drivers = expected.driver.as_ref().zip(actual.driver.as_ref()).filter(|(old, new)| old != new);
     changes.extend(drivers.map(|(old, new)| format!("driver: {old} -> {new}")));
@@ -203,6 +213,18 @@ mod tests {
         assert_eq!(corrections(&drawn(Some("1")), &glass), []);
         assert_eq!(corrections(&drawn(None), &drawn(Some("1"))), []);
         assert_eq!(corrections(&Metadata::default(), &glass), []);
+    }
+
+    #[test]
+    fn a_picture_that_passes_is_not_told_of_a_correction() {
+        use crate::compare::{Rule, compare};
+        use crate::picture::{Layout, Picture};
+        let picture = |grey: u8, revision: &str| Picture {
+            metadata: Metadata { revision: Some(revision.to_owned()), ..llvmpipe(256, None) },
+            ..Picture::new(8, 8, Layout::Grey8, vec![grey; 64])
+        };
+        let told = |grey| compare(&picture(0, "0"), &picture(grey, "1 webgl"), Rule::default()).changes.lines.len();
+        assert_eq!([told(0), told(255)], [0, 1]);
     }
 
     #[test]

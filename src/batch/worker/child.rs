@@ -15,7 +15,11 @@ pub const GOODBYE: &[u8] = b"\n";
 
 /// This program again, with one of its internal commands.
 pub fn command(name: &str) -> io::Result<Command> {
-    let mut command = Command::new(std::env::current_exe()?);
+    let program = std::env::current_exe()?;
+    if program.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"ld-")) {
+        return Err(io::Error::other("the program was started through the dynamic loader"));
+    }
+    let mut command = Command::new(program);
     command.arg(name).stdin(Stdio::piped());
     Ok(command)
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
-use crate::input::{self, Head, paths};
+use crate::input::{self, paths};
 use crate::limits;
 use crate::picture::Camera;
 
@@ -52,7 +52,8 @@ pub struct Lens(BTreeMap<String, Value>);
 impl Transforms {
     pub fn read(path: &Path) -> Result<Self> {
         let fail = |cause: String| Error::input(format!("cannot read the cameras of {}: {cause}", path.display()));
-        let bytes = input::read_checked(path, check_head).map_err(|cause| fail(cause.into()))?;
+        let bytes = input::read_checked(path, |head| head.check_length(limits::CAMERAS_BYTES));
+        let bytes = bytes.map_err(|cause| fail(cause.into()))?;
         let transforms: Self = serde_json::from_str(&input::decode(&bytes)).map_err(|error| fail(error.to_string()))?;
         if transforms.frames.is_empty() {
             return Err(fail("it has no frames".into()));
@@ -85,13 +86,6 @@ impl Transforms {
         self.frames.iter_mut().for_each(|frame| frame.lens.0.retain(|key, _| !shared.0.contains_key(key)));
         self.lens = shared;
     }
-}
-
-fn check_head(head: &Head<'_>) -> Result<(), String> {
-    if head.length > limits::CAMERAS_BYTES {
-        return Err(format!("it is larger than the limit of {} MiB", limits::CAMERAS_BYTES >> 20));
-    }
-    Ok(())
 }
 
 impl Frame {

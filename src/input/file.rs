@@ -70,3 +70,13 @@ pub fn cause(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or_default().trim_end_matches('.').to_lowercase()
 }
+
+impl Head<'_> {
+    /// For a format whose only limit is on the length of its files.
+    pub fn check_length(&self, limit: u64) -> Result<(), String> {
+        if self.length > limit {
+            return Err(format!("it is larger than the limit of {} MiB", limit >> 20));
+        }
+        Ok(())
+    }
+}

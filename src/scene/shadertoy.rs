@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::input::{self, Dependencies, Head};
+use crate::input::{self, Dependencies};
 use crate::limits;
 
 #[derive(Default, Deserialize)]
@@ -165,7 +165,7 @@ pub fn is_export(path: &Path) -> bool {
 
 /// There is at least one.
 pub fn load(path: &Path, dependencies: &mut Dependencies) -> Result<Vec<Shader>, String> {
-    let bytes = dependencies.read_checked(path, check_head)?;
+    let bytes = dependencies.read_checked(path, |head| head.check_length(limits::EXPORT_BYTES))?;
     let mut json: Value =
         serde_json::from_str(&input::decode(&bytes)).map_err(|error| format!("it is not JSON: {error}"))?;
     let items = match json.get_mut("shaders").map(Value::take).unwrap_or(json) {
@@ -181,11 +181,4 @@ pub fn load(path: &Path, dependencies: &mut Dependencies) -> Result<Vec<Shader>,
         return Err("it is not a Shadertoy export: it has no `renderpass`".into());
     }
     Ok(shaders)
-}
-
-fn check_head(head: &Head<'_>) -> Result<(), String> {
-    if head.length > limits::EXPORT_BYTES {
-        return Err(format!("it is larger than the limit of {} MiB", limits::EXPORT_BYTES >> 20));
-    }
-    Ok(())
 }

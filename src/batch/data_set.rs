@@ -19,7 +19,6 @@ use crate::stage::Assets;
 
 const FILE_NAME: &str = "transforms.json";
 
-#[derive(Default)]
 pub struct DataSets {
     /// By the names of their scenes.
     unwritten: Mutex<HashMap<PathBuf, DataSet>>,

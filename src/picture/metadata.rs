@@ -12,7 +12,7 @@ pub struct Metadata {
     pub driver: Option<String>,
     /// The architecture of the CPU that the driver ran on, such as `aarch64`. Releases before 0.3 did not record it.
     pub architecture: Option<String>,
-    /// A [`Revision`](super::Revision), as text.
+    /// A `Revision`, as text.
     pub revision: Option<String>,
     /// A line for each texture, model and shader: its CRC-32, a space and its name.
     pub files: Option<String>,

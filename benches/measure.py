@@ -1,12 +1,14 @@
 """Times whole processes, taking turns so that a slow moment of the machine hits them all alike."""
 
 import os
+import re
 import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 
 
@@ -16,6 +18,7 @@ class Command:
     exits: tuple[int, ...] = (0,)
     # Mesa's shader cache is empty, and so is any that the program keeps itself.
     cold: bool = False
+    variables: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -24,25 +27,60 @@ class Cost:
     mib: float
 
 
-def run(command: Command) -> Cost:
+@contextmanager
+def running(command: Command) -> Iterator["subprocess.Popen[bytes]"]:
     with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryFile() as log:
-        environment = os.environ | ({"MESA_SHADER_CACHE_DIR": cache, "XDG_CACHE_HOME": cache} if command.cold else {})
+        caches = {"MESA_SHADER_CACHE_DIR": cache, "XDG_CACHE_HOME": cache} if command.cold else {}
         words = [str(word) for word in command.words]
-        started = time.perf_counter()
-        process = subprocess.Popen(words, stdout=log, stderr=log, env=environment)
-        _, status, usage = os.wait4(process.pid, 0)
-        took = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode not in command.exits:
+        process = subprocess.Popen(words, stdout=log, stderr=log, env={**os.environ, **caches, **command.variables})
+        yield process
+        if process.wait() not in command.exits:
             log.seek(0)
             raise SystemExit(f"{' '.join(words)} exited with {process.returncode}:\n{log.read().decode()[-2000:]}")
-    return Cost(1000 * took, usage.ru_maxrss / 1024)
+
+
+def run(command: Command) -> float:
+    """Gives the milliseconds that it took."""
+    with running(command) as process:
+        started = time.perf_counter()
+        process.wait()
+        return 1000 * (time.perf_counter() - started)
+
+
+def peak_memory(command: Command) -> float:
+    """In MiB, of the process and all its descendants together. Looking takes time, so this is a run of its own."""
+    peak = 0
+    with running(command) as process:
+        while process.poll() is None:
+            peak = max(peak, proportional_set_size(process.pid))
+            time.sleep(0.002)
+    return peak / 1024
+
+
+def proportional_set_size(pid: int) -> int:
+    """In KiB, with its descendants. A page that several processes share is split among them, so it counts once."""
+    folder = Path("/proc", str(pid))
+    try:
+        own = re.search(r"^Pss: +(\d+)", (folder / "smaps_rollup").read_text(), re.MULTILINE)
+        children = [int(child) for path in folder.glob("task/*/children") for child in path.read_text().split()]
+    except OSError:
+        # It has just ended.
+        return 0
+    return (int(own[1]) if own else 0) + sum(map(proportional_set_size, children))
 
 
 def race(commands: Mapping[str, Command], rounds: int) -> dict[str, Cost]:
-    """The medians of each command, after one round that only warms the caches."""
-    costs = [{name: run(command) for name, command in commands.items()} for _ in range(rounds + 1)][1:]
+    """The median time of each command, after one round that only warms the caches."""
+    times = [{name: run(command) for name, command in commands.items()} for _ in range(rounds + 1)][1:]
     return {
-        name: Cost(statistics.median(c[name].ms for c in costs), statistics.median(c[name].mib for c in costs))
-        for name in commands
+        name: Cost(statistics.median(each[name] for each in times), peak_memory(command))
+        for name, command in commands.items()
     }
+
+
+def show(title: str, costs: Mapping[str, Cost]) -> None:
+    """Each ratio is to the first row."""
+    first = next(iter(costs.values()))
+    print(f"\n| {title} | ms | Ratio | Peak MiB |\n|---|--:|--:|--:|")
+    for name, cost in costs.items():
+        print(f"| {name} | {cost.ms:.1f} | {cost.ms / first.ms:.2f} | {cost.mib:.0f} |", flush=True)

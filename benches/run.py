@@ -6,64 +6,17 @@ It needs cargo and npm, and works in target/bench. On Debian and Ubuntu it insta
 
 import argparse
 import os
-import platform
 import subprocess
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
 import inputs
-from measure import Command, Cost, race, run
+import libraries
+from measure import Command, Cost, race, run, show
+from tools import HERE, ODIFF, OURS, WORK, f3d, ours, script, set_up
 
-HERE = Path(__file__).resolve().parent
-WORK = HERE.parent / "target" / "bench"
-OURS = HERE.parent / "target" / "release" / "torus-render"
-PYTHON = WORK / "venv" / "bin" / "python"
 PHONG, SSAO = HERE / "scenes" / "phong.toml", HERE / "scenes" / "ssao.toml"
-MODEL_SIZE = ["--size", "512x512"]
 STYLES = ["gouraud", "phong", "blinn-phong", "texture", "stripes", "bump", "rim", "reflect"]
-
-
-def set_up() -> Path:
-    """Returns odiff's own binary, so that Node's start-up does not count against it."""
-    (WORK / "out").mkdir(parents=True, exist_ok=True)
-    subprocess.run([HERE.parent / ".ci" / "install", "libgl1", "mesa-utils", "python3-venv"], check=True)
-    subprocess.run(["cargo", "build", "--release", "--locked"], cwd=HERE.parent, check=True)
-    if not PYTHON.exists():
-        subprocess.run([sys.executable, "-m", "venv", WORK / "venv"], check=True)
-    subprocess.run([PYTHON, "-m", "pip", "install", "-q", "-r", HERE / "requirements.txt"], check=True)
-    if not (WORK / "node_modules" / "odiff-bin").exists():
-        subprocess.run(["npm", "install", "--silent", "--prefix", WORK, "odiff-bin@4"], check=True)
-    machine = {"x86_64": "x64", "aarch64": "arm64"}[platform.machine()]
-    binary = WORK / "node_modules" / "@odiff" / f"linux-{machine}" / "odiff"
-    binary.chmod(0o755)
-    return binary
-
-
-def show(title: str, costs: dict[str, Cost]) -> None:
-    """Each ratio is to the first row."""
-    first = next(iter(costs.values()))
-    print(f"\n| {title} | ms | Ratio | Peak MiB |\n|---|--:|--:|--:|")
-    for name, cost in costs.items():
-        print(f"| {name} | {cost.ms:.1f} | {cost.ms / first.ms:.2f} | {cost.mib:.0f} |", flush=True)
-
-
-def ours(*words: str | Path | int, cold: bool = False) -> Command:
-    return Command([OURS, *words, "-o", "out/"], cold=cold)
-
-
-def f3d(model: Path, *options: str | Path | int, cold: bool = False) -> Command:
-    return Command([PYTHON, HERE / "peers" / "f3d_peer.py", model, "out", *options], cold=cold)
-
-
-def rings(triangles: int, paths: list[Path]) -> list[Path]:
-    if not all(path.exists() for path in paths):
-        subprocess.run([PYTHON, HERE / "models.py", str(triangles), *paths], check=True)
-    return paths
-
-
-def script(frames: int, cold: bool = False) -> Command:
-    return Command([PYTHON, HERE / "peers" / "moderngl_peer.py", "out", frames], cold=cold)
 
 
 def against_renderers(rounds: int) -> None:
@@ -93,21 +46,6 @@ def against_renderers(rounds: int) -> None:
         show(title, race({"torus-render": ours(SSAO, cold=cold), "F3D": theirs}, rounds))
 
 
-def on_models(rounds: int, model: Path | None, environment: Path | None) -> None:
-    million = rings(1_000_000, [Path(f"ring.{extension}") for extension in ["stl", "ply", "obj", "glb"]])
-    for path in million + ([model] if model else []):
-        show(f"{path.name} at 512x512", race({"torus-render": ours(path, *MODEL_SIZE), "F3D": f3d(path)}, rounds))
-    if not (model and environment):
-        print("\nThe rows for a textured model in a panorama need --model and --environment.")
-        return
-    for cold, caches in [(False, "warm"), (True, "empty")]:
-        field = {
-            "torus-render": ours(model, *MODEL_SIZE, "--studio", "--environment", environment, cold=cold),
-            "F3D": f3d(model, "--ssao", "--environment", environment, cold=cold),
-        }
-        show(f"{model.name} in {environment.name}, {caches} caches", race(field, rounds))
-
-
 def against_itself(rounds: int, suite: Path) -> None:
     show("The default torus", race({"plain": ours(), "--studio": ours("--studio")}, 3 * rounds))
     words: list[str | Path] = [OURS, "check", suite, "--golden", "golden-suite"]
@@ -115,7 +53,7 @@ def against_itself(rounds: int, suite: Path) -> None:
     show("Check of the scenes", race({"warm": Command(words), "cold": Command(words, cold=True)}, rounds))
 
 
-def against_odiff(odiff: Path, rounds: int) -> None:
+def against_odiff(rounds: int) -> None:
     """A speck of a few pixels changes colour. Without the speck, the torus is also sampled in another way."""
     speck = ["--set", "plane = { size = 0.02, position = [0, 0, 1] }"]
     for name, more in [("a", speck), ("speck", [*speck, "--set", "plane.material.color=blue"]), ("noise", [])]:
@@ -123,7 +61,7 @@ def against_odiff(odiff: Path, rounds: int) -> None:
     for other, title in [("speck.png", "one small difference"), ("noise.png", "and sampling noise too")]:
         field = {
             "torus-render": Command([OURS, "compare", "a.png", other], exits=(1,)),
-            "odiff": Command([odiff, "a.png", other], exits=(22,)),
+            "odiff": Command([ODIFF, "a.png", other], exits=(22,)),
         }
         show(f"Compare at 3840x2160, {title}", race(field, 3 * rounds))
 
@@ -143,36 +81,43 @@ def alone(rounds: int) -> None:
     show("Check at 320x240", race(checks, 1))
 
 
-def growing_models(rounds: int) -> None:
-    sizes = {count: rings(count, [Path(f"ring-{count}.stl")])[0] for count in (100_000, 1_000_000, 10_000_000)}
-    show(
-        "An STL model", race({f"{count:,} triangles": ours(path, *MODEL_SIZE) for count, path in sizes.items()}, rounds)
-    )
-    models = rings(5000, [Path("rings", f"{number:04}.glb") for number in range(1000)])
-    batches = {f"{count:,} models": ours(*models[:count], *MODEL_SIZE) for count in (100, 1000)}
-    show("Models of 5,000 triangles in one batch", race(batches, 1))
-
-
 def main() -> None:
     def absolute(name: str) -> Path:
         return Path(name).resolve(strict=True)
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5, help="runs of each slow command; quick ones get three times")
-    parser.add_argument("--model", type=absolute, help="a textured glTF model, such as Khronos's ToyCar")
-    parser.add_argument("--environment", type=absolute, help="an .hdr panorama to light it with")
+    parser.add_argument("--samples", type=absolute, help="a folder with the Khronos Group's glTF sample assets")
+    parser.add_argument("--environment", type=absolute, help="an .hdr panorama to light them with")
+    parser.add_argument("--only", help="the groups to run, with commas between them")
     parser.add_argument("--suite", type=absolute, default=HERE.parent / "scenes", help="the scenes to time `check` on")
     options = parser.parse_args()
-    odiff = set_up()
+    rounds, samples, environment = options.rounds, options.samples, options.environment
+    groups: dict[str, Callable[[], None]] = {}
+    if samples and environment:
+        groups["thumbnails"] = lambda: libraries.thumbnails(rounds, samples, environment)
+        groups["views"] = lambda: libraries.views(rounds, samples)
+    else:
+        print("The groups `thumbnails` and `views` need --samples and --environment.")
+    groups |= {
+        "dense": lambda: libraries.dense_models(rounds),
+        "renderers": lambda: against_renderers(rounds),
+        "itself": lambda: against_itself(rounds, options.suite),
+        "compare": lambda: against_odiff(rounds),
+        "alone": lambda: alone(rounds),
+        "triangles": lambda: libraries.growing_models(rounds),
+        "jobs": libraries.growing_jobs,
+    }
+    chosen = options.only.split(",") if options.only else list(groups)
+    if unknown := set(chosen) - set(groups):
+        parser.error(f"there is no group {min(unknown)}; there are {', '.join(groups)}")
+
+    set_up()
     os.chdir(WORK)
     subprocess.run([OURS, "info"], check=True)
     print(f"cores:              {len(os.sched_getaffinity(0))}")
-    on_models(options.rounds, options.model, options.environment)
-    against_renderers(options.rounds)
-    against_itself(options.rounds, options.suite)
-    against_odiff(odiff, options.rounds)
-    alone(options.rounds)
-    growing_models(options.rounds)
+    for name in chosen:
+        groups[name]()
 
 
 if __name__ == "__main__":

@@ -14,9 +14,9 @@ def turned(point: tuple[float, float, float], angle: float) -> tuple[float, floa
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("model")
     parser.add_argument("folder")
-    parser.add_argument("--torus-frames", type=int, help="draw the torus scenes, and not a 512x512 view of the model")
+    parser.add_argument("models", nargs="+")
+    parser.add_argument("--torus-frames", type=int, help="draw the torus scenes, and not a 512x512 view of each model")
     parser.add_argument("--ssao", action="store_true")
     parser.add_argument("--environment", help="a panorama that lights the model, with tone mapping")
     return parser.parse_args()
@@ -32,8 +32,10 @@ def main() -> None:
             {"render.hdri.file": job.environment, "render.hdri.ambient": True, "render.effect.tone_mapping": True}
         )
     if not job.torus_frames:
-        engine.scene.add(job.model)
-        engine.window.render_to_image().save(f"{job.folder}/f3d-0000.png")
+        for number, model in enumerate(job.models):
+            engine.scene.clear()
+            engine.scene.add(model)
+            engine.window.render_to_image().save(f"{job.folder}/f3d-{number:04}.png")
         return
 
     engine.options.update(
@@ -43,7 +45,7 @@ def main() -> None:
             "scene.up_direction": [0.0, 0.0, 1.0],
         }
     )
-    engine.scene.add(job.model)
+    engine.scene.add(job.models[0])
     camera = engine.window.camera
     for frame in range(job.torus_frames):
         angle = math.tau * frame / job.torus_frames

@@ -1,14 +1,9 @@
 //! Mip chains from a box filter that weighs each texel by the area it shares, so odd sizes lose nothing.
 
-use std::sync::LazyLock;
-
 use glam::{Vec3, Vec4};
 
 use super::{Surface, Texels};
 use crate::srgb;
-
-/// Only bytes are stored as sRGB.
-static SRGB_TO_LINEAR: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|i| srgb::decode(i as f32 / 255.0)));
 
 /// How texels are averaged.
 #[derive(Clone, Copy)]
@@ -40,8 +35,12 @@ fn halve_even_bytes(source: &Surface, averaging: Averaging) -> Option<Surface> {
         return None;
     }
     let texels = if averaging.is_srgb {
-        let light = &*SRGB_TO_LINEAR;
-        halve(bytes, source.width, |channel, four| if channel == 3 { mean_alpha(four) } else { mean_srgb(four, light) })
+        let tables = srgb::Tables::get();
+        halve(
+            bytes,
+            source.width,
+            |channel, four| if channel == 3 { mean_alpha(four) } else { mean_srgb(four, tables) },
+        )
     } else {
         halve(bytes, source.width, |_, four| rounded_quarter(four.iter().copied().map(u16::from).sum()))
     };
@@ -61,18 +60,21 @@ fn halve(bytes: &[u8], width: u32, mean: impl Fn(usize, [u8; 4]) -> u8) -> Vec<u
     halved.into_flattened()
 }
 
-/// The mean in linear light. `light` decodes each byte.
+/// The mean in linear light.
 #[inline]
-fn mean_srgb(four: [u8; 4], light: &[f32; 256]) -> u8 {
+fn mean_srgb(four: [u8; 4], tables: &srgb::Tables) -> u8 {
     let mut mean = 0.0;
     for byte in four {
-        mean += 0.25 * light[usize::from(byte)];
+        mean += 0.25 * tables.light[usize::from(byte)];
     }
-    srgb::to_byte(srgb::encode(mean))
+    tables.encode_to_byte(mean)
 }
 
 #[inline]
 fn mean_alpha(four: [u8; 4]) -> u8 {
+    if four == [u8::MAX; 4] {
+        return u8::MAX;
+    }
     let mut mean = 0.0;
     for byte in four {
         mean += 0.25 * (f32::from(byte) / 255.0);
@@ -118,7 +120,8 @@ fn average(
 ) -> [f32; 4] {
     /// Keeps the colour of clear areas defined.
     const CLEAR_WEIGHT: f32 = 1e-4;
-    let light = |value: f32| SRGB_TO_LINEAR[usize::from(srgb::to_byte(value))];
+    // Only bytes are stored as sRGB.
+    let light = |value: f32| srgb::Tables::get().light[usize::from(srgb::to_byte(value))];
     let (mut color, mut alpha) = (Vec4::ZERO, 0.0);
     for &(row, row_share) in rows {
         for &(column, column_share) in columns {

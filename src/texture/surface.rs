@@ -70,7 +70,11 @@ impl Surface {
     /// False for blocks, which are not looked into.
     pub fn is_opaque(&self) -> bool {
         match &self.texels {
-            Texels::Bytes(bytes) => bytes.as_chunks::<4>().0.iter().all(|texel| texel[3] == u8::MAX),
+            // A stretch at a time, which is quicker than a test for each texel.
+            Texels::Bytes(bytes) => bytes.as_chunks::<4>().0.chunks(1024).all(|texels| {
+                let common_bits = texels.iter().fold(u32::MAX, |bits, &texel| bits & u32::from_ne_bytes(texel));
+                common_bits.to_ne_bytes()[3] == u8::MAX
+            }),
             Texels::Shorts(shorts) => shorts.as_chunks::<4>().0.iter().all(|texel| texel[3] == u16::MAX),
             Texels::Floats(floats) => floats.as_chunks::<4>().0.iter().all(|texel| texel[3] >= 1.0),
             Texels::Blocks(..) => false,

@@ -1,7 +1,7 @@
 //! Texture look-ups on the CPU, as GL would make them.
 
 use std::borrow::Cow;
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use glam::{Affine2, Vec2, Vec4};
 
@@ -43,7 +43,8 @@ pub struct Map<'a> {
     wrap: [Wrap; 2],
     is_smooth: bool,
     has_mipmaps: bool,
-    is_srgb: bool,
+    /// That of each byte, if they are sRGB.
+    light: Option<&'static [f32; 256]>,
 }
 
 impl<'a> Map<'a> {
@@ -56,7 +57,7 @@ impl<'a> Map<'a> {
             wrap: bound.keys.wrap.0,
             is_smooth: bound.keys.mag_filter == MagFilter::Linear,
             has_mipmaps: bound.keys.min_filter.uses_mipmaps(),
-            is_srgb: chain.plan.storage.is_srgb(),
+            light: chain.plan.storage.is_srgb().then(|| &srgb::Tables::get().light),
             chain,
         }
     }
@@ -76,15 +77,13 @@ impl<'a> Map<'a> {
         along_row(y).lerp(along_row(y.saturating_add(1)), (at.y - y as f32).clamp(0.0, 1.0))
     }
 
-    #[inline]
+    #[inline(always)]
     fn texel(&self, level: &Surface, x: u32, y: u32) -> Vec4 {
-        static LIGHT: LazyLock<[f32; 256]> =
-            LazyLock::new(|| std::array::from_fn(|byte| srgb::decode(byte as f32 / 255.0)));
         let Texels::Bytes(bytes) = &level.texels else { return level.get(x, y).into() };
         let [r, g, b, a] = bytes.as_chunks::<4>().0[y as usize * level.width as usize + x as usize];
-        match self.is_srgb {
-            true => Vec4::new(LIGHT[r as usize], LIGHT[g as usize], LIGHT[b as usize], f32::from(a) / 255.0),
-            false => Vec4::new(r.into(), g.into(), b.into(), a.into()) * (1.0 / 255.0),
+        match self.light {
+            Some(light) => Vec4::new(light[r as usize], light[g as usize], light[b as usize], f32::from(a) / 255.0),
+            None => Vec4::new(r.into(), g.into(), b.into(), a.into()) * (1.0 / 255.0),
         }
     }
 }

@@ -1,16 +1,23 @@
 //! A least-recently-used cache with a budget, which keeps a long batch's memory flat.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 /// Many tiny entries must not add up unnoticed, so each costs at least this share of the budget.
 const MOST_ENTRIES: usize = 256;
+/// The keys that are remembered after their entries have failed probation.
+const MOST_GHOSTS: usize = 4096;
 
 /// Entries go only between pictures, and never those that the last picture used. So one that needs more than the
 /// budget still loads only once for a whole animation.
+///
+/// As in 2Q (Johnson and Shasha, 1994), an entry is on probation until a second picture asks for it. So a library of
+/// models, each drawn once, does not fill the budget.
 pub struct Cache<K, V> {
     entries: HashMap<K, Entry<V>>,
     budget: usize,
+    probation_budget: usize,
+    ghosts: HashSet<K>,
     /// Counts the pictures.
     picture: u64,
 }
@@ -19,35 +26,51 @@ struct Entry<V> {
     value: V,
     cost: usize,
     last_picture: u64,
+    is_on_probation: bool,
 }
 
 impl<K: Eq + Hash + Clone, V: Clone> Cache<K, V> {
-    pub fn new(budget: usize) -> Self {
-        Self { entries: HashMap::new(), budget, picture: 0 }
+    /// `probation_budget` is the part of the budget that entries on probation may take.
+    pub fn new(budget: usize, probation_budget: usize) -> Self {
+        Self { entries: HashMap::new(), budget, probation_budget, ghosts: HashSet::new(), picture: 0 }
     }
 
     pub fn get(&mut self, key: &K) -> Option<V> {
         let entry = self.entries.get_mut(key)?;
+        entry.is_on_probation &= entry.last_picture == self.picture;
         entry.last_picture = self.picture;
         Some(entry.value.clone())
     }
 
     pub fn insert(&mut self, key: K, value: V, cost: usize) -> V {
-        let cost = cost.max(self.budget / MOST_ENTRIES);
-        self.entries.insert(key, Entry { value: value.clone(), cost, last_picture: self.picture });
+        let (cost, is_on_probation) = (cost.max(self.budget / MOST_ENTRIES), !self.ghosts.remove(&key));
+        self.entries.insert(key, Entry { value: value.clone(), cost, last_picture: self.picture, is_on_probation });
         value
     }
 
-    /// Drops what earlier pictures used, the oldest first, until the rest is within the budget.
     pub fn end_picture(&mut self) {
-        let mut spent: usize = self.entries.values().map(|entry| entry.cost).sum();
-        while spent > self.budget {
-            let earlier = self.entries.iter().filter(|(_, entry)| entry.last_picture < self.picture);
+        if self.ghosts.len() > MOST_GHOSTS {
+            self.ghosts.clear();
+        }
+        let failed = self.shrink(self.probation_budget, |entry| entry.is_on_probation);
+        self.ghosts.extend(failed);
+        self.shrink(self.budget, |_| true);
+        self.picture += 1;
+    }
+
+    /// Of the entries that count, drops those of earlier pictures, the oldest first, until the rest is within `budget`.
+    fn shrink(&mut self, budget: usize, counts: fn(&Entry<V>) -> bool) -> Vec<K> {
+        let mut spent: usize = self.entries.values().filter(|entry| counts(entry)).map(|entry| entry.cost).sum();
+        let mut dropped = Vec::new();
+        while spent > budget {
+            let earlier = self.entries.iter().filter(|(_, entry)| counts(entry) && entry.last_picture < self.picture);
             let Some((key, entry)) = earlier.min_by_key(|(_, entry)| entry.last_picture) else { break };
             spent -= entry.cost;
-            self.entries.remove(&key.clone());
+            let key = key.clone();
+            self.entries.remove(&key);
+            dropped.push(key);
         }
-        self.picture += 1;
+        dropped
     }
 }
 
@@ -57,7 +80,7 @@ mod tests {
 
     #[test]
     fn the_least_recently_used_entry_goes_first() {
-        let mut cache = Cache::new(10);
+        let mut cache = Cache::new(10, 10);
         for key in ['a', 'b', 'a', 'c'] {
             cache.get(&key).unwrap_or_else(|| cache.insert(key, key, 4));
             cache.end_picture();
@@ -65,9 +88,29 @@ mod tests {
         assert_eq!([cache.get(&'a'), cache.get(&'b'), cache.get(&'c')], [Some('a'), None, Some('c')]);
     }
 
+    fn misses(cache: &mut Cache<u32, ()>, keys: impl Iterator<Item = u32>) -> usize {
+        let mut misses = 0;
+        for key in keys {
+            if cache.get(&key).is_none() {
+                misses += 1;
+                cache.insert(key, (), 10);
+            }
+            cache.end_picture();
+        }
+        misses
+    }
+
+    #[test]
+    fn what_is_used_once_is_not_kept_and_what_comes_round_again_is() {
+        let mut cache = Cache::new(100, 10);
+        misses(&mut cache, 0..50);
+        assert_eq!(cache.entries.len(), 1);
+        assert_eq!(misses(&mut cache, (100..105).cycle().take(50)), 10);
+    }
+
     #[test]
     fn free_entries_are_bounded_too() {
-        let mut cache = Cache::new(1 << 20);
+        let mut cache = Cache::new(1 << 20, 1 << 20);
         for key in 0..1000 {
             cache.insert(key, (), 0);
             cache.end_picture();
@@ -77,7 +120,7 @@ mod tests {
 
     #[test]
     fn what_a_picture_needs_stays_whatever_it_costs_and_goes_after_the_next() {
-        let mut cache = Cache::new(10);
+        let mut cache = Cache::new(10, 10);
         (0..300).for_each(|key| cache.insert(key, (), 4));
         cache.end_picture();
         cache.insert(300, (), 4);

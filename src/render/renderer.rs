@@ -78,6 +78,7 @@ impl Renderer {
         let image = &stage.scene.tables.image;
         let [width, height] = image.size.0;
         sink.begin(Shape { width, height, layout: pipeline::layout(image, pixel_type) }, self.metadata(stage))?;
+        self.resources.begin_picture();
         let drawn = pipeline::draw(&mut self.resources, stage, pixel_type, self.tile_size, sink);
         self.resources.end_picture();
         let warnings = std::mem::take(&mut self.resources.warnings);

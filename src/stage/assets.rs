@@ -1,9 +1,10 @@
 //! Meshes, textures and shaders that have been loaded, kept for the next picture while their files stay the same.
 
 use std::any::Any;
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use crate::cache::Cache;
 use crate::error::Result;
@@ -11,18 +12,44 @@ use crate::input::{Dependencies, Trust};
 use crate::shader::Library;
 
 const BUDGET_BYTES: usize = 256 << 20;
+const PROBATION_BYTES: usize = 32 << 20;
 
 /// Something loaded. No other asset ever has its `id`, which is what the GL caches go by.
 pub struct Asset<T> {
     pub id: u64,
     pub value: T,
     dependencies: Dependencies,
+    /// What is made from it holds a weak reference to this.
+    lifetime: Arc<()>,
 }
 
 impl<T> Asset<T> {
     pub(super) fn new(value: T, dependencies: Dependencies) -> Arc<Self> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
-        Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), value, dependencies })
+        Arc::new(Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), value, dependencies, lifetime: Arc::default() })
+    }
+}
+
+/// Something made from each asset, such as its GL object. It is kept for as long as the asset is.
+pub struct PerAsset<V>(HashMap<u64, (Weak<()>, V)>);
+
+impl<V: Clone> PerAsset<V> {
+    pub fn new() -> Self {
+        Self(HashMap::new())
+    }
+
+    pub fn get<T>(&self, asset: &Asset<T>) -> Option<V> {
+        self.0.get(&asset.id).map(|(_, value)| value.clone())
+    }
+
+    pub fn insert<T>(&mut self, asset: &Asset<T>, value: V) -> V {
+        self.0.insert(asset.id, (Arc::downgrade(&asset.lifetime), value.clone()));
+        value
+    }
+
+    /// Frees what was made from assets that are gone.
+    pub fn sweep(&mut self) {
+        self.0.retain(|_, (lifetime, _)| lifetime.strong_count() > 0);
     }
 }
 
@@ -53,7 +80,13 @@ impl Assets {
         include_folders: Vec<PathBuf>,
         trust: Trust,
     ) -> Self {
-        Self { shader_folder, texture_folders, include_folders, trust, cache: Mutex::new(Cache::new(BUDGET_BYTES)) }
+        Self {
+            shader_folder,
+            texture_folders,
+            include_folders,
+            trust,
+            cache: Mutex::new(Cache::new(BUDGET_BYTES, PROBATION_BYTES)),
+        }
     }
 
     /// The built-in shaders, with those that the shader folder holds now in their place.

@@ -25,7 +25,7 @@ mod texture;
 mod time;
 mod viewing_angle;
 
-pub use assets::{Asset, Assets};
+pub use assets::{Asset, Assets, PerAsset};
 pub use camera::View;
 pub use canvas::{CanvasPass, Target};
 pub use contents::Stage;

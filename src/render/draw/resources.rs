@@ -9,12 +9,10 @@ use crate::error::{Cause, Error, Result};
 use crate::geometry::Mesh;
 use crate::gl::{Api, Driver, Framebuffer, Gl, MeshBuffers, Program, ShaderStage, TargetFormat, Texture, TextureShape};
 use crate::shader::{GlslVersion, ShaderSource, Variant};
-use crate::stage::{Renderable, Stage};
+use crate::stage::{PerAsset, Renderable, Stage};
 use crate::timings::Timings;
 use crate::trace::BvhCache;
 
-const MESH_BYTES: usize = 256 << 20;
-const TEXTURE_BYTES: usize = 256 << 20;
 const BVH_BYTES: usize = 64 << 20;
 const PROGRAMS: usize = 64;
 
@@ -49,7 +47,7 @@ impl RenderTarget {
 
 pub struct Resources {
     pub gl: Gl,
-    pub textures: Cache<u64, Rc<Texture>>,
+    pub textures: PerAsset<Rc<Texture>>,
     pub bvhs: BvhCache,
     /// Those of the last shader that had any. An animation goes on from them.
     pub feedback: Option<FeedbackBuffers>,
@@ -60,7 +58,7 @@ pub struct Resources {
     /// Called once, at the next program that the driver's own cache does not hold.
     pub on_cache_miss: Option<Box<dyn FnOnce()>>,
     programs: Cache<ProgramKey, Rc<Program>>,
-    meshes: Cache<u64, Rc<[Rc<MeshBuffers>]>>,
+    meshes: PerAsset<Rc<[Rc<MeshBuffers>]>>,
     framebuffers: HashMap<&'static str, (RenderTarget, Rc<Framebuffer>)>,
     screen: MeshBuffers,
 }
@@ -70,25 +68,29 @@ impl Resources {
         Ok(Self {
             screen: MeshBuffers::new(&gl, &Mesh::default())?,
             gl,
-            textures: Cache::new(TEXTURE_BYTES),
-            bvhs: Cache::new(BVH_BYTES),
+            textures: PerAsset::new(),
+            bvhs: Cache::new(BVH_BYTES, BVH_BYTES / 4),
             feedback: None,
             warnings: BTreeSet::new(),
             timings: Timings::default(),
             spare_buffers: Vec::new(),
             on_cache_miss: None,
-            programs: Cache::new(PROGRAMS),
-            meshes: Cache::new(MESH_BYTES),
+            programs: Cache::new(PROGRAMS, PROGRAMS),
+            meshes: PerAsset::new(),
             framebuffers: HashMap::new(),
         })
     }
 
+    /// Makes room for its own meshes and textures.
+    pub fn begin_picture(&mut self) {
+        self.textures.sweep();
+        self.meshes.sweep();
+    }
+
     /// Frees what is over the budgets, but nothing that this picture used.
     pub fn end_picture(&mut self) {
-        self.textures.end_picture();
         self.bvhs.end_picture();
         self.programs.end_picture();
-        self.meshes.end_picture();
     }
 
     /// Runs the bound program once for each pixel of the viewport.
@@ -107,14 +109,14 @@ impl Resources {
     /// The buffers of the renderable's mesh. Those of one model are made and kept together.
     pub fn mesh(&mut self, renderable: &Renderable) -> Result<Rc<MeshBuffers>> {
         let posed = &renderable.posed;
-        if let Some(known) = self.meshes.get(&posed.id) {
+        if let Some(known) = self.meshes.get(posed) {
             return Ok(known[renderable.mesh].clone());
         }
         let mut buffers = Vec::new();
         for mesh in &posed.value.meshes {
             buffers.push(Rc::new(MeshBuffers::new(&self.gl, mesh)?));
         }
-        Ok(self.meshes.insert(posed.id, buffers.into(), posed.value.mesh_bytes())[renderable.mesh].clone())
+        Ok(self.meshes.insert(posed, buffers.into())[renderable.mesh].clone())
     }
 
     /// A framebuffer of at least `size`. It is kept while it fits without much waste, since all of it is cleared.

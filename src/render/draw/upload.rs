@@ -41,7 +41,7 @@ impl Uploader<'_> {
     }
 
     fn texture(&mut self, asset: &Asset<TextureAsset>, sampling: Sampling) -> Result<Rc<Texture>> {
-        if let Some(known) = self.resources.textures.get(&asset.id) {
+        if let Some(known) = self.resources.textures.get(asset) {
             return Ok(known);
         }
         let plan = &asset.value.plan;
@@ -52,7 +52,7 @@ impl Uploader<'_> {
         self.apply_patches(&texture, storage, &asset.value)?;
         texture.set_sampling(sampling, finish_mip_chain(&texture, storage, plan)?);
         self.resources.gl.check("storing a texture")?;
-        Ok(self.resources.textures.insert(asset.id, Rc::new(texture), plan.bytes()))
+        Ok(self.resources.textures.insert(asset, Rc::new(texture)))
     }
 
     /// The plan's own, unless that is a compressed format which the driver lacks.

@@ -88,12 +88,12 @@ impl PassRun<'_> {
     fn set_textures(&self, program: &Program, resources: &mut Resources) -> Result<()> {
         let mut volumes = Vec::new();
         for (name, (volume, keys)) in &self.pass.volumes {
-            let texture = match resources.textures.get(&volume.id) {
+            let texture = match resources.textures.get(volume) {
                 Some(known) => known,
                 None => {
                     let texture = Texture::volume(&resources.gl, &volume.value)?;
                     texture.set_sampling(Sampling::of(keys), None);
-                    resources.textures.insert(volume.id, Rc::new(texture), size_of_val(&volume.value.texels[..]))
+                    resources.textures.insert(volume, Rc::new(texture))
                 }
             };
             volumes.push((name, texture));

@@ -58,6 +58,7 @@ mod render;
 mod revision;
 mod scene;
 mod shader;
+mod simd;
 mod srgb;
 mod stage;
 mod texture;

@@ -104,21 +104,21 @@ pub fn build(panorama: &Panorama, tree: &Quadtree) -> Surface {
 }
 
 /// What a white, matte surface sends back. This and the next read the atlas as `shaders/ibl.glsl` does.
-pub fn diffuse(atlas: &Surface, normal: Vec3) -> Vec3A {
+pub fn diffuse(atlas: &[[f32; 4]], normal: Vec3) -> Vec3A {
     look_up(atlas, TILES[IRRADIANCE], octahedral::encode(normal))
 }
 
 /// The mean radiance under a GGX lobe round a direction.
-pub fn specular(atlas: &Surface, direction: Vec3, alpha: f32) -> Vec3A {
+pub fn specular(atlas: &[[f32; 4]], direction: Vec3, alpha: f32) -> Vec3A {
     let (uv, level) = (octahedral::encode(direction), (alpha.log2() + 8.0).clamp(0.0, 7.999));
     let below = level as usize;
     look_up(atlas, TILES[below], uv).lerp(look_up(atlas, TILES[below + 1], uv), level - below as f32)
 }
 
-fn look_up(atlas: &Surface, tile: Tile, uv: Vec2) -> Vec3A {
+fn look_up(atlas: &[[f32; 4]], tile: Tile, uv: Vec2) -> Vec3A {
     let at = uv * (tile.side - 1) as f32;
     let [x, y] = at.to_array().map(|at| (at as usize).min(tile.side - 2));
-    let texel = |x: usize, y: usize| Vec3A::from_vec4(atlas.get((tile.x + x) as u32, (tile.y + y) as u32).into());
+    let texel = |x: usize, y: usize| Vec3A::from_vec4(atlas[(tile.y + y) * SIZE[0] + tile.x + x].into());
     let along = |y: usize| texel(x, y).lerp(texel(x + 1, y), at.x - x as f32);
     along(y).lerp(along(y + 1), at.y - y as f32)
 }

@@ -5,6 +5,7 @@ use glam::{BVec4A, Vec3, Vec4};
 
 use super::panorama::Panorama;
 use super::{luminance, octahedral};
+use crate::simd::transpose;
 
 const LEAF_SIDE: usize = 128;
 /// A patch counts as one while it is no wider than this share of its distance from the lobe, or of the lobe's width.
@@ -125,11 +126,6 @@ impl Siblings {
             centroid: transpose(patches.map(|patch| patch.centroid)),
         }
     }
-}
-
-/// The x, the y and the z of four vectors.
-fn transpose([a, b, c, d]: [Vec3; 4]) -> [Vec4; 3] {
-    [Vec4::new(a.x, b.x, c.x, d.x), Vec4::new(a.y, b.y, c.y, d.y), Vec4::new(a.z, b.z, c.z, d.z)]
 }
 
 /// The weighted sums of the patches so far.

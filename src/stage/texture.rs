@@ -9,7 +9,7 @@ use super::contents::Stage;
 use crate::geometry::UvMapping;
 use crate::ibl::Ibl;
 use crate::scene::Texture;
-use crate::texture::{Content, Surface, TexturePlan};
+use crate::texture::{Content, Surface, Texels, TexturePlan};
 
 pub struct TextureAsset {
     pub plan: TexturePlan,
@@ -42,8 +42,11 @@ pub struct IblAsset {
 
 impl IblAsset {
     /// Those of the atlas.
-    pub fn texels(&self) -> Option<&Surface> {
-        self.atlas.value.plan.faces[0][0].surface()
+    pub fn texels(&self) -> Option<&[[f32; 4]]> {
+        match &self.atlas.value.plan.faces[0][0].surface()?.texels {
+            Texels::Floats(floats) => Some(floats.as_chunks().0),
+            _ => None,
+        }
     }
 }
 

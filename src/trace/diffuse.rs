@@ -4,6 +4,8 @@
 //! multiplies the exact, unshadowed light. Heitz and others, "Combining Analytic Direct Illumination and Stochastic
 //! Shadows", 2018.
 
+use std::mem::offset_of;
+
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec3A};
 
@@ -37,7 +39,9 @@ pub struct Irradiance {
     moments: Vec3,
 }
 
-impl Signal for Irradiance {}
+impl Signal for Irradiance {
+    const FILTERED: usize = offset_of!(Self, closeness) / 4;
+}
 
 impl Irradiance {
     /// Above 1 where it needs more paths, and below 0 where it does not.

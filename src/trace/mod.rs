@@ -12,6 +12,7 @@ mod diffuse;
 mod filter;
 mod gbuffer;
 mod light;
+mod neighbourhood;
 mod part;
 mod sampler;
 mod sky;

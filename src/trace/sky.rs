@@ -8,12 +8,11 @@ use super::sampler::Sample;
 use super::surface::Surface;
 use crate::ibl::{Distribution, atlas};
 use crate::stage::Lighting;
-use crate::texture;
 
 #[derive(Clone, Copy)]
 pub struct Sky<'a> {
     pub distribution: &'a Distribution,
-    atlas: &'a texture::Surface,
+    atlas: &'a [[f32; 4]],
     intensity: f32,
 }
 

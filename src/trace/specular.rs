@@ -4,6 +4,8 @@
 //! as GL would shade it, without noise. Only its shadows and bounce are sampled, and they are kept apart, so that they can
 //! be filtered more widely than the sharp picture that they multiply.
 
+use std::mem::offset_of;
+
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec3A};
 
@@ -55,9 +57,7 @@ pub struct Seen {
 }
 
 impl Signal for Seen {
-    fn sharpness(&self) -> f32 {
-        self.sharpness
-    }
+    const SHARPNESS: Option<usize> = Some(offset_of!(Self, sharpness) / 4);
 }
 
 impl Seen {
@@ -87,8 +87,14 @@ struct Walk<'a> {
 
 impl<'a> Tracer<'a> {
     /// Follows one ray of a lobe of `surface`, which the camera sees.
-    pub fn follow(&mut self, surface: Surface<'a>, lobe: Lobe, path: Path<'_>, sums: &mut (Seen, Irradiance)) {
-        let (seen, irradiance) = sums;
+    pub fn follow(
+        &mut self,
+        surface: Surface<'a>,
+        lobe: Lobe,
+        path: Path<'_>,
+        seen: &mut Seen,
+        irradiance: &mut Irradiance,
+    ) {
         let facets = microfacets(&surface);
         let mut walk = Walk {
             lobe,

@@ -1,5 +1,6 @@
 //! The soft shadows of the environment's suns.
 
+use std::mem::offset_of;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
@@ -19,9 +20,7 @@ pub struct SunShadows {
 }
 
 impl Signal for SunShadows {
-    fn sharpness(&self) -> f32 {
-        self.sharpness
-    }
+    const SHARPNESS: Option<usize> = Some(offset_of!(Self, sharpness) / 4);
 }
 
 impl Tracer<'_> {

@@ -3,8 +3,10 @@
 
 use glam::{UVec2, Vec2};
 
-use super::filter::{Neighbourhood, Signal};
+use super::filter::Signal;
+use super::neighbourhood::Neighbourhood;
 use super::sampler::TILE_LEVELS;
+use crate::parallel;
 
 /// Two by two blocks make one of the sampler's tiles.
 const BLOCK: u32 = 1 << (TILE_LEVELS - 1);
@@ -33,13 +35,12 @@ pub fn measure<T: Signal>(chosen: &Neighbourhood<'_>, values: &[T], measure: imp
         corners.push(measure(&mean));
     }
 
-    let mut measures = Vec::with_capacity(values.len());
-    for point in &chosen.points {
+    parallel::from_fn(values.len(), |index| {
+        let point = chosen.points[index];
         let block = UVec2::from(point.texel) / BLOCK;
         let Vec2 { x, y } = point.centre() / BLOCK as f32 - block.as_vec2();
         let along = |left: usize| corners[left] * (1.0 - x) + corners[left + 1] * x;
         let first = block.y as usize * columns + block.x as usize;
-        measures.push(along(first) * (1.0 - y) + along(first + columns) * y);
-    }
-    measures
+        along(first) * (1.0 - y) + along(first + columns) * y
+    })
 }

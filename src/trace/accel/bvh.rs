@@ -10,6 +10,7 @@ use obvhs::ploc::{PlocBuilder, PlocSearchDistance, SortPrecision};
 
 use super::Ray;
 use crate::parallel;
+use crate::simd::splat;
 
 /// Marks a child that is a leaf.
 const LEAF: u32 = 1 << 31;
@@ -189,12 +190,6 @@ impl SlabTest {
         }
         Some(nearest.0)
     }
-}
-
-/// Each of a vector's x, y and z in all four lanes.
-#[inline]
-pub fn splat(vector: Vec3A) -> [Vec4; 3] {
-    [Vec4::splat(vector.x), Vec4::splat(vector.y), Vec4::splat(vector.z)]
 }
 
 /// The lanes whose bits are set in a mask.

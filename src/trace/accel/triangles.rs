@@ -3,10 +3,11 @@
 use glam::{DAffine3, DVec3, Vec3, Vec3A, Vec4};
 use obvhs::aabb::Aabb;
 
-use super::bvh::{Bvh, Lanes, Stack, splat};
+use super::bvh::{Bvh, Lanes, Stack};
 use super::{Hit, Ray, Search};
 use crate::geometry::Mesh;
 use crate::parallel;
+use crate::simd::{cross, dot, splat, subtract};
 
 /// Triangles overlap by this share of their size, so that no ray slips between two.
 const OVERLAP: f32 = 5e-5;
@@ -100,8 +101,7 @@ impl Packet {
     /// Möller and Trumbore, "Fast, Minimum Storage Ray/Triangle Intersection", 1997.
     #[inline]
     fn search(&self, ray: &Ray, mut end: f32, on_hit: &mut impl FnMut(Hit) -> Search) -> f32 {
-        let ([x, y, z], direction) = (splat(ray.origin), splat(ray.direction));
-        let from_corner = [x - self.corner[0], y - self.corner[1], z - self.corner[2]];
+        let (from_corner, direction) = (subtract(splat(ray.origin), self.corner), splat(ray.direction));
         let (p, q) = (cross(direction, self.edges[1]), cross(from_corner, self.edges[0]));
         let inverse = dot(self.edges[0], p).recip();
         let (u, v) = (dot(from_corner, p) * inverse, dot(direction, q) * inverse);
@@ -126,14 +126,4 @@ impl Packet {
         }
         end
     }
-}
-
-#[inline]
-fn dot(a: [Vec4; 3], b: [Vec4; 3]) -> Vec4 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-#[inline]
-fn cross(a: [Vec4; 3], b: [Vec4; 3]) -> [Vec4; 3] {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }

@@ -30,7 +30,11 @@ float tr_screen_occlusion() {
 // 1 where nothing occludes.
 float tr_occlusion() {
 #ifdef TR_OCCLUSION_MAP
+#if defined(TR_PACKED_OCCLUSION) && defined(TR_METALLIC_ROUGHNESS_MAP)
+    float baked = tr_sample(u_metallic_roughness_map, tr_metallic_roughness_map_uv).r;
+#else
     float baked = tr_sample(u_occlusion_map, tr_occlusion_map_uv).r;
+#endif
     return tr_screen_occlusion() * mix(1.0, baked, u_material.occlusion_strength);
 #else
     return tr_screen_occlusion();

@@ -6,6 +6,9 @@
 layout(location = 0) out vec4 tr_output;
 
 void main() {
+#ifdef TR_TEST_DEPTH_LATE
+    TR_TEST_DEPTH_LATE;
+#endif
 #ifdef TR_DEPTH_PEELING
     // Derivatives need all four fragments of a quad, so only a whole quad may be spared the shading.
     if (!tr_quad_is_near_layer()) {

@@ -26,6 +26,10 @@ uniform vec4 tr_traced_rays;
 // Texels to one picture pixel.
 uniform vec2 tr_traced_scale;
 
+#ifndef TR_IS_UNSEEN
+#define TR_IS_UNSEEN false
+#endif
+
 // Near 1 for a texel on this fragment's surface. It falls off across a depth edge or a crease.
 // A guide holds the normal, projected stereographically (xy); the object's number, and a half for glass (z); and the depth.
 float tr_bilateral_weight(vec4 guide, vec2 texel, vec3 N) {
@@ -80,15 +84,20 @@ tr_TracedLight tr_traced_light() {
     tr_TracedLight sums = tr_TracedLight(open, open, vec4(LITTLE), open, vec4(LITTLE), LITTLE);
 
     // The nearest texel, then the rest of the four round the fragment, and then a ring round those, until there is enough.
+    // Each loop has its test at the end, because llvmpipe runs the body once more after a test at the start has failed.
     vec2 on_ring = vec2(1.5, 0.0);
-    for (int tap = 0; tap < 12 && sums.weight < (tap < 4 ? 0.99 : 0.02); tap++) {
+    float shares_left = 1.0;
+    int tap = 0;
+    do {
         vec2 texel = tap < 4 ? nearest + toward_next * vec2(tap & 1, tap >> 1) : floor(at + on_ring + 0.5);
         vec2 share = tap < 4 ? 1.001 - abs(texel - at) : vec2(0.14);
-        for (int layer = 0; layer < tr_traced_layers; layer++) {
+        int layer = 0;
+        do {
             tr_add_traced_texel(sums, texel, layer, share.x * share.y, N);
-        }
+        } while (++layer < tr_traced_layers);
         on_ring = 0.7071068 * vec2(on_ring.x - on_ring.y, on_ring.x + on_ring.y);
-    }
+        shares_left = max(shares_left - share.x * share.y, 0.0);
+    } while (++tap < 12 && sums.weight < 0.02 + 100.0 * shares_left && !TR_IS_UNSEEN);
     float scale = 1.0 / sums.weight, glass_scale = 1.0 / sums.transmitted.a;
     return tr_TracedLight(
         scale * sums.diffuse, scale * sums.specular, scale * sums.suns,

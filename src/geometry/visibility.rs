@@ -22,6 +22,8 @@ const DEPTH_ERROR: f32 = 2e-5;
 const ROUNDING: f32 = 2.0 * f32::EPSILON;
 /// A triangle whose box has more cells is quicker to draw than to test.
 const MAX_CELLS: u32 = 96;
+/// With a costly shader, one is tested while its box is no more than so many times the cells that it may touch.
+const COSTLY_BOX_RATIO: f32 = 16.0;
 
 /// Where a picture is sampled: at the same four places in each of its cells.
 #[derive(Clone, Copy)]
@@ -60,6 +62,8 @@ pub struct ScreenMesh<'a> {
     pub front_winding: Option<f32>,
     /// It is drawn in every sample that it covers.
     pub is_opaque: bool,
+    /// Its shader takes so long that even large triangles are worth testing.
+    pub is_costly: bool,
 }
 
 /// Three indices into a mesh's positions.
@@ -80,14 +84,14 @@ pub fn visible_triangles(meshes: &[ScreenMesh<'_>], samples: Samples) -> Vec<Vec
     for mesh in meshes {
         let vertices = project(mesh, samples);
         let mode = if mesh.is_opaque { DepthMode::TestAndWrite } else { DepthMode::Test };
-        let triangles = depth.cull(&vertices, mesh.triangles, mesh.front_winding, mode);
+        let triangles = depth.cull(&vertices, mesh.triangles, mesh, mode);
         candidates.push((vertices, triangles));
     }
 
     // The second drops what a later triangle hid.
     let mut visible = Vec::new();
     for (mesh, (vertices, triangles)) in meshes.iter().zip(candidates) {
-        visible.push(depth.cull(&vertices, &triangles, mesh.front_winding, DepthMode::Test));
+        visible.push(depth.cull(&vertices, &triangles, mesh, DepthMode::Test));
     }
     visible
 }
@@ -136,14 +140,14 @@ impl DepthBuffer {
         &self,
         vertices: &[[f32; 3]],
         triangles: &[Triangle],
-        front_winding: Option<f32>,
+        mesh: &ScreenMesh<'_>,
         mode: DepthMode,
     ) -> Vec<Triangle> {
         let kept = parallel::map_ranges(triangles.len(), |range| {
             let mut kept = Vec::new();
             for &[a, b, c] in &triangles[range] {
                 let corners = [vertices[a as usize].into(), vertices[b as usize].into(), vertices[c as usize].into()];
-                if self.rasterize(corners, front_winding, mode) {
+                if self.rasterize(corners, mesh, mode) {
                     kept.push([a, b, c]);
                 }
             }
@@ -160,7 +164,7 @@ impl DepthBuffer {
 
     /// Tells whether a triangle may show in front of those written so far.
     #[inline]
-    fn rasterize(&self, [a, b, c]: [Vec3; 3], front_winding: Option<f32>, mut mode: DepthMode) -> bool {
+    fn rasterize(&self, [a, b, c]: [Vec3; 3], mesh: &ScreenMesh<'_>, mut mode: DepthMode) -> bool {
         // Each lies opposite its corner.
         let edges = [c.xy() - b.xy(), a.xy() - c.xy(), b.xy() - a.xy()];
         let margins = [self.edge_margin(edges[0]), self.edge_margin(edges[1]), self.edge_margin(edges[2])];
@@ -168,7 +172,7 @@ impl DepthBuffer {
         if area.is_nan() {
             return true;
         }
-        if let Some(sign) = front_winding {
+        if let Some(sign) = mesh.front_winding {
             if sign * area < -2.0 * (margins[0] + margins[1] + margins[2]) {
                 return false;
             }
@@ -179,7 +183,10 @@ impl DepthBuffer {
         }
         let (low, high) = (a.xy().min(b.xy()).min(c.xy()) - self.margin, a.xy().max(b.xy()).max(c.xy()) + self.margin);
         let (first, end) = (low.as_uvec2(), (high.as_uvec2() + 1).min(self.cells));
-        if end.saturating_sub(first).element_product() > MAX_CELLS {
+        let cells = end.saturating_sub(first);
+        let is_worth_it =
+            || cells.element_product() as f32 <= COSTLY_BOX_RATIO * (area.abs() + cells.element_sum() as f32);
+        if cells.element_product() > MAX_CELLS && !(mesh.is_costly && is_worth_it()) {
             return true;
         }
         let winding = 1.0_f32.copysign(area);

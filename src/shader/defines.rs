@@ -85,8 +85,12 @@ switches! {
         Emissive,
         Hdr,
         Ibl,
+        /// The hints of `llvmpipe.glsl` are given.
+        LlvmpipeHints,
         /// A map has a transform or a set of texture coordinates of its own.
         MapCoordinates,
+        /// Occlusion is the red channel of the metallic-roughness map, as is usual in glTF, so one look-up serves both.
+        PackedOcclusion,
         ShadowMaps,
         SkyShadows,
         Strokes,

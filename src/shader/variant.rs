@@ -1,6 +1,6 @@
 //! A program's variant: which files make it, and the defines that choose its features.
 
-use super::defines::{Define, macro_case};
+use super::defines::{Define, Feature, macro_case};
 use super::{GlslVersion, Library, ShaderError, ShaderSource, UserShader, user};
 use crate::scene::{Pass, Shading};
 
@@ -95,8 +95,9 @@ impl Variant {
         fragment_defines.push("FRAGMENT_STAGE".into());
 
         let [vertex_file, fragment_file] = self.kind.files();
-        let mut vertex = stage_source(version, &vertex_defines, users[0], vertex_file, library)?;
-        let mut fragment = stage_source(version, &fragment_defines, users[1], fragment_file, library)?;
+        let hints = self.defines.contains(&Feature::LlvmpipeHints.into()).then_some("llvmpipe.glsl");
+        let mut vertex = stage_source(version, &vertex_defines, None, users[0], vertex_file, library)?;
+        let mut fragment = stage_source(version, &fragment_defines, hints, users[1], fragment_file, library)?;
         fragment.discard_holes_last();
         // In both stages, so that they go on agreeing.
         for user in users.iter().flatten() {
@@ -112,6 +113,7 @@ impl Variant {
 fn stage_source(
     version: GlslVersion,
     defines: &[String],
+    extensions_file: Option<&str>,
     user: Option<&UserShader>,
     main_file: &str,
     library: &Library,
@@ -121,6 +123,9 @@ fn stage_source(
     version.header(&users_code).into_iter().for_each(|line| source.push(line));
     for define in defines {
         source.push(format!("#define {define}"));
+    }
+    if let Some(file) = extensions_file {
+        source.add_built_in(file, library)?;
     }
     if let Some(user) = user {
         source.lines.extend(user.extensions.clone());
@@ -138,7 +143,7 @@ mod tests {
     use super::Define::{Lights, Samples, Scale, Suns, Window};
     use super::*;
     use crate::scene::{Lobe, MapSlot, ToneMap};
-    use crate::shader::{Feature, Flag};
+    use crate::shader::Flag;
 
     /// Each kind, with the defines that it cannot do without.
     fn families() -> Vec<(ShaderKind, Vec<Define>)> {

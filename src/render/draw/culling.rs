@@ -4,6 +4,8 @@
 use glam::{DMat4, DVec4};
 
 use super::draw_call::DrawCall;
+use super::frame::Frame;
+use super::variant;
 use super::viewpoint::{PassState, Viewpoint};
 use crate::geometry::visibility::{self, Samples, ScreenMesh};
 use crate::gl::{Blend, DepthMode, Driver};
@@ -20,16 +22,23 @@ const MIN_WATERTIGHT_TRIANGLES: usize = 65_536;
 pub struct VisibleTriangles(Vec<Vec<Option<Vec<[u32; 3]>>>>);
 
 impl VisibleTriangles {
-    pub fn new(driver: &Driver, calls: &[&DrawCall<'_>], viewpoints: &[Viewpoint], state: PassState<'_>) -> Self {
+    pub fn new(
+        driver: &Driver,
+        frame: &Frame<'_>,
+        calls: &[&DrawCall<'_>],
+        viewpoints: &[Viewpoint],
+        state: PassState<'_>,
+    ) -> Self {
         let keeps_nearest =
             state.blend == Blend::Replace && matches!(state.depth, DepthMode::Write | DepthMode::WriteClamped);
         if !keeps_nearest || !driver.is_llvmpipe() {
             return Self(Vec::new());
         }
+        let is_costly = variant::takes_shortcuts(frame, state.kind);
         // GL objects must stay on this thread, so the other threads get only the meshes.
         let mut views = Vec::new();
         for viewpoint in viewpoints {
-            let meshes: Vec<_> = calls.iter().map(|call| screen_mesh(call, viewpoint, state)).collect();
+            let meshes: Vec<_> = calls.iter().map(|call| screen_mesh(call, viewpoint, state, is_costly)).collect();
             views.push((meshes, viewpoint.samples));
         }
         Self(parallel::map(views, |(meshes, samples)| cull(meshes, samples)))
@@ -45,7 +54,8 @@ fn cull(meshes: Vec<Option<ScreenMesh<'_>>>, samples: Samples) -> Vec<Option<Vec
     let is_tested: Vec<bool> = meshes.iter().map(Option::is_some).collect();
     let meshes: Vec<ScreenMesh<'_>> = meshes.into_iter().flatten().collect();
     let triangles: usize = meshes.iter().map(|mesh| mesh.triangles.len()).sum();
-    if triangles < MIN_TRIANGLES.max(samples.cells().element_product() as usize / CELLS_FOR_A_TRIANGLE) {
+    let are_few = triangles < MIN_TRIANGLES.max(samples.cells().element_product() as usize / CELLS_FOR_A_TRIANGLE);
+    if are_few && !meshes.iter().any(|mesh| mesh.is_costly) {
         return Vec::new();
     }
     let mut visible = visibility::visible_triangles(&meshes, samples).into_iter();
@@ -53,7 +63,12 @@ fn cull(meshes: Vec<Option<ScreenMesh<'_>>>, samples: Samples) -> Vec<Option<Vec
 }
 
 /// None if a shader may move its vertices or write its depth.
-fn screen_mesh<'a>(call: &DrawCall<'a>, viewpoint: &Viewpoint, state: PassState<'_>) -> Option<ScreenMesh<'a>> {
+fn screen_mesh<'a>(
+    call: &DrawCall<'a>,
+    viewpoint: &Viewpoint,
+    state: PassState<'_>,
+    is_costly: bool,
+) -> Option<ScreenMesh<'a>> {
     let (renderable, triangles) = (call.renderable, call.triangles?);
     if renderable.material.has_own_shader()
         || renderable.mesh().is_strokes
@@ -73,5 +88,6 @@ fn screen_mesh<'a>(call: &DrawCall<'a>, viewpoint: &Viewpoint, state: PassState<
         transforms: [renderable.model_view.into(), viewpoint.projection, crop],
         front_winding: faces.cull_backs.then_some(if faces.mirrored { -1.0 } else { 1.0 }),
         is_opaque: !may_discard,
+        is_costly,
     })
 }

@@ -25,7 +25,7 @@ pub fn draw(
     viewpoints: &[Viewpoint],
     state: PassState<'_>,
 ) -> Result<()> {
-    let visible = VisibleTriangles::new(resources.gl.driver(), calls, viewpoints, state);
+    let visible = VisibleTriangles::new(resources.gl.driver(), frame, calls, viewpoints, state);
     for (call_number, call) in calls.iter().enumerate() {
         let program = use_program(resources, frame, inputs, call, state)?;
         for (viewpoint_number, viewpoint) in viewpoints.iter().enumerate() {

@@ -26,6 +26,12 @@ fn shows_normals(renderable: &Renderable, kind: ShaderKind) -> bool {
     is_lit(renderable, kind) || matches!(kind, ShaderKind::Surface(Pass::Normal | Pass::Ao) | ShaderKind::GBuffer)
 }
 
+/// Whether llvmpipe may be spared the shading of hidden fragments in ways that move the centroids of a few others. That
+/// would change goldens of earlier releases, which have no traced light.
+pub fn takes_shortcuts(frame: &Frame<'_>, kind: ShaderKind) -> bool {
+    frame.stage.is_traced() && matches!(kind, ShaderKind::Surface(Pass::Color) | ShaderKind::ShadowCatcher)
+}
+
 pub struct Choice {
     pub variant: Variant,
     /// The maps for which the driver has no sampler left.
@@ -42,6 +48,10 @@ pub fn choose(
     let mut variant = without_maps(frame, inputs, renderable, state.kind);
     if let Some((feature, _)) = state.extra {
         variant = variant.with(feature);
+    }
+    if driver.is_llvmpipe() && takes_shortcuts(frame, state.kind) && !renderable.material.has_own_shader() {
+        let is_multisampled = frame.pattern.coverage == Coverage::Multisampled;
+        variant = variant.with(Feature::LlvmpipeHints).with_if(is_multisampled, Flag::Multisampled);
     }
     let mut slots: Vec<MapSlot> = renderable.maps.keys().copied().collect();
     slots.retain(|&slot| reads_map(renderable, slot, state.kind));
@@ -84,6 +94,15 @@ fn with_maps(mut variant: Variant, renderable: &Renderable, slots: &[MapSlot]) -
     variant
         .with_if(is_anisotropic && !slots.is_empty(), Flag::Anisotropic)
         .with_if(has_own_uv_mapping, Feature::MapCoordinates)
+        .with_if(
+            slots.contains(&MapSlot::MetallicRoughness) && has_packed_occlusion(renderable),
+            Feature::PackedOcclusion,
+        )
+}
+
+fn has_packed_occlusion(renderable: &Renderable) -> bool {
+    let look_up = |slot| renderable.maps.get(&slot).map(|map| (map.asset.id, &map.keys, map.uv_mapping));
+    look_up(MapSlot::Occlusion) == look_up(MapSlot::MetallicRoughness)
 }
 
 fn reads_map(renderable: &Renderable, slot: MapSlot, kind: ShaderKind) -> bool {

@@ -34,7 +34,7 @@ impl Tables {
 
     #[inline]
     pub fn encode_to_byte(&self, light: f32) -> u8 {
-        let byte = self.steps[((light * Self::STEPS as f32) as usize).min(Self::STEPS)];
+        let byte = self.steps[((light * Self::STEPS as f32) as u16 as usize).min(Self::STEPS)];
         byte.saturating_add(u8::from(light >= self.limits[usize::from(byte)]))
     }
 }

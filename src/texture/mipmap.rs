@@ -36,55 +36,45 @@ fn halve_even_bytes(source: &Surface, averaging: Averaging) -> Option<Surface> {
     }
     let texels = if averaging.is_srgb {
         let tables = srgb::Tables::get();
-        halve(
-            bytes,
-            source.width,
-            |channel, four| if channel == 3 { mean_alpha(four) } else { mean_srgb(four, tables) },
-        )
+        halve(bytes, source.width, |four| mean_srgb(four, tables))
     } else {
-        halve(bytes, source.width, |_, four| rounded_quarter(four.iter().copied().map(u16::from).sum()))
+        halve(bytes, source.width, mean_of_bytes)
     };
     Some(Surface { width: source.width / 2, height: source.height / 2, texels: Texels::Bytes(texels) })
 }
 
-/// `mean` gets a channel's number, and its bytes in the four texels.
-fn halve(bytes: &[u8], width: u32, mean: impl Fn(usize, [u8; 4]) -> u8) -> Vec<u8> {
-    let mut halved = vec![[0; 4]; bytes.len() / 16];
-    let (pairs, pairs_in_row) = (bytes.as_chunks::<8>().0, width as usize / 2);
-    for (out, rows) in halved.chunks_mut(pairs_in_row).zip(pairs.chunks(2 * pairs_in_row)) {
-        for ((out, one), other) in out.iter_mut().zip(rows).zip(&rows[pairs_in_row..]) {
-            let of = |c: usize| mean(c, [one[c], one[c + 4], other[c], other[c + 4]]);
-            *out = [of(0), of(1), of(2), of(3)];
-        }
+fn halve(bytes: &[u8], width: u32, mean: impl Fn([[u8; 4]; 4]) -> [u8; 4]) -> Vec<u8> {
+    let mut halved = Vec::with_capacity(bytes.len() / 16);
+    let (pairs, pairs_in_row) = (bytes.as_chunks::<4>().0.as_chunks::<2>().0, width as usize / 2);
+    for rows in pairs.chunks(2 * pairs_in_row) {
+        let (lower, upper) = rows.split_at(pairs_in_row);
+        halved.extend(lower.iter().zip(upper).map(|(&[a, b], &[c, d])| mean([a, b, c, d])));
     }
     halved.into_flattened()
 }
 
 /// The mean in linear light.
 #[inline]
-fn mean_srgb(four: [u8; 4], tables: &srgb::Tables) -> u8 {
-    let mut mean = 0.0;
-    for byte in four {
-        mean += 0.25 * tables.light[usize::from(byte)];
+fn mean_srgb(four: [[u8; 4]; 4], tables: &srgb::Tables) -> [u8; 4] {
+    let light = |byte: u8| tables.light[usize::from(byte)];
+    let mut mean = Vec4::ZERO;
+    for [r, g, b, a] in four {
+        mean += 0.25 * Vec4::new(light(r), light(g), light(b), f32::from(a) / 255.0);
     }
-    tables.encode_to_byte(mean)
-}
-
-#[inline]
-fn mean_alpha(four: [u8; 4]) -> u8 {
-    if four == [u8::MAX; 4] {
-        return u8::MAX;
-    }
-    let mut mean = 0.0;
-    for byte in four {
-        mean += 0.25 * (f32::from(byte) / 255.0);
-    }
-    srgb::to_byte(mean)
+    [tables.encode_to_byte(mean.x), tables.encode_to_byte(mean.y), tables.encode_to_byte(mean.z), srgb::to_byte(mean.w)]
 }
 
 /// Halves go to the even side; otherwise each level would be a little brighter than the last.
-fn rounded_quarter(sum: u16) -> u8 {
-    ((sum + 1 + (sum >> 2 & 1)) >> 2) as u8
+#[inline]
+fn mean_of_bytes(four: [[u8; 4]; 4]) -> [u8; 4] {
+    // Every other channel at once, each with 16 bits of room.
+    const BYTES: u32 = 0x00ff_00ff;
+    const ONES: u32 = 0x0001_0001;
+    let mean = |shift: u32| {
+        let sum: u32 = four.iter().map(|&texel| u32::from_le_bytes(texel) >> shift & BYTES).sum();
+        ((sum + ONES + (sum >> 2 & ONES)) >> 2 & BYTES) << shift
+    };
+    (mean(0) | mean(8)).to_le_bytes()
 }
 
 /// For each of `to` texels, those of the `from` that lie under it, each with its share.

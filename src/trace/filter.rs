@@ -15,7 +15,7 @@ use super::gbuffer::Point;
 use super::neighbourhood::Neighbourhood;
 use super::sampler::TILE_LEVELS;
 use crate::parallel;
-use crate::simd::{dot, saturate, subtract, transpose};
+use crate::simd::{dot, saturate, splat, subtract};
 
 /// On a slanting surface, how far the radius counts in the world and not in the picture. A kernel that is round in the
 /// picture smears a floor's shadows, and one that is round in the world is too flat to remove their noise.
@@ -83,42 +83,54 @@ pub fn apply<T: Signal, const N: usize, K: Kinship<N>>(
     kinship: &K,
 ) {
     let [across, up] = chosen.size.map(|side| (0..side as i32).step_by(INNER));
-    let corners = up.flat_map(|y| across.clone().map(move |x| [x, y]));
-    let blocks = parallel::map(corners, |corner| {
-        let is_blank = |(_, index): (usize, usize)| values[index].floats().iter().all(|&number| number == 0.0);
-        if texels(chosen, corner, 0).next().is_none() || texels(chosen, corner, BORDER).all(is_blank) {
-            return Vec::new();
+    let corners = Vec::from_iter(up.flat_map(|y| across.clone().map(move |x| [x, y])));
+    let results = parallel::map(&corners, |&corner| {
+        let is_blank =
+            |indices: Range<usize>| bytemuck::cast_slice::<T, f32>(&values[indices]).iter().all(|&it| it == 0.0);
+        if rows(chosen, corner, 0).next().is_none() || rows(chosen, corner, BORDER).all(is_blank) {
+            return None;
         }
-        let mut block = Block::<N>::new(T::FILTERED, T::SHARPNESS);
-        for (texel, index) in texels(chosen, corner, BORDER) {
-            block.set_guide(texel, chosen.points[index], least_radii[index], kinship.features(index));
-            block.set_value(texel, &values[index].floats()[..T::FILTERED]);
+        let mut block = Block::<N>::new(corner, T::FILTERED, T::SHARPNESS);
+        for indices in rows(chosen, corner, BORDER) {
+            for index in indices {
+                block.insert(chosen.points[index], least_radii[index], kinship.features(index), &values[index]);
+            }
         }
         block.filter::<K>();
-        texels(chosen, corner, 0).map(|(texel, index)| (index, block.value(texel))).collect()
+        let mut filtered = Vec::with_capacity(INNER * INNER);
+        for indices in rows(chosen, corner, 0) {
+            filtered.extend(chosen.points[indices].iter().map(|point| block.value::<T>(point)));
+        }
+        Some(filtered)
     });
-    for (index, value) in blocks.into_iter().flatten() {
-        values[index] = value;
+    for (corner, filtered) in corners.into_iter().zip(results) {
+        let Some(mut rest) = filtered.as_deref() else { continue };
+        for indices in rows(chosen, corner, 0) {
+            let (row, later) = rest.split_at(indices.len());
+            values[indices].copy_from_slice(row);
+            rest = later;
+        }
     }
 }
 
-/// From 0 to 1: how much of a point's surroundings the filter can mix with it.
-pub fn support(chosen: &Neighbourhood<'_>, point: &Point) -> f32 {
-    let [x, y] = point.texel.map(|along| along as i32);
-    let around = [(x - 2, y), (x + 2, y), (x, y - 2), (x, y + 2)].map(|(x, y)| chosen.index_at(x, y));
-    let is_there = Vec4::from(around.map(|index| f32::from(index.is_some())));
-    let others = around.map(|index| index.map_or(point, |index| chosen.points[index]));
-    likeness(&Guides::of([point; 4]), &Guides::of(others)).dot(is_there) / 4.0
+/// Whether the filter can mix a point with at least half of its surroundings.
+pub fn has_support(chosen: &Neighbourhood<'_>, point: &Point) -> bool {
+    let ([x, y], own) = (point.texel.map(|along| along as i32), Guides::splat(point));
+    let mut sum = 0.0;
+    for (x, y) in [(x - 2, y), (x + 2, y), (x, y - 2), (x, y + 2)] {
+        sum += chosen.point_at(x, y).map_or(0.0, |other| likeness(&own, &Guides::splat(other)).x);
+        if sum >= 2.0 {
+            return true;
+        }
+    }
+    false
 }
 
-/// The points of the block whose inner part starts at `corner`, and of a margin round that. Each is given as its place in
-/// the block's planes, and its index.
-fn texels(chosen: &Neighbourhood<'_>, corner: [i32; 2], margin: usize) -> impl Iterator<Item = (usize, usize)> {
-    let [left, bottom] = corner.map(|along| along - BORDER as i32);
-    let in_row = move |y: usize| {
-        within(margin).filter_map(move |x| Some((y * SIDE + x, chosen.index_at(left + x as i32, bottom + y as i32)?)))
-    };
-    within(margin).flat_map(in_row)
+/// The indices of the points in the block whose inner part starts at `corner`, and in a margin round that, for each row
+/// that has any.
+fn rows(chosen: &Neighbourhood<'_>, [x, y]: [i32; 2], margin: usize) -> impl Iterator<Item = Range<usize>> {
+    let (low, high) = (-(margin as i32), (INNER + margin) as i32);
+    (y + low..y + high).map(move |row| chosen.indices(x + low..x + high, row)).filter(|indices| !indices.is_empty())
 }
 
 /// The rows or the columns of a block's inner part, and of a margin round it.
@@ -134,6 +146,11 @@ impl Plane {
         Self(vec![0.0; PLANE_LENGTH].try_into().expect("it has that length"))
     }
 
+    fn is_blank(&self) -> bool {
+        // A row at a time, which is quicker than a test for each texel.
+        self.0.chunks(SIDE).all(|row| row.iter().fold(0, |bits, number| bits | number.to_bits()) == 0)
+    }
+
     #[inline]
     fn four(&self, texel: usize) -> Vec4 {
         Vec4::from_slice(&self.0[texel..texel + 4])
@@ -147,6 +164,8 @@ impl Plane {
 
 /// Where a block has no point, all its numbers are 0.
 struct Block<const N: usize> {
+    /// The picture's texel at the start of its inner part.
+    corner: [i32; 2],
     position: [Plane; 3],
     normal: [Plane; 3],
     inverse_width: Plane,
@@ -161,8 +180,9 @@ struct Block<const N: usize> {
 }
 
 impl<const N: usize> Block<N> {
-    fn new(channels: usize, sharpness_channel: Option<usize>) -> Self {
+    fn new(corner: [i32; 2], channels: usize, sharpness_channel: Option<usize>) -> Self {
         Self {
+            corner,
             position: std::array::from_fn(|_| Plane::new()),
             normal: std::array::from_fn(|_| Plane::new()),
             inverse_width: Plane::new(),
@@ -175,46 +195,45 @@ impl<const N: usize> Block<N> {
         }
     }
 
-    /// The texels of a row come from left to right.
+    /// Its row and its column.
     #[inline]
-    fn set_guide(&mut self, texel: usize, point: &Point, least_radius: f32, features: [f32; N]) {
-        for axis in 0..3 {
-            self.position[axis].0[texel] = point.position[axis];
-            self.normal[axis].0[texel] = point.normal[axis];
-        }
+    fn place(&self, point: &Point) -> (usize, usize) {
+        let along = |axis: usize| (point.texel[axis] as usize + BORDER - self.corner[axis] as usize).min(SIDE - 1);
+        (along(1), along(0))
+    }
+
+    /// The points of a row come from left to right.
+    #[inline]
+    fn insert<T: Signal>(&mut self, point: &Point, least_radius: f32, features: [f32; N], value: &T) {
+        let (row, column) = self.place(point);
+        let (texel, span) = (row * SIDE + column, &mut self.spans[row]);
+        *span = if span.end == 0 { column } else { span.start }..column + 1;
+        scatter(&mut self.position, texel, &point.position.to_array());
+        scatter(&mut self.normal, texel, &point.normal.to_array());
+        scatter(&mut self.features, texel, &features);
         self.inverse_width.0[texel] = point.width.recip();
         self.least_radius.0[texel] = least_radius;
-        for (plane, feature) in self.features.iter_mut().zip(features) {
-            plane.0[texel] = feature;
-        }
-        let (span, column) = (&mut self.spans[texel / SIDE], texel % SIDE);
-        *span = if span.end == 0 { column } else { span.start }..column + 1;
-    }
 
-    #[inline]
-    fn set_value(&mut self, texel: usize, floats: &[f32]) {
         // One NaN, from a degenerate triangle or an overflow, would spread over the whole kernel.
-        if !floats.iter().sum::<f32>().is_finite() {
-            self.weight.0[texel] = 1e-6;
-            return;
-        }
-        self.weight.0[texel] = 1.0;
-        for (plane, &number) in self.channels.iter_mut().zip(floats) {
-            plane.0[texel] = number;
+        let floats = &value.floats()[..T::FILTERED];
+        let is_finite = floats.iter().sum::<f32>().is_finite();
+        self.weight.0[texel] = if is_finite { 1.0 } else { 1e-6 };
+        if is_finite {
+            scatter(&mut self.channels[..T::FILTERED], texel, floats);
         }
     }
 
     #[inline]
-    fn value<T: Signal>(&self, texel: usize) -> T {
-        let mut value = T::default();
-        for (number, plane) in value.floats_mut().iter_mut().zip(&self.channels) {
-            *number = plane.0[texel];
+    fn value<T: Signal>(&self, point: &Point) -> T {
+        let ((row, column), mut value) = (self.place(point), T::default());
+        for (number, plane) in value.floats_mut().iter_mut().zip(&self.channels[..T::FILTERED]) {
+            *number = plane.0[row * SIDE + column];
         }
         value
     }
 
     fn filter<K: Kinship<N>>(&mut self) {
-        let is_used = Vec::from_iter(self.channels.iter().map(|plane| plane.0.iter().any(|&number| number != 0.0)));
+        let is_used = Vec::from_iter(self.channels.iter().map(|plane| !plane.is_blank()));
         let (mut shares, mut spare) = (std::array::from_fn(|_| Plane::new()), Plane::new());
         let mut next_weight = Plane::new();
         for stride in (0..TILE_LEVELS).map(|level| 1 << level) {
@@ -293,6 +312,13 @@ fn mix(channel: &Plane, shares: &[Plane; 3], step: usize, groups: &[usize], mixe
 }
 
 #[inline]
+fn scatter(planes: &mut [Plane], texel: usize, numbers: &[f32]) {
+    for (plane, &number) in planes.iter_mut().zip(numbers) {
+        plane.0[texel] = number;
+    }
+}
+
+#[inline]
 fn four_of_each<const N: usize>(planes: &[Plane; N], texel: usize) -> [Vec4; N] {
     let mut values = [Vec4::ZERO; N];
     for (value, plane) in values.iter_mut().zip(planes) {
@@ -310,11 +336,11 @@ struct Guides {
 
 impl Guides {
     #[inline]
-    fn of(points: [&Point; 4]) -> Self {
+    fn splat(point: &Point) -> Self {
         Self {
-            position: transpose(points.map(|point| point.position.into())),
-            normal: transpose(points.map(|point| point.normal.into())),
-            inverse_width: Vec4::from(points.map(|point| point.width)).recip(),
+            position: splat(point.position),
+            normal: splat(point.normal),
+            inverse_width: Vec4::splat(point.width.recip()),
         }
     }
 }

@@ -106,8 +106,8 @@ impl Job<'_> {
         [back, front]
     }
 
-    fn select<'p>(&self, points: &'p Rows, is_wanted: impl Fn(&Point) -> bool) -> Neighbourhood<'p> {
-        Neighbourhood::new(points.iter().flatten().filter(|point| is_wanted(point)), self.budget.size)
+    fn select<'p>(&self, points: &'p Rows, is_wanted: impl Fn(&Point) -> bool + Sync) -> Neighbourhood<'p> {
+        Neighbourhood::new(points, self.budget.size, is_wanted)
     }
 
     /// Whether the environment's shadows show on it.
@@ -188,7 +188,7 @@ impl Job<'_> {
         let details = surroundings::measure(chosen, &sums, Irradiance::detail);
         self.trace_each(chosen, &mut sums, |tracer, index, point, sums| {
             // They fade in, because the noise of two sets of paths does not cancel across a border between them.
-            let needs_all = details[index] >= 1.0 || filter::support(chosen, point) < 0.5;
+            let needs_all = details[index] >= 1.0 || !filter::has_support(chosen, point);
             let share = if needs_all { 1.0 } else { details[index] };
             if share > 0.0 {
                 let first = std::mem::take(sums);

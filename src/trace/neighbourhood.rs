@@ -1,29 +1,54 @@
 //! Some of the points that the camera sees, and the way from each to its neighbours.
 
+use std::ops::Range;
+
 use super::gbuffer::Point;
+use crate::parallel;
 
 pub struct Neighbourhood<'a> {
+    /// Row by row.
     pub points: Vec<&'a Point>,
     pub size: [u32; 2],
-    /// For each texel, the number of its point, from 1.
-    numbers: Vec<u32>,
+    /// For each texel and for one past the last, how many points come before it.
+    before: Vec<u32>,
 }
 
 impl<'a> Neighbourhood<'a> {
-    pub fn new(chosen: impl Iterator<Item = &'a Point>, size: [u32; 2]) -> Self {
-        let (mut points, mut numbers) = (Vec::new(), vec![0; size[0] as usize * size[1] as usize]);
-        for point in chosen {
-            points.push(point);
-            numbers[(point.texel[1] * size[0] + point.texel[0]) as usize] = points.len() as u32;
+    /// `rows` has all the points, from left to right in each.
+    pub fn new(rows: &'a [Vec<Point>], size: [u32; 2], is_wanted: impl Fn(&Point) -> bool + Sync) -> Self {
+        let chosen = parallel::map(rows, |row| {
+            let (mut points, mut before) = (Vec::with_capacity(row.len()), Vec::with_capacity(size[0] as usize));
+            for point in row.iter().filter(|point| is_wanted(point)) {
+                before.resize(point.texel[0] as usize + 1, points.len() as u32);
+                points.push(point);
+            }
+            before.resize(size[0] as usize, points.len() as u32);
+            (points, before)
+        });
+        let mut points = Vec::with_capacity(chosen.iter().map(|(points, _)| points.len()).sum());
+        let mut before = Vec::with_capacity(size[0] as usize * size[1] as usize + 1);
+        for (in_row, before_in_row) in chosen {
+            let in_earlier_rows = points.len() as u32;
+            before.extend(before_in_row.into_iter().map(|count| in_earlier_rows + count));
+            points.extend(in_row);
         }
-        Self { points, size, numbers }
+        before.push(points.len() as u32);
+        Self { points, size, before }
     }
 
-    /// The index of the point in a texel, which may lie outside the picture.
+    /// The indices of the points in a stretch of a row, which may reach outside the picture.
     #[inline]
-    pub fn index_at(&self, x: i32, y: i32) -> Option<usize> {
-        let [width, height] = self.size;
-        let (x, y) = (u32::try_from(x).ok().filter(|&x| x < width)?, u32::try_from(y).ok().filter(|&y| y < height)?);
-        (self.numbers[(y * width + x) as usize] as usize).checked_sub(1)
+    pub fn indices(&self, columns: Range<i32>, row: i32) -> Range<usize> {
+        let [width, height] = self.size.map(|side| side as i32);
+        if !(0..height).contains(&row) {
+            return 0..0;
+        }
+        let before = |column: i32| self.before[(row * width + column.clamp(0, width)) as usize] as usize;
+        before(columns.start)..before(columns.end)
+    }
+
+    #[inline]
+    pub fn point_at(&self, x: i32, y: i32) -> Option<&'a Point> {
+        self.indices(x..x + 1, y).next().map(|index| self.points[index])
     }
 }

@@ -44,6 +44,8 @@ pub struct Bvh {
     /// The root is first.
     nodes: Vec<Node>,
     pub bounds: Aabb,
+    /// Then its box is not worth testing, as for a floor's two triangles or a scene's only model.
+    has_one_leaf: bool,
 }
 
 /// A primitive's box, and its number.
@@ -65,7 +67,8 @@ impl Leaf {
 impl Bvh {
     /// Also gives the leaves, each with at most `leaf_size` primitives. The boxes must be finite.
     pub fn build(primitives: &mut [Primitive], leaf_size: usize) -> (Self, Vec<Leaf>) {
-        let (mut bvh, mut leaves) = (Self { nodes: vec![Node::EMPTY], bounds: Aabb::empty() }, Vec::new());
+        let (mut bvh, mut leaves) =
+            (Self { nodes: vec![Node::EMPTY], bounds: Aabb::empty(), has_one_leaf: false }, Vec::new());
         if primitives.len() > MOST_IN_ONE_PIECE {
             let quarters = split_at_median(primitives).map(split_at_median).into_iter().flatten();
             let built = parallel::map(quarters, |quarter| Self::build(quarter, leaf_size));
@@ -78,6 +81,7 @@ impl Bvh {
             bvh.bounds = *binary[0].aabb();
             leaves = bvh.collapse(&binary, leaf_size);
         }
+        bvh.has_one_leaf = leaves.len() == 1;
         (bvh, leaves)
     }
 
@@ -128,6 +132,9 @@ impl Bvh {
     /// the ray's end, and gives a new end. The last of those is returned.
     #[inline]
     pub fn traverse(&self, ray: &Ray, stack: &mut Stack, mut visit: impl FnMut(usize, f32, &mut Stack) -> f32) -> f32 {
+        if self.has_one_leaf {
+            return visit(0, ray.end, stack);
+        }
         let slabs = SlabTest::new(ray);
         let (floor, mut end, mut current) = (stack.len(), ray.end, 0);
         loop {

@@ -1,4 +1,4 @@
-"""Between the worker's RGBA and the arrays that people use."""
+"""Between the worker's pixels and the arrays that people use."""
 
 import base64
 from typing import Any
@@ -9,22 +9,33 @@ from numpy.typing import ArrayLike, NDArray
 from ._worker import Error
 
 
-def of_pass(name: str, rgba: NDArray[Any]) -> NDArray[Any]:
-    """Just the channels that the pass has."""
-    match name.lower().replace("-", "_"):
-        case "mask" | "part":
-            return np.round(rgba[..., 0]).astype(np.int32)
-        case "depth_mm":
-            millimetres = np.round(rgba[..., 0])
-            return np.where(millimetres <= np.iinfo(np.uint16).max, millimetres, 0).astype(np.uint16)
-        case "depth" | "ao":
-            return rgba[..., 0].copy()
+def spelled(name: str) -> str:
+    return name.lower().replace("-", "_")
+
+
+def channels_of_pass(name: str) -> int:
+    match spelled(name):
+        case "mask" | "part" | "depth" | "depth_mm" | "ao":
+            return 1
         case "uv":
-            return rgba[..., :2].copy()
+            return 2
         case "normal" | "view_normal" | "position":
-            return rgba[..., :3].copy()
+            return 3
         case _:
-            return rgba
+            return 4
+
+
+def of_pass(name: str, floats: NDArray[Any]) -> NDArray[Any]:
+    """In the type that suits the pass. One channel has no axis of its own."""
+    values = floats[..., 0] if floats.shape[2] == 1 else floats
+    match spelled(name):
+        case "mask" | "part":
+            return np.round(values).astype(np.int32)
+        case "depth_mm":
+            millimetres = np.round(values)
+            return np.where(millimetres <= np.iinfo(np.uint16).max, millimetres, 0).astype(np.uint16)
+        case _:
+            return values
 
 
 def has_floats(array: NDArray[Any]) -> bool:

@@ -92,9 +92,10 @@ def draw(
 ) -> Picture:
     names = [passes] if isinstance(passes, str) else list(passes)
     changes = {**(keys or {})} if size is None else {**(keys or {}), "image.size": size}
-    answer = ask(worker, {"render": {"scene": _scenes.source(scene, preset, changes), "passes": names}})
+    wanted = [(name, _pixels.channels_of_pass(name)) for name in names]
+    answer = ask(worker, {"render": {"scene": _scenes.source(scene, preset, changes), "passes": wanted}})
     color, *others = answer["pictures"]
-    arrays = {name: _pixels.of_pass(name, rgba) for name, rgba in zip(names, others, strict=True)}
+    arrays = {name: _pixels.of_pass(name, floats) for name, floats in zip(names, others, strict=True)}
     parts = [Part(**part) for part in answer["parts"]]
     return Picture(color, arrays, answer["camera"] and camera_of(answer["camera"]), parts, answer["warnings"])
 

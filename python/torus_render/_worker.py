@@ -88,9 +88,10 @@ class Process:
             rest = rest[count:]
         return contents
 
-    def read_picture(self, width: int, height: int, floats: bool) -> NDArray[Any]:
+    def read_picture(self, width: int, height: int, channels: int, floats: bool) -> NDArray[Any]:
         channel = np.dtype(np.float32 if floats else np.uint8)
-        return np.frombuffer(self.read(width * height * 4 * channel.itemsize), channel).reshape(height, width, 4)
+        contents = self.read(width * height * channels * channel.itemsize)
+        return np.frombuffer(contents, channel).reshape(height, width, channels)
 
     def receive(self) -> dict[str, Any]:
         answer: dict[str, Any] = json.loads(self.read(int.from_bytes(self.read(8), "little")))

@@ -1,7 +1,7 @@
-//! The process behind the Python package. It is a client of the library's public API.
+//! The process behind the Python package. It draws and compares through the library's public API.
 //!
 //! Each request is a line of JSON. An answer is the length of its JSON in eight little-endian bytes, that JSON, and then
-//! the RGBA of each picture that it lists. `python/torus_render/_worker.py` is the other end; the two ship together.
+//! the pixels of each picture that it lists. `python/torus_render/_worker.py` is the other end; the two ship together.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -9,14 +9,14 @@ use std::path::PathBuf;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use clap::ValueEnum;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::batch::worker::Inbox;
 use crate::compare::{Rule, compare, diff};
 use crate::error::{Error, Result};
 use crate::gl::Device;
-use crate::picture::Picture;
+use crate::picture::{Layout, Picture};
 use crate::render::Renderer;
 use crate::scene::{Metric, Scene};
 
@@ -29,7 +29,8 @@ enum Request {
     /// The scene's own picture, and then each pass in floats.
     Render {
         scene: SceneSource,
-        passes: Vec<String>,
+        /// Each with how many of its channels are wanted.
+        passes: Vec<(String, usize)>,
     },
     /// The diff comes with it if they differ.
     Compare {
@@ -70,7 +71,33 @@ enum PictureSource {
 
 struct Answer {
     fields: Value,
-    pictures: Vec<Picture>,
+    pictures: Vec<Pixels>,
+}
+
+#[derive(Serialize)]
+struct Pixels {
+    width: u32,
+    height: u32,
+    channels: usize,
+    floats: bool,
+    #[serde(skip)]
+    bytes: Vec<u8>,
+}
+
+impl Pixels {
+    /// Of floats it keeps the first few `channels`, and of bytes all four.
+    fn new(picture: &Picture, channels: usize) -> Self {
+        let (width, height) = (picture.width(), picture.height());
+        if picture.shape.layout != Layout::Float {
+            return Self { width, height, channels: 4, floats: false, bytes: picture.to_rgba8() };
+        }
+        let pixels = picture.data.as_chunks::<4>().0.as_chunks::<4>().0;
+        let floats: Vec<[u8; 4]> = match channels {
+            1 => pixels.iter().map(|pixel| pixel[0]).collect(),
+            _ => pixels.iter().flat_map(|pixel| &pixel[..channels.min(4)]).copied().collect(),
+        };
+        Self { width, height, channels: channels.min(4), floats: true, bytes: floats.into_flattened() }
+    }
 }
 
 struct Server {
@@ -105,13 +132,15 @@ impl Server {
             Request::Render { scene, passes } => {
                 let mut scene = scene.load()?;
                 let mut pictures = vec![self.renderer()?.render(&scene)?];
-                for pass in passes {
-                    scene.set("image.pass", &pass)?;
+                for (pass, _) in &passes {
+                    scene.set("image.pass", pass)?;
                     pictures.push(self.renderer()?.render_floats(&scene)?);
                 }
                 let parts = pictures.iter().map(Picture::parts).find(|parts| !parts.is_empty()).unwrap_or_default();
                 let fields = json!({"camera": pictures[0].camera(), "parts": parts, "warnings": warnings(&pictures)});
-                Ok(Answer { fields, pictures })
+                let channels = [4].into_iter().chain(passes.iter().map(|(_, channels)| *channels));
+                let pixels = pictures.iter().zip(channels).map(|(picture, channels)| Pixels::new(picture, channels));
+                Ok(Answer { fields, pictures: pixels.collect() })
             }
             Request::Compare { expected, actual, metric, threshold } => {
                 let rule = Rule::new(Metric::from_str(&metric, true).map_err(|_| unknown_metric(&metric))?);
@@ -120,7 +149,10 @@ impl Server {
                 let comparison = compare(&pair[0], &pair[1], rule);
                 let (same, score, message) = (comparison.is_same(), comparison.score(), comparison.to_string());
                 let fields = json!({"same": same, "score": score, "message": message, "warnings": warnings(&pair)});
-                Ok(Answer { fields, pictures: Vec::from_iter((!same).then(|| diff(&pair[0], &pair[1], rule))) })
+                Ok(Answer {
+                    fields,
+                    pictures: Vec::from_iter((!same).then(|| Pixels::new(&diff(&pair[0], &pair[1], rule), 4))),
+                })
             }
             Request::Save { picture, path } => {
                 let picture = self.picture(picture)?;
@@ -172,17 +204,11 @@ impl SceneSource {
 
 impl Answer {
     fn send(mut self, out: &mut impl Write) -> io::Result<()> {
-        let (mut shapes, mut contents) = (Vec::new(), Vec::new());
-        for picture in self.pictures {
-            let floats = picture.to_rgba32f();
-            shapes.push(json!({"width": picture.width(), "height": picture.height(), "floats": floats.is_some()}));
-            contents.push(floats.map_or_else(|| picture.to_rgba8(), |floats| bytemuck::cast_slice(&floats).to_vec()));
-        }
-        self.fields["pictures"] = shapes.into();
+        self.fields["pictures"] = json!(self.pictures);
         let text = self.fields.to_string();
         out.write_all(&(text.len() as u64).to_le_bytes())?;
         out.write_all(text.as_bytes())?;
-        contents.iter().try_for_each(|bytes| out.write_all(bytes))?;
+        self.pictures.iter().try_for_each(|pixels| out.write_all(&pixels.bytes))?;
         out.flush()
     }
 }

@@ -115,6 +115,12 @@ impl Gl {
         unsafe { if on { api.enable(capability) } else { api.disable(capability) } }
     }
 
+    /// Has the driver start on what it has been given.
+    pub fn flush(&self) {
+        // SAFETY: current.
+        unsafe { self.api().flush() }
+    }
+
     /// Waits for the driver, so that a stage can be timed.
     pub fn finish(&self) {
         // SAFETY: current.

@@ -35,9 +35,22 @@ pub fn draw(
             }
             let fixed = DrawState { blend: state.blend, depth: state.depth, faces: viewpoint.faces(call.renderable) };
             match visible.get(viewpoint_number, call_number) {
-                Some(triangles) => call.mesh.with_triangles(triangles)?.draw(fixed),
+                Some(triangles) => draw_in_batches(resources, call, triangles, fixed)?,
                 None => call.mesh.draw(fixed),
             }
+        }
+    }
+    Ok(())
+}
+
+/// llvmpipe sets up triangles on this thread, and its own threads shade them only after a flush. So they get a batch
+/// while the next is set up.
+fn draw_in_batches(resources: &Resources, call: &DrawCall<'_>, triangles: &[[u32; 3]], state: DrawState) -> Result<()> {
+    const BATCH: usize = 8192;
+    for batch in triangles.chunks(BATCH) {
+        call.mesh.with_triangles(batch)?.draw(state);
+        if batch.len() == BATCH {
+            resources.gl.flush();
         }
     }
     Ok(())

@@ -36,6 +36,11 @@ pub trait Signal: Pod + Default + Send + Sync {
     /// Which of them is one over the radius, in texels, within which the signal is known to change little.
     const SHARPNESS: Option<usize> = None;
 
+    /// If that holds all round a texel, filtering would not change what is made of it.
+    fn is_blank(&self) -> bool {
+        self.floats().iter().all(|&number| number == 0.0)
+    }
+
     #[inline]
     fn floats(&self) -> &[f32] {
         bytemuck::cast_slice(std::slice::from_ref(self))
@@ -85,8 +90,7 @@ pub fn apply<T: Signal, const N: usize, K: Kinship<N>>(
     let [across, up] = chosen.size.map(|side| (0..side as i32).step_by(INNER));
     let corners = Vec::from_iter(up.flat_map(|y| across.clone().map(move |x| [x, y])));
     let results = parallel::map(&corners, |&corner| {
-        let is_blank =
-            |indices: Range<usize>| bytemuck::cast_slice::<T, f32>(&values[indices]).iter().all(|&it| it == 0.0);
+        let is_blank = |indices: Range<usize>| values[indices].iter().all(T::is_blank);
         if rows(chosen, corner, 0).next().is_none() || rows(chosen, corner, BORDER).all(is_blank) {
             return None;
         }

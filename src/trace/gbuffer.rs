@@ -96,14 +96,20 @@ impl<'a> Tracer<'a> {
         let front = if hits_translucent.get() { self.nearest(&self.world.objects, &ray, is_seen) } else { None };
         let catcher = self.nearest(&self.world.extras, &ray, |part, hit| part.is_shadow_catcher && hit.is_front);
         let layers = if back.is_some() { [back, front.or(catcher)] } else { [catcher, front] };
-        layers.map(|hit| Some(self.point(camera, &ray, texel, hit?)))
+        [self.point(camera, &ray, texel, layers[0]), self.point(camera, &ray, texel, layers[1])]
     }
 
-    fn point(&self, camera: &Camera, ray: &Ray, texel: [u32; 2], hit: Hit) -> Point {
-        let width = camera.width_at(hit.distance);
+    /// None where a shadow catcher has faded out.
+    #[inline]
+    fn point(&self, camera: &Camera, ray: &Ray, texel: [u32; 2], hit: Option<Hit>) -> Option<Point> {
+        let (hit, width) = (hit?, camera.width_at(hit?.distance));
         let surface = self.surface(ray, hit, width);
-        let (metallic, roughness) = surface.metallic_roughness();
-        Point { position: surface.position, normal: surface.normal, texel, width, hit, metallic, roughness }
+        let (metallic, roughness) = match surface.part.is_shadow_catcher {
+            true if surface.catcher_opacity() == 0.0 => return None,
+            true => (0.0, 1.0),
+            false => surface.metallic_roughness(),
+        };
+        Some(Point { position: surface.position, normal: surface.normal, texel, width, hit, metallic, roughness })
     }
 
     pub fn surface_at(&self, camera: &Camera, point: &Point) -> Surface<'a> {

@@ -58,6 +58,11 @@ pub struct Seen {
 
 impl Signal for Seen {
     const SHARPNESS: Option<usize> = Some(offset_of!(Self, sharpness) / 4);
+
+    /// It has seen nothing but the sky.
+    fn is_blank(&self) -> bool {
+        self.visible == self.open && self.open > 0.0
+    }
 }
 
 impl Seen {

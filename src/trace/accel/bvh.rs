@@ -20,7 +20,9 @@ const MOST_IN_ONE_PIECE: usize = 1 << 15;
 /// The nodes that a traversal has yet to visit, each with the distance at which the ray enters it.
 pub type Stack = Vec<(u32, f32)>;
 
+/// It fills two lines of the cache.
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 struct Node {
     /// The lowest and the highest corner, by axis, of each child's box.
     corners: [[Vec4; 3]; 2],

@@ -70,8 +70,11 @@ fn without_maps(frame: &Frame<'_>, inputs: &ShadingInputs, renderable: &Renderab
 
     let (material, mesh) = (&renderable.material, renderable.mesh());
     let shows_color = shows_color(renderable, kind);
-    // Outside the camera's own pass, one program for all objects saves more than the test of each side costs.
-    let is_two_sided = (!renderable.culls_back_faces || !matches!(kind, ShaderKind::Surface(_))) && !mesh.is_strokes;
+    // Outside the camera's own pass, and for a shader as long as `pbr`, one program for all objects saves more than the test
+    // of each side costs.
+    let shares_program =
+        !matches!(kind, ShaderKind::Surface(_)) || material.shading == Shading::Pbr && !material.has_own_shader();
+    let is_two_sided = (!renderable.culls_back_faces || shares_program) && !mesh.is_strokes;
     variant
         .with_if(inputs.ambient_occlusion.is_some() && renderable.is_object(), Flag::Ssao)
         .with_if(frame.stage.view.projection_kind == Projection::Orthographic, Flag::Orthographic)

@@ -35,6 +35,11 @@ impl<K: Eq + Hash + Clone, V: Clone> Cache<K, V> {
         Self { entries: HashMap::new(), budget, probation_budget, ghosts: HashSet::new(), picture: 0 }
     }
 
+    /// All that it holds. What is left is empty.
+    pub fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::new(self.budget, self.probation_budget))
+    }
+
     pub fn get(&mut self, key: &K) -> Option<V> {
         let entry = self.entries.get_mut(key)?;
         entry.is_on_probation &= entry.last_picture == self.picture;

@@ -96,7 +96,7 @@ impl Renderer {
     }
 
     /// Compiles the programs of the stage's colour passes into Mesa's cache.
-    pub(crate) fn warm_up(mut self, stage: Stage, pixel_type: PixelType) -> Result<()> {
+    pub(crate) fn warm_up(mut self, stage: &Stage, pixel_type: PixelType) -> Result<()> {
         warm_up::run(&mut self.resources, stage, pixel_type)
     }
 

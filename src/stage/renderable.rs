@@ -90,13 +90,6 @@ impl Renderable {
         &self.posed.value.meshes[self.mesh]
     }
 
-    /// Puts a single triangle with no area in place of its mesh. It keeps its vertex attributes, and so its shaders.
-    pub fn make_degenerate(&mut self) {
-        let mesh = Mesh { triangles: vec![[0; 3]], is_strokes: self.mesh().is_strokes, ..self.mesh().select(&[0]) };
-        let posed = PosedModel::from_mesh(mesh, self.posed.value.bounding_shape.clone());
-        (self.posed, self.mesh) = (Asset::new(posed, Dependencies::default()), 0);
-    }
-
     pub fn all_maps(&self) -> impl Iterator<Item = &BoundTexture> {
         self.maps.values().chain(self.uniform_maps.values())
     }

@@ -70,5 +70,5 @@ pub fn serve() -> Result<()> {
     let assets = Setup::new(settings.clone())?.assets;
     let stage = assets.stage(&request.scene()?, &mut Dependencies::default())?;
     gl::limit_driver_to(1);
-    Renderer::open(settings.context, assets, settings.tile_size)?.warm_up(stage, request.pixel_type)
+    Renderer::open(settings.context, assets, settings.tile_size)?.warm_up(&stage, request.pixel_type)
 }

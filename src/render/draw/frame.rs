@@ -35,6 +35,7 @@ impl Output {
     }
 }
 
+#[derive(Clone)]
 pub struct Frame<'a> {
     pub stage: &'a Stage,
     /// The objects and the axes, in the stage's order.

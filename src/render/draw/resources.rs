@@ -53,6 +53,8 @@ pub struct Resources {
     pub feedback: Option<FeedbackBuffers>,
     pub warnings: BTreeSet<String>,
     pub timings: Timings,
+    /// False until the first picture has ended.
+    pub has_drawn: bool,
     /// Memory that pixels were read back into, kept so that it need not be mapped again.
     pub spare_buffers: Vec<Vec<u8>>,
     /// Called once, at the next program that the driver's own cache does not hold.
@@ -73,6 +75,7 @@ impl Resources {
             feedback: None,
             warnings: BTreeSet::new(),
             timings: Timings::default(),
+            has_drawn: false,
             spare_buffers: Vec::new(),
             on_cache_miss: None,
             programs: Cache::new(PROGRAMS, PROGRAMS),
@@ -89,6 +92,7 @@ impl Resources {
 
     /// Frees what is over the budgets, but nothing that this picture used.
     pub fn end_picture(&mut self) {
+        self.has_drawn = true;
         self.bvhs.end_picture();
         self.programs.end_picture();
     }

@@ -3,6 +3,7 @@
 use super::capture;
 use crate::error::Result;
 use crate::gl::{TargetFormat, Texture, TextureShape};
+use crate::parallel;
 use crate::render::draw::{Frame, Resources, ScreenGrid, ShadingInputs, TracedTexture};
 use crate::trace::{self, TracedLight};
 
@@ -12,12 +13,24 @@ pub fn allocate(resources: &mut Resources, frame: &Frame<'_>) -> Result<Option<T
     frame.stage.is_traced().then(|| upload(resources, frame, blank)).transpose()
 }
 
-pub fn draw(resources: &mut Resources, frame: &Frame<'_>, inputs: &ShadingInputs) -> Result<Option<TracedTexture>> {
-    if !frame.stage.is_traced() {
+/// `meanwhile` runs on this thread while the rays are traced on others.
+pub fn draw(
+    resources: &mut Resources,
+    frame: &Frame<'_>,
+    inputs: &ShadingInputs,
+    meanwhile: impl FnOnce(&mut Resources) -> Result<()>,
+) -> Result<Option<TracedTexture>> {
+    let stage = frame.stage;
+    if !stage.is_traced() {
         return Ok(None);
     }
     let captured = capture::run(resources, frame, inputs)?;
-    let light = trace::trace(frame.stage, &captured, &mut resources.bvhs, &mut resources.timings);
+    let (mut bvhs, mut timings) = (resources.bvhs.take(), std::mem::take(&mut resources.timings));
+    let (done, light) =
+        parallel::beside(|| meanwhile(resources), || trace::trace(stage, &captured, &mut bvhs, &mut timings));
+    (resources.bvhs, resources.timings) = (bvhs, timings);
+    done?;
+    resources.lap("compile");
     let texture = upload(resources, frame, light)?;
     resources.lap("upload");
     Ok(Some(texture))

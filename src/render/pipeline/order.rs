@@ -10,16 +10,17 @@ use crate::render::passes::{
 };
 
 /// The passes that run once, over the whole picture. Each can use what those before it have made. `progress`
-/// hears of a canvas's buffers.
+/// hears of a canvas's buffers, and `while_tracing` is work for GL while the CPU traces rays.
 pub fn draw_prepasses(
     resources: &mut Resources,
     frame: &Frame<'_>,
     progress: &mut dyn FnMut(u32, u32),
+    while_tracing: impl FnOnce(&mut Resources) -> Result<()>,
 ) -> Result<ShadingInputs> {
     let mut inputs =
         ShadingInputs { feedback: canvas::run_buffers(resources, frame, progress)?, ..ShadingInputs::default() };
     inputs.shadow_atlas = shadow_maps::draw(resources, frame, &inputs)?;
-    inputs.traced_light = traced_light::draw(resources, frame, &inputs)?;
+    inputs.traced_light = traced_light::draw(resources, frame, &inputs, while_tracing)?;
     inputs.ambient_occlusion = ssao::draw(resources, frame, &inputs)?;
     Ok(inputs)
 }

@@ -1,7 +1,7 @@
 //! Draws a whole picture: into rows of pixels, or into a texture.
 
 use super::lone_torus::LoneTorus;
-use super::{order, readback};
+use super::{order, readback, warm_up};
 use crate::error::Result;
 use crate::gl::Rect;
 use crate::picture::Sink;
@@ -21,7 +21,10 @@ pub fn draw(
         return torus.draw(resources, frame, band_side, sink);
     }
     let frame = Frame::upload(resources, stage, Output::picture(stage, pixel_type), render_to_texture)?;
-    let inputs = order::draw_prepasses(resources, &frame, &mut |done, all| sink.progress(done, all))?;
+    // Later pictures mostly find their programs compiled.
+    let compile =
+        |resources: &mut Resources| if resources.has_drawn { Ok(()) } else { warm_up::compile(resources, &frame) };
+    let inputs = order::draw_prepasses(resources, &frame, &mut |done, all| sink.progress(done, all), compile)?;
     readback::stream(resources, &frame, &inputs, band_side, &|_, _| Ok(()), sink)?;
     resources.feedback = inputs.feedback;
     Ok(())
@@ -30,7 +33,7 @@ pub fn draw(
 fn render_to_texture(resources: &mut Resources, stage: &Stage, region: &TextureRegion<'_>) -> Result<()> {
     let output = Output { luminance: region.storage.is_luminance(), ..Output::picture(stage, PixelType::Integers) };
     let frame = Frame::upload(resources, stage, output, render_to_texture)?;
-    let inputs = order::draw_prepasses(resources, &frame, &mut |_, _| {})?;
+    let inputs = order::draw_prepasses(resources, &frame, &mut |_, _| {}, |_| Ok(()))?;
     let whole = Rect::sized(frame.image().size.0);
     for tile in tiles::tiles(whole, frame.pattern.scale, resources.gl.driver()).concat() {
         order::draw_band(resources, &frame, &inputs, Band::whole(tile))

@@ -51,7 +51,7 @@ impl LoneTorus {
         band_side: u32,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let inputs = order::draw_prepasses(resources, &frame, &mut |_, _| {})?;
+        let inputs = order::draw_prepasses(resources, &frame, &mut |_, _| {}, |_| Ok(()))?;
         let border = frame.draw_calls[0].with_triangles(&self.0.border)?;
         frame.draw_calls[0] = frame.draw_calls[0].with_triangles(&self.0.fronts)?;
         let retouch = |resources: &mut Resources, band: FinishedBand<'_>| {

@@ -258,18 +258,28 @@ mod tests {
 
     /// In a picture of 8 by 8 pixels, with x and y in pixels and the depth from -1 to 1.
     fn shown(corners: &[[[f32; 3]; 3]], front_winding: Option<f32>, is_opaque: bool) -> Vec<u32> {
-        let triangles: Vec<[u32; 3]> = (0..corners.len() as u32).map(|at| [3 * at, 3 * at + 1, 3 * at + 2]).collect();
+        shown_at_size(8, corners, ScreenMesh { front_winding, is_opaque, ..blank_mesh() })
+    }
+
+    fn blank_mesh() -> ScreenMesh<'static> {
         let to_clip =
             DMat4::from_translation(DVec3::new(-1.0, -1.0, 0.0)) * DMat4::from_scale([0.25, 0.25, 1.0].into());
         let transforms = [DMat4::IDENTITY, to_clip, DMat4::IDENTITY];
-        let mesh = ScreenMesh {
-            positions: corners.as_flattened(),
-            triangles: &triangles,
+        ScreenMesh {
+            positions: &[],
+            triangles: &[],
             transforms,
-            front_winding,
-            is_opaque,
-        };
-        visible_triangles(&[mesh], Samples::at_centres([8, 8]))[0].iter().map(|triangle| triangle[0] / 3).collect()
+            front_winding: None,
+            is_opaque: true,
+            is_costly: false,
+        }
+    }
+
+    /// The same picture, with more pixels.
+    fn shown_at_size(side: u32, corners: &[[[f32; 3]; 3]], mesh: ScreenMesh<'_>) -> Vec<u32> {
+        let triangles: Vec<[u32; 3]> = (0..corners.len() as u32).map(|at| [3 * at, 3 * at + 1, 3 * at + 2]).collect();
+        let mesh = ScreenMesh { positions: corners.as_flattened(), triangles: &triangles, ..mesh };
+        visible_triangles(&[mesh], Samples::at_centres([side; 2]))[0].iter().map(|triangle| triangle[0] / 3).collect()
     }
 
     fn large(depth: f32) -> [[f32; 3]; 3] {
@@ -280,6 +290,16 @@ mod tests {
     fn what_is_hidden_goes_whatever_the_order() {
         assert_eq!(shown(&[large(0.5), large(0.0), large(0.2)], None, true), [1]);
         assert_eq!(shown(&[large(0.5), large(0.0)], None, false), [0, 1]);
+    }
+
+    #[test]
+    fn triangles_of_many_pixels_are_tested_only_for_a_costly_shader() {
+        for (is_costly, expected) in [(false, &[0, 1][..]), (true, &[1])] {
+            assert_eq!(
+                shown_at_size(64, &[large(0.5), large(0.0)], ScreenMesh { is_costly, ..blank_mesh() }),
+                expected
+            );
+        }
     }
 
     #[test]

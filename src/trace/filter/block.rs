@@ -1,141 +1,26 @@
-//! The denoiser: an edge-avoiding à-trous filter (Dammertz and others, 2010).
-//!
-//! Each level mixes a texel with two others along each axis, twice as far away as in the level before. Together they
-//! make a tent that cancels the sampler's tiles. It narrows where it is told to, so that sharp things stay so.
-//!
-//! It works on one block of the picture at a time, which stays in the CPU's cache. Each number of the block's texels has a
+//! One block of the picture, small enough to stay in the CPU's cache while it is filtered. Each number of its texels has a
 //! plane of its own, so that four texels are weighed at once.
 
 use std::ops::Range;
 
-use bytemuck::Pod;
 use glam::Vec4;
 
-use super::gbuffer::Point;
-use super::neighbourhood::Neighbourhood;
-use super::sampler::TILE_LEVELS;
-use crate::parallel;
+use super::signal::{Kinship, Signal};
 use crate::simd::{dot, saturate, splat, subtract};
+use crate::trace::gbuffer::Point;
+use crate::trace::sampler::TILE_LEVELS;
 
 /// On a slanting surface, how far the radius counts in the world and not in the picture. A kernel that is round in the
 /// picture smears a floor's shadows, and one that is round in the world is too flat to remove their noise.
 const FORESHORTENING: f32 = 0.4;
 
 /// The side of the part of a block that it gives results for.
-const INNER: usize = 128;
+pub const INNER: usize = 128;
 /// The texels round that, which all the levels together reach into.
-const BORDER: usize = 1 << TILE_LEVELS;
+pub const BORDER: usize = 1 << TILE_LEVELS;
 const SIDE: usize = INNER + 2 * BORDER;
 /// The rest keeps the same texel of different planes from competing for one set of the cache.
 const PLANE_LENGTH: usize = SIDE * SIDE + 16;
-
-/// Sums over a texel's paths. They are nothing but floats, which are mixed one by one.
-pub trait Signal: Pod + Default + Send + Sync {
-    /// How many of those, from the first, are still needed after filtering.
-    const FILTERED: usize = size_of::<Self>() / 4;
-    /// Which of them is one over the radius, in texels, within which the signal is known to change little.
-    const SHARPNESS: Option<usize> = None;
-
-    /// If that holds all round a texel, filtering would not change what is made of it.
-    fn is_blank(&self) -> bool {
-        self.floats().iter().all(|&number| number == 0.0)
-    }
-
-    #[inline]
-    fn floats(&self) -> &[f32] {
-        bytemuck::cast_slice(std::slice::from_ref(self))
-    }
-
-    #[inline]
-    fn floats_mut(&mut self) -> &mut [f32] {
-        bytemuck::cast_slice_mut(std::slice::from_mut(self))
-    }
-
-    #[inline]
-    fn add(&mut self, other: &Self, weight: f32) {
-        for (own, other) in self.floats_mut().iter_mut().zip(other.floats()) {
-            *own += other * weight;
-        }
-    }
-}
-
-/// What two points must have in common to be mixed, besides lying on one smooth surface.
-pub trait Kinship<const N: usize>: Sync {
-    /// The numbers that tell, for the point at an index.
-    fn features(&self, index: usize) -> [f32; N];
-    /// From 0 to 1, for four pairs of points at once.
-    fn between(a: [Vec4; N], b: [Vec4; N]) -> Vec4;
-}
-
-pub struct OnlyGeometry;
-
-impl Kinship<0> for OnlyGeometry {
-    fn features(&self, _: usize) -> [f32; 0] {
-        []
-    }
-
-    #[inline]
-    fn between(_: [Vec4; 0], _: [Vec4; 0]) -> Vec4 {
-        Vec4::ONE
-    }
-}
-
-/// `values` has one for each point, and `least_radii` the texels that it is blurred over however sharp its signal is.
-pub fn apply<T: Signal, const N: usize, K: Kinship<N>>(
-    chosen: &Neighbourhood<'_>,
-    values: &mut [T],
-    least_radii: &[f32],
-    kinship: &K,
-) {
-    let [across, up] = chosen.size.map(|side| (0..side as i32).step_by(INNER));
-    let corners = Vec::from_iter(up.flat_map(|y| across.clone().map(move |x| [x, y])));
-    let results = parallel::map(&corners, |&corner| {
-        let is_blank = |indices: Range<usize>| values[indices].iter().all(T::is_blank);
-        if rows(chosen, corner, 0).next().is_none() || rows(chosen, corner, BORDER).all(is_blank) {
-            return None;
-        }
-        let mut block = Block::<N>::new(corner, T::FILTERED, T::SHARPNESS);
-        for indices in rows(chosen, corner, BORDER) {
-            for index in indices {
-                block.insert(chosen.points[index], least_radii[index], kinship.features(index), &values[index]);
-            }
-        }
-        block.filter::<K>();
-        let mut filtered = Vec::with_capacity(INNER * INNER);
-        for indices in rows(chosen, corner, 0) {
-            filtered.extend(chosen.points[indices].iter().map(|point| block.value::<T>(point)));
-        }
-        Some(filtered)
-    });
-    for (corner, filtered) in corners.into_iter().zip(results) {
-        let Some(mut rest) = filtered.as_deref() else { continue };
-        for indices in rows(chosen, corner, 0) {
-            let (row, later) = rest.split_at(indices.len());
-            values[indices].copy_from_slice(row);
-            rest = later;
-        }
-    }
-}
-
-/// Whether the filter can mix a point with at least half of its surroundings.
-pub fn has_support(chosen: &Neighbourhood<'_>, point: &Point) -> bool {
-    let ([x, y], own) = (point.texel.map(|along| along as i32), Guides::splat(point));
-    let mut sum = 0.0;
-    for (x, y) in [(x - 2, y), (x + 2, y), (x, y - 2), (x, y + 2)] {
-        sum += chosen.point_at(x, y).map_or(0.0, |other| likeness(&own, &Guides::splat(other)).x);
-        if sum >= 2.0 {
-            return true;
-        }
-    }
-    false
-}
-
-/// The indices of the points in the block whose inner part starts at `corner`, and in a margin round that, for each row
-/// that has any.
-fn rows(chosen: &Neighbourhood<'_>, [x, y]: [i32; 2], margin: usize) -> impl Iterator<Item = Range<usize>> {
-    let (low, high) = (-(margin as i32), (INNER + margin) as i32);
-    (y + low..y + high).map(move |row| chosen.indices(x + low..x + high, row)).filter(|indices| !indices.is_empty())
-}
 
 /// The rows or the columns of a block's inner part, and of a margin round it.
 fn within(margin: usize) -> Range<usize> {
@@ -167,7 +52,7 @@ impl Plane {
 }
 
 /// Where a block has no point, all its numbers are 0.
-struct Block<const N: usize> {
+pub struct Block<const N: usize> {
     /// The picture's texel at the start of its inner part.
     corner: [i32; 2],
     position: [Plane; 3],
@@ -184,7 +69,7 @@ struct Block<const N: usize> {
 }
 
 impl<const N: usize> Block<N> {
-    fn new(corner: [i32; 2], channels: usize, sharpness_channel: Option<usize>) -> Self {
+    pub fn new<T: Signal>(corner: [i32; 2]) -> Self {
         Self {
             corner,
             position: std::array::from_fn(|_| Plane::new()),
@@ -192,9 +77,9 @@ impl<const N: usize> Block<N> {
             inverse_width: Plane::new(),
             least_radius: Plane::new(),
             features: std::array::from_fn(|_| Plane::new()),
-            channels: (0..channels).map(|_| Plane::new()).collect(),
+            channels: (0..T::FILTERED).map(|_| Plane::new()).collect(),
             weight: Plane::new(),
-            sharpness_channel,
+            sharpness_channel: T::SHARPNESS,
             spans: std::array::from_fn(|_| 0..0),
         }
     }
@@ -208,7 +93,7 @@ impl<const N: usize> Block<N> {
 
     /// The points of a row come from left to right.
     #[inline]
-    fn insert<T: Signal>(&mut self, point: &Point, least_radius: f32, features: [f32; N], value: &T) {
+    pub fn insert<T: Signal>(&mut self, point: &Point, least_radius: f32, features: [f32; N], value: &T) {
         let (row, column) = self.place(point);
         let (texel, span) = (row * SIDE + column, &mut self.spans[row]);
         *span = if span.end == 0 { column } else { span.start }..column + 1;
@@ -228,7 +113,7 @@ impl<const N: usize> Block<N> {
     }
 
     #[inline]
-    fn value<T: Signal>(&self, point: &Point) -> T {
+    pub fn value<T: Signal>(&self, point: &Point) -> T {
         let ((row, column), mut value) = (self.place(point), T::default());
         for (number, plane) in value.floats_mut().iter_mut().zip(&self.channels[..T::FILTERED]) {
             *number = plane.0[row * SIDE + column];
@@ -236,7 +121,7 @@ impl<const N: usize> Block<N> {
         value
     }
 
-    fn filter<K: Kinship<N>>(&mut self) {
+    pub fn filter<K: Kinship<N>>(&mut self) {
         let is_used = Vec::from_iter(self.channels.iter().map(|plane| !plane.is_blank()));
         let (mut shares, mut spare) = (std::array::from_fn(|_| Plane::new()), Plane::new());
         let mut next_weight = Plane::new();
@@ -347,6 +232,11 @@ impl Guides {
             inverse_width: Vec4::splat(point.width.recip()),
         }
     }
+}
+
+#[inline]
+pub fn likeness_of_points(a: &Point, b: &Point) -> f32 {
+    likeness(&Guides::splat(a), &Guides::splat(b)).x
 }
 
 /// 1 for two points on one smooth surface. It falls to 0 across a step or a crease.

@@ -7,7 +7,7 @@ use super::specular::MIRROR_ROUGHNESS;
 use crate::scene::{Material, Quality, Shading};
 use crate::stage::Stage;
 
-/// So many times more diffuse paths go to a texel where the light has detail; see `sampler::more_paths`.
+/// So many times more diffuse paths go to a texel where the light has detail.
 pub const MORE_IN_DETAIL: usize = 4;
 
 #[derive(Clone, Copy)]

@@ -62,13 +62,6 @@ impl Irradiance {
         balanced.max(without_blotches).clamp(2.0, 32.0)
     }
 
-    /// The sums if each path counted for this much of what it does.
-    pub fn scaled(&self, share: f32) -> Self {
-        let mut scaled = Self::default();
-        scaled.add(self, share);
-        Self { moments: scaled.moments * share, ..scaled }
-    }
-
     /// Adds a light that the sky's samples know nothing of.
     pub fn add_light(&mut self, light: Vec3A, visibility: f32) {
         self.open += Vec3::from(light);

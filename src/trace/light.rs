@@ -132,18 +132,12 @@ impl Job<'_> {
         });
     }
 
-    /// Each of the paths counts for one in `count`.
-    fn paths(
-        &self,
-        point: &Point,
-        numbers: impl Iterator<Item = usize>,
-        count: usize,
-    ) -> impl Iterator<Item = Path<'_>> {
+    fn paths(&self, point: &Point, count: usize) -> impl Iterator<Item = Path<'_>> {
         // The scene's own lights bounce only onto `pbr` objects. Any other takes its shade from the environment alone.
         let part = self.part(point);
         let lights = if part.is_pbr() && !part.is_shadow_catcher { &self.world.lights } else { self.world.suns() };
         let (share, width) = (1.0 / count as f32, point.width);
-        numbers.map(move |number| Path { number, share, width, lights })
+        sampler::paths(point.texel, count).map(move |number| Path { number, share, width, lights })
     }
 
     fn blank(&self, value: Vec4) -> Plane {
@@ -190,34 +184,27 @@ impl Job<'_> {
     fn gather_adaptively(&self, chosen: &Neighbourhood<'_>) -> Vec<Irradiance> {
         let count = self.budget.diffuse_paths;
         let mut sums = vec![Irradiance::default(); chosen.points.len()];
-        self.trace_each(chosen, &mut sums, |tracer, _, point, sums| {
-            self.gather(tracer, point, self.paths(point, sampler::paths(point.texel, count), count), sums);
-        });
+        self.trace_each(chosen, &mut sums, |tracer, _, point, sums| *sums = self.gather(tracer, point, count));
         let details = surroundings::measure(chosen, &sums, Irradiance::detail);
         self.trace_each(chosen, &mut sums, |tracer, index, point, sums| {
             // They fade in, because the noise of two sets of paths does not cancel across a border between them.
             let needs_all = details[index] >= 1.0 || !filter::has_support(chosen, point);
             let share = if needs_all { 1.0 } else { details[index] };
             if share > 0.0 {
-                let (first, numbers) = (std::mem::take(sums), sampler::more_paths(point.texel, count));
-                let mut all = first.scaled(1.0 / MORE_IN_DETAIL as f32);
-                self.gather(tracer, point, self.paths(point, numbers, MORE_IN_DETAIL * count), &mut all);
+                let first = std::mem::take(sums);
                 sums.add(&first, 1.0 - share);
-                sums.add(&all, share);
+                sums.add(&self.gather(tracer, point, MORE_IN_DETAIL * count), share);
             }
         });
         sums
     }
 
-    fn gather<'p>(
-        &self,
-        tracer: &mut Tracer<'_>,
-        point: &Point,
-        paths: impl Iterator<Item = Path<'p>>,
-        sums: &mut Irradiance,
-    ) {
-        let surface = tracer.surface_at(&self.camera, point);
-        paths.for_each(|path| tracer.gather(&surface, path, sums));
+    fn gather(&self, tracer: &mut Tracer<'_>, point: &Point, count: usize) -> Irradiance {
+        let (surface, mut sums) = (tracer.surface_at(&self.camera, point), Irradiance::default());
+        for path in self.paths(point, count) {
+            tracer.gather(&surface, path, &mut sums);
+        }
+        sums
     }
 
     fn suns(&self, points: &Rows) -> Plane {
@@ -272,7 +259,7 @@ impl Job<'_> {
                 let shows_much = lobe == Lobe::Transmission || point.metallic > 0.3;
                 let count = if shows_much { self.budget.specular_paths } else { self.budget.specular_paths / 4 };
                 let centre = tracer.surface_at(&self.camera, point);
-                for path in self.paths(point, sampler::paths(point.texel, count), count) {
+                for path in self.paths(point, count) {
                     let surface = match count > 1 && point.roughness < specular::MIRROR_ROUGHNESS {
                         true => tracer.surface_beside(&self.camera, point, ROTATED_GRID[path.number % 4]),
                         false => centre,

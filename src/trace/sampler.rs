@@ -81,31 +81,3 @@ pub fn paths([x, y]: [u32; 2], count: usize) -> Range<usize> {
     }
     rank as usize * count..(rank as usize + 1) * count
 }
-
-/// Three times as many more. With its first ones they are spread as evenly as [`paths`] would spread them all: each
-/// further set takes the cells that another quarter has, in every square of the tile.
-pub fn more_paths(texel: [u32; 2], count: usize) -> impl Iterator<Item = usize> {
-    // One in each pair of bits that chooses a quarter, and in the pair above those.
-    let quarters: usize = (0..=TILE_LEVELS).map(|level| count << (2 * level)).sum();
-    let first = paths(texel, count);
-    (1..4).flat_map(move |set| first.clone().map(move |number| number ^ (set * quarters)))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_square_of_texels_has_a_path_in_each_cell_with_its_further_paths_too() {
-        for (count, side) in [(1, 1), (2, 2), (2, 4), (4, 8), (2, 16)] {
-            let texels = (0..side * side).map(|index| [16 - side + index % side, index / side]);
-            let cells = 4 * count * (side * side) as usize;
-            let all = texels.flat_map(|texel| paths(texel, count).chain(more_paths(texel, count)));
-            let mut found = Vec::from_iter(
-                all.inspect(|&number| assert!(number < 4 * count * TILE_TEXELS)).map(|number| number % cells),
-            );
-            found.sort();
-            assert_eq!(found, Vec::from_iter(0..cells), "{count} paths, {side} texels");
-        }
-    }
-}

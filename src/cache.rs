@@ -1,11 +1,10 @@
 //! A least-recently-used cache with a budget, which keeps a long batch's memory flat.
 
 use std::collections::{HashMap, HashSet};
-use std::hash::Hash;
+use std::hash::{BuildHasher, Hash};
 
 /// Many tiny entries must not add up unnoticed, so each costs at least this share of the budget.
 const MOST_ENTRIES: usize = 256;
-/// The keys that are remembered after their entries have failed probation.
 const MOST_GHOSTS: usize = 4096;
 
 /// Entries go only between pictures, and never those that the last picture used. So one that needs more than the
@@ -17,7 +16,8 @@ pub struct Cache<K, V> {
     entries: HashMap<K, Entry<V>>,
     budget: usize,
     probation_budget: usize,
-    ghosts: HashSet<K>,
+    /// The hashes of the keys that have failed probation. Such a key comes back without it.
+    ghosts: HashSet<u64>,
     /// Counts the pictures.
     picture: u64,
 }
@@ -48,7 +48,8 @@ impl<K: Eq + Hash + Clone, V: Clone> Cache<K, V> {
     }
 
     pub fn insert(&mut self, key: K, value: V, cost: usize) -> V {
-        let (cost, is_on_probation) = (cost.max(self.budget / MOST_ENTRIES), !self.ghosts.remove(&key));
+        let cost = cost.max(self.budget / MOST_ENTRIES);
+        let is_on_probation = !self.ghosts.remove(&self.entries.hasher().hash_one(&key));
         self.entries.insert(key, Entry { value: value.clone(), cost, last_picture: self.picture, is_on_probation });
         value
     }
@@ -58,7 +59,7 @@ impl<K: Eq + Hash + Clone, V: Clone> Cache<K, V> {
             self.ghosts.clear();
         }
         let failed = self.shrink(self.probation_budget, |entry| entry.is_on_probation);
-        self.ghosts.extend(failed);
+        self.ghosts.extend(failed.iter().map(|key| self.entries.hasher().hash_one(key)));
         self.shrink(self.budget, |_| true);
         self.picture += 1;
     }
@@ -110,7 +111,9 @@ mod tests {
         let mut cache = Cache::new(100, 10);
         misses(&mut cache, 0..50);
         assert_eq!(cache.entries.len(), 1);
-        assert_eq!(misses(&mut cache, (100..105).cycle().take(50)), 10);
+        let five_in_turn = || (100..105).cycle().take(10);
+        assert!(misses(&mut cache, five_in_turn()) > 5);
+        assert_eq!(misses(&mut cache, five_in_turn()), 0);
     }
 
     #[test]

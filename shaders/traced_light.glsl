@@ -83,7 +83,8 @@ tr_TracedLight tr_traced_light() {
     vec4 open = vec4(0.0, 0.0, 0.0, LITTLE);
     tr_TracedLight sums = tr_TracedLight(open, open, vec4(LITTLE), open, vec4(LITTLE), LITTLE);
 
-    // The nearest texel, then the rest of the four round the fragment, and then a ring round those, until there is enough.
+    // The nearest texel, then the rest of the four round the fragment, and then a ring round those, until there is enough:
+    // a little weight, and a hundred times what the rest of the four could add.
     // Each loop has its test at the end, because llvmpipe runs the body once more after a test at the start has failed.
     vec2 on_ring = vec2(1.5, 0.0);
     float shares_left = 1.0;

@@ -60,7 +60,7 @@ impl Signal for Seen {
     const SHARPNESS: Option<usize> = Some(offset_of!(Self, sharpness) / 4);
 
     /// It has seen nothing but the sky.
-    fn is_blank(&self) -> bool {
+    fn needs_no_filter(&self) -> bool {
         self.visible == self.open && self.open > 0.0
     }
 }

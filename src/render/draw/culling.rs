@@ -34,6 +34,7 @@ impl VisibleTriangles {
         if !keeps_nearest || !driver.is_llvmpipe() {
             return Self(Vec::new());
         }
+        // Such a pass always has a long shader.
         let is_costly = variant::takes_shortcuts(frame, state.kind);
         // GL objects must stay on this thread, so the other threads get only the meshes.
         let mut views = Vec::new();

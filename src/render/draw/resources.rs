@@ -53,7 +53,7 @@ pub struct Resources {
     pub feedback: Option<FeedbackBuffers>,
     pub warnings: BTreeSet<String>,
     pub timings: Timings,
-    /// False until the first picture has ended.
+    /// False until the first picture has ended, well or not.
     pub has_drawn: bool,
     /// Memory that pixels were read back into, kept so that it need not be mapped again.
     pub spare_buffers: Vec<Vec<u8>>,

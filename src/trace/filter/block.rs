@@ -35,7 +35,7 @@ impl Plane {
         Self(vec![0.0; PLANE_LENGTH].try_into().expect("it has that length"))
     }
 
-    fn is_blank(&self) -> bool {
+    fn is_zero(&self) -> bool {
         // A row at a time, which is quicker than a test for each texel.
         self.0.chunks(SIDE).all(|row| row.iter().fold(0, |bits, number| bits | number.to_bits()) == 0)
     }
@@ -51,7 +51,7 @@ impl Plane {
     }
 }
 
-/// Where a block has no point, all its numbers are 0.
+/// Where it has no point, the weight is 0. The channels may then hold any finite number.
 pub struct Block<const N: usize> {
     /// The picture's texel at the start of its inner part.
     corner: [i32; 2],
@@ -87,7 +87,7 @@ impl<const N: usize> Block<N> {
     /// Its row and its column.
     #[inline]
     fn place(&self, point: &Point) -> (usize, usize) {
-        let along = |axis: usize| (point.texel[axis] as usize + BORDER - self.corner[axis] as usize).min(SIDE - 1);
+        let along = |axis: usize| point.texel[axis] as usize + BORDER - self.corner[axis] as usize;
         (along(1), along(0))
     }
 
@@ -122,7 +122,7 @@ impl<const N: usize> Block<N> {
     }
 
     pub fn filter<K: Kinship<N>>(&mut self) {
-        let is_used = Vec::from_iter(self.channels.iter().map(|plane| !plane.is_blank()));
+        let is_used = Vec::from_iter(self.channels.iter().map(|plane| !plane.is_zero()));
         let (mut shares, mut spare) = (std::array::from_fn(|_| Plane::new()), Plane::new());
         let mut next_weight = Plane::new();
         for stride in (0..TILE_LEVELS).map(|level| 1 << level) {

@@ -25,8 +25,8 @@ pub fn apply<T: Signal, const N: usize, K: Kinship<N>>(
     let [across, up] = chosen.size.map(|side| (0..side as i32).step_by(INNER));
     let corners = Vec::from_iter(up.flat_map(|y| across.clone().map(move |x| [x, y])));
     let results = parallel::map(&corners, |&corner| {
-        let is_blank = |indices: Range<usize>| values[indices].iter().all(T::is_blank);
-        if rows(chosen, corner, 0).next().is_none() || rows(chosen, corner, BORDER).all(is_blank) {
+        let needs_no_filter = |indices: Range<usize>| values[indices].iter().all(T::needs_no_filter);
+        if rows(chosen, corner, 0).next().is_none() || rows(chosen, corner, BORDER).all(needs_no_filter) {
             return None;
         }
         let mut block = Block::<N>::new::<T>(corner);

@@ -5,13 +5,13 @@ use glam::Vec4;
 
 /// Sums over a texel's paths. They are nothing but floats, which are mixed one by one.
 pub trait Signal: Pod + Default + Send + Sync {
-    /// How many of those, from the first, are still needed after filtering.
+    /// How many of those, from the first, are filtered. The rest mean nothing afterwards.
     const FILTERED: usize = size_of::<Self>() / 4;
     /// Which of them is one over the radius, in texels, within which the signal is known to change little.
     const SHARPNESS: Option<usize> = None;
 
     /// If that holds all round a texel, filtering would not change what is made of it.
-    fn is_blank(&self) -> bool {
+    fn needs_no_filter(&self) -> bool {
         self.floats().iter().all(|&number| number == 0.0)
     }
 

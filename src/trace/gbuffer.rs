@@ -1,6 +1,6 @@
 //! The camera's rays: what it sees in each texel. They are traced too, so that the result does not depend on the driver.
 
-use glam::{Affine3A, UVec2, Vec2, Vec3A};
+use glam::{Affine3A, UVec2, Vec2, Vec3, Vec3A};
 
 use super::accel::{Hit, Ray};
 use super::part::Part;
@@ -65,8 +65,9 @@ impl Camera {
 /// A point that the camera sees.
 #[derive(Clone, Copy)]
 pub struct Point {
-    pub position: Vec3A,
-    pub normal: Vec3A,
+    pub position: Vec3,
+    pub normal: Vec3,
+    pub face_normal: Vec3,
     pub texel: [u32; 2],
     /// Of its texel, in the world.
     pub width: f32,
@@ -109,7 +110,9 @@ impl<'a> Tracer<'a> {
             true => (0.0, 1.0),
             false => surface.metallic_roughness(),
         };
-        Some(Point { position: surface.position, normal: surface.normal, texel, width, hit, metallic, roughness })
+        let [position, normal, face_normal] =
+            [surface.position.into(), surface.normal.into(), surface.face_normal.into()];
+        Some(Point { position, normal, face_normal, texel, width, hit, metallic, roughness })
     }
 
     pub fn surface_at(&self, camera: &Camera, point: &Point) -> Surface<'a> {

@@ -157,7 +157,7 @@ impl Job<'_> {
             for point in points {
                 let renderable = self.part(point).renderable;
                 let kind = renderable.object as f32 + if renderable.material.is_glass() { 0.5 } else { 0.0 };
-                let (depth, normal) = (-to_view.transform_point3a(point.position).z, turn_to_view * point.normal);
+                let (depth, normal) = (-to_view.transform_point3(point.position).z, turn_to_view * point.normal);
                 let projected = normal.truncate() / (1.0 + normal.z).max(1e-3);
                 row[point.texel[0] as usize] = Vec4::new(projected.x, projected.y, kind, depth);
             }

@@ -57,6 +57,7 @@ pub struct Block<const N: usize> {
     corner: [i32; 2],
     position: [Plane; 3],
     normal: [Plane; 3],
+    face_normal: [Plane; 3],
     inverse_width: Plane,
     least_radius: Plane,
     features: [Plane; N],
@@ -74,6 +75,7 @@ impl<const N: usize> Block<N> {
             corner,
             position: std::array::from_fn(|_| Plane::new()),
             normal: std::array::from_fn(|_| Plane::new()),
+            face_normal: std::array::from_fn(|_| Plane::new()),
             inverse_width: Plane::new(),
             least_radius: Plane::new(),
             features: std::array::from_fn(|_| Plane::new()),
@@ -99,6 +101,7 @@ impl<const N: usize> Block<N> {
         *span = if span.end == 0 { column } else { span.start }..column + 1;
         scatter(&mut self.position, texel, &point.position.to_array());
         scatter(&mut self.normal, texel, &point.normal.to_array());
+        scatter(&mut self.face_normal, texel, &point.face_normal.to_array());
         scatter(&mut self.features, texel, &features);
         self.inverse_width.0[texel] = point.width.recip();
         self.least_radius.0[texel] = least_radius;
@@ -186,6 +189,7 @@ impl<const N: usize> Block<N> {
         Guides {
             position: four_of_each(&self.position, texel),
             normal: four_of_each(&self.normal, texel),
+            face_normal: four_of_each(&self.face_normal, texel),
             inverse_width: self.inverse_width.four(texel),
         }
     }
@@ -220,6 +224,7 @@ fn four_of_each<const N: usize>(planes: &[Plane; N], texel: usize) -> [Vec4; N] 
 struct Guides {
     position: [Vec4; 3],
     normal: [Vec4; 3],
+    face_normal: [Vec4; 3],
     inverse_width: Vec4,
 }
 
@@ -227,8 +232,9 @@ impl Guides {
     #[inline]
     fn splat(point: &Point) -> Self {
         Self {
-            position: splat(point.position),
-            normal: splat(point.normal),
+            position: splat(point.position.into()),
+            normal: splat(point.normal.into()),
+            face_normal: splat(point.face_normal.into()),
             inverse_width: Vec4::splat(point.width.recip()),
         }
     }
@@ -243,7 +249,8 @@ pub fn likeness_of_points(a: &Point, b: &Point) -> f32 {
 #[inline]
 fn likeness(a: &Guides, b: &Guides) -> Vec4 {
     let (apart, bend) = (subtract(b.position, a.position), subtract(b.normal, a.normal));
-    // This is 0 on a sphere as well as on a plane.
-    let step = 0.5 * (dot(apart, a.normal) + dot(apart, b.normal)).abs() * a.inverse_width;
+    // This is 0 on a sphere as well as on a plane. The smooth normals of a coarse mesh lean far from its faces, and would
+    // take each face for a flight of steps.
+    let step = 0.5 * (dot(apart, a.face_normal) + dot(apart, b.face_normal)).abs() * a.inverse_width;
     saturate(1.5 - step) * saturate(1.1 - 3.0 * dot(bend, bend))
 }

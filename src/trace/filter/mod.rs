@@ -74,7 +74,7 @@ fn rows(chosen: &Neighbourhood<'_>, [x, y]: [i32; 2], margin: usize) -> impl Ite
 
 #[cfg(test)]
 mod tests {
-    use glam::{Vec3, Vec3A};
+    use glam::Vec3;
 
     use super::*;
     use crate::trace::accel::Hit;
@@ -86,8 +86,10 @@ mod tests {
 
     fn point(x: u32, y: u32) -> Point {
         let hit = Hit { distance: 1.0, weights: [0.0; 2], mesh: 0, triangle: 0, is_front: true };
-        let position = Vec3A::new(x as f32, y as f32, if x < STEP_AT { 0.0 } else { 50.0 });
-        Point { position, normal: Vec3A::Z, texel: [x, y], width: 1.0, hit, metallic: 0.0, roughness: 1.0 }
+        let position = Vec3::new(x as f32, y as f32, if x < STEP_AT { 0.0 } else { 50.0 });
+        // As on a coarse mesh.
+        let (normal, face_normal) = (Vec3::new(0.6, 0.0, 0.8), Vec3::Z);
+        Point { position, normal, face_normal, texel: [x, y], width: 1.0, hit, metallic: 0.0, roughness: 1.0 }
     }
 
     /// Row by row.

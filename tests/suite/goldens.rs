@@ -91,6 +91,7 @@ fn a_small_edit_to_any_shader_fails_a_golden() {
         ("capture.frag", "vec4(tr_captured, 1.0)", "vec4(1.05 * tr_captured, 1.0)", "light/own-shaders"),
         ("capture.glsl", "xyz / gl_Position.w", "xyz / gl_Position.w * 1.05", "light/own-shaders"),
         ("user_holes.glsl", "    tr_user_main();", "", "light/own-shaders"),
+        ("llvmpipe.glsl", "gl_FragStencilRefARB = 0", "discard", "light/studio"),
         ("tone_map.glsl", "KNEE = 0.76", "KNEE = 0.6", "light/tone-maps"),
     ];
     edits.sort_unstable();

@@ -49,6 +49,18 @@ def test_arrays_give_their_passes_and_their_camera():
     assert picture.camera.intrinsics[2:] == (31.5, 23.5)
 
 
+@pytest.mark.parametrize("projection", ["perspective", "orthographic"])
+def test_the_camera_of_a_picture_draws_the_same_view(projection):
+    first = tr.render(SQUARE, size=(64, 48), passes=["depth"], keys={"camera.projection": projection})
+    again = tr.render(SQUARE, size=(64, 48), passes=["depth"], keys={"camera": first.camera})
+    assert first.passes["depth"].any() and np.allclose(first.passes["depth"], again.passes["depth"], atol=1e-4)
+
+
+def test_a_missing_path_with_an_equals_sign_is_no_toml():
+    with pytest.raises(tr.Error, match=r"split=train/a\.glb: no such file"):
+        tr.render("split=train/a.glb")
+
+
 def test_other_arrays_are_another_model():
     for height in (0, 1):
         mesh = tr.Mesh(np.add(SQUARE.vertices, [0, 0, height]), SQUARE.faces)

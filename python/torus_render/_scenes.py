@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -10,6 +11,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._results import Camera
 from ._worker import Error
 
 
@@ -53,11 +55,15 @@ def base(scene: Scene) -> dict[str, str]:
 
 def is_toml(text: str) -> bool:
     looks_like_it = not text or "=" in text or "\n" in text or (text.startswith("[") and text.endswith("]"))
-    return looks_like_it and not os.path.exists(text)
+    # No line of TOML ends as a file's name does.
+    looks_like_a_path = re.fullmatch(r"[^\n#]*\.(3mf|[a-z]+)", text, re.IGNORECASE)
+    return looks_like_it and not looks_like_a_path and not os.path.exists(text)
 
 
 def to_toml(value: object) -> str:
     """`None` stands for `false`, which turns a table off."""
+    if isinstance(value, Camera):
+        value = camera_keys(value)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, os.PathLike):
@@ -73,6 +79,13 @@ def to_toml(value: object) -> str:
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(to_toml, value)) + "]"
     raise TypeError(f"a scene cannot hold a {type(value).__name__}")
+
+
+def camera_keys(camera: Camera) -> dict[str, object]:
+    placed: dict[str, object] = {"matrix": camera.matrix, "near": camera.near, "far": camera.far}
+    if camera.intrinsics is None:
+        return placed | {"projection": "orthographic", "height": camera.height}
+    return placed | {"intrinsics": camera.intrinsics}
 
 
 def vertex_rows(name: str, given: ArrayLike, count: int | None, widths: tuple[int, ...] = (3,)) -> NDArray[Any]:

@@ -41,7 +41,8 @@ impl Naming {
             Self::Folder(path.into())
         } else if UNSUPPORTED.contains(&input::extension(path).as_str()) {
             let is_video = ["mp4", "webm"].contains(&input::extension(path).as_str());
-            let advice = if is_video { "; for a video, pipe `-o -` into `ffmpeg -f image2pipe -i -`" } else { "" };
+            let ffmpeg = format!("ffmpeg -f image2pipe -framerate 30 -i - -pix_fmt yuv420p {text}");
+            let advice = if is_video { format!("; for a video, use `-o - | {ffmpeg}`") } else { String::new() };
             return Err(Error::input(format!(
                 "cannot write {text}: the formats are .png, .jpg, .webp, .exr, .apng and .gif{advice}"
             )));

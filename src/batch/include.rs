@@ -6,12 +6,18 @@ use std::path::{Path, PathBuf, is_separator};
 use glob::{MatchOptions, Pattern};
 
 use crate::input::{self, FolderContents};
+use crate::scene::ModelFormat;
 
 /// The patterns of `--include`. With none, a folder is searched for scenes.
 #[derive(Clone, Default)]
 pub struct Include(pub Vec<Pattern>);
 
 impl Include {
+    pub fn scenes_and_models() -> Self {
+        let extensions = ["toml"].into_iter().chain(ModelFormat::extensions());
+        Self(extensions.filter_map(|extension| Pattern::new(&format!("*.{extension}")).ok()).collect())
+    }
+
     /// The wanted files under `folder`, relative to it, among all the rest.
     pub fn search(&self, folder: &Path) -> FolderContents {
         FolderContents::matching(folder, |file| self.wants(file))

@@ -1,6 +1,7 @@
 //! Finds the scenes that a command names.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -50,11 +51,12 @@ impl Input {
         };
         let contents = include.search(folder).complete()?;
         if contents.wanted.is_empty() {
-            let mut advice = String::new();
-            if let Some(file) = contents.others.iter().find(|file| key_for(file).is_some()) {
-                let (path, extension) = (folder.join(file), input::extension(file));
-                advice = format!("; to draw files like {}, add --include '*.{extension}'", path.display());
-            }
+            let drawable = contents.others.iter().filter(|file| key_for(file).is_some());
+            let kinds = BTreeSet::from_iter(drawable.map(|file| format!("--include '*.{}'", input::extension(file))));
+            let advice = match kinds.is_empty() {
+                true => String::new(),
+                false => format!("; to draw what it holds, add {}", Vec::from_iter(kinds).join(" ")),
+            };
             return Err(Error::input(format!("no {include} in {}{advice}", folder.display())));
         }
         Ok(contents.wanted.iter().map(|file| (Self::Path(folder.join(file)), file.with_extension(""))).collect())

@@ -17,7 +17,7 @@ Examples:
   torus-render --studio -o out.png
   torus-render --style bump -o out.png
   torus-render scene.toml --set torus.minor_radius=0.8
-  torus-render models/*.glb --thumbnail -o thumbs
+  torus-render models --thumbnail -o thumbs
   torus-render part.fbx --thumbnail --turntable -o part.gif
   torus-render chair.glb --studio --views 100 -o chair
   torus-render --style all --size 400x300 --sheet styles.png
@@ -117,7 +117,7 @@ pub struct Render {
 #[derive(Args)]
 #[command(next_help_heading = "Run")]
 pub struct Run {
-    /// Files to draw in a folder, as in '*.glb'; repeatable [default: *.toml]
+    /// Files to draw in a folder, as in '*.glb'; repeatable [default: *.toml, and with --thumbnail models too]
     #[arg(long, value_name = "GLOB", value_parser = pattern)]
     pub include: Vec<glob::Pattern>,
     /// Pictures drawn at once [default: by the number of cores]

@@ -13,7 +13,7 @@ use super::exit::Exit;
 use crate::batch::overwrite::{Guard, Inputs};
 use crate::batch::render::{self, Done, OutputOptions};
 use crate::batch::{DataSets, Frames, Input, Job, Naming, Plan, Setup, Sharing, Views, Worker, pool};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
 use crate::output::sheet::{Cell, Grid};
 use crate::output::{Destination, FileKind, png};
@@ -105,8 +105,12 @@ impl Render {
         if inputs.is_empty() {
             inputs.push(Input::Default);
         }
-        let mut plan =
-            Plan::new(inputs, &self.run.include(), &self.scene.overrides()?, Frames::for_file(naming.kind()))?;
+        let mut plan = Plan::new(
+            inputs,
+            &self.run.include(&self.scene),
+            &self.scene.overrides()?,
+            Frames::for_file(naming.kind()),
+        )?;
         let views = self.views()?;
         plan.add_views(&views)?;
         if sheet.is_none() || self.output.is_some() {
@@ -151,10 +155,13 @@ struct Progress<'a> {
     cells: Vec<Option<Cell>>,
     /// Standard output could not be written, which ends the run.
     json_failure: Option<Error>,
+    /// Whatever read the pictures from standard output has closed it.
+    has_lost_reader: bool,
 }
 
 impl Progress<'_> {
     fn add(&mut self, job: &Job, result: Result<Done>) -> ControlFlow<()> {
+        self.has_lost_reader |= result.as_ref().is_err_and(|error| error.cause == Cause::ClosedPipe);
         let record = Record::new(Some(job), result.as_ref());
         *self.counts.entry(record.status).or_default() += 1;
         self.console.warnings(&record.warnings);
@@ -227,6 +234,7 @@ pub fn run(args: &Render) -> Result<Exit> {
         counts: BTreeMap::new(),
         cells: Vec::new(),
         json_failure: None,
+        has_lost_reader: false,
     };
     progress.console.start_progress(jobs.len());
     let work = |worker: &mut Worker, job: &Job| match batch.run_job(worker, job, options, &setup) {
@@ -252,7 +260,7 @@ pub fn run(args: &Render) -> Result<Exit> {
         png::save(&grid.compose(&progress.cells), sheet, args.compression)?;
         progress.console.note(format!("wrote {sheet}"));
     }
-    if jobs.len() != 1 {
+    if jobs.len() != 1 && !progress.has_lost_reader {
         progress.console.note(format!("{} in {:.1} s", progress.summary(jobs.len()), started.elapsed().as_secs_f64()));
     }
     Ok(progress.exit)

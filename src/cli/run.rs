@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use super::args::Run;
 use super::console::{Console, Verbosity};
+use super::scene_options::SceneOptions;
 use crate::batch::{Include, Settings, Setup, Shard, Sharing, Worker, pool};
 use crate::error::{Cause, Error, Result};
 use crate::gl::Preference;
@@ -58,8 +59,12 @@ impl Run {
         pool::run(jobs, workers, || Worker::new(setup, sharing), work, report);
     }
 
-    pub fn include(&self) -> Include {
-        Include(self.include.clone())
+    pub fn include(&self, scene: &SceneOptions) -> Include {
+        if self.include.is_empty() && scene.thumbnail {
+            Include::scenes_and_models()
+        } else {
+            Include(self.include.clone())
+        }
     }
 
     pub fn shard(&self) -> Shard {

@@ -17,7 +17,7 @@ pub struct SceneOptions {
     studio: bool,
     /// Make a catalogue picture: upright, framed and lit, at 512x512
     #[arg(long)]
-    thumbnail: bool,
+    pub(super) thumbnail: bool,
     /// gouraud, phong, blinn-phong, texture, stripes, bump, rim, reflect or pbr; `all` draws each but pbr
     #[arg(long, value_name = "NAME")]
     style: Option<String>,

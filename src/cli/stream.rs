@@ -139,7 +139,7 @@ impl Server<'_> {
         let naming = Naming::new(Some(&request.output))?;
         let mut plan = Plan::new(
             vec![input],
-            &self.args.run.include(),
+            &self.args.run.include(&self.args.scene),
             &[self.overrides.clone(), own?].concat(),
             Frames::for_file(naming.kind()),
         )?;

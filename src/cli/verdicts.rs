@@ -114,7 +114,7 @@ pub fn check(args: &args::CheckArgs) -> Result<Exit> {
         golden: args.golden.clone(),
         suite: args.suite.clone(),
         failures: args.failures.clone(),
-        include: args.run.include(),
+        include: args.run.include(&args.scene),
         update: args.update,
         prune: args.prune,
         metric: args.verdict.metric,

@@ -71,7 +71,7 @@ impl Session<'_> {
         let mut files = Vec::new();
         for path in &self.args.scenes {
             match path.is_dir() {
-                true => files.extend(self.args.run.include().files_in(path)),
+                true => files.extend(self.args.run.include(&self.args.scene).files_in(path)),
                 false => files.push(path.clone()),
             }
         }

@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use super::error::SceneError;
-use super::model_format::{self, ModelFormat};
+use super::model_format::ModelFormat;
 use super::node::{Node, Value};
 use super::origin::Origin;
 use super::overrides::{Action, Override};
@@ -255,7 +255,7 @@ const SHADER_EXTENSIONS: [&str; 4] = ["frag", "glsl", "fs", "json"];
 
 /// Those of scenes, models and shaders: of all that a picture can be drawn from.
 pub fn source_extensions() -> Vec<&'static str> {
-    ["toml"].into_iter().chain(model_format::extensions()).chain(SHADER_EXTENSIONS).collect()
+    ["toml"].into_iter().chain(ModelFormat::extensions()).chain(SHADER_EXTENSIONS).collect()
 }
 
 /// The key that names a file of this kind, unless it is a scene itself.

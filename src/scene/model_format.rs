@@ -45,14 +45,15 @@ impl ModelFormat {
         ARCHIVE_EXTENSIONS.contains(&input::extension(path).as_str())
     }
 
+    /// Those of all formats, and of archives.
+    pub fn extensions() -> impl Iterator<Item = &'static str> {
+        FORMATS.iter().flat_map(|&(_, extensions, _)| extensions).copied().chain(ARCHIVE_EXTENSIONS)
+    }
+
     /// For messages.
     pub fn listed() -> String {
-        extensions().collect::<Vec<_>>().join(", ")
+        Self::extensions().collect::<Vec<_>>().join(", ")
     }
-}
-
-pub fn extensions() -> impl Iterator<Item = &'static str> {
-    FORMATS.iter().flat_map(|&(_, extensions, _)| extensions).copied().chain(ARCHIVE_EXTENSIONS)
 }
 
 pub fn default_up(path: &Path) -> Up {

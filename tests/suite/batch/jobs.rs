@@ -238,3 +238,22 @@ fn a_sheet_lays_the_pictures_out_in_order_over_their_captions() {
     assert_eq!(part(132, 140, 90), sandbox.render("", "--size 120x90 --background blue --style bump"));
     assert!(part(6, 102, 32) != part(132, 102, 32) && part(6, 102, 32).pixels().any(|pixel| pixel[0] > 200));
 }
+
+#[test]
+fn thumbnails_of_a_folder_are_of_every_model_in_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pack/a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 1\nf 1 2 3\n");
+    let facet = "facet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 1\nendloop\nendfacet";
+    sandbox.write("pack/more/B.STL", format!("solid b\n{facet}\nendsolid b\n"));
+    sandbox.write("pack/readme.txt", "");
+    sandbox.run("pack -o out").exits(2).says(&["add --include '*.obj' --include '*.stl'"]);
+    sandbox.run("pack --thumbnail --size 32x32 -o out").exits(0);
+    assert_eq!(sandbox.files("out"), ["a.png", "more/B.png"]);
+    sandbox.run("pack --thumbnail --include '*.obj' --size 32x32 -o some/").exits(0);
+    assert_eq!(sandbox.files("some"), ["a.png"]);
+}
+
+#[test]
+fn a_video_is_refused_with_the_command_that_makes_one() {
+    Sandbox::new().run("--frames 3 -o a.mp4").exits(2).says(&["-framerate 30 -i - -pix_fmt yuv420p a.mp4"]);
+}

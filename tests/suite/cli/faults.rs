@@ -34,7 +34,7 @@ fn output_that_cannot_be_written_is_exit_3_and_spoils_nothing() {
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    for arguments in ["-o -", "schema", "--frames 500 --size 8x8 --json -o frames"] {
+    for arguments in ["-o -", "--frames 9 --size 8x8 -o -", "schema", "--frames 500 --size 8x8 --json -o frames"] {
         let sandbox = Sandbox::on_all_cores();
         let mut child =
             sandbox.command(BINARY).args(arguments.split(' ')).stdout(std::io::pipe().unwrap().1).spawn().unwrap();

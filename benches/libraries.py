@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from measure import Command, race, run, show
+from measure import Command, once, race, run, show
 from tools import MODEL_SIZE, OURS, f3d, ours, ours_from_python, pyrender, rings
 
 # From the Khronos Group's glTF sample assets.
@@ -34,11 +34,14 @@ def thumbnails(rounds: int, samples: Path, environment: Path) -> None:
     car = sample(samples, "ToyCar")
     show("ToyCar", race({"torus-render": ours(car, *MODEL_SIZE), "F3D": f3d(car)}, rounds))
     for title, models in [("ToyCar", [car]), ("Twelve models", [sample(samples, name) for name in LIBRARY])]:
-        field = {}
-        for cold, cache in [(False, "warm"), (True, "cold")]:
-            lit: list[str | Path] = [*models, "--environment", environment]
-            field[f"torus-render, {cache}"] = ours(*lit, *MODEL_SIZE, "--studio", cold=cold)
-            field[f"F3D, {cache}"] = f3d(*lit, "--ssao", cold=cold)
+        lit: list[str | Path] = [*models, "--environment", environment]
+        field = {
+            "torus-render": ours(*lit, *MODEL_SIZE, "--studio"),
+            "F3D": f3d(*lit, "--ssao"),
+            "torus-render, cold": ours(*lit, *MODEL_SIZE, "--studio", cold=True),
+        }
+        if len(models) == 1:
+            field["F3D, cold"] = f3d(*lit, "--ssao", cold=True)
         show(f"{title} in {environment.name}", race(field, rounds))
 
 
@@ -69,9 +72,9 @@ def growing_models(rounds: int) -> None:
 def growing_jobs() -> None:
     models, counts = rings(5000, [Path("rings", f"{number:04}.glb") for number in range(1000)]), (100, 1000)
     batches = {f"{count:,} models": ours(*models[:count], *MODEL_SIZE) for count in counts}
-    show("Models of 5,000 triangles in one batch", race(batches, 1))
+    show("Models of 5,000 triangles in one batch", once(batches))
     batches = {f"{count:,} models": ours(*models[:count], "--size", "256x256", "--studio") for count in counts}
-    show("The same as studio thumbnails of 256x256", race(batches, 1))
+    show("The same as studio thumbnails of 256x256", once(batches))
     words: list[str | Path] = [OURS, models[0], *MODEL_SIZE, *COLOR_AND_DEPTH]
     sets = {f"{count:,} views": Command([*words, "--views", count, "-o", f"views-{count}/"]) for count in counts}
-    show("Views of one of them in colour and depth", race(sets, 1))
+    show("Views of one of them in colour and depth", once(sets))

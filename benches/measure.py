@@ -47,14 +47,15 @@ def run(command: Command) -> float:
         return 1000 * (time.perf_counter() - started)
 
 
-def peak_memory(command: Command) -> float:
-    """In MiB, of the process and all its descendants together. Looking takes time, so this is a run of its own."""
+def watch(command: Command, pause: float) -> Cost:
+    """Looks at the memory of the process and all its descendants together, with a pause of so many seconds between."""
     peak = 0
     with running(command) as process:
+        started = time.perf_counter()
         while process.poll() is None:
             peak = max(peak, proportional_set_size(process.pid))
-            time.sleep(0.002)
-    return peak / 1024
+            time.sleep(pause)
+        return Cost(1000 * (time.perf_counter() - started), peak / 1024)
 
 
 def proportional_set_size(pid: int) -> int:
@@ -70,12 +71,21 @@ def proportional_set_size(pid: int) -> int:
 
 
 def race(commands: Mapping[str, Command], rounds: int) -> dict[str, Cost]:
-    """The median time of each command, after one round that only warms the caches."""
+    """The median time of each command, after one round that only warms the caches.
+
+    Looking at the memory takes time, so that has a run of its own.
+    """
     times = [{name: run(command) for name, command in commands.items()} for _ in range(rounds + 1)][1:]
     return {
-        name: Cost(statistics.median(each[name] for each in times), peak_memory(command))
+        name: Cost(statistics.median(each[name] for each in times), watch(command, 0.002).mib)
         for name, command in commands.items()
     }
+
+
+def once(commands: Mapping[str, Command]) -> dict[str, Cost]:
+    """For long commands, which are seldom looked at. The first is run beforehand too, to warm the caches."""
+    run(next(iter(commands.values())))
+    return {name: watch(command, 0.05) for name, command in commands.items()}
 
 
 def show(title: str, costs: Mapping[str, Cost]) -> None:

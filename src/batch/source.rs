@@ -51,12 +51,12 @@ impl Input {
         };
         let contents = include.search(folder).complete()?;
         if contents.wanted.is_empty() {
-            let drawable = contents.others.iter().filter(|file| key_for(file).is_some());
-            let kinds = BTreeSet::from_iter(drawable.map(|file| format!("--include '*.{}'", input::extension(file))));
-            let advice = match kinds.is_empty() {
-                true => String::new(),
-                false => format!("; to draw what it holds, add {}", Vec::from_iter(kinds).join(" ")),
-            };
+            let drawable = Vec::from_iter(contents.others.iter().filter(|file| key_for(file).is_some()));
+            let kinds =
+                BTreeSet::from_iter(drawable.iter().map(|file| format!("--include '*.{}'", input::extension(file))));
+            let advice = drawable.first().map_or(String::new(), |file| {
+                format!("; to draw files like {}, add {}", folder.join(file).display(), Vec::from_iter(kinds).join(" "))
+            });
             return Err(Error::input(format!("no {include} in {}{advice}", folder.display())));
         }
         Ok(contents.wanted.iter().map(|file| (Self::Path(folder.join(file)), file.with_extension(""))).collect())

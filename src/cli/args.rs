@@ -117,7 +117,7 @@ pub struct Render {
 #[derive(Args)]
 #[command(next_help_heading = "Run")]
 pub struct Run {
-    /// Files to draw in a folder, as in '*.glb'; repeatable [default: *.toml, and with --thumbnail models too]
+    /// Files to draw in a folder, as in '*.glb'; repeatable [default: *.toml]
     #[arg(long, value_name = "GLOB", value_parser = pattern)]
     pub include: Vec<glob::Pattern>,
     /// Pictures drawn at once [default: by the number of cores]

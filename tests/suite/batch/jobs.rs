@@ -249,7 +249,7 @@ fn thumbnails_of_a_folder_are_of_every_model_in_it() {
     sandbox.run("pack -o out").exits(2).says(&["add --include '*.obj' --include '*.stl'"]);
     sandbox.run("pack --thumbnail --size 32x32 -o out").exits(0);
     assert_eq!(sandbox.files("out"), ["a.png", "more/B.png"]);
-    sandbox.run("pack --thumbnail --include '*.obj' --size 32x32 -o some/").exits(0);
+    sandbox.run("pack --thumbnail --include *.obj --size 32x32 -o some/").exits(0);
     assert_eq!(sandbox.files("some"), ["a.png"]);
 }
 

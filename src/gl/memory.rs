@@ -12,6 +12,9 @@ pub fn prepare_heap() {
     const LARGEST_BLOCK: i32 = 32 << 20;
     const USUAL_GROWTH: i32 = 128 << 10;
     const LARGE_PAGE: usize = 2 << 20;
+    /// Enough for an ordinary picture's buffers. A virtual machine may hand its free large pages back to its host, and
+    /// getting many of those again takes longer than small pages do.
+    const IN_LARGE_PAGES: usize = 32 << 20;
 
     // SAFETY: the settings are plain numbers, the block is freed once and never read, and the advice changes no byte.
     unsafe {
@@ -25,7 +28,11 @@ pub fn prepare_heap() {
         libc::mallopt(libc::M_TOP_PAD, USUAL_GROWTH);
         // A run that draws nothing stays in the small pages before this.
         let first = start.map_addr(|address| (address + LARGE_PAGE).next_multiple_of(LARGE_PAGE));
-        libc::madvise(first, libc::sbrk(0).addr().saturating_sub(first.addr()), libc::MADV_HUGEPAGE);
+        libc::madvise(
+            first,
+            libc::sbrk(0).addr().saturating_sub(first.addr()).min(IN_LARGE_PAGES),
+            libc::MADV_HUGEPAGE,
+        );
     }
 }
 

@@ -113,14 +113,14 @@ fn opposite_edges(mesh: &Mesh, uvs: &[Vec2]) -> Vec<Option<u32>> {
     let welded = weld::numbers(uvs.len(), key);
     let vertices = mesh.triangles.as_flattened();
     let mut opposite = vec![None; vertices.len()];
-    let mut unpaired: HashMap<[u32; 2], u32> = HashMap::new();
+    let mut unpaired: HashMap<(u32, u32), u32> = HashMap::new();
     for corner in 0..vertices.len() {
-        let [from, to] = [corner, next(corner)].map(|corner| welded[vertices[corner] as usize]);
-        if let Some(other) = unpaired.remove(&[to, from]) {
+        let (from, to) = (welded[vertices[corner] as usize], welded[vertices[next(corner)] as usize]);
+        if let Some(other) = unpaired.remove(&(to, from)) {
             opposite[corner] = Some(other);
             opposite[other as usize] = Some(corner as u32);
         } else {
-            unpaired.entry([from, to]).or_insert(corner as u32);
+            unpaired.entry((from, to)).or_insert(corner as u32);
         }
     }
     opposite

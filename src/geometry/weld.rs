@@ -1,6 +1,6 @@
 //! Vertex welding: finds the vertices that are the same.
 
-use std::hash::{BuildHasher, Hash};
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
@@ -71,9 +71,27 @@ fn word_and_bit(slot: u32) -> (usize, u64) {
     (slot as usize / 64, 1 << (slot % 64))
 }
 
+/// The bits of some floats. It is hashed number by number, which is several times quicker than an array's own way.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Key<const N: usize>(pub [u32; N]);
+
+impl<const N: usize> Hash for Key<N> {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        for bits in self.0 {
+            state.write_u32(bits);
+        }
+    }
+}
+
 /// A key that takes 0 and -0 for the same.
-pub fn key_of<const N: usize>(numbers: [f32; N]) -> [u32; N] {
-    numbers.map(|number| (number + 0.0).to_bits())
+#[inline]
+pub fn key_of<const N: usize>(numbers: [f32; N]) -> Key<N> {
+    let mut key = Key([0; N]);
+    for (bits, number) in key.0.iter_mut().zip(numbers) {
+        *bits = (number + 0.0).to_bits();
+    }
+    key
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use std::path::Path;
 use glam::Vec3;
 
 use super::reader::Reader;
-use crate::geometry::weld::{self, Welder};
+use crate::geometry::weld::{self, Key, Welder};
 use crate::input::{self, Head};
 use crate::model::{FileResolver, LoadOptions, Model, Primitive, UpHint, primitive};
 use crate::parallel;
@@ -110,6 +110,7 @@ fn stated_triangles(bytes: &[u8]) -> Option<u64> {
     Some(u32::from_le_bytes(*bytes.get(HEADER..)?.first_chunk()?).into())
 }
 
+#[inline]
 fn binary_facet(bytes: &[u8; FACET]) -> Facet {
     let number = |index: usize| u32::from_le_bytes(bytes.as_chunks().0[index]);
     let corner = |first: usize| [number(first), number(first + 1), number(first + 2)];
@@ -132,25 +133,34 @@ fn welded(count: usize, facet: impl Fn(usize) -> Facet + Sync) -> Primitive {
         let mut welder = Welder::with_capacity(range.len());
         let mut triangles = Vec::with_capacity(range.len());
         for [a, b, c] in range.map(&facet) {
-            triangles.push([welder.number(a), welder.number(b), welder.number(c)]);
+            triangles.push([welder.number(Key(a)), welder.number(Key(b)), welder.number(Key(c))]);
         }
         (triangles, welder.keys)
     });
-    let keys: Vec<[u32; 3]> = stretches.iter().flat_map(|(_, keys)| keys).copied().collect();
-    let numbers = weld::numbers(keys.len(), |index| keys[index]);
-    let mut primitive = Primitive::default();
-    for (key, &number) in keys.into_iter().zip(&numbers) {
-        if number as usize == primitive.positions.len() {
-            primitive.positions.push(Vec3::from(key.map(f32::from_bits)).as_dvec3());
+    let (triangles, keys): (Vec<_>, Vec<_>) = stretches.into_iter().unzip();
+    let all_keys = keys.concat();
+    let numbers = weld::numbers(all_keys.len(), |index| all_keys[index]);
+
+    let gather_positions = || {
+        let mut positions = Vec::with_capacity(numbers.len());
+        for (Key(bits), &number) in all_keys.into_iter().zip(&numbers) {
+            if number as usize == positions.len() {
+                positions.push(Vec3::from(bits.map(f32::from_bits)).as_dvec3());
+            }
         }
-    }
-    primitive.mesh.triangles.reserve(count);
-    let mut rest = &numbers[..];
-    for (triangles, keys) in stretches {
-        let renumber = |own: u32| rest[own as usize];
-        primitive.mesh.triangles.extend(triangles.iter().map(|&[a, b, c]| [renumber(a), renumber(b), renumber(c)]));
-        rest = &rest[keys.len()..];
-    }
+        positions
+    };
+    let renumber_triangles = || {
+        let (mut all, mut rest) = (Vec::with_capacity(count), &numbers[..]);
+        for (triangles, keys) in triangles.into_iter().zip(keys) {
+            let renumber = |own: u32| rest[own as usize];
+            all.extend(triangles.iter().map(|&[a, b, c]| [renumber(a), renumber(b), renumber(c)]));
+            rest = &rest[keys.len()..];
+        }
+        all
+    };
+    let mut primitive = Primitive::default();
+    (primitive.positions, primitive.mesh.triangles) = parallel::join(gather_positions, renumber_triangles);
     primitive
 }
 

@@ -50,7 +50,10 @@ pub fn read_checked(path: &Path, check: HeadCheck) -> Result<Vec<u8>, ReadError>
     let (mut file, length) = (File::open(path)?, metadata.len());
     let mut bytes = Vec::new();
     if length > HEAD_BYTES {
-        bytes.reserve_exact(HEAD_BYTES as usize);
+        // Room for all of it spares a copy, and takes no memory until it is filled.
+        if bytes.try_reserve_exact(usize::try_from(length).unwrap_or(usize::MAX)).is_err() {
+            bytes.reserve_exact(HEAD_BYTES as usize);
+        }
         file.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes)?;
         super::guard(|| check(&Head { path, bytes: &bytes, length })).map_err(ReadError::Refused)?;
     }

@@ -3,7 +3,7 @@
 //! A tile's outermost texels lie on the map's own border, where they equal their mirror images. So it needs no
 //! padding, and has no seams on any driver.
 
-use glam::{Vec2, Vec3, Vec3A, Vec4};
+use glam::{IVec2, Vec2, Vec3, Vec3A, Vec4};
 
 use super::panorama::Panorama;
 use super::quadtree::Quadtree;
@@ -61,10 +61,10 @@ impl OctahedralMap {
                 uv[1 - axis] = 1.0 - uv[1 - axis];
             }
         }
-        let at = uv * (self.side - 1) as f32;
-        let [x, y] = at.to_array().map(|at| (at as usize).min(self.side - 2));
-        let along = |y: usize| self.texels[y * self.side + x].lerp(self.texels[y * self.side + x + 1], at.x - x as f32);
-        along(y).lerp(along(y + 1), at.y - y as f32)
+        let (corner, weights) = bilinear(uv, self.side);
+        let first = corner.y as usize * self.side + corner.x as usize;
+        let along = |left: usize| self.texels[left].lerp(self.texels[left + 1], weights.x);
+        along(first).lerp(along(first + self.side), weights.y)
     }
 
     /// The next tile: this one at half the size for the lobe's core, and a `prefiltered` one for its tail.
@@ -111,16 +111,26 @@ pub fn diffuse(atlas: &[[f32; 4]], normal: Vec3) -> Vec3A {
 /// The mean radiance under a GGX lobe round a direction.
 pub fn specular(atlas: &[[f32; 4]], direction: Vec3, alpha: f32) -> Vec3A {
     let (uv, level) = (octahedral::encode(direction), (alpha.log2() + 8.0).clamp(0.0, 7.999));
-    let below = level as usize;
-    look_up(atlas, TILES[below], uv).lerp(look_up(atlas, TILES[below + 1], uv), level - below as f32)
+    let below = level as u8;
+    let [sharper, blurrier] = [TILES[usize::from(below)], TILES[usize::from(below) + 1]];
+    look_up(atlas, sharper, uv).lerp(look_up(atlas, blurrier, uv), level - f32::from(below))
 }
 
+#[inline]
 fn look_up(atlas: &[[f32; 4]], tile: Tile, uv: Vec2) -> Vec3A {
-    let at = uv * (tile.side - 1) as f32;
-    let [x, y] = at.to_array().map(|at| (at as usize).min(tile.side - 2));
-    let texel = |x: usize, y: usize| Vec3A::from_vec4(atlas[(tile.y + y) * SIZE[0] + tile.x + x].into());
-    let along = |y: usize| texel(x, y).lerp(texel(x + 1, y), at.x - x as f32);
-    along(y).lerp(along(y + 1), at.y - y as f32)
+    let (corner, weights) = bilinear(uv, tile.side);
+    let first = (tile.y + corner.y as usize) * SIZE[0] + tile.x + corner.x as usize;
+    let texel = |index: usize| Vec3A::from_vec4(atlas[index].into());
+    let along = |left: usize| texel(left).lerp(texel(left + 1), weights.x);
+    along(first).lerp(along(first + SIZE[0]), weights.y)
+}
+
+/// The first of the four texels round a place in a tile, and the weights of the others along each axis.
+#[inline]
+fn bilinear(uv: Vec2, side: usize) -> (IVec2, Vec2) {
+    let at = uv * (side as i32 - 1) as f32;
+    let corner = at.as_ivec2().clamp(IVec2::ZERO, IVec2::splat(side as i32 - 2));
+    (corner, at - corner.as_vec2())
 }
 
 fn prefiltered(tree: &Quadtree, number: usize) -> OctahedralMap {

@@ -149,11 +149,14 @@ impl<F: Fn(Vec4) -> Vec4> Convolution<'_, F> {
         let squared_distance = (2.0 - 2.0 * cosine + self.width * self.width).min(Vec4::splat(0.5));
         let is_small = solid_angle.cmple(COARSENESS * COARSENESS * squared_distance) | BVec4A::splat(level == 0);
 
-        let weigh = |cosine: Vec4| Vec4::select(is_seen & is_small, (self.weight)(cosine), Vec4::ZERO);
-        let light_weight = weigh(to_axis(centroid));
-        self.total += solid_angle * weigh(cosine);
-        for (light, power) in self.light.iter_mut().zip(power) {
-            *light += power * light_weight;
+        let is_taken = is_seen & is_small;
+        if is_taken.any() {
+            let weigh = |cosine: Vec4| Vec4::select(is_taken, (self.weight)(cosine), Vec4::ZERO);
+            let light_weight = weigh(to_axis(centroid));
+            self.total += solid_angle * weigh(cosine);
+            for (light, power) in self.light.iter_mut().zip(power) {
+                *light += power * light_weight;
+            }
         }
         let mut to_split = (is_seen & !is_small).bitmask();
         while to_split != 0 {

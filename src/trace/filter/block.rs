@@ -1,12 +1,13 @@
 //! One block of the picture, small enough to stay in the CPU's cache while it is filtered. Each number of its texels has a
 //! plane of its own, so that four texels are weighed at once.
 
+use std::marker::PhantomData;
 use std::ops::Range;
 
 use glam::Vec4;
 
 use super::signal::{Kinship, Signal};
-use crate::simd::{dot, saturate, splat, subtract};
+use crate::simd::{dot, saturate, subtract, transpose};
 use crate::trace::gbuffer::Point;
 use crate::trace::sampler::TILE_LEVELS;
 
@@ -19,6 +20,7 @@ pub const INNER: usize = 128;
 /// The texels round that, which all the levels together reach into.
 pub const BORDER: usize = 1 << TILE_LEVELS;
 const SIDE: usize = INNER + 2 * BORDER;
+const _: () = assert!(SIDE / 4 <= u64::BITS as usize);
 /// The rest keeps the same texel of different planes from competing for one set of the cache.
 const PLANE_LENGTH: usize = SIDE * SIDE + 16;
 
@@ -52,7 +54,7 @@ impl Plane {
 }
 
 /// Where it has no point, the weight is 0. The channels may then hold any finite number.
-pub struct Block<const N: usize> {
+pub struct Block<T, const N: usize> {
     /// The picture's texel at the start of its inner part.
     corner: [i32; 2],
     position: [Plane; 3],
@@ -64,13 +66,13 @@ pub struct Block<const N: usize> {
     /// The signal's means so far, and the weight of the texels in each. That makes the kernel at an edge half a tent.
     channels: Vec<Plane>,
     weight: Plane,
-    sharpness_channel: Option<usize>,
-    /// For each row, the columns from its first point to its last.
-    spans: [Range<usize>; SIDE],
+    /// For each row, a bit for each group of four texels that has a point.
+    occupied: [u64; SIDE],
+    signal: PhantomData<T>,
 }
 
-impl<const N: usize> Block<N> {
-    pub fn new<T: Signal>(corner: [i32; 2]) -> Self {
+impl<T: Signal, const N: usize> Block<T, N> {
+    pub fn new(corner: [i32; 2]) -> Self {
         Self {
             corner,
             position: std::array::from_fn(|_| Plane::new()),
@@ -81,8 +83,8 @@ impl<const N: usize> Block<N> {
             features: std::array::from_fn(|_| Plane::new()),
             channels: (0..T::FILTERED).map(|_| Plane::new()).collect(),
             weight: Plane::new(),
-            sharpness_channel: T::SHARPNESS,
-            spans: std::array::from_fn(|_| 0..0),
+            occupied: [0; SIDE],
+            signal: PhantomData,
         }
     }
 
@@ -93,12 +95,11 @@ impl<const N: usize> Block<N> {
         (along(1), along(0))
     }
 
-    /// The points of a row come from left to right.
     #[inline]
-    pub fn insert<T: Signal>(&mut self, point: &Point, least_radius: f32, features: [f32; N], value: &T) {
+    pub fn insert(&mut self, point: &Point, least_radius: f32, features: [f32; N], value: &T) {
         let (row, column) = self.place(point);
-        let (texel, span) = (row * SIDE + column, &mut self.spans[row]);
-        *span = if span.end == 0 { column } else { span.start }..column + 1;
+        let texel = row * SIDE + column;
+        self.occupied[row] |= 1 << (column / 4);
         scatter(&mut self.position, texel, &point.position.to_array());
         scatter(&mut self.normal, texel, &point.normal.to_array());
         scatter(&mut self.face_normal, texel, &point.face_normal.to_array());
@@ -116,7 +117,7 @@ impl<const N: usize> Block<N> {
     }
 
     #[inline]
-    pub fn value<T: Signal>(&self, point: &Point) -> T {
+    pub fn value(&self, point: &Point) -> T {
         let ((row, column), mut value) = (self.place(point), T::default());
         for (number, plane) in value.floats_mut().iter_mut().zip(&self.channels[..T::FILTERED]) {
             *number = plane.0[row * SIDE + column];
@@ -133,15 +134,20 @@ impl<const N: usize> Block<N> {
             let margin = BORDER - 2 * stride;
             for (step, rows) in [(stride, within(margin + stride)), (stride * SIDE, within(margin))] {
                 let groups = self.groups_of_four(rows, within(margin));
+                let mut from_others = Vec4::ZERO;
                 for &texel in &groups {
                     let taps = self.taps::<K>(texel, step, stride as f32);
                     let total = taps[0] + taps[1] + taps[2];
+                    from_others += taps[0] + taps[2];
                     next_weight.set_four(texel, total);
                     let scale = total.max(Vec4::splat(1e-20)).recip();
                     shares
                         .iter_mut()
                         .zip(taps)
                         .for_each(|(plane, tap): (&mut Plane, _)| plane.set_four(texel, tap * scale));
+                }
+                if from_others == Vec4::ZERO {
+                    continue;
                 }
                 std::mem::swap(&mut self.weight, &mut next_weight);
                 for (channel, _) in self.channels.iter_mut().zip(&is_used).filter(|(_, is_used)| **is_used) {
@@ -156,8 +162,9 @@ impl<const N: usize> Block<N> {
     fn groups_of_four(&self, rows: Range<usize>, columns: Range<usize>) -> Vec<usize> {
         let mut groups = Vec::with_capacity(SIDE * SIDE / 4);
         for row in rows {
-            let (start, end) = (self.spans[row].start.max(columns.start), self.spans[row].end.min(columns.end));
-            groups.extend((start / 4..end.div_ceil(4)).map(|group| row * SIDE + 4 * group));
+            let occupied =
+                (columns.start / 4..columns.end.div_ceil(4)).filter(|group| self.occupied[row] >> group & 1 == 1);
+            groups.extend(occupied.map(|group| row * SIDE + 4 * group));
         }
         groups
     }
@@ -176,7 +183,7 @@ impl<const N: usize> Block<N> {
         let apart = subtract(theirs.position, own.position);
         let in_world = dot(apart, apart).sqrt() * own.inverse_width;
         let mut within_radius = self.least_radius.four(texel) / (stride + FORESHORTENING * (in_world - stride)) - 1.0;
-        if let Some(channel) = self.sharpness_channel {
+        if let Some(channel) = T::SHARPNESS {
             let sharpness = self.channels[channel].four(texel).max(self.channels[channel].four(other));
             within_radius = within_radius.max(2.0 - 2.0 * in_world * sharpness);
         }
@@ -230,19 +237,20 @@ struct Guides {
 
 impl Guides {
     #[inline]
-    fn splat(point: &Point) -> Self {
+    fn of(points: [&Point; 4]) -> Self {
+        let [a, b, c, d] = points;
         Self {
-            position: splat(point.position.into()),
-            normal: splat(point.normal.into()),
-            face_normal: splat(point.face_normal.into()),
-            inverse_width: Vec4::splat(point.width.recip()),
+            position: transpose([a.position, b.position, c.position, d.position]),
+            normal: transpose([a.normal, b.normal, c.normal, d.normal]),
+            face_normal: transpose([a.face_normal, b.face_normal, c.face_normal, d.face_normal]),
+            inverse_width: Vec4::new(a.width, b.width, c.width, d.width).recip(),
         }
     }
 }
 
 #[inline]
-pub fn likeness_of_points(a: &Point, b: &Point) -> f32 {
-    likeness(&Guides::splat(a), &Guides::splat(b)).x
+pub fn likeness_to_each(point: &Point, others: [&Point; 4]) -> Vec4 {
+    likeness(&Guides::of([point; 4]), &Guides::of(others))
 }
 
 /// 1 for two points on one smooth surface. It falls to 0 across a step or a crease.

@@ -9,6 +9,7 @@ mod signal;
 use std::ops::Range;
 
 use block::{BORDER, Block, INNER};
+use glam::Vec4;
 pub use signal::{Kinship, OnlyGeometry, Signal};
 
 use super::gbuffer::Point;
@@ -29,7 +30,7 @@ pub fn apply<T: Signal, const N: usize, K: Kinship<N>>(
         if rows(chosen, corner, 0).next().is_none() || rows(chosen, corner, BORDER).all(needs_no_filter) {
             return None;
         }
-        let mut block = Block::<N>::new::<T>(corner);
+        let mut block = Block::new(corner);
         for indices in rows(chosen, corner, BORDER) {
             for index in indices {
                 block.insert(chosen.points[index], least_radii[index], kinship.features(index), &values[index]);
@@ -38,7 +39,7 @@ pub fn apply<T: Signal, const N: usize, K: Kinship<N>>(
         block.filter::<K>();
         let mut filtered = Vec::with_capacity(INNER * INNER);
         for indices in rows(chosen, corner, 0) {
-            filtered.extend(chosen.points[indices].iter().map(|point| block.value::<T>(point)));
+            filtered.extend(chosen.points[indices].iter().map(|point| block.value(point)));
         }
         Some(filtered)
     });
@@ -55,14 +56,13 @@ pub fn apply<T: Signal, const N: usize, K: Kinship<N>>(
 /// Whether the filter can mix a point with at least half of its surroundings.
 pub fn has_support(chosen: &Neighbourhood<'_>, point: &Point) -> bool {
     let [x, y] = point.texel.map(|along| along as i32);
-    let mut sum = 0.0;
-    for (x, y) in [(x - 2, y), (x + 2, y), (x, y - 2), (x, y + 2)] {
-        sum += chosen.point_at(x, y).map_or(0.0, |other| block::likeness_of_points(point, other));
-        if sum >= 2.0 {
-            return true;
+    let (mut others, mut is_there) = ([point; 4], Vec4::ZERO);
+    for (lane, (x, y)) in [(x - 2, y), (x + 2, y), (x, y - 2), (x, y + 2)].into_iter().enumerate() {
+        if let Some(other) = chosen.point_at(x, y) {
+            (others[lane], is_there[lane]) = (other, 1.0);
         }
     }
-    false
+    block::likeness_to_each(point, others).dot(is_there) >= 2.0
 }
 
 /// The indices of the points in the block whose inner part starts at `corner`, and in a margin round that, for each row
@@ -81,7 +81,7 @@ mod tests {
     use crate::trace::diffuse::Irradiance;
 
     /// Across several blocks, with a step in depth between two columns.
-    const SIZE: [u32; 2] = [300, 140];
+    const SIZE: [u32; 2] = [300, 170];
     const STEP_AT: u32 = 200;
 
     fn point(x: u32, y: u32) -> Point {
@@ -89,7 +89,16 @@ mod tests {
         let position = Vec3::new(x as f32, y as f32, if x < STEP_AT { 0.0 } else { 50.0 });
         // As on a coarse mesh.
         let (normal, face_normal) = (Vec3::new(0.6, 0.0, 0.8), Vec3::Z);
-        Point { position, normal, face_normal, texel: [x, y], width: 1.0, hit, metallic: 0.0, roughness: 1.0 }
+        Point {
+            position,
+            normal,
+            face_normal,
+            texel: [x, y],
+            width: 1.0,
+            hit,
+            metallic: 0.0,
+            roughness: 1.0,
+        }
     }
 
     /// Row by row.
@@ -109,10 +118,7 @@ mod tests {
         let tent = |from_middle: u32| 16_u32.saturating_sub(from_middle) as f32 / 256.0;
         for (light, index) in filtered(|x, y| f32::from([x, y] == [127, 120])).into_iter().zip(0..) {
             let (x, y) = (index % SIZE[0], index / SIZE[0]);
-            // Nearer the picture's edge the kernel is cut off.
-            if y < SIZE[1] - 15 {
-                assert!((light - tent(x.abs_diff(127)) * tent(y.abs_diff(120))).abs() < 1e-7, "{light} at {x}, {y}");
-            }
+            assert!((light - tent(x.abs_diff(127)) * tent(y.abs_diff(120))).abs() < 1e-7, "{light} at {x}, {y}");
         }
     }
 

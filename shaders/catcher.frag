@@ -6,18 +6,47 @@ uniform float tr_border_fade;
 
 layout(location = 0) out vec4 tr_output;
 
+#ifdef TR_SKY_SHADOWS
+// The share of the environment's light that arrives, over the whole picture.
+uniform highp sampler2DArray tr_caught;
+
+// Bilinear filtering, which OpenGL ES does not have for floats.
+float caught_share() {
+    ivec2 size = textureSize(tr_caught, 0).xy;
+    vec2 at = max(tr_frag_coord().xy / u_resolution * vec2(size) - 0.5, 0.0);
+    ivec2 low = min(ivec2(at), size - 1), high = min(low + 1, size - 1);
+    vec2 left = vec2(texelFetch(tr_caught, ivec3(low, 0), 0).r, texelFetch(tr_caught, ivec3(low.x, high.y, 0), 0).r);
+    vec2 right = vec2(texelFetch(tr_caught, ivec3(high.x, low.y, 0), 0).r, texelFetch(tr_caught, ivec3(high, 0), 0).r);
+    vec2 along = mix(left, right, fract(at.x));
+    return mix(along.x, along.y, fract(at.y));
+}
+#endif
+
+// The luminance that the environment gives it in the open.
+float environment_light(vec3 N) {
+#if defined(TR_SKY_SHADOWS) && LIGHT_COUNT == 0
+    // With no other light to weigh it against, any will do.
+    return 1.0;
+#elif defined(TR_SKY_SHADOWS)
+    return tr_ibl_visibility(N).y;
+#elif defined(TR_IBL)
+    return tr_luminance(tr_sky_diffuse(N));
+#else
+    return 0.0;
+#endif
+}
+
 void main() {
     vec3 N = tr_geometric_normal();
-    vec2 environment = tr_ibl_visibility(N);
+    vec2 environment = vec2(tr_occlusion(), 1.0);
+#ifdef TR_SKY_SHADOWS
+    environment.x = min(environment.x, caught_share());
+#endif
     vec2 lights = tr_lights_visibility(N);
-#if defined(TR_SKY_SHADOWS) && defined(SHADING_PBR)
-    vec2 light = environment + lights;
-#elif defined(TR_IBL) && defined(SHADING_PBR)
-    vec2 light = environment * tr_luminance(tr_sky_diffuse(N)) + lights;
-#elif defined(SHADING_PBR)
-    vec2 light = lights;
+#ifdef SHADING_PBR
+    vec2 light = environment * environment_light(N) + lights;
 #else
-    vec2 light = u_material.ambient * environment / environment.y + u_material.diffuse * lights;
+    vec2 light = u_material.ambient * environment + u_material.diffuse * lights;
 #endif
     float shadow = 1.0 - (light.x + 1e-20) / (light.y + 1e-20);
     // It fades out before the edge, which would otherwise show.

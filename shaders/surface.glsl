@@ -2,6 +2,11 @@
 #include "interface.glsl"
 #include "stripes.glsl"
 
+// llvmpipe.glsl may know better.
+#ifndef TR_IS_UNSEEN
+#define TR_IS_UNSEEN false
+#endif
+
 // A texture transform: a map is sampled at uv * scale + shift.
 struct tr_UvTransform {
     vec2 scale;

@@ -218,15 +218,14 @@ impl Texture {
         }
     }
 
-    /// Fills one layer of a target of this size, with four floats for each texel.
+    /// Fills one layer of a target of this size, with a float for each channel of each texel.
     pub fn fill_layer(&self, layer: u32, [width, height]: [u32; 2], floats: &[f32]) {
-        assert_eq!(floats.len(), 4 * width as usize * height as usize);
+        let (channels, count) = if self.internal.get() == glow::R32F { (glow::RED, 1) } else { (glow::RGBA, 4) };
+        assert_eq!(floats.len(), count * width as usize * height as usize);
         let (target, data) = (self.bind(0), PixelUnpackData::Slice(Some(bytemuck::cast_slice(floats))));
         let [layer, width, height] = [layer, width, height].map(|number| number as i32);
         // SAFETY: current; the floats were just checked to fill the size that GL is told.
-        unsafe {
-            self.gl.api().tex_sub_image_3d(target, 0, 0, 0, layer, width, height, 1, glow::RGBA, glow::FLOAT, data)
-        }
+        unsafe { self.gl.api().tex_sub_image_3d(target, 0, 0, 0, layer, width, height, 1, channels, glow::FLOAT, data) }
     }
 
     /// Copies from the bottom-left of the bound framebuffer into `to`.

@@ -3,25 +3,27 @@
 
 use glam::UVec2;
 
+use super::sampler::ROUNDS;
 use super::specular::MIRROR_ROUGHNESS;
 use crate::scene::{Material, Quality, Shading};
 use crate::stage::Stage;
-
-/// So many times more diffuse paths go to a texel where the light has detail.
-pub const MORE_IN_DETAIL: usize = 4;
 
 #[derive(Clone, Copy)]
 pub struct Budget {
     /// The texels of the result. A large picture has fewer of those than pixels.
     pub size: [u32; 2],
-    /// In each texel: the diffuse paths, and those of a lobe that shows much. Both are powers of two.
+    /// In each texel: the diffuse paths of one round, and those of a lobe that shows much. Both are powers of two.
     pub diffuse_paths: usize,
     pub specular_paths: usize,
     pub bounces: usize,
+    /// It scales the filter's radii. Where a texel is several pixels, blur shows sooner.
+    pub blur: f32,
+    /// Where things that shade a surface are within about this many texels of it, its light has detail.
+    pub detail_within: f32,
 }
 
 impl Budget {
-    pub fn new(stage: &Stage) -> Self {
+    pub fn for_objects(stage: &Stage) -> Self {
         let tables = &stage.scene.tables;
         // The diffuse paths that a picture gets in all before any go to detail, and the most texels.
         // Russian roulette ends most paths early, so the later bounces cost time only between pale surfaces.
@@ -43,11 +45,34 @@ impl Budget {
         }
         let in_each_texel = (paths * 3 / 2 / size.element_product() as usize).clamp(paths >> 18, paths >> 16);
         let diffuse_paths = 1 << in_each_texel.max(1).ilog2();
-        Self { size: size.into(), diffuse_paths, specular_paths: diffuse_paths.clamp(4, 16), bounces }
+        let specular_paths = diffuse_paths.clamp(4, 16);
+        Self { size: size.into(), diffuse_paths, specular_paths, bounces, blur: 1.0, detail_within: 30.0 }
+    }
+
+    /// None if no catcher shows the environment's shadows.
+    ///
+    /// With few paths for each pixel the filter is wide anyway, so one texel does for 2×2 pixels, with all their paths. That
+    /// would blur a sun's shadow.
+    pub fn for_catchers(stage: &Stage) -> Option<Self> {
+        if !stage.has_sky_shadows() || stage.shadow_catchers.is_empty() {
+            return None;
+        }
+        let (objects, tables) = (Self::for_objects(stage), &stage.scene.tables);
+        let has_suns = stage.lighting.lights.len() > tables.light.len();
+        if has_suns || objects.diffuse_paths > 2 || objects.size != tables.image.size.0 {
+            return Some(objects);
+        }
+        Some(Self {
+            size: objects.size.map(|side| side.div_ceil(2)),
+            diffuse_paths: 4 * objects.diffuse_paths,
+            blur: 0.85,
+            detail_within: objects.detail_within / 2.0,
+            ..objects
+        })
     }
 
     pub fn most_paths(&self) -> usize {
-        (MORE_IN_DETAIL * self.diffuse_paths).max(self.specular_paths)
+        (ROUNDS * self.diffuse_paths).max(self.specular_paths)
     }
 }
 

@@ -9,14 +9,13 @@ use std::mem::offset_of;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec3A};
 
+use super::accel::Ray;
 use super::filter::Signal;
-use super::surface::Surface;
+use super::surface::{Receiver, Surface};
 use super::tracer::Tracer;
 use super::world::Light;
 use crate::ibl::luminance;
 
-/// Where things that shade a surface are within about this many texels of it, its light has detail.
-const DETAIL_WITHIN: f32 = 30.0;
 /// A path whose throughput has fallen below this plays Russian roulette.
 const ROULETTE_BELOW: f32 = 0.4;
 /// No path brings back more than this many times white, or times the sky's mean. That trades fireflies for a little light.
@@ -34,7 +33,9 @@ pub struct Irradiance {
     pub open: Vec3,
     pub weight: f32,
     /// One over the distance to what is in the way, in texels.
-    closeness: f32,
+    pub closeness: f32,
+    /// About the share of this light that the surface sends on.
+    pub albedo: f32,
     /// For the noise: the square of each path's arriving luminance, its product with the open one, and the square of that.
     moments: Vec3,
 }
@@ -44,9 +45,12 @@ impl Signal for Irradiance {
 }
 
 impl Irradiance {
-    /// Above 1 where it needs more paths, and below 0 where it does not.
-    pub fn detail(&self) -> f32 {
-        DETAIL_WITHIN * self.closeness - 0.5
+    /// From the sum of several rounds of paths, each of which has a whole weight.
+    pub fn mean_of_rounds(&self, rounds: usize) -> Self {
+        let (mut mean, share) = (Self::default(), 1.0 / rounds as f32);
+        mean.add(self, share);
+        mean.moments *= share;
+        mean
     }
 
     /// The texels that it is best blurred over. `white` is the radiance that is white in the picture.
@@ -82,14 +86,15 @@ pub struct Path<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn gather(&mut self, surface: &Surface<'_>, path: Path<'_>, sums: &mut Irradiance) {
+    pub fn gather(&mut self, receiver: &Receiver, path: Path<'_>, sums: &mut Irradiance) {
         let sample = self.sampler.get(path.number, 0);
-        let Some(incidence) = self.world.sky.and_then(|sky| sky.sample(sample, surface)) else { return };
+        let Some(incidence) = self.world.sky.and_then(|sky| sky.sample(sample, receiver)) else { return };
         let weight = path.share * incidence.weight;
         let open = Vec3::from(incidence.radiance * weight);
         sums.open += open;
         sums.weight += weight;
-        let arriving = match self.blocker(&surface.ray(incidence.direction), sample.alpha) {
+        let ray = Ray::new(receiver.origin, incidence.direction);
+        let arriving = match self.blocker(&ray, sample.alpha) {
             Some(blocker) => {
                 sums.closeness += path.share * (path.width / blocker.hit.distance).min(1.0);
                 Vec3::from(self.bounce(blocker, incidence.weight, path) * path.share)
@@ -119,9 +124,10 @@ impl<'a> Tracer<'a> {
             throughput /= survival;
             light += throughput * self.one_light(&surface, path.lights, sample.roulette / survival);
 
-            let Some(incidence) = sky.sample(sample, &surface) else { break };
+            let receiver = surface.receiver();
+            let Some(incidence) = sky.sample(sample, &receiver) else { break };
             throughput *= incidence.weight;
-            let ray = surface.ray(incidence.direction);
+            let ray = Ray::new(receiver.origin, incidence.direction);
             if step == self.bounces {
                 light += throughput * incidence.radiance * self.shadow(&ray).transmittance;
             } else if let Some(next) = self.blocker(&ray, sample.alpha) {

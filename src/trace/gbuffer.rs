@@ -4,7 +4,7 @@ use glam::{Affine3A, UVec2, Vec2, Vec3, Vec3A};
 
 use super::accel::{Hit, Ray};
 use super::part::Part;
-use super::surface::Surface;
+use super::surface::{Receiver, Surface};
 use super::tracer::Tracer;
 use crate::scene::Projection;
 use crate::stage::View;
@@ -65,6 +65,7 @@ impl Camera {
 /// A point that the camera sees.
 #[derive(Clone, Copy)]
 pub struct Point {
+    /// Just clear of the surface, where its rays start.
     pub position: Vec3,
     pub normal: Vec3,
     pub face_normal: Vec3,
@@ -74,17 +75,43 @@ pub struct Point {
     pub hit: Hit,
     pub metallic: f32,
     pub roughness: f32,
+    /// See [`Surface::matte_albedo`].
+    pub albedo: f32,
 }
 
 impl Point {
+    /// As if the surface were white and matte.
+    #[inline]
+    fn new(surface: &Surface<'_>, texel: [u32; 2], width: f32) -> Self {
+        let Receiver { origin, normal, face_normal } = surface.receiver();
+        let (position, normal, face_normal) = (origin.into(), normal.into(), face_normal.into());
+        Self {
+            position,
+            normal,
+            face_normal,
+            texel,
+            width,
+            hit: surface.hit,
+            metallic: 0.0,
+            roughness: 1.0,
+            albedo: 1.0,
+        }
+    }
+
+    #[inline]
+    pub fn receiver(&self) -> Receiver {
+        Receiver { origin: self.position.into(), normal: self.normal.into(), face_normal: self.face_normal.into() }
+    }
+
     pub fn centre(&self) -> Vec2 {
         UVec2::from(self.texel).as_vec2() + 0.5
     }
 }
 
 impl<'a> Tracer<'a> {
-    /// The nearest surface in a texel that hides what is behind it, and the nearest translucent one in front of that.
-    pub fn look(&mut self, camera: &Camera, texel: [u32; 2]) -> [Option<Point>; 2] {
+    /// Adds the nearest surface in a texel that hides what is behind it to the first of the `layers`, and the nearest
+    /// translucent one in front of that to the second.
+    pub fn look(&mut self, camera: &Camera, texel: [u32; 2], layers: &mut [Vec<Point>; 2]) {
         let mut ray = camera.ray(UVec2::from(texel).as_vec2() + 0.5);
         let hits_translucent = std::cell::Cell::new(false);
         let back = self.nearest(&self.world.objects, &ray, |part, hit| {
@@ -92,27 +119,33 @@ impl<'a> Tracer<'a> {
             hits_translucent.set(hits_translucent.get() || (NEARLY_CLEAR..NEARLY_OPAQUE).contains(&opacity));
             opacity >= NEARLY_OPAQUE
         });
-        ray.end = back.map_or(ray.end, |hit| hit.distance * 0.9999);
+        if let Some(hit) = back {
+            layers[0].push(self.point(camera, &ray, texel, hit));
+            ray.end = hit.distance * 0.9999;
+        }
         let is_seen = |part: &Part<'_>, hit: Hit| seen_opacity(part, &ray, hit, camera) >= NEARLY_CLEAR;
-        let front = if hits_translucent.get() { self.nearest(&self.world.objects, &ray, is_seen) } else { None };
-        let catcher = self.nearest(&self.world.extras, &ray, |part, hit| part.is_shadow_catcher && hit.is_front);
-        let layers = if back.is_some() { [back, front.or(catcher)] } else { [catcher, front] };
-        [self.point(camera, &ray, texel, layers[0]), self.point(camera, &ray, texel, layers[1])]
+        if hits_translucent.get()
+            && let Some(hit) = self.nearest(&self.world.objects, &ray, is_seen)
+        {
+            layers[1].push(self.point(camera, &ray, texel, hit));
+        }
     }
 
-    /// None where a shadow catcher has faded out.
+    /// The nearest shadow catcher at a `place` in a texel, whatever hides it. None where it has faded out.
+    pub fn look_at_catcher(&mut self, camera: &Camera, texel: [u32; 2], place: Vec2) -> Option<Point> {
+        let ray = camera.ray(place);
+        let hit = self.nearest(&self.world.extras, &ray, |part, hit| part.is_shadow_catcher && hit.is_front)?;
+        let width = camera.width_at(hit.distance);
+        let surface = self.surface(&ray, hit, width);
+        (surface.catcher_opacity() > 0.0).then(|| Point::new(&surface, texel, width))
+    }
+
     #[inline]
-    fn point(&self, camera: &Camera, ray: &Ray, texel: [u32; 2], hit: Option<Hit>) -> Option<Point> {
-        let (hit, width) = (hit?, camera.width_at(hit?.distance));
+    fn point(&self, camera: &Camera, ray: &Ray, texel: [u32; 2], hit: Hit) -> Point {
+        let width = camera.width_at(hit.distance);
         let surface = self.surface(ray, hit, width);
-        let (metallic, roughness) = match surface.part.is_shadow_catcher {
-            true if surface.catcher_opacity() == 0.0 => return None,
-            true => (0.0, 1.0),
-            false => surface.metallic_roughness(),
-        };
-        let [position, normal, face_normal] =
-            [surface.position.into(), surface.normal.into(), surface.face_normal.into()];
-        Some(Point { position, normal, face_normal, texel, width, hit, metallic, roughness })
+        let (metallic, roughness) = surface.metallic_roughness();
+        Point { metallic, roughness, albedo: surface.matte_albedo(metallic), ..Point::new(&surface, texel, width) }
     }
 
     pub fn surface_at(&self, camera: &Camera, point: &Point) -> Surface<'a> {

@@ -36,6 +36,17 @@ impl<'a> Neighbourhood<'a> {
         Self { points, size, before }
     }
 
+    /// `is_kept` has an item for each point.
+    pub fn subset(&self, is_kept: &[bool]) -> Self {
+        let (mut points, mut kept_before) = (Vec::new(), Vec::with_capacity(self.points.len() + 1));
+        for (&point, is_kept) in self.points.iter().zip(is_kept) {
+            kept_before.push(points.len() as u32);
+            points.extend(is_kept.then_some(point));
+        }
+        kept_before.push(points.len() as u32);
+        Self { points, size: self.size, before: self.before.iter().map(|&count| kept_before[count as usize]).collect() }
+    }
+
     /// The indices of the points in a stretch of a row, which may reach outside the picture.
     #[inline]
     pub fn indices(&self, columns: Range<i32>, row: i32) -> Range<usize> {

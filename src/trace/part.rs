@@ -24,6 +24,7 @@ pub struct Part<'a> {
     pub color_space: ColorSpace,
     pub color: Vec3A,
     pub emission: Vec3A,
+    pub sheen: Vec3A,
     /// It stops every ray that hits it.
     pub is_solid: bool,
     pub is_shadow_catcher: bool,
@@ -63,6 +64,7 @@ impl<'a> PartMaker<'a> {
             color_space: self.color_space,
             color: material.color().rgb(self.color_space).into(),
             emission: Vec3A::from(material.emissive().rgb(self.color_space)) * material.emissive_strength().0 as f32,
+            sheen: material.sheen_color().rgb(self.color_space).into(),
             is_solid: !has_holes && !renderable.transmits_light(),
             is_shadow_catcher: false,
             baked,

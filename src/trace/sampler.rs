@@ -6,7 +6,7 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use glam::{Vec2, Vec3A};
+use glam::{Vec2, Vec3A, Vec4};
 
 use crate::ibl::Distribution;
 use crate::parallel;
@@ -18,9 +18,7 @@ const TILE_TEXELS: usize = 1 << (2 * TILE_LEVELS);
 /// The numbers for one step of one path.
 #[derive(Clone, Copy)]
 pub struct Sample {
-    /// For a matte surface: toward the sky's light if `follows_sky`, and otherwise a point of the unit sphere.
-    pub direction: Vec3A,
-    pub follows_sky: bool,
+    pub matte: MatteSample,
     /// For a lobe or a disc: a number from 0 to 1, and a point of the unit circle.
     pub height: f32,
     pub circle: Vec2,
@@ -29,17 +27,31 @@ pub struct Sample {
     pub roulette: f32,
 }
 
+/// For a matte surface.
+#[derive(Clone, Copy)]
+pub enum MatteSample {
+    /// A direction, and the sky's radiance (xyz) and density (w) there.
+    TowardSky(Vec3A, Vec4),
+    OnUnitSphere(Vec3A),
+}
+
 impl Sample {
     fn new(path: usize, step: usize, sky: Option<&Distribution>) -> Self {
         let [height, turn, alpha, roulette] = sobol_burley::sample_4d(path as u32, 0, step as u32);
         let [height, turn] = if step == 0 { stratified(path as u32) } else { [height, turn] };
         let circle = Vec2::from_angle(TAU * turn);
         let (sky, across) = (sky.filter(|_| height < 0.5), (2.0 * height).fract());
-        let direction = match sky {
-            Some(sky) => sky.sample(Vec2::new(turn, across)),
-            None => (circle * 2.0 * (across - across * across).sqrt()).extend(1.0 - 2.0 * across),
+        let matte = match sky {
+            Some(sky) => {
+                let direction = sky.sample(Vec2::new(turn, across));
+                MatteSample::TowardSky(direction.into(), sky.radiance_and_density(direction))
+            }
+            None => {
+                let point = (circle * 2.0 * (across - across * across).sqrt()).extend(1.0 - 2.0 * across);
+                MatteSample::OnUnitSphere(point.into())
+            }
         };
-        Self { direction: direction.into(), follows_sky: sky.is_some(), height, circle, alpha, roulette }
+        Self { matte, height, circle, alpha, roulette }
     }
 }
 
@@ -61,23 +73,55 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    /// With enough for `most_paths` in each texel, of this many steps.
-    pub fn new(most_paths: usize, steps: usize, sky: Option<&Distribution>) -> Self {
-        let of_step = |step| (0..TILE_TEXELS * most_paths).map(|path| Sample::new(path, step, sky)).collect();
+    /// With enough for `first_paths` in each texel in the first step, and `later_paths` in the rest of the `steps`. Both are
+    /// powers of two.
+    pub fn new(first_paths: usize, later_paths: usize, steps: usize, sky: Option<&Distribution>) -> Self {
+        let count = |step| TILE_TEXELS * if step == 0 { first_paths } else { later_paths };
+        let of_step = |step| (0..count(step)).map(|path| Sample::new(path, step, sky)).collect();
         Self { steps: parallel::map(0..steps, of_step) }
     }
 
+    /// Past the last path they repeat.
     #[inline]
     pub fn get(&self, path: usize, step: usize) -> &Sample {
-        &self.steps[step][path]
+        let samples = &self.steps[step];
+        &samples[path & (samples.len() - 1)]
     }
 }
 
-/// The numbers of a texel's paths. `count` is a power of two.
-pub fn paths([x, y]: [u32; 2], count: usize) -> Range<usize> {
-    let mut rank = 0;
+/// A texel may get paths in up to this many rounds.
+pub const ROUNDS: usize = 4;
+
+/// The numbers of a texel's paths in one round. `count` is a power of two.
+///
+/// Each round deals out points of its own, in another order at every level of the tile. So the first round alone is
+/// stratified over each square of texels, and so are all the rounds together.
+pub fn paths([x, y]: [u32; 2], count: usize, round: usize) -> Range<usize> {
+    let mut rank = round << (2 * TILE_LEVELS);
     for level in 0..TILE_LEVELS {
-        rank |= (x >> level & 1 | (y >> level & 1) << 1) << (2 * level);
+        let quadrant = (x >> level & 1 | (y >> level & 1) << 1) as usize;
+        rank |= (quadrant ^ round) << (2 * level);
     }
-    rank as usize * count..(rank as usize + 1) * count
+    rank * count..(rank + 1) * count
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn any_square_of_texels_has_one_path_in_each_cell_after_one_round_and_after_all() {
+        for (rounds, side) in [(1, 2), (1, 8), (ROUNDS, 1), (ROUNDS, 2), (ROUNDS, 4), (ROUNDS, 16)] {
+            let cells_a_side = 2 * side * rounds.isqrt() as u32;
+            let mut cells = BTreeSet::new();
+            for (x, y) in (0..side * side).map(|texel| (3 * side + texel % side, side + texel / side)) {
+                for path in (0..rounds).flat_map(|round| paths([x, y], 4, round)) {
+                    cells.insert(stratified(path as u32).map(|along| (along * cells_a_side as f32) as u32));
+                }
+            }
+            assert_eq!(cells.len() as u32, cells_a_side * cells_a_side, "{rounds} rounds of {side}x{side}");
+        }
+    }
 }

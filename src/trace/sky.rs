@@ -2,10 +2,10 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use glam::{Vec3A, Vec4Swizzles};
+use glam::Vec3A;
 
-use super::sampler::Sample;
-use super::surface::Surface;
+use super::sampler::{MatteSample, Sample};
+use super::surface::Receiver;
 use crate::ibl::{Distribution, atlas};
 use crate::stage::Lighting;
 
@@ -48,18 +48,18 @@ impl<'a> Sky<'a> {
     /// Multiple importance sampling: half of the samples follow the sky's light, and half the cosine. None if the
     /// direction is below the surface.
     #[inline]
-    pub fn sample(&self, sample: &Sample, surface: &Surface<'_>) -> Option<Incidence> {
-        let direction = match sample.follows_sky {
-            true => sample.direction,
+    pub fn sample(&self, sample: &Sample, receiver: &Receiver) -> Option<Incidence> {
+        let (direction, known_cell) = match sample.matte {
+            MatteSample::TowardSky(direction, cell) => (direction, Some(cell)),
             // A point of the unit sphere that rests on the surface is distributed by the cosine.
-            false => (surface.normal + sample.direction).try_normalize()?,
+            MatteSample::OnUnitSphere(point) => ((receiver.normal + point).try_normalize()?, None),
         };
-        let cosine = FRAC_1_PI * direction.dot(surface.normal);
-        if cosine <= 0.0 || direction.dot(surface.face_normal) <= 0.0 {
+        let cosine = FRAC_1_PI * direction.dot(receiver.normal);
+        if cosine <= 0.0 || direction.dot(receiver.face_normal) <= 0.0 {
             return None;
         }
-        let cell = self.distribution.radiance_and_density(direction.into());
-        let radiance = self.intensity * Vec3A::from(cell.xyz());
+        let cell = known_cell.unwrap_or_else(|| self.distribution.radiance_and_density(direction.into()));
+        let radiance = self.intensity * Vec3A::from_vec4(cell);
         Some(Incidence { direction, weight: 2.0 * cosine / (cosine + cell.w), radiance })
     }
 }

@@ -72,6 +72,18 @@ impl Seen {
     }
 }
 
+/// A surface that the camera sees, with what all the rays of its lobes share.
+pub struct Start<'a> {
+    surface: Surface<'a>,
+    facets: Microfacets,
+}
+
+impl<'a> Start<'a> {
+    pub fn new(surface: Surface<'a>) -> Self {
+        Self { surface, facets: microfacets(&surface) }
+    }
+}
+
 /// A ray on its way.
 struct Walk<'a> {
     lobe: Lobe,
@@ -91,16 +103,9 @@ struct Walk<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    /// Follows one ray of a lobe of `surface`, which the camera sees.
-    pub fn follow(
-        &mut self,
-        surface: Surface<'a>,
-        lobe: Lobe,
-        path: Path<'_>,
-        seen: &mut Seen,
-        irradiance: &mut Irradiance,
-    ) {
-        let facets = microfacets(&surface);
+    /// Follows one ray of a lobe.
+    pub fn follow(&mut self, start: &Start<'a>, lobe: Lobe, path: Path<'_>, seen: &mut Seen, shadows: &mut Irradiance) {
+        let (surface, facets) = (&start.surface, start.facets);
         let mut walk = Walk {
             lobe,
             ray: surface.ray(-surface.incoming),
@@ -114,10 +119,10 @@ impl<'a> Tracer<'a> {
         };
         match lobe {
             Lobe::Reflection => {
-                let unmasked = walk.reflect(&surface, facets, self.event_sample(path, 0));
+                let unmasked = walk.reflect(surface, facets, self.event_sample(path, 0));
                 walk.throughput *= unmasked;
             }
-            Lobe::Transmission => walk.transmit(&surface, facets, self.event_sample(path, 0)),
+            Lobe::Transmission => walk.transmit(surface, facets, self.event_sample(path, 0)),
         }
         let weight = walk.throughput.x;
         seen.weight += weight;
@@ -147,7 +152,7 @@ impl<'a> Tracer<'a> {
         }
         if let Some((main, _)) = walk.main {
             seen.normal += Vec3::from(main.normal * path.share);
-            self.sample_shadows(&main, path, irradiance);
+            self.sample_shadows(&main, path, shadows);
         }
     }
 
@@ -281,10 +286,10 @@ impl<'a> Tracer<'a> {
         if !world.has_shadows {
             return;
         } else if !surface.part.is_shadow_catcher {
-            return self.gather(surface, path, sums);
+            return self.gather(&surface.receiver(), path, sums);
         }
         // A catcher shows the shadows of the lights too, as a share of all that falls on it.
-        self.gather(surface, Path { lights: world.suns(), ..path }, sums);
+        self.gather(&surface.receiver(), Path { lights: world.suns(), ..path }, sums);
         for light in &world.lights {
             let cosine = light.seen_from(surface.position).0.dot(surface.normal).max(0.0);
             sums.add_light(light.color * cosine * path.share, self.visibility(surface, light));
@@ -322,7 +327,7 @@ impl<'a> Walk<'a> {
             self.width = self.width_at(surface.hit.distance);
         }
         self.ray = surface.ray(direction);
-        self.alpha = self.alpha.hypot(alpha);
+        self.alpha = (self.alpha * self.alpha + alpha * alpha).sqrt();
         self.passed.clear();
     }
 

@@ -27,6 +27,15 @@ pub struct Surface<'a> {
     footprint: f32,
 }
 
+/// All that a diffuse path needs of the surface that it starts from.
+#[derive(Clone, Copy)]
+pub struct Receiver {
+    /// Just clear of the surface.
+    pub origin: Vec3A,
+    pub normal: Vec3A,
+    pub face_normal: Vec3A,
+}
+
 impl<'a> Surface<'a> {
     /// `width` is that of the ray's cone where it hits.
     #[inline]
@@ -76,7 +85,12 @@ impl<'a> Surface<'a> {
         Ray::new(self.position + (off_the_surface + back) * self.part.rounding, direction)
     }
 
-    /// The same toward a light. Where that only grazes it, the ray starts from the smooth surface that the triangle stands
+    #[inline]
+    pub fn receiver(&self) -> Receiver {
+        Receiver { origin: self.ray(self.face_normal).origin, normal: self.normal, face_normal: self.face_normal }
+    }
+
+    /// A ray toward a light. Where that only grazes it, the ray starts from the smooth surface that the triangle stands
     /// for, or each facet would cast a shadow of its own. Hanika, "Hacking the Shadow Terminator", 2021.
     pub fn shadow_ray(&self, direction: Vec3A) -> Ray {
         let mut ray = Ray { direction, ..self.ray(self.face_normal) };
@@ -129,6 +143,13 @@ impl<'a> Surface<'a> {
             Some(texel) => color.lerp(Vec3A::from_vec4(texel), texel.w.clamp(0.0, 1.0)),
             None => color,
         }
+    }
+
+    /// Roughly what its wide lobes reflect together, in its brightest channel: the diffuse one, sheen, and a rough gloss.
+    pub fn matte_albedo(&self, metallic: f32) -> f32 {
+        let base = if self.part.baked.is_some() { Vec3A::ONE } else { self.base_color() };
+        let diffuse = if self.part.is_pbr() { base * (1.0 - metallic) } else { base };
+        (diffuse + 0.2 * self.part.sheen).max_element() + 0.04
     }
 
     pub fn emission(&self) -> Vec3A {

@@ -94,6 +94,13 @@ impl<'a> World<'a> {
     }
 }
 
+/// Fills the cache ahead of [`World::new`]. It needs nothing from GL, so it leaves out a stage whose shaders make shapes.
+pub fn prepare_bvhs(stage: &Stage, cache: &mut BvhCache) {
+    if !stage.all_renderables().any(|renderable| renderable.is_shaped_by_shader()) {
+        World::new(stage, &Captured::default(), cache);
+    }
+}
+
 /// The instances of the objects, and those of the extras. Parts that lie together in one model share an instance.
 fn place(parts: &mut [Part<'_>], cache: &mut BvhCache) -> [Vec<Instance>; 2] {
     let groups: Vec<&mut [Part<'_>]> = parts.chunk_by_mut(share_an_instance).collect();

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use glam::DMat4;
+use glam::{DMat4, UVec2};
 
 use super::feedback::FeedbackBuffers;
 use super::screen_grid::ScreenGrid;
@@ -22,9 +22,13 @@ pub struct ShadingInputs {
 pub struct TracedTexture {
     pub texture: Texture,
     pub grid: ScreenGrid,
+    /// The grid's texel at which the texture starts.
+    pub corner: UVec2,
     pub layers: u32,
     /// In each layer.
     pub planes: u32,
+    /// The shadow catchers' own.
+    pub caught: Option<Texture>,
 }
 
 /// SSAO's result.
@@ -52,6 +56,10 @@ impl ShadingInputs {
             program.set_texture("tr_traced", &traced.texture);
             program.set("tr_traced_layers", &[traced.layers as f32]);
             program.set("tr_traced_planes", &[traced.planes as f32]);
+            program.set("tr_traced_corner", &traced.corner.as_vec2().to_array());
+            if let Some(caught) = &traced.caught {
+                program.set_texture("tr_caught", caught);
+            }
         }
     }
 }

@@ -29,7 +29,7 @@ fn shows_normals(renderable: &Renderable, kind: ShaderKind) -> bool {
 /// Whether llvmpipe may be spared the shading of hidden fragments in ways that move the centroids of a few others. That
 /// would change goldens of earlier releases, which have no traced light.
 pub fn takes_shortcuts(frame: &Frame<'_>, kind: ShaderKind) -> bool {
-    frame.stage.is_traced() && matches!(kind, ShaderKind::Surface(Pass::Color) | ShaderKind::ShadowCatcher)
+    frame.stage.is_traced() && kind == ShaderKind::Surface(Pass::Color)
 }
 
 pub struct Choice {
@@ -151,6 +151,9 @@ fn with_lighting(mut variant: Variant, frame: &Frame<'_>, inputs: &ShadingInputs
     let has_shadow_maps = inputs.shadow_atlas.is_some() && renderable.is_object();
     let is_traced = inputs.traced_light.is_some() && renderable.is_object();
     let has_sky_shadows = is_traced && frame.stage.has_sky_shadows();
+    // A catcher has a texture of its own.
+    let reads_traced_light =
+        variant.kind != ShaderKind::ShadowCatcher && (has_sky_shadows || is_traced && material.is_glass());
     let reflects = material.mirrors() || material.has_own_shader();
     variant
         .with(Define::Shading(material.shading))
@@ -166,5 +169,5 @@ fn with_lighting(mut variant: Variant, frame: &Frame<'_>, inputs: &ShadingInputs
         .with_if(has_shadow_maps, Feature::ShadowMaps)
         .with_if(has_shadow_maps && frame.stage.has_translucent_shadows(), Feature::TranslucentShadows)
         .with_if(has_sky_shadows, Feature::SkyShadows)
-        .with_if(has_sky_shadows || is_traced && material.is_glass(), Feature::TracedLight)
+        .with_if(reads_traced_light, Feature::TracedLight)
 }

@@ -5,12 +5,23 @@ use crate::error::Result;
 use crate::gl::{TargetFormat, Texture, TextureShape};
 use crate::parallel;
 use crate::render::draw::{Frame, Resources, ScreenGrid, ShadingInputs, TracedTexture};
-use crate::trace::{self, TracedLight};
+use crate::stage::Stage;
+use crate::trace::{self, CaughtLight, TracedLight};
 
 /// The result with nothing in it, if the picture has one.
 pub fn allocate(resources: &mut Resources, frame: &Frame<'_>) -> Result<Option<TracedTexture>> {
-    let blank = TracedLight { size: [1, 1], layers: vec![vec![vec![glam::Vec4::W]]] };
-    frame.stage.is_traced().then(|| upload(resources, frame, blank)).transpose()
+    frame.stage.is_traced().then(|| upload(resources, frame, TracedLight::blank(frame.stage))).transpose()
+}
+
+/// Runs `upload` on this thread, while others build the BVHs that the stage's rays will need.
+pub fn prepare_beside<T>(resources: &mut Resources, stage: &Stage, upload: impl FnOnce(&mut Resources) -> T) -> T {
+    if !stage.is_traced() {
+        return upload(resources);
+    }
+    let mut bvhs = resources.bvhs.take();
+    let (uploaded, ()) = parallel::beside(|| upload(resources), || trace::prepare_bvhs(stage, &mut bvhs));
+    resources.bvhs = bvhs;
+    uploaded
 }
 
 /// `meanwhile` runs on this thread while the rays are traced on others.
@@ -39,9 +50,18 @@ pub fn draw(
 fn upload(resources: &Resources, frame: &Frame<'_>, light: TracedLight) -> Result<TracedTexture> {
     let (layers, planes) = (light.layers.len() as u32, light.layers[0].len() as u32);
     let shape = TextureShape::Layers(layers * planes);
-    let texture = Texture::target(&resources.gl, shape, TargetFormat::Rgba32F, light.size)?;
+    let size = light.area.size.into();
+    let texture = Texture::target(&resources.gl, shape, TargetFormat::Rgba32F, size)?;
     for (plane, number) in light.layers.into_iter().flatten().zip(0..) {
-        texture.fill_layer(number, light.size, bytemuck::cast_slice(&plane));
+        texture.fill_layer(number, size, bytemuck::cast_slice(&plane));
     }
-    Ok(TracedTexture { texture, grid: ScreenGrid::sized(frame.stage, light.size.into(), 0), layers, planes })
+    let caught = light.caught.map(|caught| upload_caught(resources, &caught)).transpose()?;
+    let grid = ScreenGrid::sized(frame.stage, light.grid.into(), 0);
+    Ok(TracedTexture { texture, grid, corner: light.area.corner, layers, planes, caught })
+}
+
+fn upload_caught(resources: &Resources, caught: &CaughtLight) -> Result<Texture> {
+    let texture = Texture::target(&resources.gl, TextureShape::Layers(1), TargetFormat::R32F, caught.size)?;
+    texture.fill_layer(0, caught.size, &caught.shares);
+    Ok(texture)
 }

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::gl::Rect;
 use crate::picture::Sink;
 use crate::render::draw::{Band, Frame, Output, PixelType, Resources, TextureRegion, tiles};
+use crate::render::passes::traced_light;
 use crate::stage::Stage;
 
 /// `band_side` is `--tile-size`.
@@ -20,7 +21,9 @@ pub fn draw(
         let frame = Frame::upload(resources, stage, LoneTorus::OUTPUT, render_to_texture)?;
         return torus.draw(resources, frame, band_side, sink);
     }
-    let frame = Frame::upload(resources, stage, Output::picture(stage, pixel_type), render_to_texture)?;
+    let output = Output::picture(stage, pixel_type);
+    let upload = |resources: &mut Resources| Frame::upload(resources, stage, output, render_to_texture);
+    let frame = traced_light::prepare_beside(resources, stage, upload)?;
     // Later pictures mostly find their programs compiled.
     let compile =
         |resources: &mut Resources| if resources.has_drawn { Ok(()) } else { warm_up::compile(resources, &frame) };

@@ -98,6 +98,7 @@ mod tests {
             hit,
             metallic: 0.0,
             roughness: 1.0,
+            albedo: 1.0,
         }
     }
 

@@ -87,3 +87,33 @@ fn a_shadow_on_a_flat_floor_has_no_grain() {
     }
     assert!(darkest < 215 && roughest <= 8, "{darkest} {roughest}");
 }
+
+/// A black slab that floats above a catcher, seen from above on a transparent background.
+fn over_a_catcher(slab_keys: &str, options: &str) -> RgbaImage {
+    let slab = mesh("closed.obj", &format!("scale = [0.5, 0.5, 0.01]\nrotation = [0, 0, 20]\n{slab_keys}"));
+    let floor = "[plane]\nsize = 20\ncatcher = true\nposition = [0, 0, -0.5]\n";
+    let camera =
+        "camera = { eye = [0, 0, 5], target = [0, 0, 0], up = [0, 1, 0], height = 3, projection = 'orthographic' }\n";
+    let options = format!("--size 451x451 --background transparent {options}");
+    with_boxes().render(&format!("{UNDER_A_WHITE_SKY}{camera}{floor}{slab}"), &options)
+}
+
+#[test]
+fn a_catchers_coarse_grid_gives_the_same_shadow_right_up_to_an_objects_edge() {
+    let black = "material = { color = 'black', roughness = 1 }";
+    let (coarse, fine) = (over_a_catcher(black, ""), over_a_catcher(black, "--set shadows.quality=high"));
+    assert!(fine.pixels().filter(|pixel| (20..200).contains(&pixel[3])).count() > 1000);
+    let errors = Vec::from_iter(coarse.pixels().zip(fine.pixels()).map(|(a, b)| f64::from(a[3].abs_diff(b[3]))));
+    let (worst, mean) = (errors.iter().copied().fold(0.0, f64::max), errors.iter().sum::<f64>() / errors.len() as f64);
+    // The denoiser leaves up to about ten levels on any grid. A fringe at the edge is several times that.
+    assert!(worst <= 16.0 && mean < 1.5, "{worst} at worst and {mean} on average");
+}
+
+#[test]
+fn a_catcher_is_traced_behind_what_is_nearly_opaque() {
+    // Far above the floor it casts almost no shadow, so only its own alpha shows.
+    let picture = over_a_catcher("position = [0, 0, 4]\nmaterial = { color = 'black', opacity = 0.86 }", "");
+    let alone =
+        over_a_catcher("position = [0, 0, 4]\nmaterial = { color = 'black', opacity = 0.86 }", "--set plane=false");
+    assert!(picture[(225, 225)][3] <= alone[(225, 225)][3] + 1 && alone[(225, 225)][3] < 252);
+}

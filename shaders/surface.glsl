@@ -70,8 +70,30 @@ vec4 tr_sample_anisotropic(sampler2D map, vec2 at, vec2 inward, vec2 across, vec
     float level = 0.5 * log2(max(max(dot(longer, longer) / 16.0, dot(shorter, shorter) / 4.0), 1e-8));
     vec2 outer = (0.375 * longer + 0.125 * shorter) / size, inner = (0.125 * longer - 0.375 * shorter) / size;
     at += inward;
-    return 0.25 * (textureLod(map, at + outer, level) + textureLod(map, at - outer, level)
-                 + textureLod(map, at + inner, level) + textureLod(map, at - inner, level));
+
+    float taps = 4.0;
+    vec2 offset = outer;
+    // Traced pictures take fewer. Others may be the goldens of earlier releases, so they keep all four.
+#if defined(TR_TRACED_LIGHT) && defined(JITTERED)
+    // Each of the pixel's four samples takes one of them.
+    taps = 1.0;
+    offset = (u_tile.to_centre.x * longer - u_tile.to_centre.y * shorter) / size;
+#elif defined(TR_TRACED_LIGHT)
+    // In a small part of the pixel they lie so close together that one tap of the next mip level does as well.
+    if (covered <= 0.25) {
+        taps = 1.0;
+        offset = vec2(0.0);
+        level += 1.0;
+    }
+#endif
+    vec4 sum = vec4(0.0);
+    float taken = 0.0;
+    do {
+        sum += textureLod(map, at + offset, level);
+        taken += 1.0;
+        offset = taken == 2.0 ? inner : -offset;
+    } while (taken < taps && !TR_IS_UNSEEN);
+    return sum / taken;
 }
 #endif
 

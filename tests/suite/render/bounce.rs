@@ -117,3 +117,20 @@ fn a_catcher_is_traced_behind_what_is_nearly_opaque() {
         over_a_catcher("position = [0, 0, 4]\nmaterial = { color = 'black', opacity = 0.86 }", "--set plane=false");
     assert!(picture[(225, 225)][3] <= alone[(225, 225)][3] + 1 && alone[(225, 225)][3] < 252);
 }
+
+#[test]
+fn a_texture_is_filtered_alike_with_one_tap_for_each_sample() {
+    let sandbox = with_boxes();
+    let stripes = RgbaImage::from_fn(256, 256, |x, _| image::Rgba([if x / 2 % 2 == 0 { 255 } else { 0 }, 0, 0, 255]));
+    stripes.save(sandbox.path("stripes.png")).unwrap();
+    let camera = "camera = { eye = [0, -3, 1], target = [0, 0, 0], fov = 10 }\nimage.tone_map = 'none'\nimage.exposure = -1\ntorus = false\n";
+    let floor = "[plane]\nsize = 4\nstyle = 'pbr'\nmaterial = { texture = 'stripes.png', roughness = 1 }\n";
+    let scene = format!("{UNDER_A_WHITE_SKY}{camera}{floor}");
+    // Anything translucent has the samples drawn one by one. This is out of sight, under the floor.
+    let veil = mesh("open.obj", "position = [0, 0, -3]\nmaterial.opacity = 0.5");
+    let (multisampled, one_by_one) = (sandbox.render(&scene, ""), sandbox.render(&format!("{scene}{veil}"), ""));
+    let reds = Vec::from_iter((0..64).map(|x| multisampled[(x, 40)][0]));
+    assert!(reds.iter().max().unwrap() - reds.iter().min().unwrap() > 50);
+    let worst = worst_difference(&multisampled, &one_by_one);
+    assert!(worst <= 3, "{worst}");
+}

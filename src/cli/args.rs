@@ -118,6 +118,8 @@ pub struct Render {
 #[command(next_help_heading = "Run")]
 pub struct Run {
     /// Files to draw in a folder, as in '*.glb'; repeatable [default: *.toml]
+    ///
+    /// With --thumbnail, the default is every model as well.
     #[arg(long, value_name = "GLOB", value_parser = pattern)]
     pub include: Vec<glob::Pattern>,
     /// Pictures drawn at once [default: by the number of cores]

@@ -59,7 +59,7 @@ vec2 tr_centroid_offset(tr_UvTransform transform) {
     return inward * transform.scale + inward.yx * transform.shear;
 }
 
-// Anisotropic filtering. Four taps along the pixel's longer side keep a slanted texture sharp.
+// Anisotropic filtering. Up to four taps along the pixel's longer side keep a slanted texture sharp.
 // `across` and `up` are its sides in texels.
 vec4 tr_sample_anisotropic(sampler2D map, vec2 at, vec2 inward, vec2 across, vec2 up) {
     vec2 size = vec2(textureSize(map, 0));
@@ -75,7 +75,7 @@ vec4 tr_sample_anisotropic(sampler2D map, vec2 at, vec2 inward, vec2 across, vec
     vec2 offset = outer;
     // Traced pictures take fewer. Others may be the goldens of earlier releases, so they keep all four.
 #if defined(TR_TRACED_LIGHT) && defined(JITTERED)
-    // Each of the pixel's four samples takes one of them.
+    // Each of the pixel's four samples takes one of them. The samples lie in the same pattern, but for a mirroring.
     taps = 1.0;
     offset = (u_tile.to_centre.x * longer - u_tile.to_centre.y * shorter) / size;
 #elif defined(TR_TRACED_LIGHT)
@@ -86,6 +86,7 @@ vec4 tr_sample_anisotropic(sampler2D map, vec2 at, vec2 inward, vec2 across, vec
         level += 1.0;
     }
 #endif
+    // In the order outer, -outer, inner, -inner.
     vec4 sum = vec4(0.0);
     float taken = 0.0;
     do {

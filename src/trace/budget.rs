@@ -3,7 +3,7 @@
 
 use glam::UVec2;
 
-use super::sampler::ROUNDS;
+use super::sampler::{ROUNDS, TILE_LEVELS};
 use super::specular::MIRROR_ROUGHNESS;
 use crate::scene::{Material, Quality, Shading};
 use crate::stage::Stage;
@@ -16,10 +16,10 @@ pub struct Budget {
     pub diffuse_paths: usize,
     pub specular_paths: usize,
     pub bounces: usize,
-    /// It scales the filter's radii. Where a texel is several pixels, blur shows sooner.
-    pub blur: f32,
-    /// Where things that shade a surface are within about this many texels of it, its light has detail.
-    pub detail_within: f32,
+    /// The sampler's tile has a side of 2 to this power, and the filter as many levels.
+    pub tile_levels: u32,
+    /// The texels that light is always blurred over.
+    pub least_radius: f32,
 }
 
 impl Budget {
@@ -46,33 +46,35 @@ impl Budget {
         let in_each_texel = (paths * 3 / 2 / size.element_product() as usize).clamp(paths >> 18, paths >> 16);
         let diffuse_paths = 1 << in_each_texel.max(1).ilog2();
         let specular_paths = diffuse_paths.clamp(4, 16);
-        Self { size: size.into(), diffuse_paths, specular_paths, bounces, blur: 1.0, detail_within: 30.0 }
+        Self { size: size.into(), diffuse_paths, specular_paths, bounces, tile_levels: TILE_LEVELS, least_radius: 2.0 }
     }
 
     /// None if no catcher shows the environment's shadows.
     ///
-    /// With few paths for each pixel the filter is wide anyway, so one texel does for 2×2 pixels, with all their paths. That
-    /// would blur a sun's shadow.
+    /// With few paths for each pixel the filter is wide anyway. Then one texel does for 2×2 pixels, with all their paths, and
+    /// a tile covers as many pixels as the objects' does. That would blur a sun's shadow, or the line where two catchers meet.
     pub fn for_catchers(stage: &Stage) -> Option<Self> {
         if !stage.has_sky_shadows() || stage.shadow_catchers.is_empty() {
             return None;
         }
         let (objects, tables) = (Self::for_objects(stage), &stage.scene.tables);
         let has_suns = stage.lighting.lights.len() > tables.light.len();
-        if has_suns || objects.diffuse_paths > 2 || objects.size != tables.image.size.0 {
+        let has_sharp_edges = has_suns || stage.shadow_catchers.len() > 1;
+        if has_sharp_edges || objects.diffuse_paths > 2 || objects.size != tables.image.size.0 {
             return Some(objects);
         }
         Some(Self {
             size: objects.size.map(|side| side.div_ceil(2)),
             diffuse_paths: 4 * objects.diffuse_paths,
-            blur: 0.85,
-            detail_within: objects.detail_within / 2.0,
+            tile_levels: TILE_LEVELS - 1,
+            least_radius: 1.5,
             ..objects
         })
     }
 
-    pub fn most_paths(&self) -> usize {
-        (ROUNDS * self.diffuse_paths).max(self.specular_paths)
+    /// The most that one tile takes.
+    pub fn paths_in_a_tile(&self) -> usize {
+        (ROUNDS * self.diffuse_paths).max(self.specular_paths) << (2 * self.tile_levels)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The environment's shadows on the shadow catchers. These are flat and show nothing else, so they have a grid of their own,
 //! which may be coarser than the objects', and one number in each texel.
 
-use glam::{UVec2, Vec2};
+use glam::{FloatExt, UVec2, Vec2};
 
 use super::gbuffer::Point;
 use super::job::{Job, Rows};
@@ -13,8 +13,6 @@ use crate::parallel;
 const HIDDEN: f32 = -1.0;
 /// So many texels into what is hidden take the light beside them.
 const DILATION: usize = 2;
-/// Further in, a crack that the rays missed altogether is half in shadow.
-const UNKNOWN: f32 = 0.5;
 /// The middles of a texel's quarters.
 const QUARTERS: [Vec2; 4] =
     [Vec2::new(0.25, 0.25), Vec2::new(0.75, 0.25), Vec2::new(0.25, 0.75), Vec2::new(0.75, 0.75)];
@@ -60,7 +58,7 @@ pub fn trace(job: &Job<'_>, opaque: &Neighbourhood<'_>) -> CaughtLight {
     for _ in 0..DILATION {
         shares = dilated(&shares, width as usize);
     }
-    shares.iter_mut().filter(|share| **share == HIDDEN).for_each(|share| *share = UNKNOWN);
+    shares.chunks_mut(width as usize).for_each(bridge_hidden);
     CaughtLight { size, shares }
 }
 
@@ -83,6 +81,20 @@ fn dilated(shares: &[f32], width: usize) -> Vec<f32> {
     dilated
 }
 
+/// Interpolates across each hidden stretch of a row, for the cracks that the camera's rays missed altogether.
+fn bridge_hidden(row: &mut [f32]) {
+    let mut searched = 0;
+    while let Some(start) = (searched..row.len()).find(|&x| row[x] == HIDDEN) {
+        let end = (start..row.len()).find(|&x| row[x] != HIDDEN).unwrap_or(row.len());
+        let (left, right) = (row[..start].last().copied(), row.get(end).copied());
+        let (left, right) = (left.or(right).unwrap_or(1.0), right.or(left).unwrap_or(1.0));
+        for (share, step) in row[start..end].iter_mut().zip(1..) {
+            *share = left.lerp(right, step as f32 / (end - start + 1) as f32);
+        }
+        searched = end;
+    }
+}
+
 /// The points of one row. It marks the texels that are hidden in `shares`.
 ///
 /// A texel that is partly hidden has its point in the part that shows, because the rest may lie inside an object.
@@ -95,6 +107,7 @@ fn look(job: &Job<'_>, opaque: &Neighbourhood<'_>, y: u32, shares: &mut [f32]) -
         let (mut sum, mut count) = (Vec2::ZERO, 0);
         for quarter in QUARTERS {
             let texel = ((corner + quarter) * scale).as_ivec2();
+            // An object under the catcher does not hide it. One that lies flat on it does, so there is a texel's margin.
             let is_above = |object: &Point| (object.position - middle.position).dot(middle.face_normal) > -middle.width;
             if !opaque.point_at(texel.x, texel.y).is_some_and(is_above) {
                 (sum, count) = (sum + quarter, count + 1);
@@ -107,4 +120,16 @@ fn look(job: &Job<'_>, opaque: &Neighbourhood<'_>, y: u32, shares: &mut [f32]) -
         }
     }
     points
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hidden_stretch_goes_evenly_from_the_light_on_its_left_to_that_on_its_right() {
+        let mut row = [HIDDEN, 0.25, HIDDEN, HIDDEN, 1.0, HIDDEN];
+        bridge_hidden(&mut row);
+        assert_eq!(row, [0.25, 0.25, 0.5, 0.75, 1.0, 1.0]);
+    }
 }

@@ -63,7 +63,7 @@ impl Irradiance {
         // Noise falls with the radius, and blur rises with it as things are closer. This is where the two are equal.
         let balanced = 3.0 * (noise / self.closeness.max(1e-6)).sqrt();
         let without_blotches = 30.0 * noise;
-        balanced.max(without_blotches).clamp(2.0, 32.0)
+        balanced.max(without_blotches).min(32.0)
     }
 
     /// Adds a light that the sky's samples know nothing of.

@@ -18,6 +18,8 @@ use crate::stage::View;
 
 /// The points that a thread takes at a time.
 const BATCH: usize = 256;
+/// Where things that shade a surface are within about this many of the sampler's tiles, its light has detail.
+const DETAIL_WITHIN_TILES: f32 = 1.875;
 /// With an albedo below this, one round of paths shows less noise than all of them do on white.
 const PALE: f32 = 1.0 / ROUNDS as f32;
 
@@ -45,7 +47,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn select<'p>(&self, points: &'p Rows, is_wanted: impl Fn(&Point) -> bool + Sync) -> Neighbourhood<'p> {
-        Neighbourhood::new(points, self.budget.size, is_wanted)
+        Neighbourhood::new(points, self.budget.size, self.budget.tile_levels, is_wanted)
     }
 
     /// `trace` gets each point after its index, and then its item of `sums` to add to.
@@ -68,7 +70,12 @@ impl<'a> Job<'a> {
         let part = self.part(point);
         let lights = if part.is_pbr() && !part.is_shadow_catcher { &self.world.lights } else { self.world.suns() };
         let (share, width) = (1.0 / count as f32, point.width);
-        sampler::paths(point.texel, count, round).map(move |number| Path { number, share, width, lights })
+        sampler::paths(point.texel, self.budget.tile_levels, count, round).map(move |number| Path {
+            number,
+            share,
+            width,
+            lights,
+        })
     }
 
     /// The filtered light on those of the points that anything shades. The rest are in the open.
@@ -81,15 +88,17 @@ impl<'a> Job<'a> {
             sums.albedo = point.albedo;
         });
         // Noise shows less on a dark surface, so things must be closer to that before it needs more paths.
-        let exposure = self.world.sky.map_or(1.0, |sky| sky.mean() / self.world.white).max(1.0);
-        let weighed = |mean: &Irradiance| mean.closeness * (exposure * mean.albedo / PALE).min(1.0);
+        let brightening = self.world.sky.map_or(1.0, |sky| sky.mean() / self.world.white).max(1.0);
+        let weighed = |mean: &Irradiance| mean.closeness * (brightening * mean.albedo / PALE).min(1.0);
         let closeness = surroundings::measure(all, &sums, weighed);
         let is_near = Vec::from_iter(closeness.iter().map(|&closeness| closeness > 0.0));
         let (chosen, mut sums, closeness) = (all.subset(&is_near), keep(sums, &is_near), keep(closeness, &is_near));
 
+        let detail_within = DETAIL_WITHIN_TILES * (1 << self.budget.tile_levels) as f32;
         self.trace_each(&chosen, &mut sums, |tracer, index, point, sums| {
-            // They fade in, because the noise of two sets of paths does not cancel across a border between them.
-            let detail = self.budget.detail_within * closeness[index] - 0.5;
+            // The other rounds fade in as this goes from 0 to 1, because the noise of two sets of paths does not cancel
+            // across a border between them.
+            let detail = detail_within * closeness[index] - 0.5;
             let share = if detail >= 1.0 || !filter::has_support(&chosen, point) { 1.0 } else { detail };
             if share > 0.0 {
                 let (first, mut all) = (std::mem::take(sums), Irradiance::default());
@@ -99,7 +108,7 @@ impl<'a> Job<'a> {
                 sums.add(&all.mean_of_rounds(ROUNDS), share);
             }
         });
-        let radius = |mean: &Irradiance| self.budget.blur * mean.filter_radius(self.world.white);
+        let radius = |mean: &Irradiance| mean.filter_radius(self.world.white).max(self.budget.least_radius);
         let radii = surroundings::measure(&chosen, &sums, radius);
         filter::apply(&chosen, &mut sums, &radii, &OnlyGeometry);
         chosen.points.into_iter().zip(sums).filter(|(_, sums)| sums.weight > 0.0)
@@ -118,7 +127,7 @@ impl<'a> Job<'a> {
     pub fn sun_shadows(&self, chosen: &Neighbourhood<'_>) -> Vec<SunShadows> {
         let mut shadows = vec![SunShadows::default(); chosen.points.len()];
         self.trace_each(chosen, &mut shadows, |tracer, _, point, shadows| {
-            let paths = sampler::paths(point.texel, self.budget.diffuse_paths, 0);
+            let paths = sampler::paths(point.texel, self.budget.tile_levels, self.budget.diffuse_paths, 0);
             *shadows = tracer.sun_shadows(&tracer.surface_at(&self.camera, point), point.width, paths);
         });
         filter::apply(chosen, &mut shadows, &vec![2.0; chosen.points.len()], &OnlyGeometry);

@@ -34,7 +34,7 @@ pub struct TracedLight {
 impl TracedLight {
     /// One with nothing in it, for which a driver compiles the same code as for the stage's own.
     pub fn blank(stage: &Stage) -> Self {
-        let area = Area::round(&[], UVec2::ONE);
+        let area = Area::around(&[], UVec2::ONE);
         let caught = Budget::for_catchers(stage).map(|budget| CaughtLight::open(budget.size));
         Self { grid: [1, 1], area, layers: vec![vec![area.blank(Vec4::W)]], caught }
     }
@@ -49,7 +49,7 @@ pub struct Area {
 impl Area {
     /// It has a border of empty texels where the grid has room. No side is a power of two, because llvmpipe would compile
     /// every shader again for that.
-    fn round(layers: &[Rows], grid: UVec2) -> Self {
+    fn around(layers: &[Rows], grid: UVec2) -> Self {
         let ends = layers.iter().flatten().flat_map(|row| row.first().into_iter().chain(row.last()));
         let (mut low, mut high) = (grid - 1, UVec2::ZERO);
         for texel in ends.map(|point| UVec2::from(point.texel)) {
@@ -74,24 +74,22 @@ pub fn trace(stage: &Stage, captured: &Captured, cache: &mut BvhCache, timings: 
     let world = World::new(stage, captured, cache);
     timings.lap("BVH");
     let budget = Budget::for_objects(stage);
-    let catchers_budget = Budget::for_catchers(stage);
-    let first_paths = catchers_budget.unwrap_or(budget).most_paths();
     let steps = budget.bounces + 1 + specular::STEPS;
-    let sampler = Sampler::new(first_paths, budget.most_paths(), steps, world.sky.map(|sky| sky.distribution));
+    let sampler = Sampler::new(budget.paths_in_a_tile(), steps, world.sky.map(|sky| sky.distribution));
     let job = Job::new(&world, &sampler, &stage.view, budget);
 
     let points = camera_points(&job);
-    let area = Area::round(&points, budget.size.into());
+    let area = Area::around(&points, budget.size.into());
     timings.lap("camera rays");
-    let for_objects = || points.iter().map(|points| Layer { job: &job, points, area }.planes(stage, timings)).collect();
+    let for_objects = || points.iter().map(|points| Layer { job: &job, points, area }.planes(stage)).collect();
     let for_catchers = || {
-        let catchers_job = Job::new(&world, &sampler, &stage.view, catchers_budget?);
+        let catchers_job = Job::new(&world, &sampler, &stage.view, Budget::for_catchers(stage)?);
         let opaque = job.select(&points[0], |point| !job.part(point).renderable.is_translucent);
         Some(catcher::trace(&catchers_job, &opaque))
     };
-    // Each has steps that only one core can work on.
+    // Each has steps that only one core can work on, so they run at once, and `--timings` counts them together.
     let (layers, caught) = parallel::join(for_objects, for_catchers);
-    timings.lap("catcher's rays");
+    timings.lap("light rays");
     TracedLight { grid: budget.size, area, layers, caught }
 }
 
@@ -117,19 +115,15 @@ struct Layer<'a> {
 }
 
 impl Layer<'_> {
-    fn planes(&self, stage: &Stage, timings: &mut Timings) -> Vec<Plane> {
+    fn planes(&self, stage: &Stage) -> Vec<Plane> {
         let diffuse = self.diffuse();
-        timings.lap("diffuse rays");
         let reflection = self.reflection(&diffuse);
         let mut planes = vec![self.guide(), diffuse, reflection];
-        timings.lap("reflected rays");
         if !self.job.world.suns().is_empty() {
             planes.push(self.suns());
-            timings.lap("sun rays");
         }
         if stage.has_transmission() {
             planes.extend(self.transmission());
-            timings.lap("refracted rays");
         }
         planes
     }

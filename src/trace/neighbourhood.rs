@@ -9,13 +9,20 @@ pub struct Neighbourhood<'a> {
     /// Row by row.
     pub points: Vec<&'a Point>,
     pub size: [u32; 2],
+    /// The sampler's tile has a side of 2 to this power.
+    pub tile_levels: u32,
     /// For each texel and for one past the last, how many points come before it.
     before: Vec<u32>,
 }
 
 impl<'a> Neighbourhood<'a> {
     /// `rows` has all the points, from left to right in each.
-    pub fn new(rows: &'a [Vec<Point>], size: [u32; 2], is_wanted: impl Fn(&Point) -> bool + Sync) -> Self {
+    pub fn new(
+        rows: &'a [Vec<Point>],
+        size: [u32; 2],
+        tile_levels: u32,
+        is_wanted: impl Fn(&Point) -> bool + Sync,
+    ) -> Self {
         let chosen = parallel::map(rows, |row| {
             let (mut points, mut before) = (Vec::with_capacity(row.len()), Vec::with_capacity(size[0] as usize));
             for point in row.iter().filter(|point| is_wanted(point)) {
@@ -33,7 +40,7 @@ impl<'a> Neighbourhood<'a> {
             points.extend(in_row);
         }
         before.push(points.len() as u32);
-        Self { points, size, before }
+        Self { points, size, tile_levels, before }
     }
 
     /// `is_kept` has an item for each point.
@@ -44,7 +51,8 @@ impl<'a> Neighbourhood<'a> {
             points.extend(is_kept.then_some(point));
         }
         kept_before.push(points.len() as u32);
-        Self { points, size: self.size, before: self.before.iter().map(|&count| kept_before[count as usize]).collect() }
+        let before = self.before.iter().map(|&count| kept_before[count as usize]).collect();
+        Self { points, before, ..*self }
     }
 
     /// The indices of the points in a stretch of a row, which may reach outside the picture.

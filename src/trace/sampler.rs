@@ -11,9 +11,8 @@ use glam::{Vec2, Vec3A, Vec4};
 use crate::ibl::Distribution;
 use crate::parallel;
 
-/// A tile's side is 2 to this power.
+/// A tile's side is 2 to this power, at most.
 pub const TILE_LEVELS: u32 = 4;
-const TILE_TEXELS: usize = 1 << (2 * TILE_LEVELS);
 
 /// The numbers for one step of one path.
 #[derive(Clone, Copy)]
@@ -73,19 +72,15 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    /// With enough for `first_paths` in each texel in the first step, and `later_paths` in the rest of the `steps`. Both are
-    /// powers of two.
-    pub fn new(first_paths: usize, later_paths: usize, steps: usize, sky: Option<&Distribution>) -> Self {
-        let count = |step| TILE_TEXELS * if step == 0 { first_paths } else { later_paths };
-        let of_step = |step| (0..count(step)).map(|path| Sample::new(path, step, sky)).collect();
+    /// With enough for a tile of this many `paths`, of this many `steps`.
+    pub fn new(paths: usize, steps: usize, sky: Option<&Distribution>) -> Self {
+        let of_step = |step| (0..paths).map(|path| Sample::new(path, step, sky)).collect();
         Self { steps: parallel::map(0..steps, of_step) }
     }
 
-    /// Past the last path they repeat.
     #[inline]
     pub fn get(&self, path: usize, step: usize) -> &Sample {
-        let samples = &self.steps[step];
-        &samples[path & (samples.len() - 1)]
+        &self.steps[step][path]
     }
 }
 
@@ -96,9 +91,9 @@ pub const ROUNDS: usize = 4;
 ///
 /// Each round deals out points of its own, in another order at every level of the tile. So the first round alone is
 /// stratified over each square of texels, and so are all the rounds together.
-pub fn paths([x, y]: [u32; 2], count: usize, round: usize) -> Range<usize> {
-    let mut rank = round << (2 * TILE_LEVELS);
-    for level in 0..TILE_LEVELS {
+pub fn paths([x, y]: [u32; 2], tile_levels: u32, count: usize, round: usize) -> Range<usize> {
+    let mut rank = round << (2 * tile_levels);
+    for level in 0..tile_levels {
         let quadrant = (x >> level & 1 | (y >> level & 1) << 1) as usize;
         rank |= (quadrant ^ round) << (2 * level);
     }
@@ -117,7 +112,7 @@ mod tests {
             let cells_a_side = 2 * side * rounds.isqrt() as u32;
             let mut cells = BTreeSet::new();
             for (x, y) in (0..side * side).map(|texel| (3 * side + texel % side, side + texel / side)) {
-                for path in (0..rounds).flat_map(|round| paths([x, y], 4, round)) {
+                for path in (0..rounds).flat_map(|round| paths([x, y], TILE_LEVELS, 4, round)) {
                     cells.insert(stratified(path as u32).map(|along| (along * cells_a_side as f32) as u32));
                 }
             }

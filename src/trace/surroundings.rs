@@ -5,19 +5,16 @@ use glam::{UVec2, Vec2};
 
 use super::filter::Signal;
 use super::neighbourhood::Neighbourhood;
-use super::sampler::TILE_LEVELS;
 use crate::parallel;
-
-/// Two by two blocks make one of the sampler's tiles.
-const BLOCK: u32 = 1 << (TILE_LEVELS - 1);
 
 /// For each point, what `measure` makes of the mean of the `values` round it.
 pub fn measure<T: Signal>(chosen: &Neighbourhood<'_>, values: &[T], measure: impl Fn(&T) -> f32) -> Vec<f32> {
-    // There is a border of empty blocks.
-    let [columns, rows] = chosen.size.map(|side| side.div_ceil(BLOCK) as usize + 2);
+    // Two by two blocks make one of the sampler's tiles. There is a border of empty blocks.
+    let level = chosen.tile_levels - 1;
+    let [columns, rows] = chosen.size.map(|side| side.div_ceil(1 << level) as usize + 2);
     let mut blocks = vec![(T::default(), 0.0_f32); columns * rows];
     for (point, value) in chosen.points.iter().zip(values) {
-        let block = UVec2::from(point.texel) / BLOCK + 1;
+        let block = (UVec2::from(point.texel) >> level) + 1;
         let (sum, count) = &mut blocks[block.y as usize * columns + block.x as usize];
         sum.add(value, 1.0);
         *count += 1.0;
@@ -37,8 +34,8 @@ pub fn measure<T: Signal>(chosen: &Neighbourhood<'_>, values: &[T], measure: imp
 
     parallel::from_fn(values.len(), |index| {
         let point = chosen.points[index];
-        let block = UVec2::from(point.texel) / BLOCK;
-        let Vec2 { x, y } = point.centre() / BLOCK as f32 - block.as_vec2();
+        let block = UVec2::from(point.texel) >> level;
+        let Vec2 { x, y } = point.centre() / (1 << level) as f32 - block.as_vec2();
         let along = |left: usize| corners[left] * (1.0 - x) + corners[left + 1] * x;
         let first = block.y as usize * columns + block.x as usize;
         along(first) * (1.0 - y) + along(first + columns) * y

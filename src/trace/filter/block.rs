@@ -125,13 +125,13 @@ impl<T: Signal, const N: usize> Block<T, N> {
         value
     }
 
-    pub fn filter<K: Kinship<N>>(&mut self) {
+    pub fn filter<K: Kinship<N>>(&mut self, levels: u32) {
         let is_used = Vec::from_iter(self.channels.iter().map(|plane| !plane.is_zero()));
         let (mut shares, mut spare) = (std::array::from_fn(|_| Plane::new()), Plane::new());
         let mut next_weight = Plane::new();
-        for stride in (0..TILE_LEVELS).map(|level| 1 << level) {
+        for stride in (0..levels).map(|level| 1 << level) {
             // How far the later levels reach, and so how much of the border is still needed.
-            let margin = BORDER - 2 * stride;
+            let margin = (1 << levels) - 2 * stride;
             for (step, rows) in [(stride, within(margin + stride)), (stride * SIDE, within(margin))] {
                 let groups = self.groups_of_four(rows, within(margin));
                 let mut from_others = Vec4::ZERO;

@@ -36,7 +36,7 @@ pub fn apply<T: Signal, const N: usize, K: Kinship<N>>(
                 block.insert(chosen.points[index], least_radii[index], kinship.features(index), &values[index]);
             }
         }
-        block.filter::<K>();
+        block.filter::<K>(chosen.tile_levels);
         let mut filtered = Vec::with_capacity(INNER * INNER);
         for indices in rows(chosen, corner, 0) {
             filtered.extend(chosen.points[indices].iter().map(|point| block.value(point)));
@@ -105,7 +105,7 @@ mod tests {
     /// Row by row.
     fn filtered(light: impl Fn(u32, u32) -> f32) -> Vec<f32> {
         let rows = Vec::from_iter((0..SIZE[1]).map(|y| Vec::from_iter((0..SIZE[0]).map(|x| point(x, y)))));
-        let chosen = Neighbourhood::new(&rows, SIZE, |_| true);
+        let chosen = Neighbourhood::new(&rows, SIZE, 4, |_| true);
         let mut values = vec![Irradiance::default(); chosen.points.len()];
         for (value, point) in values.iter_mut().zip(&chosen.points) {
             value.arriving = Vec3::splat(light(point.texel[0], point.texel[1]));

@@ -105,8 +105,8 @@ fn a_catchers_coarse_grid_gives_the_same_shadow_right_up_to_an_objects_edge() {
     assert!(fine.pixels().filter(|pixel| (20..200).contains(&pixel[3])).count() > 1000);
     let errors = Vec::from_iter(coarse.pixels().zip(fine.pixels()).map(|(a, b)| f64::from(a[3].abs_diff(b[3]))));
     let (worst, mean) = (errors.iter().copied().fold(0.0, f64::max), errors.iter().sum::<f64>() / errors.len() as f64);
-    // The denoiser leaves up to about ten levels on any grid. A fringe at the edge is several times that.
-    assert!(worst <= 16.0 && mean < 1.5, "{worst} at worst and {mean} on average");
+    // The denoiser leaves up to this much on any grid. A fringe at the edge, or a filter that reaches further, leaves more.
+    assert!(worst <= 10.0 && mean < 1.5, "{worst} at worst and {mean} on average");
 }
 
 #[test]

@@ -60,7 +60,6 @@ impl Mesh {
         self.edge_product(triangle).normalize_or_zero().as_vec3()
     }
 
-    #[inline]
     pub fn has_area(&self, triangle: [u32; 3]) -> bool {
         self.edge_product(triangle).length_squared().is_normal()
     }

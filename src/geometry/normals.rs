@@ -41,14 +41,9 @@ pub fn complete(mesh: &mut Mesh, smoothing: &[Smoothing]) {
     let GeneratedNormals { shared, mut own } =
         if is_flat { flat(mesh) } else { Faces::new(mesh, smoothing).smoothed() };
     own.retain(|&(corner, _)| given_at(mesh.triangles.as_flattened()[corner as usize] as usize).is_none());
-    let split = if own.is_empty() {
-        Vec::new()
-    } else {
-        mesh.split_at(own.into_iter().map(|(corner, normal)| (corner as usize, normal)))
-    };
-    let normal =
-        |vertex: usize| split.get(vertex).copied().flatten().or_else(|| given_at(vertex).or(*shared.get(vertex)?));
-    mesh.normals = parallel::from_fn(mesh.positions.len(), |vertex| normal(vertex).unwrap_or(Vec3::Z).into());
+    let split = mesh.split_at(own.into_iter().map(|(corner, normal)| (corner as usize, normal)));
+    let normal = |vertex: usize| split[vertex].or_else(|| given_at(vertex).or(*shared.get(vertex)?));
+    mesh.normals = parallel::from_fn(split.len(), |vertex| normal(vertex).unwrap_or(Vec3::Z).into());
 }
 
 /// In f64, so that a tiny normal keeps its direction.
@@ -108,12 +103,12 @@ impl FaceShape {
     #[inline]
     fn new(mesh: &Mesh, triangle: [u32; 3]) -> Self {
         let [a, b, c] = mesh.corners(triangle);
-        let along = |edge: Vec3| edge.as_dvec3().normalize_or_zero();
-        let (ab, bc, ca) = (along(b - a), along(c - b), along(a - c));
-        let normal = mesh.face_normal(triangle).into();
-        let angle = |cosine: f64| cosine.clamp(-1.0, 1.0).acos() as f32;
+        let [ab, bc, ca] = [b - a, c - b, a - c].map(|edge| edge.as_dvec3().normalize_or_zero());
         let cosines = [-ab.dot(ca), -bc.dot(ab), -ca.dot(bc)];
-        Self { normal, angles: [angle(cosines[0]), angle(cosines[1]), angle(cosines[2])] }
+        Self {
+            normal: mesh.face_normal(triangle).into(),
+            angles: cosines.map(|cos| cos.clamp(-1.0, 1.0).acos() as f32),
+        }
     }
 }
 
@@ -151,7 +146,6 @@ impl<'a> Faces<'a> {
         self.smoothing.get(face).copied().unwrap_or_default()
     }
 
-    #[inline(always)]
     fn is_smoothed_with(&self, face: usize, other: usize, min_cosine: f32) -> bool {
         match self.smoothing(face) {
             Smoothing::ByAngle => self.normal(other).dot(self.normal(face)) > min_cosine,
@@ -171,9 +165,6 @@ impl<'a> Faces<'a> {
         });
         drop(fans);
 
-        if shared.iter().all(Option::is_some) {
-            return GeneratedNormals { shared, own: Vec::new() };
-        }
         let mut creased =
             parallel::map_ranges(3 * self.shapes.len(), |corners| self.without_normal(corners, &shared)).concat();
         creased.sort_by_cached_key(|&corner| self.position_id(corner as usize) as u32);
@@ -194,20 +185,18 @@ impl<'a> Faces<'a> {
 
     /// Fills in the fans of the positions from `first_position` on.
     fn gather(&self, first_position: usize, fans: &mut [Fan]) {
-        for (face, (triangle, shape)) in self.mesh.triangles.iter().zip(&self.shapes).enumerate() {
-            for (&vertex, angle) in triangle.iter().zip(shape.angles) {
-                let position = self.position_ids[vertex as usize] as usize;
-                let Some(fan) = fans.get_mut(position.wrapping_sub(first_position)) else { continue };
-                if fan.faces == 0 {
-                    fan.first_face = face as u32;
-                }
-                let first = fan.first_face as usize;
-                let is_alike = self.smoothing(face) == self.smoothing(first)
-                    && self.is_smoothed_with(face, first, HALF_CREASE_COSINE);
-                fan.is_creased |= !is_alike || fan.faces as usize >= MAX_NEIGHBOURS;
-                fan.sum += Vec3::from(shape.normal) * angle;
-                fan.faces += 1;
+        for corner in 0..3 * self.shapes.len() {
+            let Some(fan) = fans.get_mut(self.position_id(corner).wrapping_sub(first_position)) else { continue };
+            let face = corner / 3;
+            if fan.faces == 0 {
+                fan.first_face = face as u32;
             }
+            let first = fan.first_face as usize;
+            let is_alike =
+                self.smoothing(face) == self.smoothing(first) && self.is_smoothed_with(face, first, HALF_CREASE_COSINE);
+            fan.is_creased |= !is_alike || fan.faces as usize >= MAX_NEIGHBOURS;
+            fan.sum += self.weighted_normal(corner);
+            fan.faces += 1;
         }
     }
 

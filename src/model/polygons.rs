@@ -14,11 +14,7 @@ impl Polygons {
             self.sizes.resize(self.len(), 3);
             self.sizes.push(corners.len() as u32);
         }
-        match *corners {
-            // A copy of a known length needs no call.
-            [a, b, c] => self.corners.extend([a, b, c]),
-            _ => self.corners.extend_from_slice(corners),
-        }
+        self.corners.extend(corners.iter().copied());
     }
 
     pub fn len(&self) -> usize {

@@ -71,7 +71,7 @@ fn word_and_bit(slot: u32) -> (usize, u64) {
     (slot as usize / 64, 1 << (slot % 64))
 }
 
-/// The bits of some floats. It is hashed number by number, which is several times quicker than an array's own way.
+/// The bits of some floats. It is hashed number by number, which is quicker than an array's way through its bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Key<const N: usize>(pub [u32; N]);
 

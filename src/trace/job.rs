@@ -101,11 +101,11 @@ impl<'a> Job<'a> {
             let detail = detail_within * closeness[index] - 0.5;
             let share = if detail >= 1.0 || !filter::has_support(&chosen, point) { 1.0 } else { detail };
             if share > 0.0 {
-                let (first, mut all) = (std::mem::take(sums), Irradiance::default());
-                self.gather(tracer, point, 1..ROUNDS, &mut all);
-                all.add(&first, 1.0);
+                let (first, mut rounds) = (std::mem::take(sums), Irradiance::default());
+                self.gather(tracer, point, 1..ROUNDS, &mut rounds);
+                rounds.add(&first, 1.0);
                 sums.add(&first, 1.0 - share);
-                sums.add(&all.mean_of_rounds(ROUNDS), share);
+                sums.add(&rounds.mean_of_rounds(ROUNDS), share);
             }
         });
         let radius = |mean: &Irradiance| mean.filter_radius(self.world.white).max(self.budget.least_radius);

@@ -1,6 +1,6 @@
 //! The fixed low-discrepancy samples, interleaved over the picture.
 //!
-//! Every tile of 16×16 texels has the same points, dealt out in Morton order (Ahmed and Wonka, 2020). So each smaller
+//! Every tile of up to 16×16 texels has the same points, dealt out in Morton order (Ahmed and Wonka, 2020). So each smaller
 //! square has an even share of them, and a filter as wide as a tile leaves no noise at all.
 
 use std::f32::consts::TAU;
